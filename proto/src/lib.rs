@@ -1,0 +1,80 @@
+//! MedChain's protobuf messages, and the few Cosmos ones that it serves.
+
+use std::sync::LazyLock;
+
+use prost::{Message, Name};
+use prost_reflect::{DescriptorPool, DynamicMessage, MessageDescriptor, SerializeOptions};
+pub use prost_types::Any;
+
+#[allow(clippy::all, dead_code, reason = "generated code")]
+mod generated {
+    include!(concat!(env!("OUT_DIR"), "/packages.rs"));
+}
+
+pub use generated::medchain::{
+    access::v1 as access, audit::v1 as audit, auth::v1 as auth, authorize::v1 as authorize, authz::v1 as authz,
+    catalogue::v1 as catalogue, doctor::v1 as doctor, document::v1 as document, gov::v1 as gov,
+    hospital::v1 as hospital, node::v1 as node, patient::v1 as patient, privacy::v1 as privacy, service::v1 as service,
+    types::v1 as types,
+};
+pub use generated::{cosmos, tendermint};
+
+/// An encoded `FileDescriptorSet` of everything in this crate.
+pub const DESCRIPTORS: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/descriptors.bin"));
+
+pub static POOL: LazyLock<DescriptorPool> =
+    LazyLock::new(|| DescriptorPool::decode(DESCRIPTORS).expect("the build wrote valid descriptors"));
+
+/// The request of a node's gRPC method, or a transaction's message.
+pub trait Call: Message + Name + Default + Clone + 'static {
+    type Response: Message + Name + Default + 'static;
+    const PATH: &'static str;
+}
+
+pub fn pack<M: Name>(message: &M) -> Any {
+    Any { type_url: M::type_url(), value: message.encode_to_vec() }
+}
+
+/// `None` if it is of another type, or malformed.
+pub fn unpack<M: Name + Default>(any: &Any) -> Option<M> {
+    (any.type_url == M::type_url()).then(|| M::decode(any.value.as_slice()).ok()).flatten()
+}
+
+pub fn descriptor_for(type_url: &str) -> Option<MessageDescriptor> {
+    POOL.get_message_by_name(type_url.strip_prefix('/')?)
+}
+
+/// `None` if the type is unknown, or the value malformed.
+pub fn reflect(any: &Any) -> Option<DynamicMessage> {
+    DynamicMessage::decode(descriptor_for(&any.type_url)?, any.value.as_slice()).ok()
+}
+
+/// JSON as Cosmos REST servers write it: the `.proto` field names, with defaults spelled out.
+pub fn dynamic_json(message: &DynamicMessage) -> Result<serde_json::Value, serde_json::Error> {
+    let options = SerializeOptions::new().use_proto_field_name(true).skip_default_fields(false);
+    message.serialize_with_options(serde_json::value::Serializer, &options)
+}
+
+/// Fails only if the message holds an `Any` of an unknown type.
+pub fn to_json<M: Name>(message: &M) -> Result<serde_json::Value, serde_json::Error> {
+    let dynamic = reflect(&pack(message)).ok_or_else(|| serde::ser::Error::custom("unknown message type"))?;
+    dynamic_json(&dynamic)
+}
+
+pub fn from_json<M: Name + Default>(json: serde_json::Value) -> Result<M, serde_json::Error> {
+    use serde::de::Error;
+    let descriptor = descriptor_for(&M::type_url()).ok_or_else(|| Error::custom("unknown message type"))?;
+    DynamicMessage::deserialize(descriptor, json)?.transcode_to().map_err(Error::custom)
+}
+
+/// A copy of the message with one number or flag set from text, as a command line gives it.
+pub fn with_field<M: Name + Default>(message: &M, name: &str, value: &str) -> Result<M, serde_json::Error> {
+    use serde::de::Error;
+    let mut json = to_json(message)?;
+    if json.get(name).is_none() {
+        let names: Vec<_> = json.as_object().into_iter().flat_map(|fields| fields.keys().cloned()).collect();
+        return Err(Error::custom(format!("there is no `{name}`; there are {}", names.join(", "))));
+    }
+    json[name] = value.parse().unwrap_or_else(|_| value.into());
+    from_json(json).map_err(|error| Error::custom(format!("{name}: {error}")))
+}

@@ -1,0 +1,211 @@
+//! A node's gRPC interface: queries and transactions.
+
+use std::time::Duration;
+
+use medchain_proto::cosmos::base::abci::v1beta1::{TxMsgData, TxResponse};
+use medchain_proto::cosmos::base::query::v1beta1::PageRequest;
+use medchain_proto::cosmos::tx::v1beta1::{BroadcastMode, BroadcastTxRequest};
+use medchain_proto::{
+    Any, Call, access, audit, authz, catalogue, doctor, document, gov, hospital, node, pack, patient, unpack,
+};
+use prost::{Message, Name};
+use tonic::codegen::http::uri::PathAndQuery;
+use tonic::transport::{Channel, ClientTlsConfig, Endpoint};
+
+use crate::codes::{self, Code, Rejection};
+use crate::tx::{self, Nonce};
+use crate::{Invalid, SigningKey};
+
+/// How long a transaction stays valid, in block time.
+const TX_LIFETIME_SECONDS: u64 = 120;
+const MAX_ANSWER_BYTES: usize = 64 << 20;
+
+#[derive(Debug, Clone, thiserror::Error)]
+pub enum ChainError {
+    /// The node answered no. A transaction had no effect.
+    #[error(transparent)]
+    Rejected(#[from] Rejection),
+    /// No answer came. A transaction may still land.
+    #[error("{0}")]
+    Unavailable(String),
+    #[error("the node's answer failed verification: {0}")]
+    Unproved(String),
+}
+
+impl ChainError {
+    pub fn is(&self, code: Code) -> bool {
+        matches!(self, Self::Rejected(rejection) if rejection.code == code)
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct Committed {
+    pub height: u64,
+    pub tx_hash: String,
+    pub responses: Vec<Any>,
+}
+
+impl Committed {
+    /// The response to the first message.
+    pub fn response<M: Name + Default>(&self) -> Result<M, ChainError> {
+        let response = self.responses.first().and_then(unpack);
+        response.ok_or_else(|| ChainError::Unavailable(format!("the node's answer lacks a {}", M::NAME)))
+    }
+}
+
+#[derive(Clone)]
+pub struct Chain {
+    url: String,
+    channel: Channel,
+}
+
+impl Chain {
+    /// Connects at the first call, and again after a failure. A URL with no scheme is taken as `http://`.
+    pub fn new(url: &str) -> Result<Self, Invalid> {
+        super::install_tls();
+        let url = if url.contains("://") { url.to_owned() } else { format!("http://{url}") };
+        let invalid = |error| Invalid(format!("{url} is not a node's gRPC address: {}", super::root_cause(&error)));
+        let mut endpoint = Endpoint::from_shared(url.clone())
+            .map_err(invalid)?
+            .connect_timeout(Duration::from_secs(5))
+            .timeout(Duration::from_secs(40));
+        if url.starts_with("https://") {
+            endpoint = endpoint.tls_config(ClientTlsConfig::new().with_native_roots()).map_err(invalid)?;
+        }
+        Ok(Self { channel: endpoint.connect_lazy(), url })
+    }
+
+    pub fn url(&self) -> &str {
+        &self.url
+    }
+
+    fn unavailable(&self, cause: String) -> ChainError {
+        ChainError::Unavailable(format!("the node at {} is unavailable: {cause}", self.url))
+    }
+
+    pub async fn query<Q: Call>(&self, request: Q) -> Result<Q::Response, ChainError> {
+        let mut grpc = tonic::client::Grpc::new(self.channel.clone()).max_decoding_message_size(MAX_ANSWER_BYTES);
+        grpc.ready().await.map_err(|error| self.unavailable(super::root_cause(&error)))?;
+        let path = PathAndQuery::from_static(Q::PATH);
+        match grpc.unary(tonic::Request::new(request), path, tonic_prost::ProstCodec::default()).await {
+            Ok(response) => Ok(response.into_inner()),
+            Err(status) => Err(match status.code() {
+                tonic::Code::NotFound => codes::NOT_FOUND.because(status.message()).into(),
+                tonic::Code::InvalidArgument => codes::INVALID_REQUEST.because(status.message()).into(),
+                _ if std::error::Error::source(&status).is_some() => self.unavailable(super::root_cause(&status)),
+                _ => self.unavailable(status.message().to_owned()),
+            }),
+        }
+    }
+
+    /// Every page of a list.
+    pub async fn list<Q: Paged>(&self, request: Q) -> Result<Vec<Q::Item>, ChainError> {
+        let (mut all, mut key) = (Vec::new(), Vec::new());
+        loop {
+            let (items, next) = self.page(request.clone(), key, 1000).await?;
+            if next.is_empty() || items.is_empty() {
+                all.extend(items);
+                return Ok(all);
+            }
+            all.extend(items);
+            key = next;
+        }
+    }
+
+    /// One page, and the key of the next, which is empty at the end.
+    pub async fn page<Q: Paged>(
+        &self,
+        request: Q,
+        key: Vec<u8>,
+        limit: u64,
+    ) -> Result<(Vec<Q::Item>, Vec<u8>), ChainError> {
+        Ok(Q::split(self.query(request.at(PageRequest { key, limit, ..PageRequest::default() })).await?))
+    }
+
+    pub async fn status(&self) -> Result<node::QueryStatusResponse, ChainError> {
+        self.query(node::QueryStatusRequest {}).await
+    }
+
+    /// Sends one message and waits until it is committed.
+    pub async fn send<M: Call>(&self, key: &SigningKey, message: M) -> Result<Committed, ChainError> {
+        self.submit(key, vec![pack(&message)]).await
+    }
+
+    /// Sends the messages as one transaction and waits until it is committed.
+    pub async fn submit(&self, key: &SigningKey, messages: Vec<Any>) -> Result<Committed, ChainError> {
+        let status = self.status().await?;
+        let nonce = Nonce::until(status.block_time + TX_LIFETIME_SECONDS);
+        self.broadcast(tx::sign(key, &status.chain_id, nonce, messages)).await
+    }
+
+    /// Waits until the transaction is committed, and tries again for a few seconds while the mempool is full.
+    pub async fn broadcast(&self, tx_bytes: Vec<u8>) -> Result<Committed, ChainError> {
+        let request = BroadcastTxRequest { tx_bytes, mode: BroadcastMode::Block.into() };
+        let mut pause = Duration::from_millis(20);
+        loop {
+            let response = self.query(request.clone()).await?.tx_response;
+            match outcome(response.ok_or_else(|| self.unavailable("it gave an empty answer".into()))?) {
+                Err(error) if error.is(codes::MEMPOOL_FULL) && pause < Duration::from_secs(5) => {
+                    tokio::time::sleep(pause).await;
+                    pause *= 2;
+                }
+                outcome => return outcome,
+            }
+        }
+    }
+}
+
+fn outcome(response: TxResponse) -> Result<Committed, ChainError> {
+    if response.code != 0 {
+        let code = Code::find(&response.codespace, response.code).unwrap_or(codes::INTERNAL);
+        return Err(code.because(response.raw_log).into());
+    }
+    let data = hex::decode(&response.data).ok().and_then(|bytes| TxMsgData::decode(bytes.as_slice()).ok());
+    let responses = data.unwrap_or_default().msg_responses;
+    Ok(Committed { height: response.height.unsigned_abs(), tx_hash: response.txhash, responses })
+}
+
+/// A query that answers in pages.
+pub trait Paged: Call {
+    type Item;
+
+    fn at(self, page: PageRequest) -> Self;
+    fn split(response: Self::Response) -> (Vec<Self::Item>, Vec<u8>);
+}
+
+macro_rules! paged {
+    ($($request:ty => $field:ident: $item:ty,)*) => {$(
+        impl Paged for $request {
+            type Item = $item;
+
+            fn at(mut self, page: PageRequest) -> Self {
+                self.pagination = Some(page);
+                self
+            }
+
+            fn split(response: Self::Response) -> (Vec<$item>, Vec<u8>) {
+                (response.$field, response.pagination.unwrap_or_default().next_key)
+            }
+        }
+    )*};
+}
+
+paged! {
+    gov::QueryValidatorsRequest => validators: gov::Validator,
+    gov::QueryProposalsRequest => proposals: gov::Proposal,
+    hospital::QueryHospitalsRequest => hospitals: hospital::Hospital,
+    doctor::QueryDoctorsRequest => doctors: doctor::Doctor,
+    patient::QueryPatientsRequest => patients: patient::Patient,
+    patient::QueryHistoryRequest => entries: patient::HistoryEntry,
+    authz::QueryDelegationsRequest => delegations: authz::Delegation,
+    authz::QueryDelegationsToRequest => delegations: authz::Delegation,
+    access::QueryGrantsByPatientRequest => grants: access::Grant,
+    access::QueryGrantsByDoctorRequest => grants: access::Grant,
+    document::QueryHistoryRequest => versions: document::Version,
+    document::QueryDocumentsByPatientRequest => documents: document::Summary,
+    document::QueryDocumentsByDoctorRequest => documents: document::Summary,
+    document::QueryRecordChainRequest => versions: document::Version,
+    audit::QueryLogHeadsRequest => heads: audit::LogHead,
+    audit::QueryCheckpointsRequest => checkpoints: audit::Checkpoint,
+    catalogue::QueryEntriesRequest => entries: catalogue::Entry,
+}

@@ -1,0 +1,303 @@
+//! A hospital's HTTP interface.
+
+use std::time::Duration;
+
+use base64::Engine;
+use base64::prelude::BASE64_STANDARD;
+use bytes::Bytes;
+use medchain_proto::document::Version;
+use medchain_proto::service::{LogEntry, Metadata, Receipt, VersionItem, Written};
+use medchain_proto::types::SignedRequest;
+use reqwest::{Body, Method, RequestBuilder, Response, StatusCode};
+use serde::Deserialize;
+use serde::de::DeserializeOwned;
+
+use crate::canonical::DEPTH_CEILING;
+use crate::digest::{ContentHasher, Digests, Hash, HashMode, Salt};
+use crate::problem::{Code, Problem};
+use crate::request::{Operation, Ordinal, Payload, header};
+use crate::{DocumentId, HospitalId, PatientId, SigningKey, metadata};
+
+/// The most that a client holds in memory of one answer that it must see whole.
+const MAX_HELD_BYTES: usize = 256 << 20;
+
+#[derive(Debug, thiserror::Error)]
+pub enum HospitalError {
+    #[error(transparent)]
+    Refused(#[from] Problem),
+    #[error("{0}")]
+    Unreachable(String),
+    /// The hospital answered with something other than what the chain anchors.
+    #[error("integrity_violation: {0}")]
+    Tampered(String),
+}
+
+impl HospitalError {
+    pub fn is(&self, code: Code) -> bool {
+        matches!(self, Self::Refused(problem) if problem.code == code)
+    }
+}
+
+pub struct Upload {
+    pub salt: Salt,
+    pub metadata: Vec<u8>,
+    pub size: u64,
+    pub content: Body,
+}
+
+pub struct WriteAnswer {
+    pub written: Written,
+    /// False if the same write had been made before.
+    pub created: bool,
+    pub receipt: Option<Receipt>,
+}
+
+#[derive(Debug, Clone, Default, serde::Serialize)]
+pub struct ListFilter {
+    pub category: Option<String>,
+    pub code: Option<String>,
+}
+
+#[derive(Clone)]
+pub struct Hospital {
+    http: reqwest::Client,
+    url: String,
+    chain_id: String,
+    id: HospitalId,
+}
+
+impl Hospital {
+    pub fn new(chain_id: &str, id: HospitalId, url: &str) -> Result<Self, HospitalError> {
+        let http = super::http().tcp_keepalive(Duration::from_secs(30)).build();
+        let http = http.map_err(|error| HospitalError::Unreachable(super::root_cause(&error)))?;
+        Ok(Self { http, url: url.trim_end_matches('/').to_owned(), chain_id: chain_id.to_owned(), id })
+    }
+
+    pub fn id(&self) -> HospitalId {
+        self.id
+    }
+
+    pub fn payload(&self, key: &SigningKey, operation: Operation) -> Payload {
+        Payload::new(&self.chain_id, self.id, key.address(), operation)
+    }
+
+    /// The request for `operation`'s route, carrying a signature made elsewhere.
+    pub fn presigned(&self, operation: &Operation, signed: &SignedRequest) -> RequestBuilder {
+        let (method, path) = route(operation);
+        self.http
+            .request(method, format!("{}/v1/{path}", self.url))
+            .header(header::PAYLOAD, BASE64_STANDARD.encode(&signed.payload))
+            .header(header::PUBLIC_KEY, BASE64_STANDARD.encode(&signed.public_key))
+            .header(header::SIGNATURE, BASE64_STANDARD.encode(&signed.signature))
+    }
+
+    pub fn request(&self, key: &SigningKey, operation: Operation) -> RequestBuilder {
+        let payload = self.payload(key, operation);
+        self.presigned(&payload.operation, &payload.sign(key))
+    }
+
+    fn unreachable(&self, cause: &str) -> HospitalError {
+        HospitalError::Unreachable(format!("hospital {} at {} gave no usable answer: {cause}", self.id, self.url))
+    }
+
+    /// Sends the request and turns a refusal into an error.
+    pub async fn send(&self, request: RequestBuilder) -> Result<Response, HospitalError> {
+        let response = request.send().await.map_err(|error| self.unreachable(&super::root_cause(&error)))?;
+        let status = response.status();
+        if status.is_success() {
+            return Ok(response);
+        }
+        Err(self.json::<Problem>(response).await.map_or_else(|_| self.unreachable(&status.to_string()), Into::into))
+    }
+
+    pub async fn json<T: DeserializeOwned>(&self, mut response: Response) -> Result<T, HospitalError> {
+        let mut body = Vec::new();
+        while let Some(part) = response.chunk().await.map_err(|error| self.unreachable(&super::root_cause(&error)))? {
+            body.extend_from_slice(&part);
+            if body.len() > MAX_HELD_BYTES {
+                return Err(self.unreachable("the answer is too long"));
+            }
+        }
+        serde_json::from_slice(&body).map_err(|_| self.unreachable("the answer is not the expected JSON"))
+    }
+
+    /// `operation` is a `CreateDocument` or an `UpdateDocument`.
+    pub async fn write(
+        &self,
+        key: &SigningKey,
+        operation: Operation,
+        upload: Upload,
+    ) -> Result<WriteAnswer, HospitalError> {
+        let request = self
+            .request(key, operation)
+            .header(header::SALT, upload.salt.to_hex())
+            .header(header::METADATA, BASE64_STANDARD.encode(&upload.metadata))
+            .header(reqwest::header::CONTENT_LENGTH, upload.size);
+        let response = self.send(request.body(upload.content)).await?;
+        let (created, receipt) = (response.status() == StatusCode::CREATED, receipt(&response));
+        Ok(WriteAnswer { written: self.json(response).await?, created, receipt })
+    }
+
+    /// Starts to read the version that `anchor` stands for. Everything that arrives is checked against it.
+    pub async fn read(&self, key: &SigningKey, anchor: &Version) -> Result<Download, HospitalError> {
+        let document_id = anchor.document_id.parse().map_err(Problem::from)?;
+        let operation = Operation::ReadDocument { document_id, version: Some(Ordinal(anchor.version)) };
+        Download::start(self.send(self.request(key, operation)).await?, anchor)
+    }
+
+    async fn pages<T: DeserializeOwned>(
+        &self,
+        key: &SigningKey,
+        operation: Operation,
+        filter: &ListFilter,
+    ) -> Result<Vec<T>, HospitalError> {
+        #[derive(Deserialize)]
+        struct Page<T> {
+            items: Vec<T>,
+            next: Option<String>,
+        }
+        let (mut items, mut after) = (Vec::new(), None);
+        loop {
+            let request = self.request(key, operation.clone()).query(filter);
+            let request = request.query(&[("limit", Some("1000")), ("after", after.as_deref())]);
+            let page: Page<T> = self.json(self.send(request.timeout(Duration::from_secs(120))).await?).await?;
+            items.extend(page.items);
+            match page.next {
+                None => return Ok(items),
+                next if next == after => return Err(self.unreachable("its pages never end")),
+                next => after = next,
+            }
+        }
+    }
+
+    pub async fn list(
+        &self,
+        key: &SigningKey,
+        patient: PatientId,
+        filter: &ListFilter,
+    ) -> Result<Vec<VersionItem>, HospitalError> {
+        self.pages(key, Operation::ListDocuments { patient }, filter).await
+    }
+
+    pub async fn history(&self, key: &SigningKey, document_id: DocumentId) -> Result<Vec<VersionItem>, HospitalError> {
+        self.pages(key, Operation::ReadHistory { document_id }, &ListFilter::default()).await
+    }
+
+    pub async fn access_log(&self, key: &SigningKey, patient: PatientId) -> Result<Vec<LogEntry>, HospitalError> {
+        self.pages(key, Operation::ReadAccessLog { patient }, &ListFilter::default()).await
+    }
+
+    /// Sends a small private body. `operation` receives the body's salted hash, which is all that is signed.
+    pub async fn instruct(
+        &self,
+        key: &SigningKey,
+        body: Vec<u8>,
+        operation: impl FnOnce(Hash) -> Operation,
+    ) -> Result<serde_json::Value, HospitalError> {
+        let salt = Salt::random();
+        let request = self.request(key, operation(salt.hash(&body))).header(header::SALT, salt.to_hex());
+        self.json(self.send(request.body(body)).await?).await
+    }
+
+    /// Any operation that has no body and answers JSON.
+    pub async fn call<T: DeserializeOwned>(&self, key: &SigningKey, operation: Operation) -> Result<T, HospitalError> {
+        self.json(self.send(self.request(key, operation)).await?).await
+    }
+}
+
+fn route(operation: &Operation) -> (Method, String) {
+    use Operation::*;
+    match operation {
+        CreateDocument { .. } => (Method::POST, "documents".into()),
+        UpdateDocument { document_id, .. } => (Method::PUT, format!("documents/{document_id}")),
+        ReadDocument { document_id, version: None } => (Method::GET, format!("documents/{document_id}")),
+        ReadDocument { document_id, version: Some(n) } => (Method::GET, format!("documents/{document_id}?version={n}")),
+        ReadHistory { document_id } => (Method::GET, format!("documents/{document_id}/history")),
+        ListDocuments { patient } => (Method::GET, format!("patients/{patient}/documents")),
+        ReadAccessLog { patient } => (Method::GET, format!("patients/{patient}/access-log")),
+        SetPreferences { patient, .. } => (Method::PUT, format!("patients/{patient}/preferences")),
+        ReadPreferences { patient } => (Method::GET, format!("patients/{patient}/preferences")),
+        SetPassphrase { patient, .. } => (Method::PUT, format!("patients/{patient}/key")),
+        ReadWrappedKey { patient } => (Method::GET, format!("patients/{patient}/key")),
+        EraseRecord { patient, .. } => (Method::DELETE, format!("patients/{patient}/documents")),
+    }
+}
+
+fn decoded_header(response: &Response, name: &str) -> Option<Vec<u8>> {
+    BASE64_STANDARD.decode(response.headers().get(name)?).ok()
+}
+
+fn receipt(response: &Response) -> Option<Receipt> {
+    serde_json::from_slice(&decoded_header(response, header::RECEIPT)?).ok()
+}
+
+/// A version on its way. Its parts are verified only once `next` has returned `None`.
+pub struct Download {
+    pub salt: Salt,
+    pub metadata: Metadata,
+    pub metadata_bytes: Vec<u8>,
+    pub size: Option<u64>,
+    pub receipt: Option<Receipt>,
+    response: Response,
+    name: String,
+    digests: Digests,
+    hasher: Option<ContentHasher>,
+    received: usize,
+}
+
+impl Download {
+    fn start(response: Response, anchor: &Version) -> Result<Self, HospitalError> {
+        let name = format!("{} version {}", anchor.document_id, anchor.version);
+        let digests = Digests::of(anchor).map_err(Problem::from)?;
+        let salt = response.headers().get(header::SALT).and_then(|value| value.to_str().ok()?.parse::<Salt>().ok());
+        let (salt, metadata_bytes) = salt
+            .zip(decoded_header(&response, header::METADATA))
+            .filter(|(salt, metadata)| salt.hash(metadata) == digests.metadata)
+            .ok_or_else(|| HospitalError::Tampered(format!("the metadata of {name} is not what the chain anchors")))?;
+        Ok(Self {
+            salt,
+            metadata: metadata::parse(&metadata_bytes).map_err(Problem::from)?,
+            metadata_bytes,
+            size: response.content_length(),
+            receipt: receipt(&response),
+            hasher: Some(ContentHasher::new(&salt, digests.mode)),
+            received: 0,
+            response,
+            name,
+            digests,
+        })
+    }
+
+    pub async fn next(&mut self) -> Result<Option<Bytes>, HospitalError> {
+        let tampered = |name| HospitalError::Tampered(format!("the content of {name} is not what the chain anchors"));
+        let part = self.response.chunk().await.map_err(|error| {
+            HospitalError::Unreachable(format!(
+                "the transfer of {} broke off: {}",
+                self.name,
+                super::root_cause(&error)
+            ))
+        })?;
+        if let (Some(bytes), Some(hasher)) = (&part, &mut self.hasher) {
+            self.received += bytes.len();
+            if self.digests.mode == HashMode::Json && self.received > MAX_HELD_BYTES {
+                return Err(tampered(&self.name));
+            }
+            hasher.update(bytes);
+        } else if self.hasher.take().is_some_and(|hasher| hasher.finish(DEPTH_CEILING) != Ok(self.digests.content)) {
+            return Err(tampered(&self.name));
+        }
+        Ok(part)
+    }
+
+    /// The whole content, verified.
+    pub async fn bytes(&mut self) -> Result<Vec<u8>, HospitalError> {
+        let mut content = Vec::new();
+        while let Some(part) = self.next().await? {
+            content.extend_from_slice(&part);
+            if content.len() > MAX_HELD_BYTES {
+                return Err(Code::TooLarge.because("a document over 256 MiB must be read in parts").into());
+            }
+        }
+        Ok(content)
+    }
+}

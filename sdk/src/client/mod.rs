@@ -1,0 +1,33 @@
+//! Clients for a node and a hospital, and the checks that make trusting either needless.
+
+mod chain;
+mod hospital;
+mod light;
+mod proved;
+
+pub use chain::{Chain, ChainError, Committed, Paged};
+pub use hospital::{Download, Hospital, HospitalError, ListFilter, Upload, WriteAnswer};
+pub use light::{TrustRoot, VerifiedHeader};
+pub use proved::{Proofs, Prover};
+
+/// Starts an HTTP client that follows no redirect, since a request's signature is for one hospital.
+pub fn http() -> reqwest::ClientBuilder {
+    install_tls();
+    reqwest::Client::builder()
+        .redirect(reqwest::redirect::Policy::none())
+        .connect_timeout(std::time::Duration::from_secs(10))
+}
+
+/// Makes `ring` rustls's provider for this process, unless one is installed.
+#[allow(
+    deprecated,
+    reason = "the other provider, aws-lc, is a long C build; ring lacks only post-quantum key exchange"
+)]
+pub fn install_tls() {
+    let _ = rustls::crypto::ring::default_provider().install_default();
+}
+
+/// The innermost cause, which is the one that says "connection refused".
+pub fn root_cause(error: &(dyn std::error::Error + 'static)) -> String {
+    std::iter::successors(Some(error), |error| error.source()).last().unwrap_or(error).to_string()
+}

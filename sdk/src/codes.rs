@@ -1,0 +1,66 @@
+//! Why the chain refuses. A code is hashed into blocks, so none may change; the words are free to.
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Code {
+    pub space: &'static str,
+    pub number: u32,
+}
+
+impl Code {
+    pub fn because(self, reason: impl Into<String>) -> Rejection {
+        Rejection { code: self, reason: reason.into() }
+    }
+
+    /// Such as `no_grant`.
+    pub fn name(self) -> String {
+        ALL.iter().find(|(_, code)| *code == self).map_or("unknown", |(name, _)| name).to_lowercase()
+    }
+
+    pub fn find(space: &str, number: u32) -> Option<Self> {
+        ALL.iter().map(|(_, code)| *code).find(|code| code.space == space && code.number == number)
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[error("{reason}")]
+pub struct Rejection {
+    pub code: Code,
+    pub reason: String,
+}
+
+impl From<crate::Invalid> for Rejection {
+    fn from(error: crate::Invalid) -> Self {
+        INVALID_REQUEST.because(error.0)
+    }
+}
+
+macro_rules! codes {
+    ($($space:literal { $($name:ident = $number:literal),* $(,)? })*) => {
+        $($(pub const $name: Code = Code { space: $space, number: $number };)*)*
+        pub const ALL: &[(&str, Code)] = &[$($((stringify!($name), $name),)*)*];
+    };
+}
+
+codes! {
+    "sdk" {
+        INTERNAL = 1, DECODE = 2, UNAUTHORIZED = 4, UNKNOWN_REQUEST = 6, INVALID_REQUEST = 18, ALREADY_SENT = 19,
+        MEMPOOL_FULL = 20, TOO_LARGE = 21, TIMEOUT_HEIGHT = 30, WRONG_SEQUENCE = 32, NOT_FOUND = 38, TIMEOUT_TIME = 42,
+    }
+    "node" { UNAVAILABLE = 2, INVARIANT_BROKEN = 3 }
+    "auth" { QUOTA_SPENT = 2, UNKNOWN_ACCOUNT = 3 }
+    "gov" {
+        NOT_OPERATOR = 2, PROPOSAL_CLOSED = 3, TOO_MANY_PROPOSALS = 4, BAD_VALIDATOR_SET = 5, QUORUM_AT_RISK = 6,
+        BAD_UPGRADE = 7,
+    }
+    "authz" { NO_DELEGATION = 2, NOT_DELEGABLE = 3, TOO_MANY_DELEGATIONS = 4 }
+    "hospital" { HOSPITAL_INACTIVE = 2, NOT_HOSPITAL_KEY = 3 }
+    "doctor" { DOCTOR_INACTIVE = 2, DOCTOR_ELSEWHERE = 3 }
+    "patient" {
+        ALREADY_REGISTERED = 2, RECORD_CLOSED = 3, NOT_CONFIRMING = 4, KEY_IN_USE = 5, RECOVERY_REFUSED = 6,
+        NOTHING_TO_UNDO = 7,
+    }
+    "access" { NO_GRANT = 2, PAUSED = 3, TOO_MANY_GRANTS = 4, BAD_EXPIRY = 5 }
+    "document" { ALREADY_ANCHORED = 2, VERSION_CONFLICT = 3, WRONG_HOSPITAL = 4 }
+    "catalogue" { ENTRY_EXISTS = 2 }
+    "privacy" { STALE_INSTRUCTION = 2 }
+}

@@ -1,0 +1,34 @@
+//! What MedChain's programs must agree on. The `client` feature adds the chain and hospital clients and proof checks.
+
+pub mod access_log;
+pub mod canonical;
+#[cfg(feature = "client")]
+pub mod client;
+pub mod codes;
+pub mod digest;
+pub mod files;
+mod ids;
+mod keys;
+pub mod metadata;
+pub mod preferences;
+pub mod problem;
+pub mod record_chain;
+pub mod request;
+pub mod sealed;
+pub mod state;
+pub mod time;
+pub mod tx;
+
+pub use ids::{Address, DoctorId, DocumentId, HospitalId, Invalid, PatientId, Rights, Scope};
+pub use keys::{PublicKey, SigningKey, key_consent_text, new_mnemonic};
+pub use medchain_proto as proto;
+
+/// The address that proposals act as. Nobody holds its key.
+pub const AUTHORITY: &str = "medchain10d07y265gmmuvt4z0w9aw880jnsr700jrm43g9";
+
+/// Bytes from the operating system's generator.
+pub fn random<const N: usize>() -> [u8; N] {
+    let mut bytes = [0; N];
+    getrandom::fill(&mut bytes).expect("the operating system supplies randomness");
+    bytes
+}
