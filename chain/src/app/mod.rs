@@ -1,0 +1,165 @@
+//! The ABCI application: answers CometBFT's requests from the store and the modules.
+
+mod block;
+mod events;
+mod mempool;
+mod query;
+mod state_sync;
+
+use std::collections::{BTreeMap, VecDeque};
+use std::path::Path;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use anyhow::Result;
+use medchain_sdk::codes::{INTERNAL, Rejection};
+pub(crate) use query::{decode, wire_events};
+pub use state_sync::Archive;
+use tendermint_proto::v0_38::abci::{self, ExecTxResult, request, response};
+use tokio::sync::broadcast;
+
+use crate::modules::gov;
+use crate::store::{Snapshot, State, Store};
+
+#[derive(Debug, Clone)]
+pub struct Options {
+    /// How many of the newest heights can be queried.
+    pub keep_recent: usize,
+    /// How many blocks the engine must keep. Zero keeps all.
+    pub retain_blocks: u64,
+    pub supported_version: u64,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self { keep_recent: 10, retain_blocks: 0, supported_version: crate::PROTOCOL_VERSION }
+    }
+}
+
+/// A block that has just become durable.
+pub struct Committed {
+    pub snapshot: Arc<Snapshot>,
+    /// The first outcome of each transaction, by its hash.
+    pub outcomes: BTreeMap<String, ExecTxResult>,
+}
+
+pub struct App {
+    store: Store,
+    options: Options,
+    archive: Archive,
+    /// Newest last. Empty until there is a genesis or a restored snapshot.
+    recent: Mutex<VecDeque<Arc<Snapshot>>>,
+    finalized: Mutex<Option<block::Finalized>>,
+    mempool: Mutex<Option<mempool::Mempool>>,
+    restore: Mutex<Option<state_sync::Restore>>,
+    commits: broadcast::Sender<Arc<Committed>>,
+}
+
+/// No lock guards anything that a caught panic could leave half-written.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Turns a panic into a refusal, so that no input can stop the node.
+fn unwinding<T>(work: impl FnOnce() -> Result<T, Rejection>) -> Result<T, Rejection> {
+    std::panic::catch_unwind(std::panic::AssertUnwindSafe(work))
+        .unwrap_or_else(|_| Err(INTERNAL.because("an internal error; please report it")))
+}
+
+impl App {
+    /// Keeps the state and its snapshots under `folder`.
+    pub fn open(folder: &Path, options: Options) -> Result<Self> {
+        let app = Self {
+            store: Store::open(&folder.join("state"))?,
+            archive: Archive::new(folder.join("snapshots")),
+            options,
+            recent: Mutex::default(),
+            finalized: Mutex::default(),
+            mempool: Mutex::default(),
+            restore: Mutex::default(),
+            commits: broadcast::channel(256).0,
+        };
+        let snapshot = app.store.snapshot();
+        if snapshot.tip.height > 0 {
+            app.require_version(gov::protocol(&State::new(snapshot.clone())).version, snapshot.tip.height)?;
+            app.publish(snapshot);
+        }
+        Ok(app)
+    }
+
+    fn require_version(&self, version: u64, height: u64) -> Result<()> {
+        let supported = self.options.supported_version;
+        anyhow::ensure!(
+            version <= supported,
+            "UPGRADE NEEDED: at height {height} the chain runs protocol version {version}, and this medchaind stops at \
+             {supported}. Install a newer medchaind and start it again; it goes on from here"
+        );
+        Ok(())
+    }
+
+    fn publish(&self, snapshot: Arc<Snapshot>) {
+        *lock(&self.mempool) = Some(mempool::Mempool::after(snapshot.clone()));
+        let mut recent = lock(&self.recent);
+        recent.retain(|older| older.tip.height < snapshot.tip.height);
+        recent.push_back(snapshot);
+        while recent.len() > self.options.keep_recent.max(1) {
+            recent.pop_front();
+        }
+    }
+
+    pub fn store(&self) -> &Store {
+        &self.store
+    }
+
+    pub fn archive(&self) -> &Archive {
+        &self.archive
+    }
+
+    pub fn supported_version(&self) -> u64 {
+        self.options.supported_version
+    }
+
+    pub fn subscribe(&self) -> broadcast::Receiver<Arc<Committed>> {
+        self.commits.subscribe()
+    }
+
+    /// An error means that the node must stop. No transaction or query causes one.
+    pub fn handle(&self, request: request::Value) -> Result<response::Value> {
+        use request::Value as In;
+        use response::Value as Out;
+        Ok(match request {
+            In::Echo(echo) => Out::Echo(abci::ResponseEcho { message: echo.message }),
+            In::Flush(_) => Out::Flush(abci::ResponseFlush {}),
+            In::Info(_) => Out::Info(self.info()),
+            In::InitChain(request) => Out::InitChain(self.init_chain(request)?),
+            In::Query(request) => Out::Query(self.abci_query(request)),
+            In::CheckTx(request) => Out::CheckTx(self.check_tx(&request)),
+            In::PrepareProposal(request) => Out::PrepareProposal(mempool::prepare_proposal(request)),
+            // FinalizeBlock judges each transaction, so no proposal needs refusing.
+            In::ProcessProposal(_) => Out::ProcessProposal(abci::ResponseProcessProposal {
+                status: abci::response_process_proposal::ProposalStatus::Accept.into(),
+            }),
+            In::ExtendVote(_) => Out::ExtendVote(abci::ResponseExtendVote::default()),
+            In::VerifyVoteExtension(_) => Out::VerifyVoteExtension(abci::ResponseVerifyVoteExtension {
+                status: abci::response_verify_vote_extension::VerifyStatus::Accept.into(),
+            }),
+            In::FinalizeBlock(request) => Out::FinalizeBlock(self.finalize_block(request)?),
+            In::Commit(_) => Out::Commit(self.commit()),
+            In::ListSnapshots(_) => Out::ListSnapshots(abci::ResponseListSnapshots { snapshots: self.archive.list() }),
+            In::LoadSnapshotChunk(request) => Out::LoadSnapshotChunk(self.archive.load(&request)),
+            In::OfferSnapshot(request) => Out::OfferSnapshot(self.offer_snapshot(request)),
+            In::ApplySnapshotChunk(request) => Out::ApplySnapshotChunk(self.apply_chunk(request)?),
+        })
+    }
+
+    pub fn info(&self) -> abci::ResponseInfo {
+        let state = self.latest().ok().map(State::new);
+        let tip = state.as_ref().map(State::tip).filter(|tip| tip.height > 0);
+        abci::ResponseInfo {
+            data: "medchain".into(),
+            version: env!("CARGO_PKG_VERSION").into(),
+            app_version: state.as_ref().map_or(0, |state| gov::protocol(state).version),
+            last_block_height: tip.map_or(0, |tip| tip.height as i64),
+            last_block_app_hash: tip.map(|tip| tip.app_hash.to_vec()).unwrap_or_default().into(),
+        }
+    }
+}

@@ -1,0 +1,82 @@
+//! A genesis file's `app_state`: each table's records as JSON, under the table's name.
+//! The whole-state check is here too, since an import is only as good as that check.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use anyhow::{Context, Result, anyhow, ensure};
+use medchain_proto::{Any, descriptor_for, dynamic_json, gov, reflect, to_json};
+use medchain_sdk::state::Record;
+use prost::Message;
+use prost_reflect::DynamicMessage;
+use serde_json::{Value, json};
+
+use crate::modules::{self, registry};
+use crate::store::{Snapshot, State};
+
+/// The state of a new chain, which still lacks its validators.
+pub fn initial(chain_id: &str) -> Result<Value> {
+    let protocol = gov::Protocol { chain_id: chain_id.into(), version: crate::PROTOCOL_VERSION, ..Default::default() };
+    Ok(json!({
+        gov::Protocol::TABLE_NAME: [to_json(&protocol)?],
+        gov::Params::TABLE_NAME: [to_json(&modules::gov::default_params())?],
+        gov::Validator::TABLE_NAME: [],
+    }))
+}
+
+/// Loads the records into an empty state and checks every invariant.
+pub fn import(state: &mut State, app_state: &[u8]) -> Result<()> {
+    let tables: BTreeMap<String, Vec<Value>> = serde_json::from_slice(app_state).context("app_state is malformed")?;
+    let mut keys = Vec::new();
+    for (name, records) in tables {
+        let table = registry::TABLES.iter().find(|table| table.name == name);
+        let table = table.with_context(|| format!("app_state has an unknown table `{name}`"))?;
+        let descriptor = descriptor_for(&(table.type_url)()).context("a table's type has no descriptor")?;
+        for (number, record) in (1..).zip(records) {
+            let place = || format!("record {number} of app_state.{name}");
+            let bytes = DynamicMessage::deserialize(descriptor.clone(), record).with_context(place)?.encode_to_vec();
+            ensure!(state.raw(&(table.keys)(&bytes)?.0).is_none(), "{} repeats an earlier one's key", place());
+            keys.push((table.insert)(state, &bytes)?);
+        }
+    }
+    ensure!(state.get::<gov::Protocol>(&()).is_some(), "app_state.protocol is missing");
+    keys.iter().try_for_each(|key| check_record(state, key, &state.raw(key).unwrap_or_default()).map(drop))
+}
+
+pub fn export(snapshot: &Snapshot) -> Result<Value> {
+    let mut tables = BTreeMap::<_, Vec<_>>::new();
+    for (key, value) in snapshot.records() {
+        let table = registry::table(&key)?;
+        let record = reflect(&Any { type_url: (table.type_url)(), value: value.to_vec() });
+        tables.entry(table.name).or_default().push(dynamic_json(&record.context("a record is malformed")?)?);
+    }
+    Ok(json!(tables))
+}
+
+/// Gives the number of the record's index entries.
+fn check_record(state: &State, key: &[u8], value: &[u8]) -> Result<usize> {
+    let table = registry::table(key)?;
+    let (own_key, indexes) = (table.keys)(value)?;
+    let fault = |what| anyhow!("{} record {} {what}", table.name, key[1..].escape_ascii());
+    ensure!(own_key == key, fault("stands under another's key"));
+    ensure!(
+        indexes.iter().all(|index| state.raw(index).is_some_and(|target| *target == *key)),
+        fault("is missing from an index")
+    );
+    registry::check(state, key, None, Some(value))?;
+    Ok(indexes.len())
+}
+
+/// Checks every invariant, every index and the Merkle tree. Gives the number of records.
+pub fn check(snapshot: &Arc<Snapshot>) -> Result<u64> {
+    let state = State::new(snapshot.clone());
+    let (mut records, mut indexed) = (0, 0);
+    for (key, value) in snapshot.records() {
+        indexed += check_record(&state, &key, &value)?;
+        records += 1;
+    }
+    let stored = snapshot.overhead().0;
+    ensure!(stored == indexed, "the indexes have {stored} entries, and the records call for {indexed}");
+    snapshot.check_tree()?;
+    Ok(records)
+}

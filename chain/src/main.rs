@@ -1,0 +1,74 @@
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anyhow::{Context, Result};
+use clap::Parser;
+use medchain_chain::genesis;
+use medchain_chain::node::{self, Home, genesis_file, init};
+use medchain_daemon::settings::Overrides;
+
+/// A MedChain node: the application, and CometBFT under its supervision
+#[derive(Parser)]
+#[command(name = "medchaind", version)]
+struct Arguments {
+    /// The node's folder [default: ~/.medchaind]
+    #[arg(long, global = true, env = "MEDCHAIND_HOME")]
+    home: Option<PathBuf>,
+    #[command(flatten)]
+    overrides: Overrides,
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(clap::Subcommand)]
+enum Command {
+    /// Make the node's keys and configuration
+    Init(Box<init::Init>),
+    /// Print the node's ID and public consensus key
+    Identity,
+    /// Build, check or export a genesis file
+    #[command(subcommand)]
+    Genesis(genesis_file::Command),
+    /// Run the node
+    Start {
+        /// Run only the application; start `cometbft start --home HOME` yourself
+        #[arg(long)]
+        no_engine: bool,
+    },
+    /// Check every invariant, index and Merkle path of a stopped node's state
+    Check,
+}
+
+fn run(arguments: Arguments) -> Result<()> {
+    let default = || std::env::home_dir().map(|home| home.join(".medchaind"));
+    let home = Home(arguments.home.or_else(default).context("there is no home folder; pass --home")?);
+    if !matches!(arguments.command, Command::Init(_)) {
+        home.require_initialized()?;
+    }
+    let mut settings = home.settings(&arguments.overrides)?;
+    match arguments.command {
+        Command::Init(init) => {
+            init.run(&home, &settings)?;
+            println!("{}", init::identity(&home, &settings)?);
+        }
+        Command::Identity => println!("{}", init::identity(&home, &settings)?),
+        Command::Genesis(command) => command.run(&home)?,
+        Command::Start { no_engine } => {
+            settings.engine.external |= no_engine;
+            medchain_daemon::start_logging();
+            let runtime = tokio::runtime::Runtime::new()?;
+            let outcome = runtime.block_on(node::run(home, settings));
+            runtime.shutdown_background();
+            outcome?;
+        }
+        Command::Check => {
+            let snapshot = home.committed_state()?;
+            println!("{} records at height {}: all invariants hold", genesis::check(&snapshot)?, snapshot.tip.height);
+        }
+    }
+    Ok(())
+}
+
+fn main() -> ExitCode {
+    medchain_daemon::report(run(Arguments::parse()))
+}

@@ -1,0 +1,8 @@
+//! What each patient has allowed each doctor, and the switch that pauses grants and anchors.
+
+mod msg;
+mod query;
+mod state;
+
+pub use msg::{DocumentOwners, GrantAccess, RevokeAccess, SetPaused};
+pub use state::{MAX_GRANTS, allowing, not_paused, readable_by, sweep};

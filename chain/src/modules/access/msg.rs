@@ -1,0 +1,131 @@
+use std::marker::PhantomData;
+
+use medchain_proto::access::*;
+use medchain_proto::patient::{Change, HistoryEntry};
+use medchain_sdk::codes::NO_GRANT;
+use medchain_sdk::{DoctorId, DocumentId, PatientId, Rights, Scope, time};
+
+use super::state::{MAX_GRANTS, not_paused};
+use crate::Result;
+use crate::modules::{Context, Message, Signer, doctor, field, hospital, patient, require};
+use crate::store::State;
+
+/// What this module needs of the document module, which depends on it.
+pub trait DocumentOwners: Send + 'static {
+    /// Passes if the document exists and is the patient's.
+    fn belongs_to(state: &State, document: DocumentId, patient: PatientId) -> Result<()>;
+}
+
+pub(super) fn grant_key(patient: &str, doctor: &str, scope: &str) -> Result<(PatientId, DoctorId, Scope)> {
+    Ok((field::parse("patient", patient)?, field::parse("doctor", doctor)?, field::parse("scope", scope)?))
+}
+
+fn record(context: &mut Context, id: PatientId, grant: &Grant, change: Change) -> Result<()> {
+    let Grant { doctor: subject, scope: detail, rights, expires_at: until, .. } = grant.clone();
+    let entry = HistoryEntry { subject, detail, rights, until, ..patient::entry(change) };
+    patient::record(context, patient::get(context.state, id)?, entry);
+    Ok(())
+}
+
+pub struct GrantAccess<D> {
+    key: (PatientId, DoctorId, Scope),
+    rights: Rights,
+    expires_at: u64,
+    documents: PhantomData<D>,
+}
+
+impl<D: DocumentOwners> Message for GrantAccess<D> {
+    type Wire = MsgGrantAccess;
+
+    fn validate(wire: Self::Wire) -> Result<Self> {
+        require!(wire.expires_at <= time::LATEST, BAD_EXPIRY, "expires_at is in Unix seconds, up to the year 9999");
+        Ok(Self {
+            key: grant_key(&wire.patient, &wire.doctor, &wire.scope)?,
+            rights: Rights::from_bits(wire.rights)?,
+            expires_at: wire.expires_at,
+            documents: PhantomData,
+        })
+    }
+
+    fn signer(&self) -> Signer {
+        Signer::Patient(self.key.0)
+    }
+
+    fn execute(&self, context: &mut Context) -> Result<MsgGrantAccessResponse> {
+        let (patient, doctor, scope) = self.key;
+        not_paused(context.state)?;
+        require!(self.expires_at > context.block.time, BAD_EXPIRY, "expires_at has passed; every grant needs an end");
+        doctor::active(context.state, doctor)?;
+        match scope {
+            Scope::Hospital(id) => drop(hospital::get(context.state, id)?),
+            Scope::Document(id) => D::belongs_to(context.state, id, patient)?,
+        }
+        let grant = Grant {
+            patient: patient.to_string(),
+            doctor: doctor.to_string(),
+            scope: scope.to_string(),
+            rights: self.rights.bits(),
+            expires_at: self.expires_at,
+        };
+        context.state.put(&grant);
+        let count = context.state.all::<Grant>(patient).len();
+        require!(count <= MAX_GRANTS, TOO_MANY_GRANTS, "a patient has {MAX_GRANTS} grants at most; revoke one first");
+        record(context, patient, &grant, Change::AccessGranted)?;
+        let Grant { patient, doctor, scope, rights, expires_at, .. } = grant;
+        context.emit(EventAccessGranted { patient, doctor, scope, rights, expires_at });
+        Ok(MsgGrantAccessResponse {})
+    }
+}
+
+pub struct RevokeAccess((PatientId, DoctorId, Scope));
+
+impl Message for RevokeAccess {
+    type Wire = MsgRevokeAccess;
+
+    fn validate(wire: Self::Wire) -> Result<Self> {
+        grant_key(&wire.patient, &wire.doctor, &wire.scope).map(Self)
+    }
+
+    fn signer(&self) -> Signer {
+        Signer::Patient(self.0.0)
+    }
+
+    fn execute(&self, context: &mut Context) -> Result<MsgRevokeAccessResponse> {
+        let (patient, doctor, scope) = self.0;
+        let missing = || NO_GRANT.because(format!("{doctor} holds no grant for {scope}"));
+        let grant: Grant = context.state.get(&self.0).ok_or_else(missing)?;
+        context.state.remove(&grant);
+        record(context, patient, &grant, Change::AccessRevoked)?;
+        context.emit(EventAccessRevoked { patient: grant.patient, doctor: grant.doctor, scope: grant.scope });
+        Ok(MsgRevokeAccessResponse {})
+    }
+
+    fn is_protective(&self) -> bool {
+        true
+    }
+}
+
+pub struct SetPaused(bool);
+
+impl Message for SetPaused {
+    type Wire = MsgSetPaused;
+
+    fn validate(wire: Self::Wire) -> Result<Self> {
+        field::authority(&wire.authority).map(|()| Self(wire.paused))
+    }
+
+    fn signer(&self) -> Signer {
+        Signer::Authority
+    }
+
+    fn execute(&self, context: &mut Context) -> Result<MsgSetPausedResponse> {
+        let pause = Pause { since_height: context.block.height };
+        if self.0 {
+            context.state.put(&pause)
+        } else {
+            context.state.remove(&pause)
+        }
+        context.emit(EventPaused { paused: self.0 });
+        Ok(MsgSetPausedResponse {})
+    }
+}

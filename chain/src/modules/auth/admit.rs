@@ -1,0 +1,60 @@
+use medchain_proto::auth::{Account, UnorderedNonce};
+use medchain_sdk::tx::Nonce;
+
+use super::lane::{Budget, standing};
+use super::state::NANOS;
+use crate::Result;
+use crate::modules::{Block, gov, require};
+use crate::store::State;
+use crate::tx::Tx;
+
+const MAX_UNORDERED_SECONDS: u64 = 600;
+
+/// Uses up the transaction's nonce and quota, which stay used even if its messages fail. A refusal changes nothing.
+pub fn admit(state: &mut State, block: &Block, budget: &mut Budget, tx: &Tx) -> Result<()> {
+    let (sender, timeout) = (tx.sender(), tx.body.timeout_height);
+    require!(timeout == 0 || block.height <= timeout, TIMEOUT_HEIGHT, "the transaction timed out at height {timeout}");
+    let mut account = state.get(&sender).unwrap_or_else(|| Account {
+        address: sender.to_string(),
+        public_key: tx.key.to_bytes().to_vec(),
+        ..Account::default()
+    });
+    let nonce = match tx.nonce {
+        Nonce::Sequence(got) => {
+            let expected = account.sequence;
+            // Clients parse these very words.
+            require!(got == expected, WRONG_SEQUENCE, "account sequence mismatch, expected {expected}, got {got}");
+            account.sequence += 1;
+            None
+        }
+        Nonce::Unordered { timeout_seconds, nanos } => {
+            require!(timeout_seconds >= block.time, TIMEOUT_TIME, "the transaction timed out; send it again");
+            let near = timeout_seconds <= block.time + MAX_UNORDERED_SECONDS;
+            require!(
+                near,
+                INVALID_REQUEST,
+                "timeout_timestamp is over {MAX_UNORDERED_SECONDS} seconds ahead of the block time"
+            );
+            let timeout_nanos = timeout_seconds * NANOS + u64::from(nanos);
+            let used = state.get::<UnorderedNonce>(&(timeout_nanos, sender)).is_some();
+            require!(!used, ALREADY_SENT, "the sender has already used this timeout_timestamp");
+            Some(UnorderedNonce { timeout_nanos, address: account.address.clone() })
+        }
+    };
+
+    let params = gov::params(state);
+    let standing = standing(state, &params, tx, block.time)?;
+    let (hour, quota) = (block.time / 3600, standing.messages_per_hour);
+    if account.quota_hour != hour {
+        (account.quota_hour, account.quota_used) = (hour, 0);
+    }
+    account.quota_used += tx.actions.len() as u64;
+    require!(account.quota_used <= quota, QUOTA_SPENT, "{sender} has used its {quota} messages for this hour");
+    budget.spend(&params, standing.lane, tx.size)?;
+
+    state.put(&account);
+    if let Some(nonce) = nonce {
+        state.put(&nonce);
+    }
+    Ok(())
+}

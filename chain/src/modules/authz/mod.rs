@@ -1,0 +1,8 @@
+//! A patient's delegates, such as a parent or a carer, through the messages of `cosmos.authz.v1beta1`.
+
+mod msg;
+mod query;
+mod state;
+
+pub use msg::{Exec, NameDelegate, RemoveDelegate};
+pub use state::{is_delegate, may_read, sweep};

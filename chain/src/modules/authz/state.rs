@@ -1,0 +1,54 @@
+use medchain_proto::access::MsgGrantAccess;
+use medchain_proto::authz::Delegation;
+use medchain_sdk::{Address, PatientId};
+use prost::Name;
+
+use crate::modules::{Context, counter, field, patient, registry};
+use crate::store::{Broken, Index, State, Table, holds};
+
+const MAX_SWEPT_PER_BLOCK: usize = 200;
+
+pub(super) const BY_DELEGATE: Index<Delegation> = Index::new(0xa8);
+const BY_EXPIRY: Index<Delegation> = Index::new(0xa9);
+
+impl Table for Delegation {
+    const REMOVABLE: bool = true;
+
+    fn indexes(&self) -> Vec<Vec<u8>> {
+        let Self { patient, delegate, message_type, expires_at } = self;
+        vec![
+            BY_DELEGATE.key((delegate, patient, message_type)),
+            BY_EXPIRY.key((expires_at, patient, delegate, message_type)),
+        ]
+    }
+
+    fn check(&self, state: &State) -> Result<(), Broken> {
+        patient::get(state, field::stored(&self.patient)?)?;
+        field::stored::<Address>(&self.delegate)?;
+        holds(registry::lists(registry::DELEGABLE, &self.message_type), "only access messages are delegated")
+    }
+
+    fn may_follow(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+pub(super) fn may_send(state: &State, patient: PatientId, delegate: Address, message_type: String, now: u64) -> bool {
+    state.get::<Delegation>(&(patient, delegate, message_type)).is_some_and(|delegation| delegation.expires_at > now)
+}
+
+/// Whoever can grant could have anything read, so they read too. Someone who can only revoke does not.
+pub fn may_read(state: &State, patient: PatientId, delegate: Address, now: u64) -> bool {
+    may_send(state, patient, delegate, MsgGrantAccess::type_url(), now)
+}
+
+pub fn is_delegate(state: &State, patient: PatientId, delegate: Address, now: u64) -> bool {
+    registry::DELEGABLE.iter().any(|route| may_send(state, patient, delegate, (route.type_url)(), now))
+}
+
+pub fn sweep(context: &mut Context) {
+    for expired in counter::due(context.state, &BY_EXPIRY, "swept_delegations", context.block.time, MAX_SWEPT_PER_BLOCK)
+    {
+        context.state.remove(&expired);
+    }
+}

@@ -1,0 +1,12 @@
+//! Validators, parameters, proposals and protocol upgrades.
+
+mod msg;
+mod proposal;
+mod query;
+mod state;
+mod upgrade;
+
+pub use msg::{RemoveValidator, SetValidator, UpdateParams};
+pub use proposal::{SubmitProposal, Vote, end_block};
+pub use state::{consensus_address, default_params, is_operator, params, protocol, validators};
+pub use upgrade::{CancelUpgrade, ScheduleUpgrade, SignalVersion, apply_due_upgrade};

@@ -1,0 +1,65 @@
+//! A transaction's message, once it has passed the checks that need no state.
+
+use medchain_proto::{Any, Call, pack};
+use medchain_sdk::{Address, PatientId};
+
+use super::Context;
+use crate::Result;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Signer {
+    Account(Address),
+    /// The patient's controlling key.
+    Patient(PatientId),
+    /// Only a proposal that passed.
+    Authority,
+}
+
+pub trait Message: Sized + Send + 'static {
+    type Wire: Call;
+
+    fn validate(wire: Self::Wire) -> Result<Self>;
+
+    fn signer(&self) -> Signer;
+
+    /// Runs only after the signer was checked.
+    fn execute(&self, context: &mut Context) -> Result<<Self::Wire as Call>::Response>;
+
+    /// Whether it only takes access away. Such a message has room kept for it when the chain is flooded.
+    fn is_protective(&self) -> bool {
+        false
+    }
+
+    /// The patient that a delegate sends it for.
+    fn on_behalf_of(&self) -> Option<PatientId> {
+        None
+    }
+}
+
+/// A `Message` of any type.
+pub trait Action: Send {
+    fn signer(&self) -> Signer;
+    fn execute(&self, context: &mut Context) -> Result<Any>;
+    fn is_protective(&self) -> bool;
+    fn on_behalf_of(&self) -> Option<PatientId>;
+}
+
+pub(super) struct Erased<M>(pub M);
+
+impl<M: Message> Action for Erased<M> {
+    fn signer(&self) -> Signer {
+        self.0.signer()
+    }
+
+    fn execute(&self, context: &mut Context) -> Result<Any> {
+        self.0.execute(context).map(|response| pack(&response))
+    }
+
+    fn is_protective(&self) -> bool {
+        self.0.is_protective()
+    }
+
+    fn on_behalf_of(&self) -> Option<PatientId> {
+        self.0.on_behalf_of()
+    }
+}

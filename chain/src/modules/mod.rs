@@ -1,0 +1,48 @@
+//! The state machine. Each module has `state` (records, invariants, what others may call), `msg` and `query`.
+//!
+//! A module calls only those before it in this order: counter, gov, hospital, doctor, patient, authz, access,
+//! privacy, document, audit, catalogue, authorize, auth. `registry` lists what each brings.
+
+pub mod access;
+pub mod audit;
+pub mod auth;
+pub mod authorize;
+pub mod authz;
+pub mod catalogue;
+mod context;
+mod counter;
+pub mod doctor;
+pub mod document;
+pub(crate) mod field;
+pub mod gov;
+pub mod hospital;
+mod message;
+pub mod patient;
+pub mod privacy;
+pub mod registry;
+
+pub use context::{Block, Context};
+use medchain_proto::Call;
+pub use message::{Action, Message, Signer};
+
+use crate::Result;
+use crate::store::State;
+
+/// A query's request, which knows its own answer.
+pub trait Query: Call {
+    fn answer(self, state: &State) -> Result<Self::Response>;
+}
+
+/// Fails with the code and the formatted reason unless the condition holds.
+macro_rules! require {
+    ($condition:expr, $code:ident, $($reason:tt)+) => {
+        if !$condition {
+            return Err(medchain_sdk::codes::$code.because(format!($($reason)+)));
+        }
+    };
+}
+pub(crate) use require;
+
+fn not_found(what: impl std::fmt::Display) -> medchain_sdk::codes::Rejection {
+    medchain_sdk::codes::NOT_FOUND.because(format!("{what} not found"))
+}

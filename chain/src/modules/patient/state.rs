@@ -1,0 +1,94 @@
+use medchain_proto::patient::{Change, HistoryEntry, Patient};
+use medchain_sdk::{Address, HospitalId, PatientId};
+
+use crate::Result;
+use crate::modules::{Context, field, hospital, not_found, require};
+use crate::store::{Broken, Index, State, Table, holds};
+
+const BY_CONTROLLER: Index<Patient> = Index::new(0xa0);
+pub(super) const ALERTS: Index<HistoryEntry> = Index::new(0xa1);
+
+impl Table for Patient {
+    fn indexes(&self) -> Vec<Vec<u8>> {
+        vec![BY_CONTROLLER.key(&self.controller)]
+    }
+
+    fn check(&self, state: &State) -> Result<(), Broken> {
+        let id: PatientId = field::stored(&self.address)?;
+        let controlled = controlled_by(state, field::stored(&self.controller)?);
+        holds(controlled.is_some_and(|patient| patient.address == self.address), "a key controls one record")?;
+        for confirmation in &self.confirmations {
+            hospital::get(state, HospitalId(confirmation.hospital_id))?;
+        }
+        holds(state.get::<HistoryEntry>(&(id, self.history_length)).is_some(), "a history has its last entry")
+    }
+
+    fn may_follow(&self, before: &Self) -> bool {
+        self.registered_at == before.registered_at && self.history_length > before.history_length
+    }
+}
+
+impl Table for HistoryEntry {
+    fn indexes(&self) -> Vec<Vec<u8>> {
+        match self.change() {
+            Change::RecoveryProposed | Change::Recovered | Change::Erased => {
+                vec![ALERTS.key((self.height, &self.patient, self.index))]
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    fn check(&self, state: &State) -> Result<(), Broken> {
+        let id: PatientId = field::stored(&self.patient)?;
+        let follows = self.index == 1 || self.index > 1 && state.get::<Self>(&(id, self.index - 1)).is_some();
+        holds(follows && self.index <= get(state, id)?.history_length, "a history is numbered without gaps")
+    }
+}
+
+pub fn get(state: &State, id: PatientId) -> Result<Patient> {
+    state.get(&id).ok_or_else(|| not_found(format!("patient {id}")))
+}
+
+/// The patient, if their record can still be written to.
+pub fn open(state: &State, id: PatientId) -> Result<Patient> {
+    let patient = get(state, id)?;
+    require!(patient.closed_by == 0, RECORD_CLOSED, "hospital {} closed the record of {id}", patient.closed_by);
+    Ok(patient)
+}
+
+pub fn controller(state: &State, id: PatientId) -> Result<Address> {
+    Ok(get(state, id)?.controller.parse()?)
+}
+
+pub fn controlled_by(state: &State, key: Address) -> Option<Patient> {
+    state.find(&BY_CONTROLLER, key)
+}
+
+/// Passes if `admin` runs the hospital, and it has confirmed who the patient is.
+pub(super) fn confirmed_by(state: &State, patient: &Patient, id: HospitalId, admin: Address) -> Result<()> {
+    hospital::administered_by(state, id, admin)?;
+    let confirmed = patient.confirmations.iter().any(|confirmation| confirmation.hospital_id == id.0);
+    require!(confirmed, NOT_CONFIRMING, "hospital {id} has not confirmed this patient's card");
+    Ok(())
+}
+
+/// Starts an entry for `record`.
+pub fn entry(change: Change) -> HistoryEntry {
+    HistoryEntry { change: change.into(), ..HistoryEntry::default() }
+}
+
+/// Saves the patient with one more entry in their history. Nothing about a patient changes in any other way.
+pub fn record(context: &mut Context, mut patient: Patient, entry: HistoryEntry) {
+    patient.history_length += 1;
+    let entry = HistoryEntry {
+        patient: patient.address.clone(),
+        index: patient.history_length,
+        time: context.block.time,
+        height: context.block.height,
+        actor: context.sender.to_string(),
+        ..entry
+    };
+    context.state.put(&patient);
+    context.state.put(&entry);
+    context.emit(entry);
+}

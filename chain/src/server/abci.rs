@@ -1,0 +1,64 @@
+//! The ABCI socket: length-delimited protobuf, one thread for each of the engine's connections.
+
+use std::io::{BufRead, BufReader, BufWriter, Read, Write};
+use std::net::{TcpListener, TcpStream};
+use std::sync::Arc;
+
+use anyhow::{Context, Result, ensure};
+use prost::Message;
+use tendermint_proto::v0_38::abci::{Request, Response};
+use tokio::sync::mpsc::UnboundedSender;
+
+use crate::app::App;
+
+/// A genesis state is the largest request.
+const MAX_REQUEST_BYTES: usize = 2 << 30;
+
+/// Serves in the background. An error that must stop the node goes to `fatal`.
+pub fn serve(listener: TcpListener, app: Arc<App>, fatal: UnboundedSender<anyhow::Error>) {
+    std::thread::spawn(move || {
+        for stream in listener.incoming().flatten() {
+            let (app, fatal) = (app.clone(), fatal.clone());
+            std::thread::spawn(move || {
+                if let Err(error) = converse(stream, &app, &fatal) {
+                    tracing::warn!("an ABCI connection ended: {error:#}");
+                }
+            });
+        }
+    });
+}
+
+fn converse(stream: TcpStream, app: &App, fatal: &UnboundedSender<anyhow::Error>) -> Result<()> {
+    stream.set_nodelay(true)?;
+    let mut reader = BufReader::with_capacity(256 << 10, &stream);
+    let mut writer = BufWriter::with_capacity(256 << 10, &stream);
+    while !reader.fill_buf()?.is_empty() {
+        let request = read_request(&mut reader)?.value.context("an empty request")?;
+        let response = match app.handle(request) {
+            Ok(value) => Response { value: Some(value) },
+            Err(error) => return Ok(fatal.send(error).unwrap_or_default()),
+        };
+        writer.write_all(&response.encode_length_delimited_to_vec())?;
+        if reader.buffer().is_empty()
+            || matches!(response.value, Some(tendermint_proto::v0_38::abci::response::Value::Flush(_)))
+        {
+            writer.flush()?;
+        }
+    }
+    Ok(())
+}
+
+fn read_request(reader: &mut impl BufRead) -> Result<Request> {
+    let mut prefix = Vec::new();
+    for byte in reader.by_ref().bytes().take(10) {
+        prefix.push(byte?);
+        if prefix.last().is_some_and(|last| *last < 0x80) {
+            break;
+        }
+    }
+    let length = prost::decode_length_delimiter(prefix.as_slice())?;
+    ensure!(length <= MAX_REQUEST_BYTES, "a request of {length} bytes is over the limit");
+    let mut bytes = Vec::with_capacity(length.min(16 << 20));
+    ensure!(reader.take(length as u64).read_to_end(&mut bytes)? == length, "a request was cut short");
+    Ok(Request::decode(bytes::Bytes::from(bytes))?)
+}

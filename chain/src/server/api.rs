@@ -1,0 +1,101 @@
+//! Every gRPC method of the node, as encoded requests and answers. gRPC and REST are two doors to this.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use medchain_proto::cosmos::base::tendermint::v1beta1::*;
+use medchain_proto::cosmos::consensus::v1 as consensus;
+use medchain_proto::cosmos::tx::v1beta1::{BroadcastTxRequest, GetTxRequest};
+use medchain_proto::node::{QueryLightBlockRequest, QueryNextBlockRequest, QueryNextBlockResponse};
+use medchain_proto::{Call, POOL};
+use prost::Message;
+use prost_reflect::ServiceDescriptor;
+use serde_json::{Value, json};
+
+use super::Engine;
+use crate::Result;
+use crate::app::{App, decode};
+
+const NEXT_BLOCK_WAIT: Duration = Duration::from_secs(10);
+
+#[derive(Clone)]
+pub struct Api {
+    pub app: Arc<App>,
+    pub engine: Engine,
+}
+
+/// The services that a node serves. `Msg` services only describe transactions, and `Records` is a hospital's.
+pub(super) fn services() -> impl Iterator<Item = ServiceDescriptor> {
+    POOL.services().filter(|service| matches!(service.name(), "Query" | "Service"))
+}
+
+fn text(value: &Value) -> String {
+    value.as_str().unwrap_or_default().to_owned()
+}
+
+impl Api {
+    /// `height` picks the state for a module's query. Zero is the latest.
+    pub async fn call(&self, path: &str, request: &[u8], height: u64) -> Result<Vec<u8>> {
+        Ok(match path {
+            BroadcastTxRequest::PATH => self.broadcast(decode(request)?).await?.encode_to_vec(),
+            GetTxRequest::PATH => self.get_tx(&decode::<GetTxRequest>(request)?.hash).await?.encode_to_vec(),
+            QueryNextBlockRequest::PATH => self.next_block(decode(request)?).await?.encode_to_vec(),
+            QueryLightBlockRequest::PATH => {
+                self.engine.light_block(decode::<QueryLightBlockRequest>(request)?.height).await?.encode_to_vec()
+            }
+            GetNodeInfoRequest::PATH => self.node_info().await?.encode_to_vec(),
+            GetSyncingRequest::PATH => {
+                let status: Value = self.engine.call("status", json!({})).await?;
+                GetSyncingResponse { syncing: status["sync_info"]["catching_up"] != false }.encode_to_vec()
+            }
+            GetLatestBlockRequest::PATH => self.latest_block()?.encode_to_vec(),
+            consensus::QueryParamsRequest::PATH => self.consensus_params().await?.encode_to_vec(),
+            _ => self.app.query(self.app.at(height)?, path, request)?,
+        })
+    }
+
+    async fn next_block(&self, request: QueryNextBlockRequest) -> Result<QueryNextBlockResponse> {
+        let mut commits = self.app.subscribe();
+        let height = || self.app.latest().map(|snapshot| snapshot.tip.height);
+        let wait = async {
+            while height().is_ok_and(|height| height <= request.after_height) {
+                let _ = commits.recv().await;
+            }
+        };
+        let _ = tokio::time::timeout(NEXT_BLOCK_WAIT, wait).await;
+        Ok(QueryNextBlockResponse { height: height()? })
+    }
+
+    async fn node_info(&self) -> Result<GetNodeInfoResponse> {
+        let node = &self.engine.call::<Value>("status", json!({})).await?["node_info"];
+        Ok(GetNodeInfoResponse {
+            default_node_info: Some(DefaultNodeInfo {
+                default_node_id: text(&node["id"]),
+                listen_addr: text(&node["listen_addr"]),
+                network: text(&node["network"]),
+                version: text(&node["version"]),
+                moniker: text(&node["moniker"]),
+            }),
+            application_version: Some(VersionInfo {
+                name: "medchain".into(),
+                app_name: "medchaind".into(),
+                version: env!("CARGO_PKG_VERSION").into(),
+            }),
+        })
+    }
+
+    fn latest_block(&self) -> Result<GetLatestBlockResponse> {
+        let status = self.app.status(self.app.latest()?);
+        let time = Some(prost_types::Timestamp { seconds: status.block_time as i64, nanos: 0 });
+        let block =
+            Some(Block { header: Some(Header { chain_id: status.chain_id, height: status.height as i64, time }) });
+        Ok(GetLatestBlockResponse { sdk_block: block.clone(), block })
+    }
+
+    async fn consensus_params(&self) -> Result<consensus::QueryParamsResponse> {
+        let answer: Value = self.engine.call("consensus_params", json!({})).await?;
+        let limit = |name| text(&answer["consensus_params"]["block"][name]).parse().unwrap_or_default();
+        let block = Some(consensus::BlockParams { max_bytes: limit("max_bytes"), max_gas: limit("max_gas") });
+        Ok(consensus::QueryParamsResponse { params: Some(consensus::ConsensusParams { block }) })
+    }
+}

@@ -1,0 +1,59 @@
+//! Prometheus metrics of the application. The engine has its own.
+
+use std::sync::Arc;
+
+use axum::Router;
+use prometheus_client::metrics::counter::Counter;
+use prometheus_client::metrics::family::Family;
+use prometheus_client::metrics::gauge::Gauge;
+use prometheus_client::registry::Registry;
+use tokio::sync::broadcast::error::RecvError;
+
+use crate::app::App;
+use crate::modules::gov;
+use crate::store::State;
+
+/// Serves `/metrics`, and starts the task that keeps them current.
+pub fn router(app: Arc<App>) -> Router {
+    let mut registry = Registry::with_prefix("medchain");
+    let mut gauge = |name, help| {
+        let gauge = Gauge::<i64>::default();
+        registry.register(name, help, gauge.clone());
+        gauge
+    };
+    let height = gauge("block_height", "The last committed height");
+    let time = gauge("block_time_seconds", "The time in the last committed block");
+    let disk = gauge("state_disk_bytes", "The size of the state database");
+    let version = gauge("protocol_version", "The protocol version in force");
+    let upgrade =
+        gauge("unsupported_upgrade_height", "The height of a planned upgrade that this binary cannot run, or 0");
+    let transactions = Family::<[(&str, String); 2], Counter>::default();
+    registry.register("transactions", "Committed transactions, by their result", transactions.clone());
+
+    let mut commits = app.subscribe();
+    tokio::spawn(async move {
+        loop {
+            let block = match commits.recv().await {
+                Ok(block) => block,
+                Err(RecvError::Lagged(_)) => continue,
+                Err(RecvError::Closed) => return,
+            };
+            let protocol = gov::protocol(&State::new(block.snapshot.clone()));
+            height.set(block.snapshot.tip.height as i64);
+            time.set(block.snapshot.tip.time as i64);
+            disk.set(app.store().disk_bytes() as i64);
+            version.set(protocol.version as i64);
+            upgrade.set(if protocol.upgrade_version > app.supported_version() {
+                protocol.upgrade_height as i64
+            } else {
+                0
+            });
+            for result in block.outcomes.values() {
+                transactions
+                    .get_or_create(&[("codespace", result.codespace.clone()), ("code", result.code.to_string())])
+                    .inc();
+            }
+        }
+    });
+    Router::new().route("/metrics", medchain_daemon::metrics_route(Arc::new(registry)))
+}

@@ -1,0 +1,139 @@
+//! The REST door: a route for each `google.api.http` rule in the `.proto` files, and Keplr's chain description.
+
+use axum::extract::{DefaultBodyLimit, Query, RawPathParams};
+use axum::http::{HeaderMap, StatusCode};
+use axum::response::{IntoResponse, Response};
+use axum::routing::{MethodFilter, get, on};
+use axum::{Json, Router};
+use bytes::Bytes;
+use medchain_proto::{POOL, dynamic_json};
+use medchain_sdk::codes::{INTERNAL, INVALID_REQUEST, Rejection, UNKNOWN_REQUEST};
+use prost::Message;
+use prost_reflect::{DynamicMessage, Kind, MessageDescriptor, MethodDescriptor};
+use serde_json::{Value, json};
+use tower_http::cors::CorsLayer;
+
+use super::{Api, api, grpc};
+use crate::Result;
+
+/// Where wallets reach this node.
+#[derive(Clone)]
+pub struct PublicUrls {
+    pub rpc: String,
+    pub rest: String,
+}
+
+pub fn router(api: Api, urls: PublicUrls) -> Router {
+    let mut router = Router::new();
+    for method in api::services().flat_map(|service| service.methods().collect::<Vec<_>>()) {
+        let Some((verb, path)) = rule(&method) else { continue };
+        let api = api.clone();
+        let handler = async move |path: RawPathParams,
+                                  Query(query): Query<Vec<(String, String)>>,
+                                  headers: HeaderMap,
+                                  body: Bytes| {
+            let fields = path.iter().chain(query.iter().map(|(name, value)| (name.as_str(), value.as_str())));
+            let request = request(method.input(), fields, &body);
+            respond(call(&api, &method, request, &headers).await)
+        };
+        router = router.route(&path, on(verb, handler));
+    }
+    let describe = async move || respond(api.app.latest().map(|latest| keplr(&api.app.status(latest).chain_id, &urls)));
+    let unknown = async || respond(Err(UNKNOWN_REQUEST.because("Not Implemented")));
+    router
+        .route("/medchain/v1/keplr", get(describe))
+        .fallback(unknown)
+        .method_not_allowed_fallback(unknown)
+        .layer(DefaultBodyLimit::max(grpc::MAX_REQUEST_BYTES))
+        .layer(CorsLayer::permissive())
+}
+
+fn rule(method: &MethodDescriptor) -> Option<(MethodFilter, String)> {
+    let options = method.options();
+    let rule = options.get_extension(&POOL.get_extension_by_name("google.api.http")?);
+    [(MethodFilter::GET, "get"), (MethodFilter::POST, "post")].into_iter().find_map(|(verb, name)| {
+        let path = rule.as_message()?.get_field_by_name(name)?.as_str()?.to_owned();
+        (!path.is_empty()).then_some((verb, path))
+    })
+}
+
+fn request<'a>(
+    input: MessageDescriptor,
+    fields: impl Iterator<Item = (&'a str, &'a str)>,
+    body: &[u8],
+) -> Result<Vec<u8>> {
+    let invalid = |error: serde_json::Error| INVALID_REQUEST.because(error.to_string());
+    let mut json = Value::Object(if body.is_empty() {
+        Default::default()
+    } else {
+        serde_json::from_slice(body).map_err(invalid)?
+    });
+    for (name, value) in fields {
+        let unknown = || INVALID_REQUEST.because(format!("there is no parameter {name:?}"));
+        let (mut kind, mut slot) = (Kind::Message(input.clone()), &mut json);
+        for part in name.split('.') {
+            let message = kind.as_message().filter(|_| slot.is_object() || slot.is_null()).ok_or_else(unknown)?;
+            kind = message
+                .get_field_by_name(part)
+                .or_else(|| message.get_field_by_json_name(part))
+                .ok_or_else(unknown)?
+                .kind();
+            slot = &mut slot[part];
+        }
+        *slot = match kind {
+            Kind::Bool | Kind::Enum(_) => value.parse().unwrap_or_else(|_| value.into()),
+            // A `+` of base64 that was not escaped arrives as a space.
+            Kind::Bytes => value.replace(' ', "+").into(),
+            _ => value.into(),
+        };
+    }
+    Ok(DynamicMessage::deserialize(input, json).map_err(invalid)?.encode_to_vec())
+}
+
+async fn call(api: &Api, method: &MethodDescriptor, request: Result<Vec<u8>>, headers: &HeaderMap) -> Result<Value> {
+    let path = format!("/{}/{}", method.parent_service().full_name(), method.name());
+    let answer = api.call(&path, &request?, grpc::requested_height(headers)?).await?;
+    let answer = DynamicMessage::decode(method.output(), answer.as_slice())
+        .map_err(|error| INTERNAL.because(error.to_string()))?;
+    dynamic_json(&answer).map_err(|error| INTERNAL.because(error.to_string()))
+}
+
+fn respond(outcome: Result<Value, Rejection>) -> Response {
+    let status = match outcome {
+        Ok(json) => return Json(json).into_response(),
+        Err(rejection) => grpc::status(rejection),
+    };
+    let http = match status.code() {
+        tonic::Code::InvalidArgument => StatusCode::BAD_REQUEST,
+        tonic::Code::NotFound => StatusCode::NOT_FOUND,
+        tonic::Code::Unimplemented => StatusCode::NOT_IMPLEMENTED,
+        tonic::Code::Unavailable => StatusCode::SERVICE_UNAVAILABLE,
+        _ => StatusCode::INTERNAL_SERVER_ERROR,
+    };
+    (http, Json(json!({"code": status.code() as i32, "message": status.message(), "details": []}))).into_response()
+}
+
+/// For `keplr.experimentalSuggestChain`. Keplr insists on a currency, so it gets one that nobody holds.
+fn keplr(chain_id: &str, urls: &PublicUrls) -> Value {
+    let coin = json!({"coinDenom": "NONE", "coinMinimalDenom": "none", "coinDecimals": 0});
+    let mut fee = coin.clone();
+    fee["gasPriceStep"] = json!({"low": 0, "average": 0, "high": 0});
+    json!({
+        "chainId": chain_id,
+        "chainName": "MedChain",
+        "rpc": urls.rpc,
+        "rest": urls.rest,
+        "bip44": {"coinType": 118},
+        "bech32Config": {
+            "bech32PrefixAccAddr": "medchain",
+            "bech32PrefixAccPub": "medchainpub",
+            "bech32PrefixValAddr": "medchainvaloper",
+            "bech32PrefixValPub": "medchainvaloperpub",
+            "bech32PrefixConsAddr": "medchainvalcons",
+            "bech32PrefixConsPub": "medchainvalconspub",
+        },
+        "currencies": [coin],
+        "feeCurrencies": [fee],
+        "features": [],
+    })
+}

@@ -1,0 +1,135 @@
+//! Broadcasting a transaction, and looking one up.
+
+use std::time::Duration;
+
+use base64::Engine;
+use base64::prelude::BASE64_STANDARD;
+use medchain_proto::cosmos::base::abci::v1beta1::TxResponse;
+use medchain_proto::cosmos::tx::v1beta1::*;
+use medchain_proto::pack;
+use medchain_sdk::codes::{ALREADY_SENT, Code, MEMPOOL_FULL, NOT_FOUND, TOO_LARGE, UNAVAILABLE};
+use medchain_sdk::digest::Hash;
+use serde::Deserialize;
+use serde_json::json;
+use tendermint_proto::v0_38::abci::ExecTxResult;
+use tokio::sync::broadcast::error::RecvError;
+
+use super::Api;
+use crate::Result;
+use crate::app::{decode, wire_events};
+use crate::modules::require;
+use crate::tx::MAX_TX_BYTES;
+
+const COMMIT_WAIT: Duration = Duration::from_secs(30);
+const RECHECK_PAUSE: Duration = Duration::from_millis(5);
+const RECHECK_TRIES: usize = 400;
+
+fn committed(txhash: String, height: u64, result: ExecTxResult) -> TxResponse {
+    TxResponse {
+        height: height as i64,
+        txhash,
+        codespace: result.codespace,
+        code: result.code,
+        data: hex::encode_upper(result.data),
+        raw_log: result.log,
+        events: wire_events(result.events),
+        ..TxResponse::default()
+    }
+}
+
+fn refused(code: Code, raw_log: String) -> TxResponse {
+    TxResponse { codespace: code.space.into(), code: code.number, raw_log, ..TxResponse::default() }
+}
+
+impl Api {
+    pub(super) async fn broadcast(&self, request: BroadcastTxRequest) -> Result<BroadcastTxResponse> {
+        let mode = request.mode();
+        require!(mode != BroadcastMode::Unspecified, INVALID_REQUEST, "mode is BROADCAST_MODE_SYNC, _ASYNC or _BLOCK");
+        let txhash = medchain_sdk::tx::hash(&request.tx_bytes);
+        let mut commits = self.app.subscribe();
+        let mut response = TxResponse { txhash: txhash.clone(), ..self.offer(&request.tx_bytes).await? };
+        let sent_before = Code::find(&response.codespace, response.code) == Some(ALREADY_SENT);
+        if mode == BroadcastMode::Block && (response.code == 0 || sent_before) {
+            if sent_before && let Ok(found) = self.get_tx(&txhash).await {
+                return Ok(BroadcastTxResponse { tx_response: found.tx_response });
+            }
+            let wait = async {
+                loop {
+                    match commits.recv().await {
+                        Ok(block) => match block.outcomes.get(&txhash) {
+                            Some(result) => {
+                                return Some(committed(txhash.clone(), block.snapshot.tip.height, result.clone()));
+                            }
+                            None => continue,
+                        },
+                        Err(RecvError::Lagged(_)) => continue,
+                        Err(RecvError::Closed) => return None,
+                    }
+                }
+            };
+            let late = || UNAVAILABLE.because(format!("transaction {txhash} is not committed yet; it still may be"));
+            response = tokio::time::timeout(COMMIT_WAIT, wait).await.ok().flatten().ok_or_else(late)?;
+        }
+        Ok(BroadcastTxResponse { tx_response: Some(response) })
+    }
+
+    /// Gives the transaction to the mempool, and CheckTx's answer back.
+    async fn offer(&self, tx: &[u8]) -> Result<TxResponse> {
+        #[derive(Deserialize)]
+        struct Checked {
+            code: u32,
+            codespace: String,
+            log: String,
+        }
+        if tx.len() > MAX_TX_BYTES {
+            return Ok(refused(TOO_LARGE, format!("a transaction takes {MAX_TX_BYTES} bytes at most")));
+        }
+        let params = json!({"tx": BASE64_STANDARD.encode(tx)});
+        for _ in 0..RECHECK_TRIES {
+            match self.engine.call("broadcast_tx_sync", params.clone()).await {
+                Ok(Checked { code, codespace, log }) => {
+                    return Ok(TxResponse { code, codespace, raw_log: log, ..TxResponse::default() });
+                }
+                Err(error) if error.reason.contains("rechecking") => tokio::time::sleep(RECHECK_PAUSE).await,
+                Err(error) if error.reason.contains("already exists in cache") => {
+                    return Ok(refused(ALREADY_SENT, error.reason));
+                }
+                Err(error) if error.reason.contains("mempool is full") => {
+                    return Ok(refused(MEMPOOL_FULL, error.reason));
+                }
+                Err(error) => return Err(error),
+            }
+        }
+        Ok(refused(MEMPOOL_FULL, "the mempool is busy; try again".into()))
+    }
+
+    pub(super) async fn get_tx(&self, hash: &str) -> Result<GetTxResponse> {
+        #[derive(Deserialize)]
+        struct Found {
+            height: tendermint::block::Height,
+            tx_result: tendermint::abci::types::ExecTxResult,
+            tx: String,
+        }
+        let hash: Hash = hash.parse()?;
+        let txhash = hex::encode_upper(hash.0);
+        let found: Found =
+            self.engine.call("tx", json!({"hash": BASE64_STANDARD.encode(hash.0)})).await.map_err(|error| {
+                if error.reason.contains("not found") {
+                    NOT_FOUND.because(format!("tx not found: {txhash}"))
+                } else {
+                    error
+                }
+            })?;
+        let mut response = committed(txhash, found.height.value(), found.tx_result.into());
+        // The engine's JSON has the data in base64, and tendermint-rs hands that text on undecoded.
+        let data = hex::decode(&response.data).ok().and_then(|text| BASE64_STANDARD.decode(text).ok());
+        response.data = data.map_or(response.data, hex::encode_upper);
+        // A `Tx` is encoded just as its `TxRaw` is.
+        let tx = BASE64_STANDARD.decode(found.tx).ok().and_then(|bytes| decode::<Tx>(&bytes).ok());
+        response.tx = tx.as_ref().map(pack);
+        let header: serde_json::Value =
+            self.engine.call("header", json!({"height": found.height})).await.unwrap_or_default();
+        response.timestamp = header["header"]["time"].as_str().unwrap_or_default().to_owned();
+        Ok(GetTxResponse { tx, tx_response: Some(response) })
+    }
+}

@@ -1,0 +1,95 @@
+//! The Jellyfish Merkle tree over the records.
+//!
+//! A node is stored under its path alone, without `jmt`'s version. An update thus overwrites what it makes stale,
+//! and nothing is left to prune.
+
+use anyhow::{Context, Result, bail};
+use fjall::Readable;
+use jmt::storage::{HasPreimage, LeafNode, Node, NodeKey, TreeReader};
+use jmt::{KeyHash, OwnedValue, Sha256Jmt, Version};
+use sha2::Sha256;
+
+use super::{Changes, FIRST_INDEX, Snapshot, Writes, or_stop};
+
+fn node_key(key: &NodeKey) -> Vec<u8> {
+    let path = key.nibble_path();
+    [b'n', path.num_nibbles() as u8].into_iter().chain(path.nibbles().map(u8::from)).collect()
+}
+
+fn preimage_key(hash: KeyHash) -> Vec<u8> {
+    [b"p".as_slice(), &hash.0].concat()
+}
+
+impl Snapshot {
+    pub(super) fn prepare(&self, plain: Writes) -> Changes {
+        let mut tip = self.tip;
+        let mut tree = Writes::new();
+        let mut leaves = Vec::new();
+        for (key, value) in plain.range(..vec![FIRST_INDEX]) {
+            let before = self.get(key);
+            if before.as_deref() == value.as_deref() {
+                continue;
+            }
+            let hash = KeyHash::with::<Sha256>(key);
+            if before.is_some() != value.is_some() {
+                tree.insert(preimage_key(hash), value.as_ref().map(|_| key.clone()));
+            }
+            leaves.push((hash, value.clone()));
+        }
+        if !leaves.is_empty() {
+            let (root, update) = or_stop(Sha256Jmt::new(self).put_value_set(leaves, tip.tree_updates));
+            for stale in &update.stale_node_index_batch {
+                tree.insert(node_key(&stale.node_key), None);
+            }
+            for (key, node) in update.node_batch.nodes() {
+                tree.insert(node_key(key), Some(or_stop(borsh::to_vec(node))));
+            }
+            tip.app_hash = root.0;
+            tip.tree_updates += 1;
+        }
+        Changes { plain, tree, tip }
+    }
+
+    /// The value under `key`, if any, and an encoded ICS-23 proof of its presence or absence.
+    pub fn prove(&self, key: &[u8]) -> Result<(Option<Vec<u8>>, Vec<u8>)> {
+        let version = self.tip.tree_updates.checked_sub(1).context("the state is empty")?;
+        let (value, proof) = Sha256Jmt::new(self).get_with_ics23_proof(key.to_vec(), version)?;
+        Ok((value, ics23_prost::Message::encode_to_vec(&proof)))
+    }
+
+    /// Checks that the tree holds exactly the records, each under the app hash.
+    pub fn check_tree(&self) -> Result<()> {
+        let version = self.tip.tree_updates.checked_sub(1).context("the state is empty")?;
+        let tree = Sha256Jmt::new(self);
+        let mut records = 0;
+        for (key, value) in self.records() {
+            let hash = KeyHash::with::<Sha256>(&key);
+            let proved = tree.get_with_proof(hash, version)?.1.verify_existence(self.tip.app_hash.into(), hash, &value);
+            proved.with_context(|| format!("the record under {} is not the one in the tree", hex::encode(&key)))?;
+            records += 1;
+        }
+        let leaves = tree.get_leaf_count(version)?;
+        anyhow::ensure!(leaves == records, "the tree has {leaves} leaves for {records} records");
+        Ok(())
+    }
+}
+
+impl TreeReader for Snapshot {
+    fn get_node_option(&self, key: &NodeKey) -> Result<Option<Node>> {
+        Ok(self.view.get(&self.store.tree, node_key(key))?.map(|bytes| borsh::from_slice(&bytes)).transpose()?)
+    }
+
+    fn get_value_option(&self, _: Version, hash: KeyHash) -> Result<Option<OwnedValue>> {
+        Ok(self.preimage(hash)?.and_then(|key| self.get(&key)).map(|value| value.to_vec()))
+    }
+
+    fn get_rightmost_leaf(&self) -> Result<Option<(NodeKey, LeafNode)>> {
+        bail!("only jmt's own restore asks for this, and snapshots are restored record by record")
+    }
+}
+
+impl HasPreimage for Snapshot {
+    fn preimage(&self, hash: KeyHash) -> Result<Option<Vec<u8>>> {
+        Ok(self.view.get(&self.store.tree, preimage_key(hash))?.map(|key| key.to_vec()))
+    }
+}

@@ -1,0 +1,140 @@
+//! Decodes a Cosmos transaction and checks all that needs no state.
+
+pub mod amino;
+
+use medchain_proto::cosmos::crypto::secp256k1::PubKey;
+use medchain_proto::cosmos::tx::v1beta1::{AuthInfo, Fee, SignDoc, SignMode, TxBody, TxRaw};
+use medchain_proto::{Any, descriptor_for};
+use medchain_sdk::codes::{DECODE, INVALID_REQUEST, UNAUTHORIZED, UNKNOWN_REQUEST};
+use medchain_sdk::tx::Nonce;
+use medchain_sdk::{Address, PublicKey};
+use prost::{Message, Name};
+use prost_reflect::{DynamicMessage, Value};
+
+use crate::Result;
+use crate::modules::{Action, field, registry, require};
+
+pub const MAX_TX_BYTES: usize = 512 << 10;
+const MAX_MESSAGES: usize = 100;
+const MAX_MEMO_BYTES: usize = 256;
+
+/// Refuses unknown fields: an amino signature would not cover them.
+pub fn decode_strictly<M: Name + Default>(bytes: &[u8]) -> Result<M> {
+    let malformed = |error: prost::DecodeError| DECODE.because(format!("not a {}: {error}", M::NAME));
+    let message = M::decode(bytes).map_err(malformed)?;
+    // Nearly every client writes the canonical encoding, which shows at once that nothing was skipped.
+    if message.encode_to_vec() != bytes {
+        let descriptor = descriptor_for(&M::type_url()).ok_or_else(|| DECODE.because("unknown type"))?;
+        let dynamic = DynamicMessage::decode(descriptor, bytes).map_err(malformed)?;
+        require!(!has_unknown_fields(&dynamic), DECODE, "{} has a field that this chain does not know", M::NAME);
+    }
+    Ok(message)
+}
+
+fn has_unknown_fields(message: &DynamicMessage) -> bool {
+    fn within(value: &Value) -> bool {
+        match value {
+            Value::Message(message) => has_unknown_fields(message),
+            Value::List(values) => values.iter().any(within),
+            _ => false,
+        }
+    }
+    message.unknown_fields().next().is_some() || message.fields().any(|(_, value)| within(value))
+}
+
+fn decode_message(message: &Any) -> Result<Box<dyn Action>> {
+    registry::decode(registry::MESSAGES, message).unwrap_or_else(|| {
+        Err(match registry::lists(registry::PROPOSABLE, &message.type_url) {
+            true => UNAUTHORIZED.because(format!("{} runs only as part of a proposal", message.type_url)),
+            false => UNKNOWN_REQUEST.because("this chain has no such message type"),
+        })
+    })
+}
+
+/// A well-formed transaction with one signer. Its signature is checked apart, by `verify`.
+pub struct Tx {
+    pub key: PublicKey,
+    pub nonce: Nonce,
+    pub body: TxBody,
+    pub actions: Vec<Box<dyn Action>>,
+    pub size: u64,
+    fee: Fee,
+    mode: SignMode,
+    raw: TxRaw,
+}
+
+impl Tx {
+    pub fn decode(bytes: &[u8]) -> Result<Self> {
+        require!(bytes.len() <= MAX_TX_BYTES, TOO_LARGE, "a transaction takes {MAX_TX_BYTES} bytes at most");
+        let raw: TxRaw = decode_strictly(bytes)?;
+        let body: TxBody = decode_strictly(&raw.body_bytes)?;
+        let auth: AuthInfo = decode_strictly(&raw.auth_info_bytes)?;
+        let ([signer], [_]) = (auth.signer_infos.as_slice(), raw.signatures.as_slice()) else {
+            return Err(UNAUTHORIZED.because("a transaction has exactly one signer and one signature"));
+        };
+        let key = signer.public_key.as_ref().filter(|key| key.type_url == PubKey::type_url());
+        let key = key.ok_or_else(|| UNAUTHORIZED.because("the signer's secp256k1 public key is missing"))?;
+        let fee = auth.fee.unwrap_or_default();
+        let free = fee.amount.len() <= 1 && fee.amount.iter().all(|coin| coin.amount == "0");
+        require!(
+            free && fee.payer.is_empty() && fee.granter.is_empty(),
+            INVALID_REQUEST,
+            "there are no fees: send none, or 0"
+        );
+        require!(body.memo.len() <= MAX_MEMO_BYTES, TOO_LARGE, "a memo takes {MAX_MEMO_BYTES} bytes at most");
+        require!(
+            (1..=MAX_MESSAGES).contains(&body.messages.len()),
+            INVALID_REQUEST,
+            "a transaction has 1 to {MAX_MESSAGES} messages"
+        );
+        let nonce = match (body.unordered, body.timeout_timestamp, signer.sequence) {
+            (false, None, sequence) => Nonce::Sequence(sequence),
+            (true, Some(timeout), 0) => {
+                let (timeout_seconds, nanos) = field::timestamp("timeout_timestamp", timeout)?;
+                Nonce::Unordered { timeout_seconds, nanos }
+            }
+            _ => return Err(INVALID_REQUEST.because("unordered goes with a timeout_timestamp and sequence 0")),
+        };
+        Ok(Self {
+            key: PublicKey::from_bytes(&decode_strictly::<PubKey>(&key.value)?.key)?,
+            mode: signer.mode_info.and_then(|info| info.single).unwrap_or_default().mode(),
+            actions: body.messages.iter().map(decode_message).collect::<Result<_>>()?,
+            size: bytes.len() as u64,
+            nonce,
+            body,
+            fee,
+            raw,
+        })
+    }
+
+    pub fn sender(&self) -> Address {
+        self.key.address()
+    }
+
+    pub fn verify(&self, chain_id: &str) -> Result<()> {
+        let signs =
+            |document: &[u8]| self.raw.signatures.iter().any(|signature| self.key.verify(document, signature).is_ok());
+        let valid = match (self.mode, self.nonce) {
+            (SignMode::Direct, _) => {
+                let (body_bytes, auth_info_bytes) = (self.raw.body_bytes.clone(), self.raw.auth_info_bytes.clone());
+                signs(
+                    &SignDoc { body_bytes, auth_info_bytes, chain_id: chain_id.into(), account_number: 0 }
+                        .encode_to_vec(),
+                )
+            }
+            (SignMode::LegacyAminoJson, Nonce::Sequence(sequence)) => {
+                let document = amino::sign_document(chain_id, sequence, &self.body, &self.fee)?;
+                // Go's encoder escapes these two and JavaScript's does not. Both spell the same JSON.
+                let as_go_writes = document.replace('\u{2028}', "\\u2028").replace('\u{2029}', "\\u2029");
+                signs(document.as_bytes()) || as_go_writes != document && signs(as_go_writes.as_bytes())
+            }
+            _ => return Err(UNAUTHORIZED.because("sign in direct mode, or in amino JSON with a sequence")),
+        };
+        require!(
+            valid,
+            UNAUTHORIZED,
+            "signature verification failed; check the chain ID ({chain_id}) and account number (0)"
+        );
+        Ok(())
+    }
+}

@@ -1,0 +1,140 @@
+//! One listener for HTTP/1.1 and HTTP/2, with or without TLS, that bounds what idle or slow clients can hold.
+
+use std::net::SocketAddr;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::Duration;
+
+use anyhow::{Context, Result};
+use axum::Router;
+use hyper_util::rt::{TokioExecutor, TokioIo, TokioTimer};
+use hyper_util::server::conn::auto::Builder;
+use hyper_util::server::graceful::{GracefulShutdown, Watcher};
+use hyper_util::service::TowerToHyperService;
+use rustls::pki_types::pem::PemObject;
+use rustls::pki_types::{CertificateDer, PrivateKeyDer};
+use tokio::io::{AsyncRead, AsyncWrite};
+use tokio::net::{TcpListener, TcpStream};
+use tokio::sync::Semaphore;
+use tokio::time::timeout;
+use tokio_rustls::TlsAcceptor;
+use tokio_util::sync::CancellationToken;
+use tower::ServiceExt;
+
+const MAX_CONNECTIONS: usize = 4096;
+const MAX_HEADER_BYTES: usize = 64 * 1024;
+const HEADER_TIMEOUT: Duration = Duration::from_secs(10);
+const DRAIN_TIMEOUT: Duration = Duration::from_secs(10);
+
+/// The client's address, as an extension of every request.
+#[derive(Debug, Clone, Copy)]
+pub struct Peer(pub SocketAddr);
+
+/// PEM files.
+#[derive(Debug, Clone, serde::Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Tls {
+    pub certificate: PathBuf,
+    pub key: PathBuf,
+}
+
+impl Tls {
+    fn acceptor(&self) -> Result<TlsAcceptor> {
+        medchain_sdk::client::install_tls();
+        let chain = CertificateDer::pem_file_iter(&self.certificate)
+            .and_then(Iterator::collect)
+            .with_context(|| format!("tls.certificate: {}", self.certificate.display()))?;
+        let key =
+            PrivateKeyDer::from_pem_file(&self.key).with_context(|| format!("tls.key: {}", self.key.display()))?;
+        let provider = rustls::crypto::CryptoProvider::get_default().context("TLS has no cryptography")?.clone();
+        let builder = rustls::ServerConfig::builder_with_provider(provider)
+            .with_safe_default_protocol_versions()?
+            .with_no_client_auth();
+        let mut config = builder.with_single_cert(chain, key).context("tls.certificate does not go with tls.key")?;
+        config.alpn_protocols = vec![b"h2".to_vec(), b"http/1.1".to_vec()];
+        Ok(TlsAcceptor::from(Arc::new(config)))
+    }
+}
+
+pub struct Listener {
+    socket: TcpListener,
+    tls: Option<TlsAcceptor>,
+}
+
+impl Listener {
+    /// `setting` names the key to blame if the address is taken.
+    pub async fn bind(setting: &str, address: SocketAddr, tls: Option<&Tls>) -> Result<Self> {
+        let tls = tls.map(Tls::acceptor).transpose()?;
+        let socket =
+            TcpListener::bind(address).await.with_context(|| format!("{setting}: cannot listen on {address}"))?;
+        Ok(Self { socket, tls })
+    }
+
+    /// Serves until `shutdown`, then lets requests under way finish for a few seconds.
+    pub async fn serve(self, router: Router, shutdown: CancellationToken) {
+        let router = router.with_state(());
+        let slots = Arc::new(Semaphore::new(MAX_CONNECTIONS));
+        let connections = GracefulShutdown::new();
+        let accept = async || (slots.clone().acquire_owned().await, self.socket.accept().await);
+        while let Some((slot, accepted)) = shutdown.run_until_cancelled(accept()).await {
+            let Ok((stream, peer)) = accepted else {
+                tokio::time::sleep(Duration::from_millis(100)).await;
+                continue;
+            };
+            let (tls, router, watcher) = (self.tls.clone(), router.clone(), connections.watcher());
+            tokio::spawn(async move {
+                connect(stream, tls, router, Peer(peer), watcher).await;
+                drop(slot);
+            });
+        }
+        drop(self.socket);
+        let _ = timeout(DRAIN_TIMEOUT, connections.shutdown()).await;
+    }
+}
+
+async fn connect(stream: TcpStream, tls: Option<TlsAcceptor>, router: Router, peer: Peer, watcher: Watcher) {
+    let _ = stream.set_nodelay(true);
+    match tls {
+        None => converse(stream, router, peer, watcher).await,
+        Some(acceptor) => {
+            if let Ok(Ok(stream)) = timeout(HEADER_TIMEOUT, acceptor.accept(stream)).await {
+                converse(stream, router, peer, watcher).await;
+            }
+        }
+    }
+}
+
+async fn converse(
+    stream: impl AsyncRead + AsyncWrite + Unpin + Send + 'static,
+    router: Router,
+    peer: Peer,
+    watcher: Watcher,
+) {
+    let mut builder = Builder::new(TokioExecutor::new());
+    builder.http1().timer(TokioTimer::new()).header_read_timeout(HEADER_TIMEOUT).max_buf_size(4 * MAX_HEADER_BYTES);
+    builder
+        .http2()
+        .timer(TokioTimer::new())
+        .keep_alive_interval(Duration::from_secs(30))
+        .max_concurrent_streams(1024)
+        .max_header_list_size(MAX_HEADER_BYTES as u32);
+
+    // hyper's own time-out starts only once it knows the protocol, so a client that stays silent is timed here.
+    let first_request = CancellationToken::new();
+    let seen = first_request.clone();
+    let router = router.map_request(move |mut request: axum::http::Request<_>| {
+        seen.cancel();
+        request.extensions_mut().insert(peer);
+        request
+    });
+    let silent = async {
+        if timeout(HEADER_TIMEOUT, first_request.cancelled()).await.is_ok() {
+            std::future::pending::<()>().await;
+        }
+    };
+    let connection = builder.serve_connection(TokioIo::new(stream), TowerToHyperService::new(router)).into_owned();
+    tokio::select! {
+        _ = watcher.watch(connection) => {}
+        () = silent => {}
+    }
+}
