@@ -1,0 +1,167 @@
+//! From a signed request to permission. Every operation takes an `Access`, and only `Service::admit` makes one.
+
+mod authenticate;
+mod sequences;
+
+use std::sync::Arc;
+
+pub use authenticate::Caller;
+use medchain_proto::authorize::{Action, Decision, QueryAuthorizeRequest, QueryAuthorizeResponse, Role};
+use medchain_proto::privacy::Instructions;
+use medchain_proto::service::Receipt;
+use medchain_sdk::access_log::ALLOWED;
+use medchain_sdk::problem::{Code, Problem};
+use medchain_sdk::request::{Operation, Payload, Target};
+use medchain_sdk::{PatientId, time};
+pub use sequences::{Sequences, sequences};
+
+use crate::Result;
+use crate::database::OrUnavailable;
+use crate::log::Draft;
+use crate::service::Service;
+
+/// A request that is authentic, new, and allowed by the chain.
+pub struct Access {
+    pub caller: Caller,
+    pub patient: PatientId,
+    pub verdict: QueryAuthorizeResponse,
+}
+
+impl Access {
+    pub fn operation(&self) -> &Operation {
+        &self.caller.payload.operation
+    }
+
+    pub fn instructions(&self) -> Instructions {
+        self.verdict.instructions.clone().unwrap_or_default()
+    }
+
+    /// Which of the patient's keys is in use: an erasure starts a new one.
+    pub fn key_generation(&self) -> u64 {
+        self.verdict.instructions.as_ref().map_or(0, |instructions| instructions.erased_through)
+    }
+
+    pub fn is_erased(&self, anchor: &medchain_proto::document::Version) -> bool {
+        anchor.record_index <= self.key_generation()
+    }
+
+    pub fn role(&self) -> &'static str {
+        match self.verdict.role() {
+            Role::Doctor => "doctor",
+            Role::Patient => "patient",
+            Role::Delegate => "delegate",
+            Role::Stranger => "stranger",
+        }
+    }
+
+    /// The log's entry for this request.
+    pub fn draft(&self, outcome: &str) -> Draft {
+        let mut draft = Draft::signed(self.patient, &self.caller.signed, &self.caller.payload, self.role(), outcome);
+        if let Some(anchor) =
+            self.verdict.anchor.as_ref().filter(|_| !matches!(self.operation(), Operation::ReadHistory { .. }))
+        {
+            draft = draft.about(anchor);
+        }
+        Draft { anchored: self.verdict.log_head.clone(), ..draft.at(self.verdict.height) }
+    }
+}
+
+fn action(operation: &Operation) -> Action {
+    use Operation::*;
+    match operation {
+        CreateDocument { .. } => Action::Create,
+        UpdateDocument { .. } => Action::Update,
+        ReadDocument { .. } | ReadHistory { .. } => Action::Read,
+        ListDocuments { .. } => Action::List,
+        ReadAccessLog { .. } => Action::ReadLog,
+        SetPreferences { .. }
+        | ReadPreferences { .. }
+        | SetPassphrase { .. }
+        | ReadWrappedKey { .. }
+        | EraseRecord { .. } => Action::Manage,
+    }
+}
+
+impl Service {
+    pub async fn ask_chain(&self, payload: &Payload) -> Result<QueryAuthorizeResponse> {
+        let (patient, document_id) = match payload.operation.target() {
+            Target::Patient(id) => (id.to_string(), String::new()),
+            Target::Document(id) => (String::new(), id.to_string()),
+        };
+        let question = QueryAuthorizeRequest {
+            requester: payload.signer.to_string(),
+            hospital_id: self.id.0,
+            action: action(&payload.operation).into(),
+            patient,
+            document_id,
+            version: payload.operation.version().unwrap_or_default(),
+            content_hash: payload.operation.digests().map(|digests| digests.content.to_string()).unwrap_or_default(),
+            clock: time::now(),
+        };
+        self.nodes.authorize(question).await
+    }
+
+    async fn admit(&self, caller: Caller) -> Result<Access> {
+        let payload = &caller.payload;
+        let verdict = self.ask_chain(payload).await?;
+        let refusal = match verdict.decision() {
+            Decision::Allowed => None,
+            Decision::Forbidden => Some(Code::Forbidden.because(&verdict.reason)),
+            Decision::NotFound => Some(Code::NotFound.because(&verdict.reason)),
+            Decision::Paused => Some(Code::ChainUnavailable.because(&verdict.reason)),
+        };
+
+        let is_stranger = verdict.role() == Role::Stranger;
+        if is_stranger && verdict.doctor.is_none() {
+            self.limiter.admit_stranger(caller.address)?;
+        }
+        // Anyone who saw a request can send it again, so a replay is not held against its signer.
+        let fresh = self.sequences.submit(sequences::Use::of(payload, is_stranger)).await?;
+        let replay =
+            (!fresh).then(|| Code::Replay.because("this signer has already used this sequence; sign the request anew"));
+        if let Some(problem) = replay.or_else(|| refusal.clone().filter(|_| is_stranger)) {
+            return Err(self.refuse_stranger(caller.address, Some(payload), problem).await);
+        }
+        let access = Access { caller, patient: verdict.patient.parse()?, verdict };
+        match refusal {
+            Some(problem) => Err(self.log_refusal(&access, problem).await),
+            None => Ok(access),
+        }
+    }
+
+    /// The refusal stands even if it cannot be logged.
+    async fn log_refusal(&self, access: &Access, problem: Problem) -> Problem {
+        let _ = self.log.append(access.draft(problem.code.name())).await;
+        problem
+    }
+
+    /// Makes the entry durable, and gives its receipt. Nothing may be answered before this has returned.
+    pub async fn log_allowed(&self, access: &Access) -> Result<Receipt> {
+        Ok(self.receipt(&self.log.append(access.draft(ALLOWED)).await?))
+    }
+
+    /// Admits the request, runs `work`, and logs its failure if it fails.
+    ///
+    /// It runs to its end even if the client hangs up, so that nobody escapes the log, or leaves staging, that way.
+    pub async fn serve<T, F>(
+        self: &Arc<Self>,
+        caller: Caller,
+        work: impl FnOnce(Arc<Self>, Arc<Access>) -> F + Send + 'static,
+    ) -> Result<T>
+    where
+        T: Send + 'static,
+        F: Future<Output = Result<T>> + Send,
+    {
+        let (service, operation) = (self.clone(), caller.payload.operation.name());
+        let task = tokio::spawn(async move {
+            let access = Arc::new(service.admit(caller).await?);
+            match work(service.clone(), access.clone()).await {
+                Ok(answer) => Ok(answer),
+                Err(problem) => Err(service.log_refusal(&access, problem).await),
+            }
+        });
+        let outcome = task.await.or_unavailable().and_then(|outcome| outcome);
+        self.metrics.count_request(operation, outcome.as_ref().map_or_else(|problem| problem.code.name(), |_| ALLOWED));
+        outcome
+    }
+}

@@ -1,0 +1,116 @@
+//! The administrator's listener: metrics, and replacing a lost passphrase. It has no way to a document.
+
+use std::sync::Arc;
+
+use anyhow::{Context, ensure};
+use axum::extract::{Path, Request, State};
+use axum::middleware::{Next, from_fn};
+use axum::routing::post;
+use axum::{Json, Router};
+use bytes::Bytes;
+use medchain_daemon::Peer;
+use medchain_proto::hospital::QueryHospitalRequest;
+use medchain_proto::patient::QueryPatientRequest;
+use medchain_sdk::PatientId;
+use medchain_sdk::access_log::admin_op;
+use medchain_sdk::digest::Hash;
+use medchain_sdk::files::read_secret;
+use medchain_sdk::preferences::{self, PassphraseKey};
+use medchain_sdk::problem::Code;
+use serde_json::{Value, json};
+
+use super::Answer;
+use crate::log::Draft;
+use crate::notices::Notice;
+use crate::service::Service;
+use crate::settings::{self, Settings};
+
+const MIN_TOKEN_CHARS: usize = 24;
+
+fn token(admin: &settings::Admin) -> anyhow::Result<Option<String>> {
+    let Some(path) = &admin.token_file else { return Ok(None) };
+    let token = read_secret(path).context("admin.token_file")?;
+    ensure!(token.len() >= MIN_TOKEN_CHARS, "admin.token_file: a token has at least {MIN_TOKEN_CHARS} characters");
+    Ok(Some(token.to_string()))
+}
+
+pub fn router(service: Arc<Service>) -> anyhow::Result<Router> {
+    // Hashes are compared, so that the time taken says nothing of the token.
+    let expected = token(&service.settings.admin)?.map(|token| Hash::of(format!("Bearer {token}").as_bytes()));
+    let allow = Arc::new(service.settings.admin.allow.clone());
+    let guard = move |request: Request, next: Next| {
+        let address = request.extensions().get::<Peer>().map(|peer| peer.0.ip().to_canonical());
+        let listed = address.is_some_and(|ip| {
+            if allow.is_empty() { ip.is_loopback() } else { allow.iter().any(|range| range.contains(&ip)) }
+        });
+        let given = request.headers().get("authorization").map(|value| Hash::of(value.as_bytes()));
+        let refusal = if !listed {
+            Some(Code::Forbidden.because("this address is not in admin.allow"))
+        } else if request.headers().contains_key("origin") {
+            Some(Code::Forbidden.because("a web page cannot administer the service"))
+        } else {
+            (expected.is_some() && given != expected)
+                .then(|| Code::Unauthenticated.because("the administrator's token is missing or wrong"))
+        };
+        async move {
+            match refusal {
+                Some(problem) => Answer::Err(problem.into()),
+                None => Ok(next.run(request).await),
+            }
+        }
+    };
+    Ok(Router::new()
+        .route("/metrics", medchain_daemon::metrics_route(service.metrics.registry.clone()))
+        .route("/admin/patients/{address}/rewrap", post(rewrap))
+        .layer(axum::extract::DefaultBodyLimit::max(preferences::MAX_BYTES))
+        .layer(from_fn(guard))
+        .with_state(service))
+}
+
+async fn rewrap(State(service): State<Arc<Service>>, Path(address): Path<String>, body: Bytes) -> Answer<Json<Value>> {
+    let patient: PatientId = address.parse()?;
+    let new: PassphraseKey =
+        serde_json::from_slice(&body).map_err(|_| Code::InvalidRequest.because("the body has a salt and a key"))?;
+    let height = service.nodes.status().await?.height;
+    service.nodes.query(QueryPatientRequest { address }).await?;
+    let instructions = service.instructions_of(patient).await?;
+    if service.vault.passphrase_copy(patient, instructions.erased_through).await?.is_none() {
+        return Err(Code::NotFound.because("this patient has set no passphrase here").into());
+    }
+    let admin =
+        service.nodes.query(QueryHospitalRequest { id: service.id.0 }).await?.hospital.unwrap_or_default().admin;
+    let mut draft =
+        Draft::administrative(patient, admin, admin_op::REWRAP_KEY, service.anchored_head(patient).await?).at(height);
+    let notified = match service.preferences(&instructions).await? {
+        Some(in_force) => service.notify(&in_force, &Notice::of(&draft.entry, service.id.0)).await,
+        None => Ok(()),
+    };
+    if let Err(problem) = &notified {
+        draft.entry.outcome = problem.code.name().into();
+    }
+    let entry = service.log.append(draft).await?;
+    notified?;
+    service.vault.rewrap(patient, instructions.erased_through, &new).await?;
+    Ok(Json(json!({"passphrase": "replaced", "log_entry": entry.index})))
+}
+
+/// `hospital-svc admin rewrap`: asks the running service. The passphrase itself stays in this process.
+pub async fn request_rewrap(
+    settings: &Settings,
+    url: Option<String>,
+    patient: PatientId,
+    passphrase: &str,
+) -> anyhow::Result<Value> {
+    let scheme = if settings.tls.is_some() { "https" } else { "http" };
+    let url = url.unwrap_or_else(|| format!("{scheme}://{}", settings.admin.listen));
+    let client = medchain_sdk::client::http().no_proxy().build()?;
+    let mut request =
+        client.post(format!("{url}/admin/patients/{patient}/rewrap")).json(&PassphraseKey::new(passphrase));
+    if let Some(token) = token(&settings.admin)? {
+        request = request.bearer_auth(token);
+    }
+    let response = request.send().await.with_context(|| format!("the service does not answer at {url}"))?;
+    let (status, answer) = (response.status(), response.json::<Value>().await?);
+    ensure!(status.is_success(), "{}", answer["detail"].as_str().unwrap_or("refused"));
+    Ok(answer)
+}

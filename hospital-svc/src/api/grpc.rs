@@ -1,0 +1,130 @@
+//! The gRPC door.
+
+use std::net::IpAddr;
+use std::sync::Arc;
+use std::time::Duration;
+
+use futures::stream::{self, BoxStream};
+use futures::{StreamExt, TryStreamExt};
+use medchain_daemon::Peer;
+use medchain_proto::service::records_server::{Records, RecordsServer};
+use medchain_proto::service::{
+    self as wire, LogPage, ReadResponse, VersionPage, WriteRequest, WriteResponse, read_response, write_request,
+};
+use medchain_proto::types::SignedRequest;
+use medchain_sdk::digest::Salt;
+use medchain_sdk::problem::{Code, Problem};
+use medchain_sdk::request::op;
+use tonic::{Request, Response, Status, Streaming};
+
+use crate::access::Caller;
+use crate::records::{Incoming, PageQuery};
+use crate::service::Service;
+
+/// Well under the 4 MiB that gRPC clients accept by default.
+const PART_BYTES: usize = 1 << 20;
+const HEADER_TIME: Duration = Duration::from_secs(10);
+
+pub struct Door(Arc<Service>);
+
+pub fn server(service: Arc<Service>) -> RecordsServer<Door> {
+    RecordsServer::new(Door(service)).max_decoding_message_size((4 << 20) + 1024)
+}
+
+fn status(problem: Problem) -> Status {
+    let code = match problem.code {
+        Code::Unauthenticated => tonic::Code::Unauthenticated,
+        Code::Forbidden => tonic::Code::PermissionDenied,
+        Code::NotFound | Code::Erased => tonic::Code::NotFound,
+        Code::Replay => tonic::Code::AlreadyExists,
+        Code::VersionConflict => tonic::Code::Aborted,
+        Code::IntegrityViolation => tonic::Code::DataLoss,
+        Code::TooLarge | Code::RateLimited => tonic::Code::ResourceExhausted,
+        Code::InvalidRequest | Code::HashMismatch => tonic::Code::InvalidArgument,
+        _ => tonic::Code::Unavailable,
+    };
+    let mut status = Status::new(code, problem.detail);
+    status.metadata_mut().insert("x-medchain-code", tonic::metadata::MetadataValue::from_static(problem.code.name()));
+    status
+}
+
+fn peer<T>(request: &Request<T>) -> Result<IpAddr, Status> {
+    request
+        .extensions()
+        .get::<Peer>()
+        .map(|peer| peer.0.ip())
+        .ok_or_else(|| Status::internal("the client's address is unknown"))
+}
+
+impl Door {
+    async fn caller(
+        &self,
+        address: IpAddr,
+        signed: Option<SignedRequest>,
+        accepted: &[&str],
+    ) -> Result<Caller, Status> {
+        let signed = signed.ok_or_else(|| Code::Unauthenticated.because("the signed request is missing"));
+        self.0.authenticate(address, signed, accepted, |_| Ok(())).await.map_err(status)
+    }
+
+    async fn unpack(&self, request: Request<wire::Request>, operation: &str) -> Result<(Caller, PageQuery), Status> {
+        let address = peer(&request)?;
+        let wire::Request { signed, after, limit, category, code } = request.into_inner();
+        let given = |text: String| (!text.is_empty()).then_some(text);
+        let page =
+            PageQuery { after: given(after), limit: Some(limit.into()), category: given(category), code: given(code) };
+        Ok((self.caller(address, signed, &[operation]).await?, page))
+    }
+}
+
+#[tonic::async_trait]
+impl Records for Door {
+    type ReadStream = BoxStream<'static, Result<ReadResponse, Status>>;
+
+    async fn write(&self, request: Request<Streaming<WriteRequest>>) -> Result<Response<WriteResponse>, Status> {
+        let (address, mut parts) = (peer(&request)?, request.into_inner());
+        let out_of_order =
+            || Code::InvalidRequest.because("a write is one header, then its content in parts of at most 4 MiB");
+        let first = tokio::time::timeout(HEADER_TIME, parts.message()).await.map_err(|_| status(out_of_order()))??;
+        let Some(write_request::Part::Header(header)) = first.and_then(|first| first.part) else {
+            return Err(status(out_of_order()));
+        };
+        let caller = self.caller(address, header.signed, &[op::CREATE_DOCUMENT, op::UPDATE_DOCUMENT]).await?;
+        let body = parts.map(move |part| match part.ok().and_then(|part| part.part) {
+            Some(write_request::Part::Content(content)) => Ok(content),
+            _ => Err(out_of_order()),
+        });
+        let salt = header.salt.try_into().map(Salt).map_err(|_| Code::InvalidRequest.because("a salt is 32 bytes"));
+        let incoming = salt.map(|salt| Incoming { salt, metadata: header.metadata, size: None, body: body.boxed() });
+        self.0.write(caller, incoming).await.map(Response::new).map_err(status)
+    }
+
+    async fn read(&self, request: Request<wire::Request>) -> Result<Response<Self::ReadStream>, Status> {
+        let (caller, _) = self.unpack(request, op::READ_DOCUMENT).await?;
+        let document = self.0.read(caller).await.map_err(status)?;
+        let split = |bytes: bytes::Bytes| {
+            let starts = (0..bytes.len()).step_by(PART_BYTES);
+            stream::iter(starts.map(move |start| {
+                Ok(read_response::Part::Content(bytes.slice(start..bytes.len().min(start + PART_BYTES))))
+            }))
+        };
+        let parts = stream::iter([Ok(read_response::Part::Header(document.header))])
+            .chain(document.content.map_ok(split).try_flatten());
+        Ok(Response::new(parts.map_ok(|part| ReadResponse { part: Some(part) }).map_err(status).boxed()))
+    }
+
+    async fn history(&self, request: Request<wire::Request>) -> Result<Response<VersionPage>, Status> {
+        let (caller, page) = self.unpack(request, op::READ_HISTORY).await?;
+        self.0.history(caller, page).await.map(Response::new).map_err(status)
+    }
+
+    async fn list(&self, request: Request<wire::Request>) -> Result<Response<VersionPage>, Status> {
+        let (caller, page) = self.unpack(request, op::LIST_DOCUMENTS).await?;
+        self.0.list(caller, page).await.map(Response::new).map_err(status)
+    }
+
+    async fn access_log(&self, request: Request<wire::Request>) -> Result<Response<LogPage>, Status> {
+        let (caller, page) = self.unpack(request, op::READ_ACCESS_LOG).await?;
+        self.0.read_log(caller, page).await.map(Response::new).map_err(status)
+    }
+}

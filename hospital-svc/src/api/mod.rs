@@ -1,0 +1,59 @@
+//! The doors to the service. They only translate: every check is in `access`, `records` and `vault`.
+
+pub mod admin;
+mod extract;
+mod grpc;
+mod health;
+mod v1;
+
+use std::sync::Arc;
+
+use axum::Router;
+use axum::http::{HeaderValue, StatusCode, header};
+use axum::response::{IntoResponse, Response};
+use axum::routing::get;
+use medchain_sdk::problem::{Code, Problem};
+use tower_http::cors::CorsLayer;
+
+use crate::service::Service;
+
+pub struct Refusal(Problem);
+
+impl<P: Into<Problem>> From<P> for Refusal {
+    fn from(problem: P) -> Self {
+        Self(problem.into())
+    }
+}
+
+impl IntoResponse for Refusal {
+    fn into_response(self) -> Response {
+        let status = StatusCode::from_u16(self.0.code.status()).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
+        (status, [(header::CONTENT_TYPE, "application/problem+json")], self.0.to_json().to_string()).into_response()
+    }
+}
+
+type Answer<T = Response> = Result<T, Refusal>;
+
+pub fn router(service: Arc<Service>) -> Router {
+    // Any page may call: a request is allowed for its signature, never for a cookie or for where it comes from.
+    let cors = CorsLayer::permissive().max_age(std::time::Duration::from_secs(3600));
+    let unknown = async || Refusal(Code::NotFound.because("there is no such route"));
+    v1::routes()
+        .route("/healthz", get(async || "ok\n"))
+        .route("/readyz", get(health::readiness))
+        .layer(axum::middleware::map_response(keep_inert))
+        .layer(cors)
+        .route_service("/medchain.service.v1.Records/{method}", grpc::server(service.clone()))
+        .fallback(unknown)
+        .method_not_allowed_fallback(unknown)
+        .with_state(service)
+}
+
+/// No cache may outlive a revocation, and no stored document may run as a page.
+async fn keep_inert(mut response: Response) -> Response {
+    let headers = response.headers_mut();
+    headers.insert(header::CACHE_CONTROL, HeaderValue::from_static("no-store"));
+    headers.insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
+    headers.insert(header::CONTENT_SECURITY_POLICY, HeaderValue::from_static("default-src 'none'; sandbox"));
+    response
+}

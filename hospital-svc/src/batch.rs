@@ -1,0 +1,65 @@
+//! Gathers items that arrive together, so that one commit or one transaction serves many requests.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use medchain_sdk::problem::Code;
+use tokio::sync::{Semaphore, mpsc, oneshot};
+
+use crate::Result;
+
+pub struct Batcher<I, O> {
+    queue: mpsc::Sender<(I, oneshot::Sender<Result<O>>)>,
+}
+
+pub struct Shape {
+    pub max_items: usize,
+    pub max_in_flight: usize,
+    /// How long the first item waits for company.
+    pub linger: Duration,
+}
+
+impl Shape {
+    /// While one commit is on its way to the disk, the next batch gathers by itself.
+    pub const COMMITS: Self = Self { max_items: 500, max_in_flight: 1, linger: Duration::ZERO };
+}
+
+impl<I: Send + 'static, O: Send + 'static> Batcher<I, O> {
+    /// `work` answers with one output for each input, in order.
+    pub fn new<F>(shape: Shape, work: impl Fn(Vec<I>) -> F + Send + 'static) -> Self
+    where
+        F: Future<Output = Result<Vec<O>>> + Send + 'static,
+    {
+        let (queue, mut waiting) = mpsc::channel::<(I, oneshot::Sender<Result<O>>)>(4 * shape.max_items);
+        let slots = Arc::new(Semaphore::new(shape.max_in_flight));
+        tokio::spawn(async move {
+            while let (Ok(slot), Some(first)) = (slots.clone().acquire_owned().await, waiting.recv().await) {
+                if !shape.linger.is_zero() && waiting.len() < shape.max_items {
+                    tokio::time::sleep(shape.linger).await;
+                }
+                let rest = std::iter::from_fn(|| waiting.try_recv().ok());
+                let (items, callers): (Vec<_>, Vec<_>) =
+                    std::iter::once(first).chain(rest).take(shape.max_items).unzip();
+                let done = work(items);
+                tokio::spawn(async move {
+                    let outcome = done.await;
+                    drop(slot);
+                    match outcome {
+                        Ok(outputs) => {
+                            callers.into_iter().zip(outputs).for_each(|(caller, output)| drop(caller.send(Ok(output))))
+                        }
+                        Err(problem) => callers.into_iter().for_each(|caller| drop(caller.send(Err(problem.clone())))),
+                    }
+                });
+            }
+        });
+        Self { queue }
+    }
+
+    pub async fn submit(&self, item: I) -> Result<O> {
+        let stopped = || Code::StorageUnavailable.because("the service is stopping; try again");
+        let (caller, answer) = oneshot::channel();
+        self.queue.send((item, caller)).await.map_err(|_| stopped())?;
+        answer.await.map_err(|_| stopped())?
+    }
+}

@@ -1,0 +1,80 @@
+//! Follows the chain from stored cursors. News of a block only wakes it, so no burst or restart makes it miss anything.
+
+use medchain_proto::document::QueryAnchorsRequest;
+use medchain_proto::patient::{Change, HistoryEntry, QueryAlertsRequest};
+use medchain_sdk::access_log::admin_op;
+
+use crate::Result;
+use crate::database::OrUnavailable;
+use crate::log::Draft;
+use crate::notices::Notice;
+use crate::service::Service;
+
+impl Service {
+    /// Catches up with the chain, and gives the height reached. Replicas may run it at once.
+    pub async fn follow(&self) -> Result<u64> {
+        let select = sqlx::query_as("SELECT height, anchors_cursor, alerts_cursor FROM follower");
+        let (seen, mut cursor, mut alerts_cursor): (i64, Vec<u8>, Vec<u8>) =
+            select.fetch_one(&self.pool).await.or_unavailable()?;
+        self.nodes.require_height(seen as u64);
+        self.nodes.status().await?;
+        loop {
+            // Fetched first and applied last, so that an erasure finds every earlier version published.
+            let alerts = self.nodes.query(QueryAlertsRequest { cursor: alerts_cursor.clone() }).await?;
+            let (height, block_time) = loop {
+                let page = self.nodes.query(QueryAnchorsRequest { hospital_id: self.id.0, cursor }).await?;
+                if !page.versions.is_empty() {
+                    self.publish_staged(&page.versions).await?;
+                }
+                cursor = page.cursor;
+                let save = sqlx::query(
+                    "UPDATE follower SET anchors_cursor = greatest(anchors_cursor, $1), height = greatest(height, $2)",
+                );
+                save.bind(&cursor).bind(page.height as i64).execute(&self.pool).await.or_unavailable()?;
+                if page.versions.is_empty() {
+                    break (page.height, page.block_time);
+                }
+            };
+            self.metrics.chain_height.set(height as i64);
+            self.metrics.block_time.set(block_time as i64);
+            if alerts.entries.is_empty() {
+                return self.discard_abandoned(block_time).await.map(|()| height);
+            }
+            self.act_on(&alerts.entries, &alerts_cursor, &alerts.cursor).await?;
+            alerts_cursor = alerts.cursor;
+        }
+    }
+
+    /// Erases what patients erased here, and logs and announces each recovery of a patient that this hospital knows.
+    async fn act_on(&self, alerts: &[HistoryEntry], from: &[u8], to: &[u8]) -> Result<()> {
+        let mut drafts = Vec::new();
+        for alert in alerts {
+            let (patient, is_own) = (alert.patient.parse()?, alert.hospital_id == self.id.0);
+            let operation = match alert.change() {
+                Change::RecoveryProposed => admin_op::PROPOSE_RECOVERY,
+                Change::Recovered => admin_op::COMPLETE_RECOVERY,
+                Change::Erased if is_own => {
+                    self.apply_erasure(patient, self.instructions_of(patient).await?.erased_through).await?;
+                    continue;
+                }
+                _ => continue,
+            };
+            if is_own || !self.instructions_of(patient).await?.preferences_hash.is_empty() {
+                let anchored = self.anchored_head(patient).await?;
+                drafts.push(Draft::administrative(patient, alert.actor.clone(), operation, anchored).at(alert.height));
+            }
+        }
+        let mut transaction = self.pool.begin().await.or_unavailable()?;
+        let advance =
+            sqlx::query("UPDATE follower SET alerts_cursor = $2 WHERE alerts_cursor = $1").bind(from).bind(to);
+        if advance.execute(&mut *transaction).await.or_unavailable()?.rows_affected() == 1 {
+            let heads = self.log.writer.lock(&mut transaction, &drafts).await?;
+            for entry in self.log.writer.append(&mut transaction, heads, drafts).await? {
+                Notice::of(&entry, self.id.0).enqueue(&mut *transaction).await?;
+            }
+        }
+        transaction.commit().await.or_unavailable()?;
+        self.log.writer.grown.notify_one();
+        Ok(())
+    }
+}

@@ -1,0 +1,144 @@
+//! The service that keeps one hospital's documents.
+
+mod access;
+mod api;
+mod batch;
+mod blobs;
+mod database;
+mod follower;
+mod instructions;
+mod limits;
+mod log;
+mod metrics;
+mod nodes;
+mod notices;
+mod records;
+mod run;
+mod scrub;
+mod service;
+mod settings;
+mod vault;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anyhow::{Context, ensure};
+use clap::Parser;
+use indicatif::{ProgressBar, ProgressStyle};
+use medchain_daemon::settings::Overrides;
+use medchain_sdk::files::read_secret;
+use medchain_sdk::{HospitalId, PatientId, preferences};
+
+use crate::service::Service;
+use crate::settings::Settings;
+
+type Result<T, E = medchain_sdk::problem::Problem> = std::result::Result<T, E>;
+
+/// Keeps one hospital's MedChain documents, and serves them to whom the chain allows
+#[derive(Parser)]
+#[command(name = "hospital-svc", version)]
+struct Arguments {
+    /// The configuration file
+    #[arg(long, global = true, env = "HOSPITAL_CONFIG", value_name = "FILE")]
+    config: Option<PathBuf>,
+    #[command(flatten)]
+    overrides: Overrides,
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(clap::Subcommand)]
+enum Command {
+    /// Run the service
+    Serve,
+    /// Create, rotate, back up, restore or verify the keys
+    #[command(subcommand)]
+    Keys(vault::commands::Command),
+    /// Check every document, record chain and access log against the chain
+    Verify {
+        /// Only this patient's
+        #[arg(long, value_name = "ADDRESS")]
+        patient: Option<PatientId>,
+        #[arg(long)]
+        json: bool,
+    },
+    /// Print the access logs
+    Audit(log::export::Export),
+    /// Act on the running service as its administrator. The patient is told, and it goes into their log
+    #[command(subcommand)]
+    Admin(Admin),
+}
+
+#[derive(clap::Subcommand)]
+enum Admin {
+    /// Replace a patient's lost passphrase. They type the new one themselves
+    Rewrap {
+        patient: PatientId,
+        #[arg(long, value_name = "FILE")]
+        passphrase_file: Option<PathBuf>,
+        /// The administration listener, if it is not at admin.listen
+        #[arg(long)]
+        url: Option<String>,
+    },
+}
+
+async fn verify(settings: Settings, patient: Option<PatientId>, json: bool) -> anyhow::Result<()> {
+    let bar =
+        ProgressBar::new(0).with_style(ProgressStyle::with_template("{wide_bar} {pos}/{len} patients, {eta} left")?);
+    let progress = |done, total| {
+        bar.set_length(total);
+        bar.set_position(done);
+    };
+    let report = Service::open(settings).await?.scrub(patient, progress).await?;
+    bar.finish_and_clear();
+    if json {
+        println!("{}", serde_json::to_string(&report)?);
+    } else {
+        report.faults.iter().for_each(|found| println!("{}: {}", found.patient, found.fault));
+        let scrub::Report { patients, versions, log_entries, awaiting_content, .. } = report;
+        println!(
+            "Checked {patients} patients, {versions} versions ({awaiting_content} not uploaded yet) and {log_entries} log entries."
+        );
+    }
+    ensure!(report.faults.is_empty(), "faults found: {}", report.faults.len());
+    Ok(())
+}
+
+async fn run(arguments: Arguments) -> anyhow::Result<()> {
+    let settings = Settings::load(arguments.config.as_deref(), &arguments.overrides)?;
+    match arguments.command {
+        Command::Serve => {
+            medchain_daemon::start_logging();
+            run::run(Service::open(settings).await?).await?;
+        }
+        Command::Keys(command) => {
+            println!("{}", command.run(&settings, database::connect(&settings.database).await?).await?)
+        }
+        Command::Verify { patient, json } => verify(settings, patient, json).await?,
+        Command::Audit(export) => {
+            let out = std::io::BufWriter::new(std::io::stdout());
+            export.run(&database::connect(&settings.database).await?, HospitalId(settings.hospital_id), out).await?;
+        }
+        Command::Admin(Admin::Rewrap { patient, passphrase_file, url }) => {
+            let passphrase = match passphrase_file {
+                Some(path) => read_secret(&path)?,
+                None => {
+                    let ask = |prompt| {
+                        rpassword::prompt_password(prompt).context("there is no terminal; pass --passphrase-file")
+                    };
+                    let typed = zeroize::Zeroizing::new(ask("New passphrase: ")?);
+                    ensure!(*typed == ask("Again: ")?, "the two passphrases differ");
+                    typed
+                }
+            };
+            preferences::check_passphrase(&passphrase)?;
+            println!("{}", api::admin::request_rewrap(&settings, url, patient, &passphrase).await?);
+        }
+    }
+    Ok(())
+}
+
+#[tokio::main]
+async fn main() -> ExitCode {
+    medchain_daemon::report(run(Arguments::parse()).await)
+}

@@ -1,0 +1,89 @@
+//! Erasure. It is recorded on the chain first, so that an administrator can neither fake one nor undo one by a restore.
+
+use std::sync::Arc;
+
+use medchain_proto::document::QueryRecordChainRequest;
+use medchain_sdk::problem::Code;
+use medchain_sdk::request::Operation;
+use medchain_sdk::{PatientId, time};
+use serde_json::{Value, json};
+
+use super::outbox::discarding;
+use crate::Result;
+use crate::access::{Access, Caller};
+use crate::database::OrUnavailable;
+use crate::nodes::unavailable;
+use crate::service::Service;
+
+impl Service {
+    pub async fn erase(self: &Arc<Self>, caller: Caller) -> Result<Value> {
+        self.serve(caller, async |service: Arc<Self>, access: Arc<Access>| {
+            let Operation::EraseRecord { record_length, .. } = *access.operation() else {
+                return Err(Code::InvalidRequest.because("that is no erasure"));
+            };
+            if record_length.0 > access.key_generation() {
+                service.check_retention(&access).await?;
+                // Now or never: the contact address is erased with the rest. An outage does not hold up the erasure.
+                let _ = service.notify_now(&access).await;
+                service.relay_instruction(&access).await?;
+            }
+            let through = record_length.0.max(access.key_generation());
+            service.log_allowed(&access).await?;
+            Ok(json!({"erased_through": through, "versions_erased": service.apply_erasure(access.patient, through).await?}))
+        })
+        .await
+    }
+
+    async fn check_retention(&self, access: &Access) -> Result<()> {
+        let days = self.settings.records.retention_days;
+        if days == 0 {
+            return Ok(());
+        }
+        let request = QueryRecordChainRequest { patient: access.verdict.patient.clone(), pagination: None };
+        let record = self.nodes.chain().list(request).await.map_err(unavailable)?;
+        let kept = self.documents_kept(access.patient).await?;
+        let newest = record
+            .iter()
+            .filter(|anchor| kept.contains(&anchor.document_id) && !access.is_erased(anchor))
+            .map(|anchor| anchor.anchored_at)
+            .max();
+        match newest.map(|newest| newest.saturating_add(days.saturating_mul(86_400))) {
+            Some(until) if until > time::now() => Err(Code::Forbidden.because(format!(
+                "this hospital must keep records for {days} days: yours until {}",
+                time::rfc3339(until)
+            ))),
+            _ => Ok(()),
+        }
+    }
+
+    /// The IDs of the patient's documents that the chain places at this hospital.
+    pub async fn documents_kept(&self, patient: PatientId) -> Result<std::collections::BTreeSet<String>> {
+        let (patient, hospital_id) = (patient.to_string(), self.id.0);
+        let request =
+            medchain_proto::document::QueryDocumentsByPatientRequest { patient, hospital_id, pagination: None };
+        let summaries = self.nodes.chain().list(request).await.map_err(unavailable)?;
+        Ok(summaries.into_iter().filter_map(|summary| Some(summary.document?.id)).collect())
+    }
+
+    /// Destroys the content, the salts, the preferences and the patient's key. It can be run again. Gives the number of versions.
+    pub async fn apply_erasure(&self, patient: PatientId, through: u64) -> Result<u64> {
+        let (patient, through) = (patient.to_string(), through as i64);
+        let mut transaction = self.pool.begin().await.or_unavailable()?;
+        let mut run = async |statement: &'static str| {
+            sqlx::query(statement).bind(&patient).bind(through).execute(&mut *transaction).await.or_unavailable()
+        };
+        let mark = concat!(
+            "UPDATE versions SET ",
+            discarding!(),
+            " WHERE patient = $1 AND state = 'published' AND record_index <= $2"
+        );
+        let versions = run(mark).await?.rows_affected();
+        run("DELETE FROM preferences WHERE patient = $1 AND key_generation < $2").await?;
+        // A write that raced the erasure, and was anchored after it, still needs the old key.
+        run("DELETE FROM patient_keys k WHERE patient = $1 AND generation < $2
+             AND NOT EXISTS (SELECT FROM versions v WHERE v.patient = k.patient AND v.key_generation = k.generation)")
+        .await?;
+        transaction.commit().await.or_unavailable()?;
+        self.delete_discarded(Some(&patient)).await.map(|()| versions)
+    }
+}

@@ -1,0 +1,130 @@
+//! A write: stage, anchor, and only then publish and answer.
+
+use std::sync::Arc;
+
+use medchain_proto::catalogue::QueryEntriesRequest;
+use medchain_proto::document::Version;
+use medchain_proto::service::{WriteResponse, Written};
+use medchain_sdk::access_log::ALLOWED;
+use medchain_sdk::codes::{self, Rejection};
+use medchain_sdk::digest::Digests;
+use medchain_sdk::metadata::split_code;
+use medchain_sdk::problem::{Code, Problem};
+use prost::Message;
+
+use super::stage::{Expected, Incoming, Staged};
+use crate::Result;
+use crate::access::{Access, Caller};
+use crate::nodes::unavailable;
+use crate::service::Service;
+
+fn problem(rejection: Rejection) -> Problem {
+    match rejection.code {
+        codes::ALREADY_ANCHORED | codes::VERSION_CONFLICT => Code::VersionConflict.because(rejection.reason),
+        codes::UNAVAILABLE | codes::PAUSED | codes::INTERNAL => unavailable(rejection),
+        _ => Code::Forbidden.because(rejection.reason),
+    }
+}
+
+impl Service {
+    pub async fn write(self: &Arc<Self>, caller: Caller, incoming: Result<Incoming>) -> Result<WriteResponse> {
+        self.serve(caller, async |service: Arc<Self>, access: Arc<Access>| service.store(&access, incoming?).await)
+            .await
+    }
+
+    async fn store(self: &Arc<Self>, access: &Access, incoming: Incoming) -> Result<WriteResponse> {
+        let digests = access.operation().digests().ok_or_else(|| Code::InvalidRequest.because("that is no write"))?;
+        if let Some(code) = incoming.checked_metadata(&digests)?.code {
+            self.check_code(&code).await?;
+        }
+        // It has an anchor already if this is a retry, or if the doctor sent a transaction of their own.
+        let earlier =
+            access.verdict.anchor.clone().map(|anchor| self.same_write(access, anchor, digests)).transpose()?;
+        if let (None, Some(document), Some(number)) = (&earlier, &access.verdict.document, access.operation().version())
+            && number != document.latest_version + 1
+        {
+            let latest = document.latest_version;
+            return Err(Code::VersionConflict.because(format!(
+                "{} is at version {latest}, so the next is {}",
+                document.id,
+                latest + 1
+            )));
+        }
+        let request = Some(access.caller.signed.encode_to_vec());
+        let expected = Expected { patient: access.patient, key_generation: access.key_generation(), digests, request };
+        let staged = self.stage(expected, incoming).await?;
+        let anchor = match earlier {
+            Some(anchor) => anchor,
+            None => self.anchor(access, &staged, digests).await?,
+        };
+
+        let draft = access.draft(ALLOWED).about(&anchor);
+        let (entry, created) = match self.publisher.publish(staged.id.clone(), &anchor, draft.clone()).await? {
+            Some(entry) => (Some(entry), true),
+            None if self.is_published(&staged.id).await? => {
+                (self.logged_write(&access.verdict.patient, &anchor.document_id, anchor.version).await?, true)
+            }
+            None => {
+                self.discard(&staged.id).await;
+                self.stored(&anchor, false).await?;
+                (Some(self.log.append(draft).await?), false)
+            }
+        };
+        let Version { document_id, version, content_hash, height, tx_hash, .. } = anchor;
+        let written = Some(Written { document_id, version, content_hash, height, tx_hash });
+        Ok(WriteResponse { written, created, receipt: entry.map(|entry| self.receipt(&entry)) })
+    }
+
+    async fn anchor(&self, access: &Access, staged: &Staged, digests: Digests) -> Result<Version> {
+        // If the outcome is unknown, the staged row stays for the follower to publish or discard.
+        let outcome = match self.relay.anchor(access.caller.signed.clone(), staged.deadline).await? {
+            Ok(place) => Ok(Version {
+                content_hash: digests.content.to_string(),
+                patient: access.verdict.patient.clone(),
+                ..place
+            }),
+            // Perhaps the same write, sent twice at once, got there first.
+            Err(rejection) if matches!(rejection.code, codes::ALREADY_ANCHORED | codes::VERSION_CONFLICT) => {
+                let anchor = self.ask_chain(&access.caller.payload).await?.anchor;
+                anchor.ok_or_else(|| problem(rejection)).and_then(|anchor| self.same_write(access, anchor, digests))
+            }
+            Err(rejection) => Err(problem(rejection)),
+        };
+        if outcome.is_err() {
+            self.discard(&staged.id).await;
+        }
+        outcome
+    }
+
+    fn same_write(&self, access: &Access, anchor: Version, digests: Digests) -> Result<Version> {
+        let name = format!("{} version {}", anchor.document_id, anchor.version);
+        let kept_here =
+            access.verdict.document.as_ref().map_or(anchor.hospital_id, |document| document.hospital_id) == self.id.0;
+        if Digests::of(&anchor)? != digests || !kept_here {
+            return Err(Code::VersionConflict
+                .because(format!("{name} exists, with other content or metadata, or at another hospital")));
+        }
+        if access.is_erased(&anchor) {
+            return Err(Code::Erased.because(format!("the patient erased {name}")));
+        }
+        Ok(anchor)
+    }
+
+    async fn check_code(&self, text: &str) -> Result<()> {
+        let (system, code) = split_code(text);
+        let mut entries = Vec::new();
+        if !code.is_empty() {
+            entries = self.nodes.query(QueryEntriesRequest { code: code.into(), pagination: None }).await?.entries;
+        }
+        entries.retain(|entry| system.is_none_or(|system| entry.system.eq_ignore_ascii_case(system)));
+        match entries.len() {
+            1 => Ok(()),
+            0 => Err(Code::InvalidRequest
+                .because("the metadata's code is not in the catalogue; `medchain catalogue list` shows it")),
+            _ => {
+                Err(Code::InvalidRequest
+                    .because("several code systems have the metadata's code; write it as SYSTEM|CODE"))
+            }
+        }
+    }
+}

@@ -1,0 +1,161 @@
+//! The service's settings. `deploy/hospital-svc.toml` explains each.
+
+use std::net::SocketAddr;
+use std::num::NonZeroU32;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, ensure};
+use ipnet::IpNet;
+use medchain_daemon::Tls;
+use medchain_daemon::settings::Overrides;
+use medchain_sdk::canonical::{DEFAULT_MAX_DEPTH, DEPTH_CEILING};
+use serde::Deserialize;
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Settings {
+    /// Unknown until the hospital is registered, which needs the address that `keys create` prints.
+    #[serde(default)]
+    pub hospital_id: u64,
+    #[serde(default = "default_listen")]
+    pub listen: SocketAddr,
+    pub tls: Option<Tls>,
+    pub database: Database,
+    pub chain: Chain,
+    pub blobs: Blobs,
+    pub vault: Vault,
+    #[serde(default)]
+    pub limits: Limits,
+    #[serde(default)]
+    pub notices: Notices,
+    #[serde(default)]
+    pub admin: Admin,
+    #[serde(default)]
+    pub records: Records,
+}
+
+fn default_listen() -> SocketAddr {
+    ([127, 0, 0, 1], 8080).into()
+}
+
+/// Declares a section in which every key has a default.
+macro_rules! section {
+    ($name:ident { $($field:ident: $type:ty = $default:expr),* $(,)? }) => {
+        #[derive(Deserialize)]
+        #[serde(default, deny_unknown_fields)]
+        pub struct $name {
+            $(pub $field: $type,)*
+        }
+
+        impl Default for $name {
+            fn default() -> Self {
+                Self { $($field: $default,)* }
+            }
+        }
+    };
+}
+
+const fn rate(value: u32) -> NonZeroU32 {
+    NonZeroU32::new(value).expect("a default rate is not zero")
+}
+
+section!(Database { url: String = String::new(), connections: u32 = 16 });
+
+section!(Chain {
+    id: String = String::new(),
+    nodes: Vec<String> = vec!["http://127.0.0.1:9090".into()],
+    service_key_file: PathBuf = PathBuf::new(),
+    max_block_age_seconds: u64 = 60,
+    anchor_timeout_seconds: u64 = 60,
+});
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Blobs {
+    pub folder: Option<PathBuf>,
+    pub s3: Option<S3>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct S3 {
+    pub endpoint: String,
+    pub bucket: String,
+    pub region: Option<String>,
+    pub access_key: String,
+    pub secret_key: String,
+}
+
+section!(Vault {
+    master_key_file: Option<PathBuf> = None,
+    passphrase_file: Option<PathBuf> = None,
+    rotation_hour_utc: u64 = 0,
+});
+
+section!(Limits {
+    json_bytes: u64 = 32 << 20,
+    json_depth: usize = DEFAULT_MAX_DEPTH,
+    blob_bytes: u64 = 2 << 30,
+    buffered_bytes: u64 = 256 << 20,
+    idle_seconds: u64 = 30,
+    signer_requests_per_second: NonZeroU32 = rate(200),
+    address_requests_per_second: NonZeroU32 = rate(2000),
+    stranger_requests_per_minute: NonZeroU32 = rate(60),
+});
+
+section!(Notices {
+    smtp: Option<Smtp> = None,
+    webhook_allow: Vec<IpNet> = Vec::new(),
+    cover_seconds: u64 = 300,
+});
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Smtp {
+    pub host: String,
+    pub port: Option<u16>,
+    /// TLS from the first byte, in place of STARTTLS.
+    #[serde(default)]
+    pub implicit_tls: bool,
+    pub ca_file: Option<PathBuf>,
+    pub username: Option<String>,
+    pub password: Option<String>,
+    pub from: String,
+}
+
+section!(Admin {
+    listen: SocketAddr = ([127, 0, 0, 1], 8081).into(),
+    allow: Vec<IpNet> = Vec::new(),
+    token_file: Option<PathBuf> = None,
+});
+
+section!(Records { retention_days: u64 = 0, scrub_interval_seconds: u64 = 86_400 });
+
+impl Settings {
+    pub fn load(file: Option<&Path>, overrides: &Overrides) -> Result<Self> {
+        let lists = ["chain.nodes", "admin.allow", "notices.webhook_allow"];
+        let settings: Self = medchain_daemon::settings::load(file, "HOSPITAL", &lists, overrides)?;
+        let Self { database, chain, blobs, vault, limits, admin, .. } = &settings;
+        ensure!(!database.url.is_empty(), "database.url is missing");
+        ensure!(database.connections >= 4, "database.connections is at least 4");
+        ensure!(!chain.id.is_empty(), "chain.id is missing");
+        ensure!(!chain.nodes.is_empty(), "chain.nodes is empty");
+        ensure!(!chain.service_key_file.as_os_str().is_empty(), "chain.service_key_file is missing");
+        ensure!((15..=500).contains(&chain.anchor_timeout_seconds), "chain.anchor_timeout_seconds is from 15 to 500");
+        ensure!(blobs.folder.is_some() != blobs.s3.is_some(), "set one of blobs.folder and blobs.s3");
+        ensure!(
+            vault.master_key_file.is_some() != vault.passphrase_file.is_some(),
+            "set one of vault.master_key_file and vault.passphrase_file"
+        );
+        ensure!(vault.rotation_hour_utc < 24, "vault.rotation_hour_utc is from 0 to 23");
+        ensure!((1..=DEPTH_CEILING).contains(&limits.json_depth), "limits.json_depth is from 1 to {DEPTH_CEILING}");
+        ensure!(limits.json_bytes <= 256 << 20, "limits.json_bytes is 268435456 at most");
+        ensure!(limits.buffered_bytes >= 16 << 20, "limits.buffered_bytes is at least 16777216");
+        ensure!((1..=3600).contains(&limits.idle_seconds), "limits.idle_seconds is from 1 to 3600");
+        ensure!(
+            admin.listen.ip().is_loopback() || !admin.allow.is_empty() && admin.token_file.is_some(),
+            "admin.listen is not a loopback address, so admin.allow and admin.token_file must both be set"
+        );
+        Ok(settings)
+    }
+}

@@ -1,0 +1,273 @@
+//! The only way to plaintext. A `Disclosure` exists only for an allowed request whose notice, if the patient
+//! asked for one, was accepted. What it gives out has been compared with the chain's anchor.
+
+use std::sync::Arc;
+
+use bytes::Bytes;
+use futures::stream::{self, BoxStream};
+use futures::{StreamExt, TryStreamExt};
+use medchain_proto::document::Version;
+use medchain_sdk::canonical::DEPTH_CEILING;
+use medchain_sdk::digest::{Digests, Hash, HashMode};
+use medchain_sdk::metadata::{self, Metadata};
+use medchain_sdk::problem::Problem;
+use medchain_sdk::{DocumentId, PatientId};
+use sqlx::postgres::PgRow;
+use sqlx::{FromRow, Row};
+
+use super::PatientKey;
+use super::version::{CHUNK_BYTES, Header, TAG_BYTES, VersionKey};
+use crate::access::Access;
+use crate::database::OrUnavailable;
+use crate::service::{Service, compute};
+use crate::{Result, blobs};
+
+/// JSON up to this size comes with its row. Larger JSON waits for room in the memory budget.
+const SMALL_JSON_BYTES: i32 = 256 << 10;
+const READ_AHEAD: usize = 2;
+
+pub type Content = BoxStream<'static, Result<Bytes>>;
+
+/// A published version's row, still encrypted.
+pub struct Stored {
+    pub document_id: i64,
+    pub version: i64,
+    pub record_index: Option<i64>,
+    pub search: Option<serde_json::Value>,
+    id: Vec<u8>,
+    daily_key: i64,
+    header: Option<Vec<u8>>,
+    content: Option<Vec<u8>>,
+    generation: Option<i64>,
+    wrapping_key: Option<i64>,
+    wrapped_key: Option<Vec<u8>>,
+}
+
+impl FromRow<'_, PgRow> for Stored {
+    fn from_row(row: &PgRow) -> sqlx::Result<Self> {
+        Ok(Self {
+            document_id: row.try_get("document_id")?,
+            version: row.try_get("version")?,
+            record_index: row.try_get("record_index")?,
+            search: row.try_get("search")?,
+            id: row.try_get("id")?,
+            daily_key: row.try_get("daily_key")?,
+            header: row.try_get("header")?,
+            content: row.try_get("content")?,
+            generation: row.try_get("generation")?,
+            wrapping_key: row.try_get("wrapping_key")?,
+            wrapped_key: row.try_get("wrapped_key")?,
+        })
+    }
+}
+
+impl Stored {
+    /// The rows of those anchors that have one, in any order. `with_content` also fetches small JSON.
+    pub async fn load(service: &Service, anchors: &[Version], with_content: bool) -> Result<Vec<Self>> {
+        let ids = anchors.iter().map(|anchor| Ok(anchor.document_id.parse::<DocumentId>()?.0 as i64));
+        sqlx::query_as(
+            "SELECT v.document_id, v.version, v.record_index, v.search, v.id, v.daily_key, v.header,
+                    CASE WHEN octet_length(v.content) <= $3 THEN v.content END AS content,
+                    k.generation, k.daily_key AS wrapping_key, k.wrapped AS wrapped_key
+             FROM unnest($1::bigint[], $2::bigint[]) AS wanted (document_id, version)
+             JOIN versions v ON v.state = 'published' AND v.document_id = wanted.document_id AND v.version = wanted.version
+             LEFT JOIN patient_keys k ON k.patient = v.patient AND k.generation = v.key_generation",
+        )
+        .bind(ids.collect::<Result<Vec<_>>>()?)
+        .bind(anchors.iter().map(|anchor| anchor.version as i64).collect::<Vec<_>>())
+        .bind(if with_content { SMALL_JSON_BYTES } else { -1 })
+        .fetch_all(&service.pool)
+        .await
+        .or_unavailable()
+    }
+
+    pub fn is_for(&self, anchor: &Version) -> bool {
+        self.version == anchor.version as i64 && anchor.document_id.parse() == Ok(DocumentId(self.document_id as u64))
+    }
+}
+
+pub struct Disclosure {
+    service: Arc<Service>,
+    patient: PatientId,
+}
+
+/// A version whose header has been decrypted and matches its anchor.
+pub struct Opened {
+    pub header: Header,
+    pub metadata: Metadata,
+    service: Arc<Service>,
+    stored: Stored,
+    patient_key: PatientKey,
+    key: VersionKey,
+    digests: Digests,
+    name: String,
+}
+
+impl Disclosure {
+    pub async fn begin(service: &Arc<Service>, access: &Access) -> Result<Self> {
+        service.notify_of(access).await?;
+        Ok(Self { service: service.clone(), patient: access.patient })
+    }
+
+    fn altered(&self, anchor: &Version) -> Problem {
+        let Version { document_id, version, .. } = anchor;
+        self.service
+            .metrics
+            .violation(format!("the stored key or metadata of {document_id} version {version} differs from its anchor"))
+    }
+
+    async fn patient_key(&self, stored: &Stored, anchor: &Version) -> Result<PatientKey> {
+        let (Some(generation), Some(link), Some(wrapped)) =
+            (stored.generation, stored.wrapping_key, &stored.wrapped_key)
+        else {
+            return Err(self.altered(anchor));
+        };
+        self.service
+            .vault
+            .unwrap_patient_key(self.patient, generation, link, wrapped)
+            .await?
+            .ok_or_else(|| self.altered(anchor))
+    }
+
+    /// Decrypts nothing unless the search index has this category and code for the row.
+    pub async fn open_if_indexed(
+        &self,
+        stored: Stored,
+        anchor: &Version,
+        category: Option<&str>,
+        code: Option<&str>,
+    ) -> Result<Option<Opened>> {
+        let wanted = self.patient_key(&stored, anchor).await?.search_tokens(category, code);
+        let indexed =
+            |(field, token): (&String, _)| stored.search.as_ref().and_then(|search| search.get(field)) == Some(token);
+        if !wanted.as_object().into_iter().flatten().all(indexed) {
+            return Ok(None);
+        }
+        self.open(stored, anchor).await.map(Some)
+    }
+
+    pub async fn open(&self, stored: Stored, anchor: &Version) -> Result<Opened> {
+        let (digests, patient_key) = (Digests::of(anchor)?, self.patient_key(&stored, anchor).await?);
+        let daily = self
+            .service
+            .vault
+            .key_of_link(stored.daily_key)
+            .await
+            .or_unavailable()?
+            .ok_or_else(|| self.altered(anchor))?;
+        let key = VersionKey::derive(&patient_key, &daily, &stored.id, &anchor.content_hash);
+        let header = key.open_header(stored.header.as_deref().unwrap_or_default()).ok();
+        let header = header
+            .filter(|header| header.salt.hash(&header.metadata) == digests.metadata)
+            .ok_or_else(|| self.altered(anchor))?;
+        let (metadata, name) =
+            (metadata::parse(&header.metadata)?, format!("{} version {}", anchor.document_id, anchor.version));
+        Ok(Opened { header, metadata, service: self.service.clone(), stored, patient_key, key, digests, name })
+    }
+}
+
+/// For the scrub: checks a version as a read would, and gives out nothing.
+pub async fn verify_stored(service: &Arc<Service>, stored: Stored, anchor: &Version) -> Result<()> {
+    let opened = Disclosure { service: service.clone(), patient: anchor.patient.parse()? }.open(stored, anchor).await?;
+    if opened.stored.search != Some(opened.patient_key.index_entry(&opened.metadata)) {
+        return Err(service
+            .metrics
+            .violation(format!("the search index of {} differs from its metadata", opened.name)));
+    }
+    opened.content().await.map(drop)
+}
+
+impl Opened {
+    fn altered(&self) -> Problem {
+        self.service
+            .metrics
+            .violation(format!("the stored content of {} differs from its anchor on the chain", self.name))
+    }
+
+    /// Verifies all of the content before it returns.
+    pub async fn content(self) -> Result<Content> {
+        match self.digests.mode {
+            HashMode::Json => self.json().await,
+            HashMode::Bytes => Arc::new(self).blobs().await,
+        }
+    }
+
+    async fn json(mut self) -> Result<Content> {
+        // The stored copy, the plaintext and the canonical form.
+        let reserved = self.service.limiter.reserve(self.header.size.saturating_mul(3)).await?;
+        let sealed = match self.stored.content.take() {
+            Some(sealed) => sealed,
+            None => {
+                let select =
+                    sqlx::query_scalar("SELECT content FROM versions WHERE id = $1 AND octet_length(content) = $2");
+                let length = self.header.size + self.header.chunks() * TAG_BYTES as u64;
+                let found = select.bind(&self.stored.id).bind(length as i64).fetch_optional(&self.service.pool).await;
+                found.or_unavailable()?.ok_or_else(|| self.altered())?
+            }
+        };
+        let content = compute(sealed.len(), move || {
+            let mut content = Vec::with_capacity(sealed.len());
+            for (position, chunk) in (0..).zip(sealed.chunks(CHUNK_BYTES + TAG_BYTES)) {
+                content.extend(self.key.open_chunk(position, chunk.to_vec()).map_err(|_| self.altered())?);
+            }
+            let hash = self.header.salt.content_hash(HashMode::Json, &content, DEPTH_CEILING);
+            let whole = hash == Ok(self.digests.content) && content.len() as u64 == self.header.size;
+            if whole { Ok(content) } else { Err(self.altered()) }
+        });
+        Ok(stream::iter([Ok(Bytes::from_owner(Held(content.await?, reserved)))]).boxed())
+    }
+
+    /// Each decrypted chunk, with the hash of the content up to its end.
+    fn hashed_chunks(self: &Arc<Self>) -> BoxStream<'static, Result<(Vec<u8>, Hash)>> {
+        let this = self.clone();
+        let fetch = move |position| {
+            let this = this.clone();
+            let task = tokio::spawn(async move {
+                let name = blobs::name(&this.stored.id, position);
+                let sealed = this.service.blobs.get(name, (CHUNK_BYTES + TAG_BYTES) as u64).await.or_unavailable()?;
+                let sealed = sealed.ok_or_else(|| this.altered())?;
+                compute(sealed.len(), move || this.key.open_chunk(position, sealed).map_err(|_| this.altered())).await
+            });
+            async { task.await.or_unavailable()? }
+        };
+        let mut hasher = self.header.salt.hasher();
+        let hash = move |chunk: Vec<u8>| {
+            hasher.update(&chunk);
+            (chunk, hasher.clone().finish())
+        };
+        stream::iter(0..self.header.chunks()).map(fetch).buffered(READ_AHEAD).map_ok(hash).boxed()
+    }
+
+    /// Reads the content twice. The second time, each chunk leaves only if it hashes as it did the first time.
+    async fn blobs(self: Arc<Self>) -> Result<Content> {
+        let in_flight = self.header.size.min(((READ_AHEAD + 2) * CHUNK_BYTES) as u64);
+        let reserved = self.service.limiter.reserve(in_flight).await?;
+        let (mut first_pass, mut hashes, mut last, mut size) = (self.hashed_chunks(), Vec::new(), Vec::new(), 0);
+        while let Some((chunk, hash)) = first_pass.try_next().await? {
+            hashes.push(hash);
+            size += chunk.len() as u64;
+            last = chunk;
+        }
+        if hashes.last() != Some(&self.digests.content) || size != self.header.size {
+            return Err(self.altered());
+        }
+        if hashes.len() == 1 {
+            return Ok(stream::iter([Ok(Bytes::from_owner(Held(last, reserved)))]).boxed());
+        }
+        let second_pass = self.hashed_chunks().zip(stream::iter(hashes)).map(move |(read, verified)| {
+            let _held_while_streaming = &reserved;
+            let (chunk, hash) = read?;
+            if hash == verified { Ok(chunk.into()) } else { Err(self.altered()) }
+        });
+        Ok(second_pass.boxed())
+    }
+}
+
+/// Content that keeps its share of the memory budget until the last byte is sent.
+struct Held(Vec<u8>, #[expect(dead_code, reason = "it is kept only to be dropped")] crate::limits::Reserved);
+
+impl AsRef<[u8]> for Held {
+    fn as_ref(&self) -> &[u8] {
+        &self.0
+    }
+}

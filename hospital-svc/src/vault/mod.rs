@@ -1,0 +1,40 @@
+//! Keys and encryption. The master key wraps the daily keys, a daily key wraps each patient's key, and a version's
+//! key is derived from the patient's and the day's.
+//!
+//! Only `disclosure` can decrypt a version: the means to do so is private to this module.
+
+mod backup;
+pub mod commands;
+mod daily;
+mod disclosure;
+mod master;
+mod patient;
+mod version;
+
+use std::sync::RwLock;
+
+pub use disclosure::{Content, Disclosure, Stored, verify_stored};
+pub use patient::PatientKey;
+use sqlx::PgPool;
+pub use version::{CHUNK_BYTES, Header, Sealer};
+
+use crate::settings;
+
+pub struct Vault {
+    pool: PgPool,
+    source: master::Source,
+    master: RwLock<medchain_sdk::sealed::Key>,
+    daily: RwLock<Vec<daily::DailyKey>>,
+    rotation_hour: u64,
+}
+
+impl Vault {
+    /// Fails unless the master key opens the whole chain of daily keys.
+    pub async fn open(pool: PgPool, settings: &settings::Vault) -> anyhow::Result<Self> {
+        let source = master::Source::of(settings)?;
+        let mut transaction = pool.begin().await?;
+        let (master, keys) = daily::unlock(&mut transaction, &source).await?;
+        transaction.commit().await?;
+        Ok(Self { pool, source, master: master.into(), daily: keys.into(), rotation_hour: settings.rotation_hour_utc })
+    }
+}

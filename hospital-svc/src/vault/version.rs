@@ -1,0 +1,118 @@
+//! One version's encryption: AES-256-GCM in chunks, under a key that exists only in memory.
+
+use medchain_sdk::digest::{Hash, Salt};
+use medchain_sdk::metadata::{Metadata, split_code};
+use medchain_sdk::sealed::{Key, Unreadable};
+use medchain_sdk::time;
+use ring::aead::{Aad, LessSafeKey, Nonce};
+
+use super::{PatientKey, Vault};
+use crate::Result;
+use crate::database::OrUnavailable;
+
+pub const CHUNK_BYTES: usize = 2 << 20;
+pub(super) const TAG_BYTES: usize = 16;
+const FORMAT: u8 = 1;
+
+/// What is kept beside the content, and as secret as it.
+pub struct Header {
+    pub size: u64,
+    pub salt: Salt,
+    pub metadata: Vec<u8>,
+}
+
+impl Header {
+    /// Empty content has one empty chunk.
+    pub(super) fn chunks(&self) -> u64 {
+        self.size.div_ceil(CHUNK_BYTES as u64).max(1)
+    }
+}
+
+pub(super) struct VersionKey {
+    header: Key,
+    chunks: LessSafeKey,
+    /// The salted content hash names the version, since its document has no number until it is anchored.
+    binding: String,
+}
+
+impl VersionKey {
+    /// The row's random `id` makes the key new for each upload, so a chunk's position can serve as its nonce.
+    pub fn derive(patient: &PatientKey, daily: &Key, id: &[u8], content_hash: &str) -> Self {
+        let key = patient.key.derive(&[daily.expose(), id].concat(), "medchain/version/v1");
+        let binding = format!("{} {content_hash}", patient.patient);
+        Self { header: key.derive(&[], "header"), chunks: key.derive(&[], "chunks").cipher(), binding }
+    }
+
+    fn nonce(position: u64) -> Nonce {
+        let mut nonce = [0; 12];
+        nonce[4..].copy_from_slice(&position.to_be_bytes());
+        Nonce::assume_unique_for_key(nonce)
+    }
+
+    pub fn open_header(&self, sealed: &[u8]) -> Result<Header, Unreadable> {
+        let [FORMAT, sealed @ ..] = sealed else { return Err(Unreadable) };
+        let plain = self.header.open(&self.binding, sealed)?;
+        let (size, rest) = plain.split_first_chunk().ok_or(Unreadable)?;
+        let (salt, metadata) = rest.split_first_chunk().ok_or(Unreadable)?;
+        Ok(Header { size: u64::from_be_bytes(*size), salt: Salt(*salt), metadata: metadata.to_vec() })
+    }
+
+    pub fn open_chunk(&self, position: u64, mut chunk: Vec<u8>) -> Result<Vec<u8>, Unreadable> {
+        let opened = self.chunks.open_in_place(Self::nonce(position), Aad::from(&self.binding), &mut chunk);
+        let length = opened.map_err(|_| Unreadable)?.len();
+        chunk.truncate(length);
+        Ok(chunk)
+    }
+}
+
+/// Encrypts one upload. It cannot decrypt.
+pub struct Sealer {
+    pub id: [u8; 16],
+    pub daily_key: i64,
+    pub patient_key: PatientKey,
+    key: VersionKey,
+    position: u64,
+}
+
+impl Vault {
+    pub async fn sealer(&self, patient_key: PatientKey, content_hash: Hash) -> Result<Sealer> {
+        let (id, daily) = (medchain_sdk::random(), self.key_at(time::now()).await.or_unavailable()?);
+        let key = VersionKey::derive(&patient_key, &daily.key, &id, &content_hash.to_string());
+        Ok(Sealer { id, daily_key: daily.link, patient_key, key, position: 0 })
+    }
+}
+
+impl Sealer {
+    /// How many chunks have been sealed.
+    pub fn chunks(&self) -> u64 {
+        self.position
+    }
+
+    /// Every chunk but the last has `CHUNK_BYTES`.
+    pub fn seal_next(&mut self, mut chunk: Vec<u8>) -> Vec<u8> {
+        let (nonce, binding) = (VersionKey::nonce(self.position), Aad::from(&self.key.binding));
+        self.position += 1;
+        chunk.reserve_exact(TAG_BYTES);
+        self.key.chunks.seal_in_place_append_tag(nonce, binding, &mut chunk).expect("a chunk is within GCM's limit");
+        chunk
+    }
+
+    pub fn seal_header(&self, header: &Header) -> Vec<u8> {
+        let plain =
+            zeroize::Zeroizing::new([&header.size.to_be_bytes()[..], &header.salt.0, &header.metadata].concat());
+        [vec![FORMAT], self.key.header.seal(&self.key.binding, &plain)].concat()
+    }
+}
+
+impl PatientKey {
+    /// The search index's entry for these values, or the query that finds them.
+    pub fn search_tokens(&self, category: Option<&str>, code: Option<&str>) -> serde_json::Value {
+        let values =
+            [("category", category.map(str::to_lowercase)), ("code", code.map(|code| split_code(code).1.to_owned()))];
+        values.into_iter().filter_map(|(field, value)| Some((field, self.token(field, &value?)))).collect()
+    }
+
+    pub fn index_entry(&self, metadata: &Metadata) -> serde_json::Value {
+        self.search_tokens(metadata.category.as_deref(), metadata.code.as_deref())
+    }
+}
