@@ -1,0 +1,148 @@
+//! `doc list` and `doc history`.
+
+use std::collections::BTreeSet;
+
+use anyhow::Result;
+use medchain_proto::authorize::{Action, Decision, QueryAuthorizeRequest};
+use medchain_proto::document::QueryDocumentsByPatientRequest;
+use medchain_proto::service::VersionItem;
+use medchain_sdk::client::{Hospital, ListFilter};
+use medchain_sdk::{DocumentId, HospitalId, time};
+
+use super::advise;
+use super::read::Reader;
+use crate::output::{Output, note, when};
+use crate::session::{Record, Session, Whose};
+
+#[derive(clap::Args)]
+pub struct List {
+    #[command(flatten)]
+    whose: Whose,
+    /// Only at this hospital
+    #[arg(long, value_name = "ID")]
+    hospital: Option<HospitalId>,
+    #[arg(long)]
+    category: Option<String>,
+    #[arg(long)]
+    code: Option<String>,
+}
+
+/// What one hospital listed of one record.
+pub struct Listing {
+    pub record: Record,
+    pub hospital: Hospital,
+    pub items: Vec<VersionItem>,
+}
+
+/// The hospitals that hold documents of the record and would allow this key a list.
+/// If none would, all of them: the refusal should come from a hospital, and be in the patient's log.
+async fn hospitals_to_ask(session: &Session, record: &Record) -> Result<BTreeSet<HospitalId>> {
+    let patient = record.patient.to_string();
+    let documents =
+        session.chain.list(QueryDocumentsByPatientRequest { patient: patient.clone(), ..Default::default() }).await?;
+    let holders: BTreeSet<_> =
+        documents.into_iter().filter_map(|summary| Some(HospitalId(summary.document?.hospital_id))).collect();
+    let mut allowing = BTreeSet::new();
+    for id in &holders {
+        let (requester, action) = (record.key.address().to_string(), Action::List.into());
+        let question = QueryAuthorizeRequest {
+            requester,
+            hospital_id: id.0,
+            action,
+            patient: patient.clone(),
+            clock: time::now(),
+            ..Default::default()
+        };
+        if session.chain.query(question).await?.decision() == Decision::Allowed {
+            allowing.insert(*id);
+        }
+    }
+    if !allowing.is_empty() && allowing != holders {
+        note("note: your grants do not cover every hospital that holds this patient's documents");
+    }
+    Ok(if allowing.is_empty() { holders } else { allowing })
+}
+
+/// Lists at every hospital at once. If some fail, it gives the rest and what went wrong; if all do, it fails.
+pub async fn gather(
+    session: &Session,
+    whose: &Whose,
+    only: Option<HospitalId>,
+    filter: &ListFilter,
+) -> Result<(Vec<Listing>, Vec<String>)> {
+    let mut asks = Vec::new();
+    for record in session.records(whose).await? {
+        let ids = match only {
+            Some(id) => BTreeSet::from([id]),
+            None => hospitals_to_ask(session, &record).await?,
+        };
+        asks.extend(ids.into_iter().map(|id| (record.clone(), id)));
+    }
+    let ask = async |(record, id): (Record, HospitalId)| {
+        let hospital = session.hospital(id).await?;
+        let listed = hospital.list(&record.key, record.patient, filter).await;
+        let items = listed
+            .map_err(|error| advise(error, record.key.address(), id, "read").context(format!("hospital {id}")))?;
+        anyhow::Ok(Listing { record, hospital, items })
+    };
+    let (mut listings, mut failures) = (Vec::new(), Vec::new());
+    for outcome in futures::future::join_all(asks.into_iter().map(ask)).await {
+        outcome.map(|listing| listings.push(listing)).unwrap_or_else(|error| failures.push(error));
+    }
+    if listings.is_empty() && !failures.is_empty() {
+        return Err(failures.remove(0));
+    }
+    Ok((listings, failures.iter().map(|error| format!("the list is incomplete: {error:#}")).collect()))
+}
+
+fn size(bytes: u64) -> String {
+    indicatif::HumanBytes(bytes).to_string()
+}
+
+fn show(session: &Session, items: Vec<VersionItem>, mut failures: Vec<String>) -> Result<Output> {
+    let row = |item: &VersionItem| {
+        let metadata = item.metadata.clone().unwrap_or_default();
+        let title = metadata.title.or(metadata.filename).unwrap_or(metadata.content_type);
+        let (title, size) = if item.metadata.is_some() {
+            (title, size(item.size))
+        } else {
+            (format!("({})", item.status.replace('_', " ")), String::new())
+        };
+        let (id, version, hospital) =
+            (item.document_id.clone(), item.version.to_string(), item.hospital_id.to_string());
+        [
+            id,
+            version,
+            hospital,
+            when(item.anchored_at),
+            session.name_of(&item.author),
+            metadata.category.unwrap_or_default(),
+            size,
+            title,
+        ]
+    };
+    let altered = items.iter().filter(|item| item.status == "integrity_violation");
+    failures.extend(altered.map(|item| {
+        format!("integrity_violation: {} version {} differs from its anchor", item.document_id, item.version)
+    }));
+    let header = ["document", "version", "hospital", "written", "author", "category", "size", "title"];
+    Ok(Output::list(header, items.iter().map(row).collect(), "No documents.", serde_json::to_value(&items)?)
+        .failing_with(failures))
+}
+
+impl List {
+    pub async fn run(self, session: &Session) -> Result<Output> {
+        let filter = ListFilter { category: self.category, code: self.code };
+        let (listings, failures) = gather(session, &self.whose, self.hospital, &filter).await?;
+        let mut items: Vec<_> = listings.into_iter().flat_map(|listing| listing.items).collect();
+        items.sort_by_key(|item| item.document_id.parse::<DocumentId>().ok());
+        show(session, items, failures)
+    }
+}
+
+pub async fn history(session: &Session, id: DocumentId) -> Result<Output> {
+    let Reader { hospital, key, .. } = Reader::find(session, id).await?;
+    let items =
+        hospital.history(&key, id).await.map_err(|error| advise(error, key.address(), hospital.id(), "read"))?;
+    show(session, items, Vec::new())
+}

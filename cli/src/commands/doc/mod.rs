@@ -1,0 +1,70 @@
+mod file;
+mod list;
+mod read;
+mod write;
+
+use anyhow::Result;
+pub use list::gather;
+use medchain_sdk::client::HospitalError;
+use medchain_sdk::problem::Code;
+use medchain_sdk::{Address, DocumentId, HospitalId};
+
+use crate::output::Output;
+use crate::session::Session;
+
+#[derive(clap::Subcommand)]
+pub enum Command {
+    /// Add a document to a patient's record at your hospital
+    Put {
+        #[command(flatten)]
+        write: write::Write,
+        #[arg(long, value_name = "ADDRESS")]
+        patient: String,
+    },
+    /// Add a new version. The earlier ones stay
+    Update {
+        document: DocumentId,
+        #[command(flatten)]
+        write: write::Write,
+    },
+    /// Fetch a document from its hospital, and check it against the chain
+    Get(read::Get),
+    /// A patient's documents at every hospital
+    List(list::List),
+    /// A document's versions
+    History { document: DocumentId },
+    /// Check every version against the chain, trusting neither the hospital nor the node
+    Verify(read::Verify),
+}
+
+impl Command {
+    pub async fn run(self, session: &Session) -> Result<Output> {
+        match self {
+            Self::Put { write, patient } => write.create(session, &patient).await,
+            Self::Update { document, write } => write.update(session, document).await,
+            Self::Get(command) => command.run(session).await,
+            Self::List(command) => command.run(session).await,
+            Self::History { document } => list::history(session, document).await,
+            Self::Verify(command) => command.run(session).await,
+        }
+    }
+}
+
+/// Adds to a hospital's refusal what to do next. `rights` are those that the command needs.
+pub fn advise(error: HospitalError, doctor: Address, hospital: HospitalId, rights: &str) -> anyhow::Error {
+    let HospitalError::Refused(mut problem) = error else { return error.into() };
+    problem.detail += &match problem.code {
+        Code::Forbidden if problem.detail.contains(" grant from ") => {
+            format!(
+                "; the patient can run: medchain access grant {doctor} --hospital {hospital} --rights {rights} --for 24h --from KEY"
+            )
+        }
+        Code::IntegrityViolation => {
+            format!("; do not rely on it, and tell hospital {hospital}, whose operator can run: hospital-svc verify")
+        }
+        Code::VersionConflict => "; see what changed with `medchain doc history`, then try again".into(),
+        Code::TooLarge if problem.detail.contains("JSON") => "; to store it as it is, add --bytes".into(),
+        _ => String::new(),
+    };
+    HospitalError::Refused(problem).into()
+}

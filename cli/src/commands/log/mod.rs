@@ -1,0 +1,172 @@
+//! `medchain log`: one timeline from the chain and every hospital.
+
+mod words;
+
+use std::path::PathBuf;
+
+use anyhow::{Result, ensure};
+use medchain_proto::audit::LogHead;
+use medchain_proto::hospital::Hospital as Registered;
+use medchain_proto::service::{LogEntry, Receipt};
+use medchain_sdk::access_log::{Verifier, receipt_signer};
+use medchain_sdk::client::Hospital;
+use medchain_sdk::{DocumentId, HospitalId, time};
+pub use words::Event;
+
+use super::privacy::hospitals_of;
+use crate::output::{Output, when};
+use crate::receipts;
+use crate::session::{Record, Session, Whose};
+
+#[derive(clap::Args)]
+pub struct Log {
+    #[command(flatten)]
+    whose: Whose,
+    /// Check the history, the record chain and every entry against proved chain state
+    #[arg(long)]
+    verify: bool,
+    /// Also hold the logs to the receipts in this file, which a doctor may have given you
+    #[arg(long, value_name = "FILE", requires = "verify")]
+    receipts: Option<PathBuf>,
+    #[arg(long, value_name = "ID")]
+    hospital: Option<HospitalId>,
+    /// Only what concerns this doctor or delegate
+    #[arg(long, alias = "actor", value_name = "ADDRESS")]
+    doctor: Option<String>,
+    #[arg(long, value_name = "DOC-N")]
+    document: Option<DocumentId>,
+    /// Only refused attempts
+    #[arg(long)]
+    refused: bool,
+    /// A day as YYYY-MM-DD (UTC), or how long ago, such as 7d
+    #[arg(long, value_parser = moment, value_name = "WHEN")]
+    since: Option<u64>,
+    #[arg(long, value_parser = moment, value_name = "WHEN")]
+    before: Option<u64>,
+}
+
+fn moment(text: &str) -> Result<u64, &'static str> {
+    let stamp = humantime::parse_rfc3339_weak(text).or_else(|_| humantime::parse_rfc3339(&format!("{text}T00:00:00Z")));
+    let absolute =
+        stamp.ok().and_then(|stamp| stamp.duration_since(std::time::UNIX_EPOCH).ok()).map(|since| since.as_secs());
+    let relative = || humantime::parse_duration(text).ok().map(|ago| time::now().saturating_sub(ago.as_secs()));
+    absolute.or_else(relative).ok_or("give a day as YYYY-MM-DD, or a time span such as 7d")
+}
+
+/// One hospital's log of one record.
+pub struct HospitalLog {
+    pub entries: Vec<LogEntry>,
+    /// How many of them the chain has anchored.
+    pub anchored: u64,
+    /// Why it could not be had, or where it stops being true.
+    pub fault: Option<String>,
+}
+
+/// Asks every hospital that, by the chain or by a receipt, may have a log. With `receipts`, it also verifies each.
+pub async fn fetch_logs(session: &Session, record: &Record, receipts: Option<&[Receipt]>) -> Result<Vec<HospitalLog>> {
+    let (prover, chain_id, patient) = (session.prover()?, session.chain_id().await?, record.patient);
+    let (hospitals, involved) = (prover.hospitals().await?, hospitals_of(session, patient).await?);
+    let keys: Vec<_> = hospitals.iter().map(|hospital| (HospitalId(hospital.id), patient)).collect();
+    let heads = prover.get_many::<LogHead>(&keys).await?;
+
+    let fetch = async |(hospital, head): (&Registered, Option<LogHead>)| {
+        let (id, anchored) = (HospitalId(hospital.id), head.map_or(0, |head| head.length));
+        let is_its_own = |receipt: &&Receipt| {
+            (receipt.chain_id.as_str(), receipt.hospital_id) == (chain_id, id.0)
+                && receipt.patient == patient.to_string()
+                && receipt_signer(receipt).is_ok_and(|signer| signer.to_string() == hospital.service_account)
+        };
+        let held: Vec<_> = receipts.unwrap_or_default().iter().filter(is_its_own).collect();
+        // The checkpoints come first, so that the entries can only be newer.
+        let checkpoints =
+            if receipts.is_some() && anchored > 0 { prover.checkpoints(id, patient).await? } else { Vec::new() };
+        let entries = match Hospital::new(chain_id, id, &hospital.endpoint)?.access_log(&record.key, patient).await {
+            Ok(entries) => entries,
+            Err(_) if anchored == 0 && held.is_empty() && !involved.contains(&id) => Vec::new(),
+            Err(error) => {
+                return Ok(HospitalLog {
+                    entries: Vec::new(),
+                    anchored,
+                    fault: Some(format!("hospital {id} did not give its log: {error}")),
+                });
+            }
+        };
+        let mut verifier = Verifier::new(chain_id, id, patient, &checkpoints);
+        held.into_iter().for_each(|receipt| verifier.expect(receipt));
+        let verify = || entries.iter().try_for_each(|entry| verifier.push(entry)).and_then(|()| verifier.finish());
+        let fault = receipts.is_some().then(verify).and_then(Result::err).map(|bad| bad.to_string());
+        anyhow::Ok(HospitalLog { anchored: checkpoints.last().map_or(anchored, |last| last.length), entries, fault })
+    };
+    futures::future::try_join_all(hospitals.iter().zip(heads).map(fetch)).await
+}
+
+impl Log {
+    fn known_receipts(&self, session: &Session) -> Result<Vec<Receipt>> {
+        let own = session.home.join(receipts::FILE);
+        let mut all = if own.exists() { receipts::read(&own)? } else { Vec::new() };
+        if let Some(file) = &self.receipts {
+            let given = receipts::read(file)?;
+            ensure!(
+                given.iter().all(|receipt| receipt_signer(receipt).is_ok()),
+                "a receipt in {} has a bad signature",
+                file.display()
+            );
+            all.extend(given);
+        }
+        Ok(all)
+    }
+
+    pub async fn run(self, session: &Session) -> Result<Output> {
+        let receipts = self.verify.then(|| self.known_receipts(session)).transpose()?;
+        let (mut events, mut faults) = (Vec::new(), Vec::new());
+        let (mut links, mut entries, mut unanchored) = (0, 0, 0);
+        let name_of = |address: &str| session.name_of(address);
+        for record in session.records(&self.whose).await? {
+            events.extend(
+                session.prover()?.history(record.patient).await?.iter().map(|entry| Event::of_change(entry, &name_of)),
+            );
+            if self.verify {
+                links += session.prover()?.record_chain(record.patient).await?.len();
+            }
+            for log in fetch_logs(session, &record, receipts.as_deref()).await? {
+                entries += log.entries.len();
+                unanchored += (log.entries.len() as u64).saturating_sub(log.anchored);
+                events.extend(log.entries.iter().map(|entry| Event::of_access(entry, &name_of)));
+                faults.extend(log.fault);
+            }
+        }
+        // By height, since block time lags the hospitals' clocks. What a block changed comes before what it decided.
+        events.sort_by_key(|event| (event.height, event.source != "chain", event.time));
+
+        let doctor = self
+            .doctor
+            .as_deref()
+            .map(|doctor| session.address(doctor))
+            .transpose()?
+            .map(|address| address.to_string());
+        events.retain(|event| {
+            self.hospital.is_none_or(|id| event.hospital_id == Some(id.0))
+                && doctor.as_ref().is_none_or(|doctor| event.actor == *doctor || event.subject == *doctor)
+                && self.document.is_none_or(|id| event.document_id == id.to_string())
+                && (!self.refused || event.is_refusal())
+                && (self.since.unwrap_or(0)..self.before.unwrap_or(u64::MAX)).contains(&event.time)
+        });
+        let rows = events.iter().map(|event| [when(event.time), event.place(), event.words.clone()]).collect();
+        let mut output =
+            Output::list(["when", "where", "what"], rows, "Nothing matches.", serde_json::to_value(&events)?);
+        if self.verify {
+            output = output.with("verified", faults.is_empty()).with("unanchored", unanchored);
+            if faults.is_empty() {
+                let waiting = if unanchored > 0 {
+                    format!(" The newest {unanchored} await their anchor.")
+                } else {
+                    String::new()
+                };
+                output = output.followed_by(&format!(
+                    "Verified against the chain: {links} record links and {entries} log entries.{waiting}"
+                ));
+            }
+        }
+        Ok(output.with("faults", faults.clone()).failing_with(faults))
+    }
+}

@@ -1,0 +1,135 @@
+//! Puts the chain's history and the hospitals' log entries into words.
+
+use medchain_proto::patient::{Change, HistoryEntry};
+use medchain_proto::service::LogEntry;
+use medchain_sdk::Scope;
+use medchain_sdk::access_log::{ALLOWED, describe_operation};
+use medchain_sdk::request::op;
+
+use crate::commands::access::{describe_rights, describe_scope};
+use crate::commands::delegate::describe_power;
+use crate::output::when;
+
+#[derive(serde::Serialize)]
+pub struct Event {
+    pub time: u64,
+    pub height: u64,
+    /// `chain` or `hospital`.
+    pub source: &'static str,
+    pub hospital_id: Option<u64>,
+    /// Its number in the chain's history, or in that hospital's log.
+    pub index: u64,
+    pub patient: String,
+    pub actor: String,
+    pub subject: String,
+    pub operation: String,
+    pub outcome: String,
+    pub document_id: String,
+    pub version: u64,
+    pub words: String,
+}
+
+impl Event {
+    pub fn is_refusal(&self) -> bool {
+        self.outcome != ALLOWED
+    }
+
+    pub fn place(&self) -> String {
+        self.hospital_id
+            .filter(|_| self.source == "hospital")
+            .map_or_else(|| "chain".into(), |id| format!("hospital {id}"))
+    }
+
+    pub fn of_access(entry: &LogEntry, name_of: &impl Fn(&str) -> String) -> Self {
+        let who = format!("{} {}", entry.role, name_of(&entry.actor));
+        let what = match entry.version {
+            0 => entry.document_id.clone(),
+            version => format!("{} version {version}", entry.document_id),
+        };
+        let asked = describe_operation(&entry.operation);
+        let about = if entry.document_id.is_empty() { String::new() } else { format!(" ({what})") };
+        let words = match entry.operation.as_str() {
+            _ if entry.outcome != ALLOWED => {
+                format!("REFUSED: {who} tried to {asked}{about}: {}", entry.outcome.replace('_', " "))
+            }
+            op::CREATE_DOCUMENT => format!("{who} added {}", entry.document_id),
+            op::UPDATE_DOCUMENT => format!("{who} wrote {what}"),
+            op::READ_DOCUMENT => format!("{who} read {what}"),
+            op::READ_HISTORY => format!("{who} saw the history of {what}"),
+            op::LIST_DOCUMENTS => format!("{who} listed the documents"),
+            _ => format!("{who} asked to {asked}{about}"),
+        };
+        let LogEntry {
+            time, height, hospital_id, index, patient, actor, operation, outcome, document_id, version, ..
+        } = entry.clone();
+        let (source, hospital_id, subject) = ("hospital", Some(hospital_id), String::new());
+        Self {
+            height,
+            time,
+            source,
+            hospital_id,
+            index,
+            patient,
+            actor,
+            subject,
+            operation,
+            outcome,
+            document_id,
+            version,
+            words,
+        }
+    }
+
+    pub fn of_change(entry: &HistoryEntry, name_of: &impl Fn(&str) -> String) -> Self {
+        let (actor, subject, hospital, until) =
+            (name_of(&entry.actor), name_of(&entry.subject), entry.hospital_id, when(entry.until));
+        let (scope, power) = (describe_scope(&entry.detail), describe_power(&entry.detail));
+        let words = match entry.change() {
+            Change::Registered => format!("{actor} registered"),
+            Change::CardConfirmed => format!("hospital {hospital} confirmed the patient's card"),
+            Change::CardChanged => format!("hospital {hospital} recorded a new card number"),
+            Change::KeyChanged => format!("{actor} handed the record to the key {subject}"),
+            Change::Closed => format!("hospital {hospital} closed the record"),
+            Change::ClosureContested => format!("{actor} contested the closure, and the record is open again"),
+            Change::AccessGranted => {
+                format!("{actor} granted {subject} {} on {scope} until {until}", describe_rights(entry.rights))
+            }
+            Change::AccessRevoked => format!("{actor} revoked the grant of {scope} to {subject}"),
+            Change::DelegateNamed => format!("{actor} let {subject} {power} for them until {until}"),
+            Change::DelegateRemoved => format!("{actor} ended the right of {subject} to {power} for them"),
+            Change::RecoveryAllowed => format!("{actor} allowed recovery through hospital {}", entry.detail),
+            Change::RecoveryForbidden => format!("{actor} forbade recovery"),
+            Change::RecoveryProposed => {
+                format!("hospital {hospital} proposed the new key {subject}, open to a veto until {until}")
+            }
+            Change::RecoveryVetoed => format!("{actor} vetoed the new key {subject}"),
+            Change::Recovered => format!("hospital {hospital} handed the record to the new key {subject}"),
+            Change::PreferencesSet => format!("{subject} changed their notice preferences at hospital {hospital}"),
+            Change::Erased => format!("{subject} erased their record at hospital {hospital}"),
+            Change::Unspecified => "a change that only a newer medchain can describe".into(),
+        };
+        let (hospital_id, document_id) = match entry.detail.parse() {
+            Ok(Scope::Hospital(id)) => (id.0, String::new()),
+            Ok(Scope::Document(id)) => (hospital, id.to_string()),
+            Err(_) => (hospital, String::new()),
+        };
+        let operation = entry.change().as_str_name().trim_start_matches("CHANGE_").to_owned();
+        let HistoryEntry { time, height, index, patient, actor, subject, .. } = entry.clone();
+        let (source, hospital_id, outcome) = ("chain", (hospital_id != 0).then_some(hospital_id), ALLOWED.into());
+        Self {
+            height,
+            time,
+            source,
+            hospital_id,
+            index,
+            patient,
+            actor,
+            subject,
+            operation,
+            outcome,
+            document_id,
+            version: 0,
+            words,
+        }
+    }
+}

@@ -1,0 +1,163 @@
+use anyhow::{Result, ensure};
+use base64::Engine;
+use base64::prelude::BASE64_URL_SAFE_NO_PAD;
+use medchain_proto::patient::*;
+use medchain_proto::to_json;
+use medchain_sdk::HospitalId;
+use prost::Message;
+use serde_json::json;
+
+use super::privacy;
+use crate::output::{Output, when};
+use crate::session::{Session, Whose};
+
+#[derive(clap::Subcommand)]
+pub enum Command {
+    /// Start a record, controlled by this key
+    Register,
+    /// What the chain holds about a patient
+    Show(Whose),
+    /// Hand your record to another key of yours. Its ID and history stay
+    ChangeKey {
+        /// The new key's name
+        #[arg(long, value_name = "KEY")]
+        to: String,
+    },
+    /// Reopen your record, if a hospital closed it in error
+    ContestClosure,
+    /// What happens if you lose your wallet
+    #[command(subcommand)]
+    Recovery(Recovery),
+    #[command(flatten)]
+    Privacy(privacy::Command),
+}
+
+#[derive(clap::Subcommand)]
+pub enum Recovery {
+    /// Let hospitals propose a new key for you. Your present key can veto that during a waiting period
+    Allow {
+        /// [default: those that have confirmed your card]
+        #[arg(long = "hospital", value_name = "ID")]
+        hospitals: Vec<HospitalId>,
+    },
+    /// Let nobody do so. This is the default
+    Forbid,
+    /// Stop a recovery that you did not ask for
+    Veto,
+    /// With your new key: print the token that the hospital needs to propose it
+    Request {
+        /// The address that you registered with
+        patient: String,
+    },
+}
+
+impl Command {
+    pub async fn run(self, session: &Session) -> Result<Output> {
+        match self {
+            Self::Register => {
+                let patient = session.me()?.to_string();
+                let committed =
+                    session.chain.send(session.key()?, MsgRegisterPatient { patient: patient.clone() }).await?;
+                let text = format!(
+                    "Registered. Your patient ID is {patient}.\nNobody can reach your record until you run: medchain access grant"
+                );
+                Ok(Output::committed(text, &committed).with("patient", patient))
+            }
+            Self::Show(whose) => show(session, whose).await,
+            Self::ChangeKey { to } => {
+                let (record, new) = (session.own_record().await?, session.keyring.unlock(&to)?.key);
+                let new_key = Some(new.consent_to_control(session.chain_id().await?, record.patient));
+                let committed = session
+                    .chain
+                    .send(&record.key, MsgChangePatientKey { patient: record.patient.to_string(), new_key })
+                    .await?;
+                Ok(Output::committed(
+                    format!("{to} now controls the record of {}. The old key opens nothing.", record.patient),
+                    &committed,
+                ))
+            }
+            Self::ContestClosure => {
+                let record = session.own_record().await?;
+                let committed =
+                    session.chain.send(&record.key, MsgContestClosure { patient: record.patient.to_string() }).await?;
+                Ok(Output::committed("Your record is open again.", &committed))
+            }
+            Self::Recovery(command) => command.run(session).await,
+            Self::Privacy(command) => command.run(session).await,
+        }
+    }
+}
+
+fn hospitals(ids: impl Iterator<Item = u64>) -> String {
+    let names: Vec<_> = ids.map(|id| format!("hospital {id}")).collect();
+    if names.is_empty() { "no hospital".into() } else { names.join(", ") }
+}
+
+async fn show(session: &Session, whose: Whose) -> Result<Output> {
+    let name = whose.patient.map_or_else(|| session.me().map(|me| me.to_string()), Ok)?;
+    let patient = session.prover()?.patient(session.patient(&name).await?).await?;
+    let mut lines = vec![
+        format!("Patient ID:     {}", patient.address),
+        format!("Controlled by:  {}", session.name_of(&patient.controller)),
+        format!(
+            "Confirmed by:   {}",
+            hospitals(patient.confirmations.iter().map(|confirmation| confirmation.hospital_id))
+        ),
+        format!("Recoverable by: {}", hospitals(patient.recovery_hospitals.iter().copied())),
+    ];
+    if patient.closed_by != 0 {
+        lines.push(format!(
+            "CLOSED by hospital {}. If that is wrong, run: medchain patient contest-closure",
+            patient.closed_by
+        ));
+    }
+    if let Some(recovery) = &patient.recovery {
+        lines.push(format!(
+            "Hospital {} will hand this record to {} after {}. If you did not ask for that, run: medchain patient recovery veto",
+            recovery.hospital_id,
+            recovery.new_controller,
+            when(recovery.ready_at)
+        ));
+    }
+    Ok(Output::new(lines.join("\n"), to_json(&patient)?))
+}
+
+impl Recovery {
+    async fn run(self, session: &Session) -> Result<Output> {
+        if let Self::Request { patient } = &self {
+            let consent = session.key()?.consent_to_control(session.chain_id().await?, session.patient(patient).await?);
+            let token = BASE64_URL_SAFE_NO_PAD.encode(consent.encode_to_vec());
+            return Ok(Output::new(
+                format!("Take this token, and proof of who you are, to your hospital:\n{token}"),
+                json!({"token": token}),
+            ));
+        }
+        let record = session.own_record().await?;
+        let (patient, mut hospital_ids) = (record.patient.to_string(), Vec::new());
+        if let Self::Veto = self {
+            return Ok(Output::committed(
+                "The recovery is stopped.",
+                &session.chain.send(&record.key, MsgVetoRecovery { patient }).await?,
+            ));
+        }
+        if let Self::Allow { hospitals } = self {
+            hospital_ids = match hospitals.is_empty() {
+                true => session
+                    .prover()?
+                    .patient(record.patient)
+                    .await?
+                    .confirmations
+                    .iter()
+                    .map(|known| known.hospital_id)
+                    .collect(),
+                false => hospitals.iter().map(|id| id.0).collect(),
+            };
+            ensure!(
+                !hospital_ids.is_empty(),
+                "no hospital has confirmed your card yet; ask one to, or name one with --hospital"
+            );
+        }
+        let text = format!("Your record can be recovered through {}.", hospitals(hospital_ids.iter().copied()));
+        Ok(Output::committed(text, &session.chain.send(&record.key, MsgAllowRecovery { patient, hospital_ids }).await?))
+    }
+}

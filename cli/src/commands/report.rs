@@ -1,0 +1,95 @@
+//! `medchain report`. It reads through the ordinary routes, so every grant, log entry and notice applies.
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use futures::StreamExt;
+use medchain_proto::catalogue::QueryEntriesRequest;
+use medchain_proto::service::VersionItem;
+use medchain_sdk::client::ListFilter;
+use medchain_sdk::files::{Existing, write_private};
+
+use super::doc::gather;
+use crate::chart::{self, Chart, Origin};
+use crate::output::Output;
+use crate::receipts;
+use crate::session::{Session, Whose};
+
+const READS_AT_ONCE: usize = 8;
+
+#[derive(clap::Args)]
+pub struct Report {
+    #[command(flatten)]
+    whose: Whose,
+    /// Also write it as a page, with each result's whole history
+    #[arg(long, value_name = "FILE")]
+    html: Option<PathBuf>,
+}
+
+impl Report {
+    pub async fn run(self, session: &Session) -> Result<Output> {
+        let (listings, mut failures) = gather(session, &self.whose, None, &ListFilter::default()).await?;
+        let mut chart = Chart::new(session.chain.list(QueryEntriesRequest::default()).await?);
+        for listing in &listings {
+            let read = async |item: &VersionItem| {
+                let anchor = session.prover()?.version(item.document_id.parse()?, item.version).await?;
+                anyhow::ensure!(
+                    anchor.patient == listing.record.patient.to_string(),
+                    "{} is another patient's",
+                    item.document_id
+                );
+                let mut download = listing.hospital.read(&listing.record.key, &anchor).await?;
+                receipts::keep(&session.home, download.receipt.as_ref());
+                anyhow::Ok(download.bytes().await?)
+            };
+            let wanted =
+                listing.items.iter().filter(|item| item.metadata.is_some() || item.status == "integrity_violation");
+            let fetch = async |item| (item, if is_chartable(item) { read(item).await } else { Ok(Vec::new()) });
+            let mut documents = futures::stream::iter(wanted).map(fetch).buffered(READS_AT_ONCE);
+            while let Some((item, content)) = documents.next().await {
+                let origin = Origin {
+                    document_id: item.document_id.clone(),
+                    hospital_id: item.hospital_id,
+                    written: item.anchored_at,
+                };
+                match content {
+                    Ok(content) => chart.add(&origin, &item.metadata.clone().unwrap_or_default(), &content),
+                    Err(error) => failures.push(format!("the report lacks {}: {error:#}", item.document_id)),
+                }
+            }
+        }
+        let results = chart.results();
+        let row = |kind: &chart::Kind| {
+            let latest = &kind.history[0];
+            let earlier: Vec<_> = kind
+                .history
+                .iter()
+                .skip(1)
+                .take(3)
+                .map(|reading| format!("{} ({})", reading.value, reading.day()))
+                .collect();
+            let more =
+                kind.history.len().checked_sub(5).map(|more| format!(" and {} more", more + 1)).unwrap_or_default();
+            [
+                kind.name.clone(),
+                latest.value.clone(),
+                latest.day().into(),
+                latest.origin.to_string(),
+                earlier.join(", ") + &more,
+            ]
+        };
+        let header = ["test", "latest", "date", "source", "earlier"];
+        let mut output =
+            Output::list(header, results.iter().map(row).collect(), "No results.", serde_json::to_value(&results)?);
+        if let Some(path) = self.html {
+            write_private(&path, chart::page("Results", &failures, chart.sections()).as_bytes(), Existing::Replace)?;
+            output = output.followed_by(&format!("Wrote {}.", path.display()));
+        }
+        Ok(output.failing_with(failures))
+    }
+}
+
+/// An altered row is read too, so that the hospital says what is wrong with it.
+fn is_chartable(item: &VersionItem) -> bool {
+    item.metadata.as_ref().is_none_or(|metadata| chart::reads(metadata, item.size))
+}

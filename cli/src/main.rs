@@ -1,0 +1,36 @@
+//! The wallet and commands of patients, doctors and administrators.
+
+mod chart;
+mod commands;
+mod keyring;
+mod output;
+mod prompt;
+mod receipts;
+mod session;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+use commands::Command;
+use session::{Globals, Session};
+
+/// Patients decide who reads their medical records; doctors write and read them
+#[derive(Parser)]
+#[command(name = "medchain", version)]
+struct Arguments {
+    #[command(flatten)]
+    globals: Globals,
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[tokio::main]
+async fn main() -> ExitCode {
+    let Arguments { globals, command } = Arguments::parse();
+    let json = globals.json;
+    let outcome = match Session::new(globals) {
+        Ok(session) => command.run(&session).await,
+        Err(error) => Err(error),
+    };
+    output::finish(outcome, json)
+}

@@ -1,0 +1,14 @@
+//! Starts, seeds and stops a local network of real processes: validators, hospitals, Postgres and an S3 server.
+
+mod configure;
+mod network;
+mod plan;
+mod postgres;
+mod process;
+pub mod seed;
+pub mod tools;
+mod tour;
+
+pub use network::Network;
+pub use plan::{HospitalPlan, NodePlan, Options, Plan, S3Plan, free_port};
+pub use process::{Process, wait_for};

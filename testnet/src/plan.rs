@@ -1,0 +1,179 @@
+//! What a network consists of: its addresses, secrets and accounts. It is chosen once, and saved.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::net::TcpListener;
+use std::sync::Mutex;
+
+use anyhow::{Context, Result};
+use medchain_sdk::{SigningKey, new_mnemonic, random};
+use serde::{Deserialize, Serialize};
+
+pub const LOOPBACK: &str = "127.0.0.1";
+
+#[derive(Clone, clap::Args)]
+pub struct Options {
+    /// Four survive one failure; fewer survive none [default: 1]
+    #[arg(long, value_parser = clap::value_parser!(u8).range(1..=16))]
+    pub validators: Option<u8>,
+    /// The first keeps its blobs on S3, the others in a folder [default: 2]
+    #[arg(long, value_parser = clap::value_parser!(u8).range(1..=16))]
+    pub hospitals: Option<u8>,
+    /// The engine's timing
+    #[arg(long, default_value = "fast", value_parser = ["fast", "standard"])]
+    pub profile: String,
+    /// A chain parameter for the genesis file
+    #[arg(long = "param", value_name = "NAME=VALUE")]
+    pub params: Vec<String>,
+}
+
+impl Options {
+    pub fn new(validators: u8, hospitals: u8) -> Self {
+        Self { validators: Some(validators), hospitals: Some(hospitals), profile: "fast".into(), params: Vec::new() }
+    }
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Plan {
+    pub chain_id: String,
+    pub profile: String,
+    pub params: Vec<String>,
+    /// The address that the programs listen on.
+    pub listen: String,
+    pub nodes: Vec<NodePlan>,
+    pub hospitals: Vec<HospitalPlan>,
+    pub postgres_port: u16,
+    pub postgres_password: String,
+    /// The port of our own S3 server, unless the environment named another.
+    pub s3_port: Option<u16>,
+    /// Each account's recovery phrase, by its name.
+    pub accounts: BTreeMap<String, String>,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct NodePlan {
+    pub name: String,
+    pub host: String,
+    pub p2p: u16,
+    pub rpc: u16,
+    pub abci: u16,
+    pub grpc: u16,
+    pub rest: u16,
+    pub metrics: u16,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct HospitalPlan {
+    pub id: u64,
+    pub url: String,
+    pub port: u16,
+    pub admin_port: u16,
+    pub database_url: String,
+    pub s3: Option<S3Plan>,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct S3Plan {
+    pub endpoint: String,
+    pub bucket: String,
+    pub access_key: String,
+    pub secret_key: String,
+}
+
+/// Below the range that the kernel gives to outgoing connections, so that it is still free at a later `up`.
+pub fn free_port() -> Result<u16> {
+    static GIVEN: Mutex<BTreeSet<u16>> = Mutex::new(BTreeSet::new());
+    let mut candidates = (0..1000).map(|_| 10_000 + u16::from_le_bytes(random()) % 22_000);
+    let is_free = |port: &u16| {
+        GIVEN.lock().is_ok_and(|mut given| given.insert(*port)) && TcpListener::bind((LOOPBACK, *port)).is_ok()
+    };
+    candidates.find(is_free).context("no loopback port is free")
+}
+
+pub fn secret() -> String {
+    hex::encode(random::<16>())
+}
+
+impl NodePlan {
+    pub fn local(name: &str) -> Result<Self> {
+        let (p2p, rpc, abci, grpc, rest, metrics) =
+            (free_port()?, free_port()?, free_port()?, free_port()?, free_port()?, free_port()?);
+        Ok(Self { name: name.into(), host: LOOPBACK.into(), p2p, rpc, abci, grpc, rest, metrics })
+    }
+
+    pub fn url(&self, port: u16) -> String {
+        format!("http://{}:{port}", self.host)
+    }
+}
+
+impl HospitalPlan {
+    pub fn name(&self) -> String {
+        format!("hospital{}", self.id)
+    }
+}
+
+fn s3_from_environment() -> Result<Option<S3Plan>> {
+    let Ok(endpoint) = std::env::var("TEST_S3_ENDPOINT") else { return Ok(None) };
+    let get = |name| std::env::var(name).with_context(|| format!("TEST_S3_ENDPOINT is set, so {name} must be too"));
+    Ok(Some(S3Plan {
+        endpoint,
+        bucket: get("TEST_S3_BUCKET")?,
+        access_key: get("TEST_S3_ACCESS_KEY")?,
+        secret_key: get("TEST_S3_SECRET_KEY")?,
+    }))
+}
+
+impl Plan {
+    pub fn local(options: &Options) -> Result<Self> {
+        let (postgres_port, postgres_password, external) = (free_port()?, secret(), s3_from_environment()?);
+        let s3_port = external.is_none().then(free_port).transpose()?;
+        let s3 = external.unwrap_or_else(|| S3Plan {
+            endpoint: format!("http://{LOOPBACK}:{}", s3_port.unwrap_or_default()),
+            bucket: "documents".into(),
+            access_key: secret(),
+            secret_key: secret(),
+        });
+        let hospital = |id| {
+            let port = free_port()?;
+            Ok(HospitalPlan {
+                id,
+                url: format!("http://{LOOPBACK}:{port}"),
+                port,
+                admin_port: free_port()?,
+                database_url: format!(
+                    "postgres://medchain:{postgres_password}@{LOOPBACK}:{postgres_port}/hospital{id}"
+                ),
+                s3: (id == 1).then(|| s3.clone()),
+            })
+        };
+        let hospitals = (1..=options.hospitals.unwrap_or(2).into()).map(hospital).collect::<Result<_>>()?;
+        let nodes = (1..=options.validators.unwrap_or(1))
+            .map(|number| NodePlan::local(&format!("node{number}")))
+            .collect::<Result<_>>()?;
+        Ok(Self { postgres_port, postgres_password, s3_port, ..Self::of(options, LOOPBACK, nodes, hospitals) })
+    }
+
+    pub fn of(options: &Options, listen: &str, nodes: Vec<NodePlan>, hospitals: Vec<HospitalPlan>) -> Self {
+        let roles = [("operator", nodes.len()), ("admin", hospitals.len()), ("doctor", 3), ("patient", 3)];
+        let names =
+            roles.into_iter().flat_map(|(role, count)| (1..=count).map(move |number| format!("{role}{number}")));
+        Self {
+            chain_id: format!("medchain-test-{}", hex::encode(random::<3>())),
+            profile: options.profile.clone(),
+            params: options.params.clone(),
+            listen: listen.into(),
+            accounts: names.map(|name| (name, new_mnemonic().to_string())).collect(),
+            postgres_port: 0,
+            postgres_password: String::new(),
+            s3_port: None,
+            nodes,
+            hospitals,
+        }
+    }
+
+    pub fn key(&self, name: &str) -> Result<SigningKey> {
+        Ok(SigningKey::from_mnemonic(
+            self.accounts.get(name).with_context(|| format!("the network has no account {name}"))?,
+            0,
+        )?)
+    }
+}
