@@ -1,0 +1,25 @@
+import js from "@eslint/js";
+import { defineConfig, globalIgnores } from "eslint/config";
+import ts from "typescript-eslint";
+
+export default defineConfig(
+  globalIgnores(["src/generated", "dist"]),
+  js.configs.recommended,
+  {
+    files: ["**/*.ts"],
+    extends: [ts.configs.strictTypeChecked],
+    languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
+    rules: {
+      "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }],
+      "@typescript-eslint/restrict-template-expressions": ["error", { allowNumber: true }],
+    },
+  },
+  {
+    // This code runs in browsers, and the typings of some dependencies bring Node's globals into scope.
+    files: ["src/**/*.ts"],
+    rules: {
+      "no-restricted-globals": ["error", "Buffer", "process", "require"],
+      "no-restricted-imports": ["error", { patterns: ["node:*"] }],
+    },
+  },
+);
