@@ -1,1 +1,10 @@
+//! What the tests and the benchmark stand on.
 
+pub mod abci;
+mod data;
+mod mail;
+mod world;
+
+pub use data::{records, shared};
+pub use mail::MailServer;
+pub use world::{Person, World, eventually, refusal};

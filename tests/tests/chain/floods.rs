@@ -1,0 +1,75 @@
+use medchain_proto::access::QueryGrantsByDoctorRequest;
+use medchain_proto::cosmos::base::query::v1beta1::PageRequest;
+use medchain_proto::patient::MsgRegisterPatient;
+use tendermint_proto::v0_38::abci::RequestCheckTx;
+
+use crate::access_rules::with_document;
+use crate::prelude::*;
+
+fn registrations(chain: &mut TestChain, count: usize) -> Vec<Vec<u8>> {
+    (0..count)
+        .map(|number| format!("junk{number}"))
+        .map(|name| chain.sign(&name, vec![pack(&MsgRegisterPatient { patient: address(&name) })]))
+        .collect()
+}
+
+#[test]
+fn junk_fills_only_its_own_share_of_the_mempool_and_of_a_block() {
+    let mut chain = with_document();
+    let mut txs = registrations(&mut chain, 150);
+    txs.push(chain.sign("patient1", vec![pack(&revoke("patient1", "doctor1", "hospital:1"))]));
+    let expected: Vec<u32> = [[0; 100].as_slice(), &[20; 50], &[0]].concat();
+    let checked = txs.iter().map(|tx| chain.app.check_tx(&RequestCheckTx { tx: tx.clone().into(), r#type: 0 }).code);
+    assert_eq!(checked.collect::<Vec<_>>(), expected);
+    // A proposer who ignores the mempool's limits gains nothing.
+    assert_eq!(chain.block(txs).tx_results.iter().map(|result| result.code).collect::<Vec<_>>(), expected);
+}
+
+#[test]
+fn quotas_are_tighter_for_the_unconfirmed_and_never_stop_a_revocation() {
+    let mut chain = TestChain::seeded();
+    chain.send("newcomer", MsgRegisterPatient { patient: address("newcomer") }).unwrap();
+    let until = chain.time + 86_400;
+    let mut allowed = |name: &str, batches: usize| {
+        let txs = (0..batches)
+            .map(|_| chain.sign(name, vec![pack(&grant(name, "doctor1", "hospital:1", 2, until)); 10]))
+            .collect();
+        let results = chain.block(txs).tx_results;
+        assert_eq!(outcome(results.last().unwrap()), Err(QUOTA_SPENT));
+        10 * results.iter().filter(|result| result.code == 0).count()
+    };
+    // Registering took one message of each quota.
+    assert_eq!((allowed("newcomer", 10), allowed("patient1", 70)), (50, 590));
+    let txs = (0..10)
+        .map(|_| chain.sign("newcomer", vec![pack(&grant("newcomer", "doctor1", "hospital:1", 2, until))]))
+        .collect();
+    assert_eq!(outcome(&chain.block(txs).tx_results[9]), Err(QUOTA_SPENT));
+    chain.send("newcomer", revoke("newcomer", "doctor1", "hospital:1")).unwrap();
+    chain.time += 3600;
+    chain.grant("newcomer", "doctor1", "hospital:1", 2);
+}
+
+#[test]
+fn expired_grants_are_swept_in_bounded_steps() {
+    let mut chain = TestChain::seeded();
+    for round in 0..7 {
+        let names = (0..100).map(|number| format!("patient-{round}-{number}"));
+        let until = chain.time + 50;
+        let messages = |name: &str| {
+            vec![
+                pack(&MsgRegisterPatient { patient: address(name) }),
+                pack(&grant(name, "doctor1", "hospital:1", 2, until)),
+            ]
+        };
+        let txs = names.map(|name| chain.sign(&name, messages(&name))).collect();
+        chain.block(txs);
+    }
+    chain.time += 50;
+    let remaining = [(); 2].map(|()| {
+        chain.block(Vec::new());
+        let pagination = Some(PageRequest { limit: 1000, ..Default::default() });
+        chain.query(QueryGrantsByDoctorRequest { doctor: address("doctor1"), pagination }).unwrap().grants.len()
+    });
+    assert_eq!(remaining, [200, 0]);
+    chain.check_invariants();
+}

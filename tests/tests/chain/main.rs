@@ -1,0 +1,20 @@
+//! The sdk against the published vectors, and the state machine through real ABCI calls. No process is started.
+
+mod access_rules;
+mod delegates;
+mod floods;
+mod formats;
+mod governance;
+mod identity;
+mod storage;
+mod transactions;
+
+/// What nearly every file here needs.
+mod prelude {
+    pub use medchain_proto::authorize::{Action, Decision};
+    pub use medchain_proto::pack;
+    pub use medchain_sdk::AUTHORITY;
+    pub use medchain_sdk::codes::*;
+    pub use medchain_sdk::request::{Operation, Ordinal};
+    pub use medchain_tests::abci::*;
+}

@@ -1,0 +1,32 @@
+//! Scenarios on real processes: CometBFT, Postgres, an S3 server, a mail server, and our three programs.
+
+mod access_log;
+mod bad_input;
+mod keys;
+mod lying_node;
+mod main_job;
+mod notices;
+mod operations;
+mod patient_rights;
+mod real_records;
+mod refusals;
+mod stock_clients;
+
+/// What nearly every file here needs.
+mod prelude {
+    pub use medchain_sdk::digest::Salt;
+    pub use medchain_sdk::problem::Code;
+    pub use medchain_sdk::request::{Operation, Ordinal};
+    pub use medchain_testnet::Options;
+    pub use medchain_tests::{Person, World, eventually, refusal};
+    pub use serde_json::{Value, json};
+
+    /// One field of every item of a list.
+    pub fn column(list: &Value, field: &str) -> Vec<Value> {
+        list["items"].as_array().unwrap().iter().map(|item| item[field].clone()).collect()
+    }
+
+    pub fn text(value: &Value) -> &str {
+        value.as_str().unwrap_or_else(|| panic!("{value} is no text"))
+    }
+}

@@ -1,0 +1,116 @@
+use medchain_sdk::request::Payload;
+use medchain_sdk::{DocumentId, HospitalId, time};
+use object_store::ObjectStoreExt;
+
+use crate::prelude::*;
+
+#[tokio::test]
+async fn a_request_works_once_here_and_now_for_its_own_target() {
+    let world = World::shared();
+    let ((patient, doctor), hospital) = (world.visit(1).await, world.hospital(1));
+    let document_id = world.put(1, &doctor, &patient, b"{}").await.document_id.parse().unwrap();
+    let read = Operation::ReadDocument { document_id, version: None };
+    let fresh = || hospital.payload(&doctor.key, read.clone());
+    let send = async |payload: Payload| hospital.send(hospital.presigned(&read, &payload.sign(&doctor.key))).await;
+
+    let (earlier, later) = (fresh(), fresh());
+    assert!(send(later.clone()).await.is_ok() && send(earlier).await.is_ok());
+    let replay = hospital.presigned(&read, &later.sign(&doctor.key)).send().await.unwrap();
+    assert_eq!(
+        (replay.status().as_u16(), replay.headers()["content-type"].to_str().unwrap()),
+        (409, "application/problem+json")
+    );
+    assert_eq!(replay.json::<Value>().await.unwrap()["code"], "replay");
+    for wrong in [
+        Payload { chain_id: "another-chain".into(), ..fresh() },
+        Payload { hospital_id: HospitalId(2), ..fresh() },
+        Payload { signer: patient.key.address(), ..fresh() },
+        Payload { issued_at: time::now() - 400, ..fresh() },
+        Payload { issued_at: time::now() + 400, ..fresh() },
+        Payload { operation: Operation::ReadHistory { document_id }, ..fresh() },
+        Payload { operation: Operation::ReadDocument { document_id, version: Some(Ordinal(1)) }, ..fresh() },
+        Payload {
+            operation: Operation::ReadDocument { document_id: DocumentId(document_id.0 + 1), version: None },
+            ..fresh()
+        },
+    ] {
+        assert_eq!(refusal(send(wrong).await), Code::Unauthenticated);
+    }
+    for missing in [
+        Operation::ReadDocument { document_id, version: Some(Ordinal(2)) },
+        Operation::ReadHistory { document_id: DocumentId(1 << 40) },
+    ] {
+        assert_eq!(refusal(hospital.call::<Value>(&doctor.key, missing).await), Code::NotFound);
+    }
+}
+
+#[tokio::test]
+async fn an_expired_grant_allows_nothing() {
+    let world = World::shared();
+    let (patient, doctor) = world.visit(2).await;
+    let anchor = world.put(2, &doctor, &patient, b"{}").await;
+    assert!(world.read(&doctor, &anchor).await.is_ok());
+    world.grant(&patient, &doctor, "hospital:2", 7, 4).await;
+    tokio::time::sleep(std::time::Duration::from_secs(4)).await;
+    assert_eq!(refusal(world.read(&doctor, &anchor).await), Code::Forbidden);
+    assert_eq!(refusal(world.try_put(2, &doctor, &patient, b"{}", Value::Null).await), Code::Forbidden);
+}
+
+async fn object_name(world: &World, hospital: u64, document_id: &str, chunk: u32) -> String {
+    let select = sqlx::query_scalar("SELECT encode(id, 'hex') FROM versions WHERE document_id = $1");
+    let id: String = select
+        .bind(document_id[4..].parse::<i64>().unwrap())
+        .fetch_one(&mut world.database(hospital).await)
+        .await
+        .unwrap();
+    format!("{}/{id}.{chunk}", &id[..2])
+}
+
+#[tokio::test]
+async fn a_row_or_an_object_altered_behind_the_services_back_is_never_served() {
+    let world = World::shared();
+    let ((patient, doctor), (other, colleague), large) = (world.visit(1).await, world.visit(2).await, vec![7; 5 << 20]);
+    let (row, on_s3, in_folder) = tokio::join!(
+        world.put(1, &doctor, &patient, br#"{"dose": 1}"#),
+        world.put(1, &doctor, &patient, &large),
+        world.put(2, &colleague, &other, &large)
+    );
+    let violations =
+        async || World::metric(world.plan_of(1).admin_port, "hospital_integrity_violations_total").await.unwrap();
+    let before = violations().await;
+
+    world
+        .tamper(
+            1,
+            &format!(
+                "UPDATE versions SET content = set_bit(content, 3, 1 - get_bit(content, 3)) WHERE document_id = {}",
+                &row.document_id[4..]
+            ),
+        )
+        .await;
+    let s3 = world.plan_of(1).s3.as_ref().unwrap();
+    let bucket = object_store::aws::AmazonS3Builder::new()
+        .with_endpoint(&s3.endpoint)
+        .with_bucket_name(&s3.bucket)
+        .with_allow_http(true);
+    let bucket = bucket.with_access_key_id(&s3.access_key).with_secret_access_key(&s3.secret_key).build().unwrap();
+    let last = object_name(world, 1, &on_s3.document_id, 2).await.into();
+    let mut bytes = bucket.get(&last).await.unwrap().bytes().await.unwrap().to_vec();
+    bytes[0] ^= 1;
+    bucket.put(&last, bytes.into()).await.unwrap();
+    let path = async |chunk| {
+        world.dir.join("hospital2/blobs").join(object_name(world, 2, &in_folder.document_id, chunk).await)
+    };
+    std::fs::copy(path(0).await, path(1).await).unwrap();
+
+    for (reader, anchor) in [(&doctor, &row), (&doctor, &on_s3), (&colleague, &in_folder)] {
+        assert_eq!(refusal(world.read(reader, anchor).await), Code::IntegrityViolation);
+    }
+    assert!(violations().await >= before + 2);
+    assert!(
+        world
+            .process("hospital1")
+            .log()
+            .contains(&format!("ALERT integrity_violation: the stored content of {} ", row.document_id))
+    );
+}

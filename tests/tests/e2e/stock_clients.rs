@@ -1,0 +1,24 @@
+//! Unmodified CosmJS and cosmpy against the real network. Their own tests are in `portal/` and `tests/clients/`.
+
+use medchain_testnet::tools;
+
+use crate::prelude::*;
+
+pub fn run_against(world: &World, command_line: &str) {
+    let mut words = command_line.split(' ');
+    let mut command = tools::command(words.next().unwrap()).unwrap();
+    command.args(words).current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/.."));
+    command.env("MEDCHAIN_TESTNET", world.dir.join("testnet.json"));
+    let output = command.output().unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&[output.stdout, output.stderr].concat()));
+}
+
+#[test]
+fn cosmjs_signs_every_message_and_hears_our_events() {
+    run_against(World::shared(), "npm --prefix portal run test:network");
+}
+
+#[test]
+fn cosmpy_works_over_grpc_and_rest() {
+    run_against(World::shared(), "pytest -q -p no:cacheprovider tests/clients/test_cosmpy.py");
+}
