@@ -66,11 +66,12 @@ fn main() -> Result<(), Box<dyn Error>> {
         .include_file("packages.rs")
         .bytes([format!(".{HOSPITAL_API}.WriteRequest.content"), format!(".{HOSPITAL_API}.ReadResponse.content")])
         .service_generator(Box::new(Services(tonic)));
-    for message in ["Written", "VersionItem", "Metadata", "VersionPage", "LogEntry", "LogPage", "Receipt"] {
+    for message in ["Written", "VersionItem", "Metadata", "Provenance", "VersionPage", "LogEntry", "LogPage", "Receipt"]
+    {
         config
             .message_attribute(format!(".{HOSPITAL_API}.{message}"), "#[derive(serde::Serialize, serde::Deserialize)]");
     }
-    for field in ["title", "filename", "category", "code", "date"] {
+    for field in ["title", "filename", "category", "code", "date", "provenance"] {
         config.field_attribute(
             format!(".{HOSPITAL_API}.Metadata.{field}"),
             "#[serde(skip_serializing_if = \"Option::is_none\")]",

@@ -131,7 +131,12 @@ impl Session {
         let text = text.trim();
         match text.parse() {
             Ok(address) => Ok(address),
-            Err(error) if text.to_lowercase().starts_with("medchain1") || text.len() > 38 => bail!("{text}: {error}"),
+            Err(error)
+                if text.to_lowercase().starts_with("medchain1")
+                    || text.len() > 38 && self.keyring.get(text).is_err() =>
+            {
+                bail!("{text}: {error}")
+            }
             Err(_) => Ok(self.keyring.get(text)?.address.parse()?),
         }
     }

@@ -5,7 +5,9 @@ CREATE TABLE follower (
     hospital_id bigint NOT NULL,
     height bigint NOT NULL DEFAULT 0,
     anchors_cursor bytea NOT NULL DEFAULT '',
-    alerts_cursor bytea NOT NULL DEFAULT ''
+    changes_cursor bytea NOT NULL DEFAULT '',
+    -- For offline mode: the hospital's doctors and the time of last contact, sealed.
+    roster bytea
 );
 
 -- `head` is the length and last link of the daily keys' chain, sealed by the master key.
@@ -32,10 +34,11 @@ CREATE TABLE patient_keys (
     PRIMARY KEY (patient, generation)
 );
 
--- A row goes uploading, staged, published; or to discarding, until its blobs are gone.
+-- A row goes uploading, staged, published; or to discarding, until its blobs are gone. On the way it may wait as
+-- imported (for its custody to move here) or as pending (written offline).
 CREATE TABLE versions (
     id bytea PRIMARY KEY,
-    state text NOT NULL CHECK (state IN ('uploading', 'staged', 'published', 'discarding')),
+    state text NOT NULL CHECK (state IN ('uploading', 'staged', 'imported', 'pending', 'published', 'discarding')),
     -- Uploading: when, by the clock, it counts as abandoned. Staged: the block time from which it cannot be anchored.
     deadline bigint NOT NULL,
     patient text NOT NULL,
@@ -94,6 +97,10 @@ CREATE TABLE log_entries (
     signature text NOT NULL,
     previous text NOT NULL,
     hash text NOT NULL,
+    session text NOT NULL,
+    consent text NOT NULL,
+    emergency_id bigint NOT NULL,
+    offline boolean NOT NULL,
     PRIMARY KEY (patient, index)
 );
 
@@ -115,9 +122,38 @@ CREATE TABLE preferences (
     version bigint NOT NULL,
     key_generation bigint NOT NULL,
     sealed bytea NOT NULL,
+    -- For a patient who allows offline mode: their chain state as last proved, sealed. It is current while
+    -- `mirrored` has caught up with `changes`.
+    allow_offline boolean NOT NULL,
+    mirror bytea,
+    changes bigint NOT NULL DEFAULT 1,
+    mirrored bigint NOT NULL DEFAULT 0,
     PRIMARY KEY (patient, hash),
     FOREIGN KEY (patient, key_generation) REFERENCES patient_keys (patient, generation) ON DELETE CASCADE
 );
+
+CREATE TABLE emergency_reasons (
+    emergency_id bigint PRIMARY KEY,
+    patient text NOT NULL,
+    key_generation bigint NOT NULL,
+    sealed bytea NOT NULL,
+    FOREIGN KEY (patient, key_generation) REFERENCES patient_keys (patient, generation) ON DELETE CASCADE
+);
+
+-- Writes taken offline, as a hash chain. `request` and `consent` are tokens; `content` is a row of `versions`.
+CREATE TABLE offline_writes (
+    position bigint PRIMARY KEY,
+    patient text NOT NULL,
+    time bigint NOT NULL,
+    request text NOT NULL,
+    consent text NOT NULL,
+    content bytea NOT NULL,
+    hash text NOT NULL,
+    state text NOT NULL DEFAULT 'pending' CHECK (state IN ('pending', 'anchored', 'held')),
+    -- Anchored: the document's ID. Held: why.
+    outcome text NOT NULL DEFAULT ''
+);
+CREATE INDEX offline_writes_by_patient ON offline_writes (patient);
 
 -- Until when a notice covers a reader's further reads. Sealed, so that nobody can write themselves a cover.
 CREATE TABLE notice_covers (

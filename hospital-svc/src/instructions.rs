@@ -73,7 +73,8 @@ impl Service {
     }
 
     pub async fn relay_instruction(&self, access: &Access) -> Result<()> {
-        let (service_account, request) = (self.nodes.service_account().to_string(), Some(access.caller.signed.clone()));
+        let (service_account, request) =
+            (self.nodes.service_account().to_string(), Some(access.caller.credentials.signed.clone()));
         let message = MsgRelayInstruction { service_account, hospital_id: self.id.0, request };
         self.nodes.send(message, self.nodes.deadline()).await.map(drop).map_err(|error| match error {
             ChainError::Rejected(stale) if stale.code == codes::STALE_INSTRUCTION => {
@@ -119,10 +120,10 @@ impl Service {
             let _ = service.notify_now(&access).await;
             let key = service.vault.patient_key(access.patient, access.key_generation()).await?;
             let signed =
-                SignedPreferences { salt: salt.0.to_vec(), body: body.into(), request: access.caller.signed.clone() };
+                SignedPreferences { salt: salt.0.to_vec(), body: body.into(), request: access.caller.credentials.signed.clone() };
             // Stored before it is anchored, so that the chain never names preferences that are not here.
             sqlx::query(
-                "INSERT INTO preferences (patient, hash, version, key_generation, sealed) VALUES ($1, $2, $3, $4, $5)
+                "INSERT INTO preferences (patient, hash, version, key_generation, sealed, allow_offline) VALUES ($1, $2, $3, $4, $5, $6)
                  ON CONFLICT (patient, hash) DO UPDATE SET version = $3, key_generation = $4, sealed = $5",
             )
             .bind(&access.verdict.patient)
@@ -130,6 +131,7 @@ impl Service {
             .bind(next as i64)
             .bind(key.generation)
             .bind(key.seal_setting(SEALED_AS, &signed.encode_to_vec()))
+.bind(preferences.allow_offline)
             .execute(&service.pool)
             .await
             .or_unavailable()?;

@@ -5,6 +5,7 @@ mod api;
 mod batch;
 mod blobs;
 mod database;
+mod emergency;
 mod follower;
 mod instructions;
 mod limits;
@@ -12,6 +13,7 @@ mod log;
 mod metrics;
 mod nodes;
 mod notices;
+mod offline;
 mod records;
 mod run;
 mod scrub;
@@ -62,6 +64,10 @@ enum Command {
         #[arg(long)]
         json: bool,
     },
+    /// Hand closed or old records on to the archive that their patients chose, and free the space here
+    Offload(records::Offload),
+    /// Print the OpenAPI description of /v1
+    Openapi,
     /// Print the access logs
     Audit(log::export::Export),
     /// Act on the running service as its administrator. The patient is told, and it goes into their log
@@ -105,6 +111,10 @@ async fn verify(settings: Settings, patient: Option<PatientId>, json: bool) -> a
 }
 
 async fn run(arguments: Arguments) -> anyhow::Result<()> {
+    if let Command::Openapi = arguments.command {
+        println!("{:#}", api::openapi::document());
+        return Ok(());
+    }
     let settings = Settings::load(arguments.config.as_deref(), &arguments.overrides)?;
     match arguments.command {
         Command::Serve => {
@@ -115,6 +125,8 @@ async fn run(arguments: Arguments) -> anyhow::Result<()> {
             println!("{}", command.run(&settings, database::connect(&settings.database).await?).await?)
         }
         Command::Verify { patient, json } => verify(settings, patient, json).await?,
+        Command::Offload(offload) => offload.run(&Service::open(settings).await?).await?,
+        Command::Openapi => {}
         Command::Audit(export) => {
             let out = std::io::BufWriter::new(std::io::stdout());
             export.run(&database::connect(&settings.database).await?, HospitalId(settings.hospital_id), out).await?;

@@ -3,10 +3,13 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use anyhow::Context;
 use medchain_daemon::Listener;
 use medchain_proto::node::QueryNextBlockRequest;
+use medchain_sdk::client::TrustRoot;
+use medchain_sdk::files::read_text;
 use medchain_sdk::time;
-use tokio::time::{sleep, timeout};
+use tokio::time::{Instant, sleep, timeout};
 
 use crate::database::OrUnavailable;
 use crate::service::Service;
@@ -56,6 +59,23 @@ pub async fn run(service: Arc<Service>) -> anyhow::Result<()> {
         // The time-out picks up what a replica that died left unanchored.
         let _ = timeout(SECOND, service.log.writer.grown.notified()).await;
         Ok(())
+    });
+    if let Some(path) = settings.offline.genesis_file.as_deref().filter(|_| settings.offline.enabled) {
+        let root = TrustRoot::from_genesis(&read_text(path)?).context("offline.genesis_file")?;
+        repeat(&service, "preparing for offline work", move |service| {
+            let root = root.clone();
+            async move {
+                let started = Instant::now();
+                service.refresh_mirrors(root).await?;
+                sleep(SECOND.max(4 * started.elapsed()).min(30 * SECOND)).await;
+                Ok(())
+            }
+        });
+    }
+    // Also with offline mode off: what was taken while it was on must still be anchored.
+    repeat(&service, "anchoring offline writes", async |service| {
+        sleep(SECOND).await;
+        service.replay_offline_writes().await
     });
     repeat(&service, "sending queued notices", async |service| {
         sleep(SECOND).await;

@@ -1,5 +1,6 @@
 //! The service's settings. `deploy/hospital-svc.toml` explains each.
 
+use std::collections::BTreeMap;
 use std::net::SocketAddr;
 use std::num::NonZeroU32;
 use std::path::{Path, PathBuf};
@@ -32,6 +33,10 @@ pub struct Settings {
     pub admin: Admin,
     #[serde(default)]
     pub records: Records,
+    #[serde(default)]
+    pub offline: Offline,
+    #[serde(default)]
+    pub portal: Portal,
 }
 
 fn default_listen() -> SocketAddr {
@@ -129,13 +134,17 @@ section!(Admin {
     token_file: Option<PathBuf> = None,
 });
 
-section!(Records { retention_days: u64 = 0, scrub_interval_seconds: u64 = 86_400 });
+section!(Records { retention_days: u64 = 0, scrub_interval_seconds: u64 = 86_400, accept_imports: bool = true });
+
+section!(Offline { enabled: bool = false, max_seconds: u64 = 86_400, genesis_file: Option<PathBuf> = None });
+
+section!(Portal { rpc_url: Option<String> = None, rest_url: Option<String> = None, demo_accounts: BTreeMap<String, String> = BTreeMap::new() });
 
 impl Settings {
     pub fn load(file: Option<&Path>, overrides: &Overrides) -> Result<Self> {
         let lists = ["chain.nodes", "admin.allow", "notices.webhook_allow"];
         let settings: Self = medchain_daemon::settings::load(file, "HOSPITAL", &lists, overrides)?;
-        let Self { database, chain, blobs, vault, limits, admin, .. } = &settings;
+        let Self { database, chain, blobs, vault, limits, admin, offline, .. } = &settings;
         ensure!(!database.url.is_empty(), "database.url is missing");
         ensure!(database.connections >= 4, "database.connections is at least 4");
         ensure!(!chain.id.is_empty(), "chain.id is missing");
@@ -156,6 +165,11 @@ impl Settings {
             admin.listen.ip().is_loopback() || !admin.allow.is_empty() && admin.token_file.is_some(),
             "admin.listen is not a loopback address, so admin.allow and admin.token_file must both be set"
         );
+        ensure!(
+            !offline.enabled || offline.genesis_file.is_some(),
+            "offline.enabled needs offline.genesis_file, to prove what it keeps"
+        );
+        ensure!(offline.max_seconds <= 7 * 86_400, "offline.max_seconds is 604800 at most");
         Ok(settings)
     }
 }

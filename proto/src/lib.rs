@@ -13,8 +13,9 @@ mod generated {
 
 pub use generated::medchain::{
     access::v1 as access, audit::v1 as audit, auth::v1 as auth, authorize::v1 as authorize, authz::v1 as authz,
-    catalogue::v1 as catalogue, doctor::v1 as doctor, document::v1 as document, gov::v1 as gov,
-    hospital::v1 as hospital, node::v1 as node, patient::v1 as patient, privacy::v1 as privacy, service::v1 as service,
+    catalogue::v1 as catalogue, custody::v1 as custody, doctor::v1 as doctor, document::v1 as document,
+    emergency::v1 as emergency, gov::v1 as gov, hospital::v1 as hospital, institution::v1 as institution,
+    licence::v1 as licence, node::v1 as node, patient::v1 as patient, privacy::v1 as privacy, service::v1 as service,
     types::v1 as types,
 };
 pub use generated::{cosmos, tendermint};
@@ -67,7 +68,7 @@ pub fn from_json<M: Name + Default>(json: serde_json::Value) -> Result<M, serde_
     DynamicMessage::deserialize(descriptor, json)?.transcode_to().map_err(Error::custom)
 }
 
-/// A copy of the message with one number or flag set from text, as a command line gives it.
+/// A copy of the message with one number, flag or list set from text, as a command line gives it.
 pub fn with_field<M: Name + Default>(message: &M, name: &str, value: &str) -> Result<M, serde_json::Error> {
     use serde::de::Error;
     let mut json = to_json(message)?;
@@ -75,6 +76,7 @@ pub fn with_field<M: Name + Default>(message: &M, name: &str, value: &str) -> Re
         let names: Vec<_> = json.as_object().into_iter().flat_map(|fields| fields.keys().cloned()).collect();
         return Err(Error::custom(format!("there is no `{name}`; there are {}", names.join(", "))));
     }
-    json[name] = value.parse().unwrap_or_else(|_| value.into());
+    json[name] =
+        if json[name].is_array() { value.split(',').collect() } else { value.parse().unwrap_or_else(|_| value.into()) };
     from_json(json).map_err(|error| Error::custom(format!("{name}: {error}")))
 }

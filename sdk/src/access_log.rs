@@ -9,7 +9,7 @@ use medchain_proto::service::{LogEntry, Receipt};
 use medchain_proto::types::SignedRequest;
 
 use crate::digest::Hash;
-use crate::request::{Payload, Target};
+use crate::request::{Payload, Target, from_token};
 use crate::{Address, HospitalId, Invalid, PatientId, PublicKey, SigningKey};
 
 pub const ALLOWED: &str = "allowed";
@@ -35,6 +35,10 @@ pub fn entry_hash(entry: &LogEntry) -> String {
         &entry.payload,
         &entry.public_key,
         &entry.signature,
+        &entry.session,
+        &entry.consent,
+        &entry.emergency_id.to_string(),
+        &entry.offline.to_string(),
     ])
     .to_string()
 }
@@ -148,7 +152,14 @@ impl Verifier {
             Target::Document(id) => id.to_string() == entry.document_id,
         };
         let same_place = payload.chain_id == self.chain_id && payload.hospital_id == self.hospital;
-        if !(same_target && same_place && payload.signer.to_string() == entry.actor) {
+        let actor = match entry.session.as_str() {
+            "" => payload.signer,
+            // It may have expired between the request and its entry.
+            session => payload
+                .session_owner(&from_token(session)?, payload.issued_at)
+                .map_err(|error| Invalid(error.to_string()))?,
+        };
+        if !(same_target && same_place && actor.to_string() == entry.actor) {
             return Err(Invalid::new("the signed request is not the one that the entry describes"));
         }
         Ok(())
@@ -165,8 +176,36 @@ impl Verifier {
     }
 }
 
+/// Whether a read made offline came after a revocation that the hospital could not yet see.
+pub fn follows_revocation(entry: &LogEntry, history: &[medchain_proto::patient::HistoryEntry]) -> bool {
+    use medchain_proto::patient::Change;
+    let (card, document) = (format!("hospital:{}", entry.hospital_id), format!("document:{}", entry.document_id));
+    let is_read = crate::request::READS.contains(&entry.operation.as_str());
+    let unseen = history.iter().filter(|change| change.height > entry.height && change.time <= entry.time);
+    let mut concerning = unseen.filter(|change| match change.change() {
+        Change::AccessRevoked | Change::AccessGranted => {
+            change.subject == entry.actor && [&card, &document].contains(&&change.detail)
+        }
+        Change::Hidden => change.detail == document,
+        _ => false,
+    });
+    let took_away = |change: &medchain_proto::patient::HistoryEntry| {
+        change.change() != Change::AccessGranted || !crate::Rights::READ.is_within(change.rights)
+    };
+    entry.offline
+        && is_read
+        && entry.role == "doctor"
+        && entry.outcome == ALLOWED
+        && entry.consent.is_empty()
+        && concerning.any(took_away)
+}
+
+/// The operation in a notice that a doctor has filed an emergency request.
+pub const EMERGENCY_REQUEST: &str = "EMERGENCY_REQUEST";
+
 /// Operations of the `administrator` role.
 pub mod admin_op {
+    pub const OFFLOAD: &str = "OFFLOAD";
     pub const REWRAP_KEY: &str = "REWRAP_KEY";
     pub const PROPOSE_RECOVERY: &str = "PROPOSE_RECOVERY";
     pub const COMPLETE_RECOVERY: &str = "COMPLETE_RECOVERY";
@@ -187,6 +226,17 @@ pub fn describe_operation(operation: &str) -> &str {
         op::SET_PASSPHRASE => "set the passphrase",
         op::READ_WRAPPED_KEY => "fetch the wrapped record key",
         op::ERASE_RECORD => "erase the record",
+        op::SHARE_DOCUMENT => "hand a document to a colleague",
+        op::REFILE_DOCUMENT => "file a document afresh",
+        op::IMPORT_VERSION => "bring a document here",
+        op::PROVE_HOLDING => "have it proved that a document is held here",
+        op::MOVE_CUSTODY => "move documents into this hospital's custody",
+        op::LIST_PENDING => "list what was written offline",
+        op::READ_PENDING => "read something that was written offline",
+        op::GIVE_REASON => "file the reason for an emergency request",
+        op::READ_REASON => "read the reason for an emergency request",
+        admin_op::OFFLOAD => "hand documents on to the archive",
+        EMERGENCY_REQUEST => "be given emergency access",
         admin_op::REWRAP_KEY => "replace the passphrase",
         admin_op::PROPOSE_RECOVERY => "hand the record to a new wallet, which the present one can veto",
         admin_op::COMPLETE_RECOVERY => "complete the record's handover to a new wallet",

@@ -22,6 +22,41 @@ pub fn key_consent_text(chain_id: &str, patient: PatientId) -> String {
     format!("medchain: control the record of {patient} on {chain_id}")
 }
 
+/// What a recovery phrase stands for. Every key of a wallet comes from it.
+pub struct Seed(Zeroizing<[u8; 64]>);
+
+impl Seed {
+    pub fn from_mnemonic(phrase: &str) -> Result<Self, Invalid> {
+        let phrase = Zeroizing::new(phrase.to_lowercase());
+        let mnemonic = bip39::Mnemonic::parse(phrase.as_str()).map_err(|error| match error {
+            bip39::Error::UnknownWord(index) => Invalid(format!("word {} is not a BIP-39 word", index + 1)),
+            other => Invalid(format!("not a BIP-39 recovery phrase: {other}")),
+        })?;
+        Ok(Self(Zeroizing::new(mnemonic.to_seed(""))))
+    }
+
+    pub fn account(&self, index: u32) -> Result<SigningKey, Invalid> {
+        self.derive(&format!("m/44'/118'/0'/0/{index}"))
+    }
+
+    /// Every step is hardened, so no public key leads to another. Slot 0 is the hospital's own pseudonym.
+    pub fn pseudonym(
+        &self,
+        account: u32,
+        hospital: crate::HospitalId,
+        slot: u32,
+        generation: u32,
+    ) -> Result<SigningKey, Invalid> {
+        self.derive(&format!("m/44'/118'/{account}'/{hospital}'/{slot}'/{generation}'"))
+    }
+
+    fn derive(&self, path: &str) -> Result<SigningKey, Invalid> {
+        let path = path.parse().map_err(|_| Invalid::new("a key's index is below 2147483648"))?;
+        let key = bip32::XPrv::derive_from_path(&*self.0, &path).map_err(|error| Invalid(error.to_string()))?;
+        SigningKey::from_bytes(key.to_bytes())
+    }
+}
+
 #[derive(Clone)]
 pub struct SigningKey {
     secret: SecretKey,
@@ -36,19 +71,14 @@ impl SigningKey {
 
     /// The key at `m/44'/118'/0'/0/index`.
     pub fn from_mnemonic(phrase: &str, index: u32) -> Result<Self, Invalid> {
-        Self::derive(phrase, &format!("m/44'/118'/0'/0/{index}"))
+        Seed::from_mnemonic(phrase)?.account(index)
     }
 
-    fn derive(phrase: &str, path: &str) -> Result<Self, Invalid> {
-        let phrase = Zeroizing::new(phrase.to_lowercase());
-        let mnemonic = bip39::Mnemonic::parse(phrase.as_str()).map_err(|error| match error {
-            bip39::Error::UnknownWord(index) => Invalid(format!("word {} is not a BIP-39 word", index + 1)),
-            other => Invalid(format!("not a BIP-39 recovery phrase: {other}")),
-        })?;
-        let seed = Zeroizing::new(mnemonic.to_seed(""));
-        let path = path.parse().map_err(|_| Invalid::new("a key's index is below 2147483648"))?;
-        let key = bip32::XPrv::derive_from_path(&*seed, &path).map_err(|error| Invalid(error.to_string()))?;
-        Self::from_bytes(key.to_bytes())
+    /// A key for another purpose that only this key's holder can make. It cannot sign.
+    pub fn derive_secret(&self, salt: &[u8], purpose: &str) -> crate::sealed::Key {
+        crate::sealed::Key::from_slice(self.secret.as_secret_bytes())
+            .expect("a secret key is 32 bytes")
+            .derive(salt, purpose)
     }
 
     pub fn public_key(&self) -> PublicKey {

@@ -5,7 +5,10 @@ pub mod canonical;
 #[cfg(feature = "client")]
 pub mod client;
 pub mod codes;
+pub mod coverage;
 pub mod digest;
+pub mod envelope;
+pub mod fhir;
 pub mod files;
 mod ids;
 mod keys;
@@ -20,7 +23,7 @@ pub mod time;
 pub mod tx;
 
 pub use ids::{Address, DoctorId, DocumentId, HospitalId, Invalid, PatientId, Rights, Scope};
-pub use keys::{PublicKey, SigningKey, key_consent_text, new_mnemonic};
+pub use keys::{PublicKey, Seed, SigningKey, key_consent_text, new_mnemonic};
 pub use medchain_proto as proto;
 
 /// The address that proposals act as. Nobody holds its key.

@@ -13,6 +13,8 @@ pub const MAX_BYTES: usize = 4096;
 pub struct Preferences {
     /// Nothing is decrypted until a notice was accepted for delivery.
     pub notify_on_access: bool,
+    /// The hospital may go on serving the record for a while when it is cut off from the chain.
+    pub allow_offline: bool,
     /// Without that gate, notices are queued and retried whenever there is a contact.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub email: Option<String>,
@@ -22,8 +24,9 @@ pub struct Preferences {
 
 impl Preferences {
     pub fn parse(bytes: &[u8]) -> Result<Self, Invalid> {
-        let preferences: Self = serde_json::from_slice(&crate::canonical::canonicalize(bytes, 2)?)
-            .map_err(|_| Invalid::new("preferences are notify_on_access (true or false), email and webhook"))?;
+        let preferences: Self = serde_json::from_slice(&crate::canonical::canonicalize(bytes, 2)?).map_err(|_| {
+            Invalid::new("preferences are notify_on_access and allow_offline (true or false), email and webhook")
+        })?;
         if preferences.notify_on_access && !preferences.has_contact() {
             return Err(Invalid::new("notify_on_access needs an email address or a webhook"));
         }

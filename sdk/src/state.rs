@@ -2,7 +2,10 @@
 //!
 //! A key is the table's byte, then each part: a number as 8 bytes big-endian, text behind one byte of length.
 
-use medchain_proto::{access, audit, auth, authz, catalogue, doctor, document, gov, hospital, patient, privacy, types};
+use medchain_proto::{
+    access, audit, auth, authz, catalogue, doctor, document, emergency, gov, hospital, institution, licence, patient,
+    privacy, types,
+};
 
 use crate::{Address, DoctorId, DocumentId, HospitalId, PatientId, Scope};
 
@@ -106,6 +109,7 @@ records! {
     0x01 "counters" types::Counter { name: &'static str }
     0x02 "accounts" auth::Account { address: Address }
     0x03 "unordered_nonces" auth::UnorderedNonce { timeout_nanos: u64, address: Address }
+    0x04 "encryption_keys" auth::EncryptionKeys { address: Address }
     0x08 "protocol" gov::Protocol {}
     0x09 "params" gov::Params {}
     0x0a "validators" gov::Validator { operator: Address }
@@ -124,6 +128,11 @@ records! {
     0x41 "log_checkpoints" audit::Checkpoint { hospital_id: HospitalId, patient: PatientId, number: u64 }
     0x48 "catalogue" catalogue::Entry { code: String, system: String }
     0x50 "instructions" privacy::Instructions { hospital_id: HospitalId, patient: PatientId }
+    0x58 "institutions" institution::Institution { address: Address }
+    0x60 "licences" licence::Licence { doctor: DoctorId, licenser: Address }
+    0x68 "emergency_policies" emergency::Policy { patient: PatientId }
+    0x69 "emergencies" emergency::Emergency { id: u64 }
+    0x6a "escrows" emergency::Escrow { patient: PatientId }
 }
 
 /// The counter that holds the highest hospital ID.

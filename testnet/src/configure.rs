@@ -99,6 +99,14 @@ impl Network {
         // Each hospital has its own node, and falls back on the others.
         let mut nodes: Vec<_> = self.plan.nodes.iter().map(|node| node.url(node.grpc)).collect();
         nodes.rotate_left((hospital.id as usize - 1) % self.plan.nodes.len());
+        let (first, public) = (&self.plan.nodes[0], |port| format!("http://{LOOPBACK}:{port}"));
+        let demo_accounts: serde_json::Map<_, _> = self
+            .plan
+            .accounts
+            .iter()
+            .filter(|(name, _)| name.starts_with("doctor") || name.starts_with("patient"))
+            .map(|(name, phrase)| (name.clone(), json!(phrase)))
+            .collect();
         let config = json!({
             "hospital_id": hospital.id,
             "listen": format!("{}:{}", self.plan.listen, hospital.port),
@@ -107,6 +115,7 @@ impl Network {
             "blobs": hospital.s3.as_ref().map_or_else(|| json!({"folder": folder.join("blobs")}), |s3| json!({"s3": s3})),
             "vault": {"master_key_file": folder.join("master.key")},
             "admin": {"listen": format!("{LOOPBACK}:{}", hospital.admin_port)},
+        "portal": {"rpc_url": public(first.rpc), "rest_url": public(first.rest), "demo_accounts": demo_accounts},
             // Here one address and a few keys stand in for everybody.
             "limits": {"signer_requests_per_second": 50_000, "address_requests_per_second": 100_000, "stranger_requests_per_minute": 600},
         });

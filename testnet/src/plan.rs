@@ -161,7 +161,10 @@ impl Plan {
             profile: options.profile.clone(),
             params: options.params.clone(),
             listen: listen.into(),
-            accounts: names.map(|name| (name, new_mnemonic().to_string())).collect(),
+            accounts: names
+                .chain(crate::seed::INSTITUTIONS.map(|(name, _)| name.into()))
+                .map(|name| (name, new_mnemonic().to_string()))
+                .collect(),
             postgres_port: 0,
             postgres_password: String::new(),
             s3_port: None,

@@ -7,15 +7,22 @@ use medchain_proto::cosmos::gov::v1::{MsgSubmitProposal, MsgSubmitProposalRespon
 use medchain_proto::doctor::MsgRegisterDoctor;
 use medchain_proto::gov::{Proposal, ProposalStatus, QueryProposalRequest};
 use medchain_proto::hospital::{MsgRegisterHospital, QueryHospitalsRequest};
+use medchain_proto::institution::{Kind, MsgRegisterInstitution};
+use medchain_proto::licence::MsgIssueLicence;
 use medchain_proto::patient::{MsgConfirmPatientCard, MsgRegisterPatient};
 use medchain_proto::{Any, pack};
+use medchain_sdk::coverage::EVERY_CATEGORY;
 use medchain_sdk::digest::{Hash, Salt};
-use medchain_sdk::{AUTHORITY, SigningKey, codes};
+use medchain_sdk::{AUTHORITY, SigningKey, codes, envelope, time};
 
 use crate::{HospitalPlan, Network};
 
 /// Quotas wide enough for a few accounts to stand in for many.
-pub(crate) const PARAMS: &[&str] = &["patient_messages_per_hour=100000", "staff_messages_per_hour=100000000"];
+pub(crate) const PARAMS: &[&str] =
+    &["require_licences=true", "patient_messages_per_hour=100000", "staff_messages_per_hour=100000000"];
+
+pub(crate) const INSTITUTIONS: [(&str, Kind); 4] =
+    [("chamber", Kind::Licenser), ("insurer", Kind::Reader), ("court", Kind::Arbiter), ("registrar", Kind::Registrar)];
 
 /// LOINC is copyright Regenstrief Institute, Inc.; ICD-10 is the World Health Organization's.
 const CATALOGUE: &[[&str; 4]] = &[
@@ -89,10 +96,29 @@ impl Network {
         };
         let catalogue =
             MsgExtendCatalogue { authority: AUTHORITY.into(), entries: CATALOGUE.iter().map(entry).collect() };
-        self.plan.hospitals.iter().map(register).chain([Ok(pack(&catalogue))]).collect()
+        let institution = |(name, kind): &(&str, Kind)| {
+            let (address, categories) = (
+                self.plan.key(name)?.address().to_string(),
+                Vec::from_iter((*kind == Kind::Reader).then(|| "billing".into())),
+            );
+            Ok(pack(&MsgRegisterInstitution {
+                authority: AUTHORITY.into(),
+                address,
+                kind: (*kind).into(),
+                name: format!("Test {name}"),
+                categories,
+            }))
+        };
+        self.plan
+            .hospitals
+            .iter()
+            .map(register)
+            .chain(INSTITUTIONS.iter().map(institution))
+            .chain([Ok(pack(&catalogue))])
+            .collect()
     }
 
-    /// Registers the doctors at a hospital, a hundred to a transaction.
+    /// Registers the doctors at a hospital, with general licences.
     pub async fn add_doctors(&self, hospital_id: u64, doctors: &[SigningKey]) -> Result<()> {
         let admin = self.plan.key(&format!("admin{hospital_id}"))?;
         let register = |doctor: &SigningKey| {
@@ -101,6 +127,18 @@ impl Network {
         };
         for batch in doctors.chunks(100) {
             self.chain()?.submit(&admin, batch.iter().map(register).collect()).await?;
+        }
+        self.license(doctors).await
+    }
+
+    pub async fn license(&self, doctors: &[SigningKey]) -> Result<()> {
+        let (chamber, expires_at) = (self.plan.key("chamber")?, time::now() + 5 * 365 * 86_400);
+        let issue = |doctor: &SigningKey| {
+            let (licenser, doctor) = (chamber.address().to_string(), doctor.address().to_string());
+            pack(&MsgIssueLicence { licenser, doctor, categories: vec![EVERY_CATEGORY.into()], expires_at })
+        };
+        for batch in doctors.chunks(100) {
+            self.chain()?.submit(&chamber, batch.iter().map(issue).collect()).await?;
         }
         Ok(())
     }
@@ -140,6 +178,8 @@ impl Network {
             self.add_doctors(second_hospital, &second),
             self.add_patients(&patients)
         )?;
+        let (chain, recipients) = (self.chain()?, keys(&["doctor1", "doctor2", "doctor3", "court", "registrar"])?);
+        try_join_all(recipients.iter().map(|key| chain.send(key, envelope::publish_keys(key)))).await?;
         Ok(())
     }
 }

@@ -83,6 +83,7 @@ pub fn grant(patient: &str, doctor: &str, scope: &str, rights: u32, expires_at: 
         scope: scope.into(),
         rights,
         expires_at,
+        categories: Vec::new(),
     }
 }
 
@@ -125,6 +126,7 @@ pub fn signed(signer: &str, hospital: u64, operation: Operation) -> SignedReques
         sequence: 1,
         issued_at: GENESIS_TIME,
         operation,
+        seal_to: None,
     }
     .sign(&key)
 }

@@ -169,7 +169,8 @@ impl World {
 
     pub async fn grant(&self, patient: &Person, doctor: &Person, scope: &str, rights: u32, seconds: u64) {
         let (doctor, scope, expires_at) = (doctor.to_string(), scope.into(), time::now() + seconds);
-        let grant = MsgGrantAccess { patient: patient.to_string(), doctor, scope, rights, expires_at };
+        let grant =
+            MsgGrantAccess { patient: patient.to_string(), doctor, scope, rights, expires_at, categories: Vec::new() };
         self.node().send(&patient.key, grant).await.unwrap();
         self.settle().await;
     }

@@ -1,11 +1,17 @@
 //! The one query that decides a request to a hospital. It keeps no state.
 
 use medchain_proto::authorize::*;
+use medchain_proto::document::Document;
+use medchain_proto::institution::Kind;
+use medchain_proto::patient::Patient;
 use medchain_sdk::codes::{NOT_FOUND, PAUSED, UNAUTHORIZED};
 use medchain_sdk::digest::Hash;
-use medchain_sdk::{Address, DoctorId, DocumentId, HospitalId, PatientId, Rights, Scope};
+use medchain_sdk::{Address, DoctorId, DocumentId, HospitalId, PatientId, Rights, Scope, coverage};
 
-use super::{Query, access, audit, authz, doctor, document, field, gov, hospital, patient, privacy, require};
+use super::{
+    Query, access, audit, authz, custody, doctor, document, emergency, field, gov, hospital, institution, licence,
+    patient, privacy, require,
+};
 use crate::Result;
 use crate::store::State;
 
@@ -18,6 +24,9 @@ struct Question<'a> {
     document: Option<DocumentId>,
     version: u64,
     content_hash: Option<Hash>,
+    emergency_id: u64,
+    /// Who signed a pseudonym's consent, and whose emergencies it follows.
+    consent: Option<(Address, PatientId)>,
     now: u64,
 }
 
@@ -37,12 +46,21 @@ impl Query for QueryAuthorizeRequest {
             document: optional("document_id", &self.document_id)?,
             version: self.version,
             content_hash: optional("content_hash", &self.content_hash)?,
+            emergency_id: self.emergency_id,
+            consent: optional("consent_signer", &self.consent_signer)?
+                .zip(optional("consent_principal", &self.consent_principal)?),
             now: self.clock.max(tip.time),
         };
         require!(question.action != Action::Unspecified, INVALID_REQUEST, "action is missing");
         let about_document = matches!(question.action, Action::Read | Action::Update);
-        let well_aimed = question.document.is_some() == about_document && question.patient.is_some() != about_document;
-        require!(well_aimed, INVALID_REQUEST, "READ and UPDATE take a document_id, and the other actions a patient");
+        let about_either = matches!(question.action, Action::Refile | Action::Import);
+        let well_aimed = question.document.is_some() != question.patient.is_some()
+            && (about_either || question.document.is_some() == about_document);
+        require!(
+            well_aimed,
+            INVALID_REQUEST,
+            "READ and UPDATE take a document_id, REFILE and IMPORT either, and the rest a patient"
+        );
 
         let chain_id = gov::protocol(state).chain_id;
         let mut answer =
@@ -67,94 +85,171 @@ impl Question<'_> {
     /// Fills in `answer` as far as it gets, since a refusal is logged too.
     fn decide(&self, answer: &mut QueryAuthorizeResponse) -> Result<()> {
         let state = self.state;
-        answer.document = self.document.map(|id| document::get(state, id)).transpose()?;
-        let patient = match &answer.document {
+        let document = self.document.map(|id| document::get(state, id)).transpose()?;
+        let id = match &document {
             Some(document) => document.patient.parse()?,
             None => field::present("patient", self.patient)?,
         };
         answer.doctor = doctor::get(state, DoctorId(self.requester)).ok();
-        answer.set_role(self.role(patient, answer.doctor.is_some())?);
-        answer.patient = patient.to_string();
-        answer.log_head = audit::head(state, self.hospital, patient);
-        answer.instructions = Some(privacy::instructions(state, self.hospital, patient));
+        let patient = patient::get(state, id)?;
+        answer.set_role(self.role(id, &patient, answer.doctor.is_some()));
+        answer.patient = id.to_string();
+        answer.document = document.clone();
+        answer.log_head = audit::head(state, self.hospital, id);
+        answer.instructions = Some(privacy::instructions(state, self.hospital, id));
 
-        if let Some((id, document)) = self.document.zip(answer.document.as_ref()) {
+        if let Some((document_id, document)) = self.document.zip(document.as_ref()) {
             let holder = document.hospital_id;
-            require!(holder == self.hospital.0, NOT_FOUND, "{id} is kept at hospital {holder}");
-            let number = if self.version == 0 { document.latest_version } else { self.version };
-            answer.anchor = document::version(state, id, number).ok();
-        } else if let Some(content) = self.content_hash {
-            answer.anchor = document::created_from(state, patient, content);
+            require!(
+                holder == self.hospital.0 || self.action == Action::Import,
+                NOT_FOUND,
+                "{document_id} is kept at hospital {holder}"
+            );
+            answer.anchor = document::version(
+                state,
+                document_id,
+                if self.version == 0 { document.latest_version } else { self.version },
+            )
+            .ok();
+        } else if let Some(anchor) = self.content_hash.and_then(|content| document::created_from(state, id, content)) {
+            answer.document = Some(document::get(state, anchor.document_id.parse()?)?);
+            answer.anchor = Some(anchor);
         }
-        match answer.role() {
-            Role::Stranger => {
-                Err(UNAUTHORIZED.because("the signer is not a registered doctor, the patient or a delegate"))
-            }
-            Role::Patient | Role::Delegate => self.decide_for_owner(answer.role()),
-            Role::Doctor => self.decide_for_doctor(patient, answer),
-        }?;
-        require!(
-            self.action != Action::Read || answer.anchor.is_some(),
-            NOT_FOUND,
-            "version {} not found",
-            self.version
-        );
+        if !matches!(self.action, Action::ReadLog | Action::Manage) {
+            patient::in_use(state, id)?;
+        }
+        self.permit(id, &patient, document.as_ref(), answer)?;
+        let needs_anchor = document.is_some() && matches!(self.action, Action::Read | Action::Import);
+        require!(!needs_anchor || answer.anchor.is_some(), NOT_FOUND, "version {} not found", self.version);
         Ok(())
     }
 
-    fn role(&self, patient: PatientId, is_doctor: bool) -> Result<Role> {
-        let controller = patient::controller(self.state, patient)?;
-        let writes = matches!(self.action, Action::Create | Action::Update);
-        Ok(if writes && is_doctor {
+    fn role(&self, id: PatientId, patient: &Patient, is_doctor: bool) -> Role {
+        if is_doctor && matches!(self.action, Action::Create | Action::Update) {
             Role::Doctor
-        } else if controller == self.requester {
+        } else if patient.controller == self.requester.to_string() {
             Role::Patient
-        } else if authz::may_read(self.state, patient, self.requester, self.now) {
+        } else if authz::may_read(self.state, id, self.requester, self.now) {
             Role::Delegate
+        } else if institution::get(self.state, self.requester).is_some() {
+            Role::Institution
         } else if is_doctor {
             Role::Doctor
+        } else if hospital::is_service(self.state, self.requester) {
+            Role::Hospital
         } else {
             Role::Stranger
-        })
+        }
     }
 
-    /// They read even at an inactive hospital, or its closing would take their record from them.
-    fn decide_for_owner(&self, role: Role) -> Result<()> {
-        require!(
-            !matches!(self.action, Action::Create | Action::Update),
-            UNAUTHORIZED,
-            "only a doctor writes documents"
-        );
-        require!(
-            self.action != Action::Manage || role == Role::Patient,
-            UNAUTHORIZED,
-            "only the patient's own key can do this"
-        );
-        Ok(())
-    }
-
-    fn decide_for_doctor(&self, patient: PatientId, answer: &mut QueryAuthorizeResponse) -> Result<()> {
-        let (state, doctor, now) = (self.state, DoctorId(self.requester), self.now);
-        doctor::active(state, doctor)?;
-        hospital::active(state, self.hospital)?;
-        let card = Scope::Hospital(self.hospital);
-        let reading = |scopes: &[Scope]| access::allowing(state, patient, doctor, scopes, Rights::READ, now);
-        answer.grants = match (self.action, self.document.zip(answer.document.as_ref())) {
-            (Action::Create, _) => document::may_create(state, doctor, patient, self.hospital, now)?,
-            (Action::Update, Some((_, document))) => document::may_update(state, doctor, document, now)?,
-            (Action::Read, Some((id, _))) => reading(&[card, Scope::Document(id)])?,
-            (Action::List, _) => {
-                let mut scopes = access::readable_by(state, patient, doctor, now);
-                scopes.retain(|scope| match scope {
-                    Scope::Document(id) => {
-                        document::get(state, *id).is_ok_and(|kept| kept.hospital_id == self.hospital.0)
-                    }
-                    scope => *scope == card,
-                });
-                reading(&scopes)?
+    fn permit(
+        &self,
+        id: PatientId,
+        patient: &Patient,
+        document: Option<&Document>,
+        answer: &mut QueryAuthorizeResponse,
+    ) -> Result<()> {
+        use Action::*;
+        let (state, doctor, role) = (self.state, DoctorId(self.requester), answer.role());
+        match (role, self.action) {
+            (Role::Stranger, _) => {
+                Err(UNAUTHORIZED.because("the signer is not a registered doctor, the patient or a delegate"))
             }
-            _ => return Err(UNAUTHORIZED.because("that is for the patient, not for a doctor")),
+            // Even at an inactive hospital, or its closing would take their record from them.
+            (Role::Patient | Role::Delegate, Read | List | ReadLog | Review) | (Role::Patient, Manage) => Ok(()),
+            (Role::Patient, Refile) => document::may_refile(state, self.requester, id, self.hospital, document),
+            (Role::Patient | Role::Hospital, Import) => self.permit_import(role, patient, document),
+            (Role::Doctor, Create | Update) => {
+                (answer.grants, answer.categories) =
+                    document::may_write(state, doctor, id, self.hospital, document, self.now)?;
+                Ok(())
+            }
+            (Role::Doctor | Role::Institution, Read | List) => self.permit_reading(id, patient, document, answer),
+            (Role::Doctor, Review) => doctor::active(state, doctor).map(drop),
+            (_, EmergencyReason) => {
+                let emergency = emergency::get(state, self.emergency_id)?;
+                let is_party = matches!(role, Role::Patient | Role::Delegate)
+                    || emergency.doctor == doctor.to_string() && doctor::active(state, doctor).is_ok()
+                    || institution::active(state, self.requester, Kind::Arbiter).is_ok();
+                require!(
+                    is_party && emergency.patient == patient.address,
+                    UNAUTHORIZED,
+                    "a reason is for its doctor, the patient and arbiters"
+                );
+                require!(
+                    emergency.hospital_id == self.hospital.0,
+                    NOT_FOUND,
+                    "the reason is kept at hospital {}",
+                    emergency.hospital_id
+                );
+                answer.pass_notice_outage = emergency::policy(state, id).pass_notice_outage;
+                answer.emergency = Some(emergency);
+                Ok(())
+            }
+            (_, Create | Update) => Err(UNAUTHORIZED.because("only a doctor writes documents")),
+            _ => Err(UNAUTHORIZED.because("that is for the patient alone")),
+        }
+    }
+
+    fn permit_import(&self, role: Role, patient: &Patient, document: Option<&Document>) -> Result<()> {
+        let (state, here) = (self.state, self.hospital);
+        hospital::active(state, here)?;
+        let consented = role == Role::Patient
+            || match document {
+                // The hospital that it came from may go on asking for proof that it is held.
+                Some(document) => {
+                    let from = if document.hospital_id == here.0 { document.moved_from } else { document.hospital_id };
+                    custody::is_archiving(state, patient, self.requester, HospitalId(from), here)
+                }
+                None => patient.archive_hospital == here.0,
+            };
+        require!(consented, NO_CONSENT, "the patient has not consented to an archive at hospital {here}");
+        document.map_or(Ok(()), |document| custody::not_erased(state, document, here))
+    }
+
+    fn permit_reading(
+        &self,
+        id: PatientId,
+        patient: &Patient,
+        document: Option<&Document>,
+        answer: &mut QueryAuthorizeResponse,
+    ) -> Result<()> {
+        let (state, reader, here, now) = (self.state, DoctorId(self.requester), self.hospital, self.now);
+        hospital::active(state, here)?;
+        let mut grants = match document {
+            Some(_) => access::reaching(state, (id, reader), here, document, Rights::READ, now),
+            None => access::live(state, id, reader, Rights::READ, now),
         };
+        grants.retain(|grant| match grant.scope.parse() {
+            Ok(Scope::Document(granted)) => document::get(state, granted).is_ok_and(|kept| kept.hospital_id == here.0),
+            scope => scope == Ok(Scope::Hospital(here)),
+        });
+        if answer.role() == Role::Institution {
+            answer.categories = institution::active(state, self.requester, Kind::Reader)?.categories;
+        } else {
+            doctor::active(state, reader)?;
+            answer.categories = licence::required(state, reader, now)?;
+            let principal = self
+                .consent
+                .filter(|(signer, _)| signer.to_string() == patient.controller)
+                .map_or(id, |(_, principal)| principal);
+            let emergency = emergency::in_force(state, principal, reader, now)
+                .filter(|_| document.is_none_or(|document| !document.hidden));
+            if let Some((emergency, licensed)) =
+                emergency.and_then(|emergency| Some((emergency, licence::held(state, reader, now).ok()?)))
+            {
+                // An emergency stays within the doctor's specialty even where grants need no licence.
+                let whole_card = coverage::whole_card(id, reader, here, Rights::READ, emergency.expires_at);
+                let general = licensed.iter().any(|name| name == coverage::EVERY_CATEGORY);
+                grants.push(medchain_proto::access::Grant {
+                    categories: if general { Vec::new() } else { licensed },
+                    ..whole_card
+                });
+                answer.pass_notice_outage = emergency::policy(state, principal).pass_notice_outage;
+                answer.emergency = Some(emergency);
+            }
+        }
+        answer.grants = access::at_least_one(grants, id, Rights::READ)?;
         Ok(())
     }
 }

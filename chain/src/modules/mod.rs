@@ -1,7 +1,8 @@
 //! The state machine. Each module has `state` (records, invariants, what others may call), `msg` and `query`.
 //!
-//! A module calls only those before it in this order: counter, gov, hospital, doctor, patient, authz, access,
-//! privacy, document, audit, catalogue, authorize, auth. `registry` lists what each brings.
+//! A module calls only those before it in this order: counter, gov, hospital, doctor, institution, licence, patient,
+//! authz, access, privacy, document, custody, emergency, audit, catalogue, authorize, auth.
+//! `registry` lists what each brings.
 
 pub mod access;
 pub mod audit;
@@ -11,11 +12,15 @@ pub mod authz;
 pub mod catalogue;
 mod context;
 mod counter;
+pub mod custody;
 pub mod doctor;
 pub mod document;
+pub mod emergency;
 pub(crate) mod field;
 pub mod gov;
 pub mod hospital;
+pub mod institution;
+pub mod licence;
 mod message;
 pub mod patient;
 pub mod privacy;

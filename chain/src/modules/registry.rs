@@ -7,8 +7,8 @@ use prost::{Message as _, Name};
 
 use super::message::Erased;
 use super::{
-    Action, Context, Message, Query, Signer, access, audit, auth, authz, catalogue, doctor, document, gov, hospital,
-    patient, privacy, require,
+    Action, Context, Message, Query, Signer, access, audit, auth, authz, catalogue, custody, doctor, document,
+    emergency, gov, hospital, institution, licence, patient, privacy, require,
 };
 use crate::Result;
 use crate::store::{Broken, State, TableInfo};
@@ -36,6 +36,12 @@ pub const TABLES: &[TableInfo] = &[
     TableInfo::of::<proto::audit::Checkpoint>(),
     TableInfo::of::<proto::catalogue::Entry>(),
     TableInfo::of::<proto::privacy::Instructions>(),
+    TableInfo::of::<proto::auth::EncryptionKeys>(),
+    TableInfo::of::<proto::institution::Institution>(),
+    TableInfo::of::<proto::licence::Licence>(),
+    TableInfo::of::<proto::emergency::Policy>(),
+    TableInfo::of::<proto::emergency::Emergency>(),
+    TableInfo::of::<proto::emergency::Escrow>(),
 ];
 
 /// What a transaction may carry.
@@ -62,6 +68,20 @@ pub const MESSAGES: &[Route] = &[
     route::<document::Anchor>(),
     route::<document::Update>(),
     route::<document::Relay>(),
+    route::<document::RelayConsented>(),
+    route::<document::SetHidden>(),
+    route::<patient::Retire>(),
+    route::<custody::AllowArchive>(),
+    route::<custody::Move>(),
+    route::<licence::Issue>(),
+    route::<licence::Revoke>(),
+    route::<emergency::SetPolicy>(),
+    route::<emergency::Request>(),
+    route::<emergency::Decide>(),
+    route::<emergency::End>(),
+    route::<emergency::SetEscrow>(),
+    route::<emergency::ReleaseShare>(),
+    route::<auth::PublishKeys>(),
     route::<audit::AnchorLogs>(),
     route::<privacy::RelayInstruction<document::Documents>>(),
 ];
@@ -79,6 +99,8 @@ pub const PROPOSABLE: &[Route] = &[
     route::<hospital::Deactivate>(),
     route::<access::SetPaused>(),
     route::<catalogue::Extend>(),
+    route::<institution::Register>(),
+    route::<institution::Deactivate>(),
 ];
 
 /// What a delegate may send for a patient.
@@ -104,7 +126,12 @@ pub const QUERIES: &[QueryRoute] = &[
     query::<proto::patient::QueryPatientByKeyRequest>(),
     query::<proto::patient::QueryPatientsRequest>(),
     query::<proto::patient::QueryHistoryRequest>(),
-    query::<proto::patient::QueryAlertsRequest>(),
+    query::<proto::patient::QueryChangesRequest>(),
+    query::<proto::institution::QueryInstitutionsRequest>(),
+    query::<proto::licence::QueryLicencesRequest>(),
+    query::<proto::emergency::QueryPolicyRequest>(),
+    query::<proto::emergency::QueryEmergencyRequest>(),
+    query::<proto::emergency::QueryEmergenciesRequest>(),
     query::<proto::authz::QueryDelegationsRequest>(),
     query::<proto::authz::QueryDelegationsToRequest>(),
     query::<proto::access::QueryGrantRequest>(),

@@ -70,6 +70,10 @@ pub fn describe_scope(scope: &str) -> String {
     }
 }
 
+pub fn describe_categories(categories: &[String]) -> String {
+    if categories.is_empty() { String::new() } else { format!(" ({} only)", categories.join(", ")) }
+}
+
 pub fn describe_rights(bits: u32) -> String {
     let listed = Rights::from_bits(bits).map(|rights| rights.to_string()).unwrap_or_default();
     listed.rsplit_once(',').map_or(listed.clone(), |(first, last)| format!("{} and {last}", first.replace(',', ", ")))
@@ -109,7 +113,14 @@ impl Command {
                     describe_scope(&scope),
                     when(expires_at)
                 );
-                let message = MsgGrantAccess { patient, doctor, scope, rights: rights.bits(), expires_at };
+                let message = MsgGrantAccess {
+                    patient,
+                    doctor,
+                    scope,
+                    rights: rights.bits(),
+                    expires_at,
+                    categories: Vec::new(),
+                };
                 Ok(Output::committed(text, &send(session, &to.whose, &record, message).await?)
                     .with("expires_at", expires_at))
             }

@@ -55,6 +55,9 @@ pub enum Notices {
         /// Let nothing be decrypted until the notice is accepted. While mail is down, nobody can read
         #[arg(long)]
         notify_on_access: bool,
+        /// Let the hospital go on serving your record for a while when it is cut off from the chain
+        #[arg(long)]
+        allow_offline: bool,
         #[command(flatten)]
         at: At,
     },
@@ -128,11 +131,12 @@ impl At {
 
 fn describe(preferences: &Preferences) -> String {
     let contacts: Vec<_> = preferences.email.iter().chain(&preferences.webhook).map(String::as_str).collect();
-    match (contacts.join(" and "), preferences.notify_on_access) {
+    let notices = match (contacts.join(" and "), preferences.notify_on_access) {
         (to, _) if to.is_empty() => "no notices".into(),
         (to, true) => format!("nothing is decrypted before a notice to {to} is accepted"),
         (to, false) => format!("notices are queued for {to}"),
-    }
+    };
+    if preferences.allow_offline { notices + "; offline work is allowed" } else { notices }
 }
 
 async fn instructions(session: &Session, record: &Record, hospital: &Hospital) -> Result<Instructions> {
@@ -165,8 +169,8 @@ pub async fn wrapped_key(record: &Record, hospital: &Hospital) -> Result<Option<
 impl Command {
     pub async fn run(self, session: &Session) -> Result<Output> {
         match self {
-            Self::Notices(Notices::Set { email, webhook, notify_on_access, at }) => {
-                let body = serde_json::to_vec(&Preferences { notify_on_access, email, webhook })?;
+            Self::Notices(Notices::Set { email, webhook, notify_on_access, allow_offline, at }) => {
+                let body = serde_json::to_vec(&Preferences { notify_on_access, allow_offline, email, webhook })?;
                 let text = describe(&Preferences::parse(&body)?);
                 at.each(session, async |record, hospital| {
                     let (patient, version) = (

@@ -4,21 +4,39 @@ use std::net::IpAddr;
 
 use medchain_proto::types::SignedRequest;
 use medchain_sdk::problem::{Code, Problem};
-use medchain_sdk::request::{Payload, Refused};
-use medchain_sdk::time;
+use medchain_sdk::request::{MAX_CLOCK_SKEW_SECONDS, Payload, Refused, from_token, op};
+use medchain_sdk::{Address, time};
 
 use crate::Result;
 use crate::database::OrUnavailable;
 use crate::service::Service;
 
-pub(super) const MAX_CLOCK_SKEW_SECONDS: u64 = 300;
+const CONSENTS: &[&str] = &[op::OFFLINE_CONSENT, op::EMERGENCY_CONSENT, op::REFILE_CONSENT];
+
+/// What a request brings to show who sent it. The tokens are empty if it has none.
+pub struct Credentials {
+    pub signed: SignedRequest,
+    pub session: String,
+    pub consent: String,
+}
 
 /// A request whose signature holds, made for this chain and this hospital, now.
 #[non_exhaustive]
 pub struct Caller {
-    pub signed: SignedRequest,
+    pub credentials: Credentials,
     pub payload: Payload,
+    /// The signer or, in a session, the wallet that opened it.
+    pub actor: Address,
+    /// Its signature holds. Whether its signer is the patient is still to be seen.
+    pub consent: Option<Payload>,
     pub address: IpAddr,
+}
+
+fn problem(refused: Refused) -> Problem {
+    match refused {
+        Refused::Malformed(invalid) => invalid.into(),
+        Refused::Unauthenticated(reason) => Code::Unauthenticated.because(reason),
+    }
 }
 
 impl Service {
@@ -26,17 +44,28 @@ impl Service {
     pub async fn authenticate(
         &self,
         address: IpAddr,
-        signed: Result<SignedRequest>,
+        credentials: Result<Credentials>,
         accepted: &[&str],
         check_route: impl FnOnce(&Payload) -> Result<()>,
     ) -> Result<Caller> {
         self.limiter.admit_address(address)?;
-        let checked = signed.and_then(|signed| {
-            let payload = self.verify(&signed, accepted)?;
-            check_route(&payload).map(|()| Caller { signed, payload, address })
+        let checked = credentials.and_then(|credentials| {
+            let payload = self.verify(&credentials.signed, accepted)?;
+            check_route(&payload)?;
+            let token = |text: &str| (!text.is_empty()).then(|| from_token(text)).transpose();
+            let owner =
+                token(&credentials.session)?.map(|session| payload.session_owner(&session, time::now())).transpose();
+            let consent = token(&credentials.consent)?.map(|consent| payload.companion(&consent, CONSENTS)).transpose();
+            Ok(Caller {
+                actor: owner.map_err(problem)?.unwrap_or(payload.signer),
+                consent: consent.map_err(problem)?,
+                credentials,
+                payload,
+                address,
+            })
         });
         match checked {
-            Ok(caller) => self.limiter.admit_signer(caller.payload.signer).map(|()| caller),
+            Ok(caller) => self.limiter.admit_signer(caller.actor).map(|()| caller),
             Err(problem) => {
                 self.metrics.count_request("UNKNOWN", problem.code.name());
                 Err(self.refuse_stranger(address, None, problem).await)
@@ -45,10 +74,7 @@ impl Service {
     }
 
     fn verify(&self, signed: &SignedRequest, accepted: &[&str]) -> Result<Payload> {
-        let payload = Payload::verify(signed, accepted).map_err(|refused| match refused {
-            Refused::Malformed(invalid) => invalid.into(),
-            Refused::Unauthenticated(reason) => Code::Unauthenticated.because(reason),
-        })?;
+        let payload = Payload::verify(signed, accepted).map_err(problem)?;
         let reason = if payload.chain_id != self.nodes.chain_id {
             format!("signed for another chain than {}", self.nodes.chain_id)
         } else if payload.hospital_id != self.id {

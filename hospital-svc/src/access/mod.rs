@@ -1,23 +1,27 @@
 //! From a signed request to permission. Every operation takes an `Access`, and only `Service::admit` makes one.
 
 mod authenticate;
+mod question;
 mod sequences;
 
 use std::sync::Arc;
 
-pub use authenticate::Caller;
-use medchain_proto::authorize::{Action, Decision, QueryAuthorizeRequest, QueryAuthorizeResponse, Role};
+pub use authenticate::{Caller, Credentials};
+use medchain_proto::authorize::{Decision, QueryAuthorizeResponse, Role};
+use medchain_proto::document::Document;
 use medchain_proto::privacy::Instructions;
 use medchain_proto::service::Receipt;
 use medchain_sdk::access_log::ALLOWED;
 use medchain_sdk::problem::{Code, Problem};
-use medchain_sdk::request::{Operation, Payload, Target};
-use medchain_sdk::{PatientId, time};
+use medchain_sdk::request::Operation;
+use medchain_sdk::{PatientId, Rights, coverage};
+pub use question::question;
 pub use sequences::{Sequences, sequences};
 
 use crate::Result;
 use crate::database::OrUnavailable;
 use crate::log::Draft;
+use crate::offline::Mirror;
 use crate::service::Service;
 
 /// A request that is authentic, new, and allowed by the chain.
@@ -25,6 +29,8 @@ pub struct Access {
     pub caller: Caller,
     pub patient: PatientId,
     pub verdict: QueryAuthorizeResponse,
+    /// Set while the hospital is cut off: the verdict then comes from this.
+    pub offline: Option<Mirror>,
 }
 
 impl Access {
@@ -50,13 +56,55 @@ impl Access {
             Role::Doctor => "doctor",
             Role::Patient => "patient",
             Role::Delegate => "delegate",
+            Role::Institution => "institution",
+            Role::Hospital => "hospital",
             Role::Stranger => "stranger",
         }
     }
 
+    /// Whether only grants let this requester in.
+    fn holds_grants(&self) -> bool {
+        matches!(self.verdict.role(), Role::Doctor | Role::Institution)
+    }
+
+    /// The grants that reach a document of the list. For a request about one document, the chain has picked them.
+    fn grants_for<'a>(
+        &'a self,
+        document: Option<&'a Document>,
+    ) -> impl Iterator<Item = &'a medchain_proto::access::Grant> {
+        self.verdict
+            .grants
+            .iter()
+            .filter(move |grant| document.is_none_or(|document| coverage::reaches(grant, document, Rights::READ)))
+    }
+
+    pub fn reaches(&self, document: &Document) -> bool {
+        !self.holds_grants() || self.grants_for(Some(document)).next().is_some()
+    }
+
+    /// Whether the category does not matter.
+    pub fn is_unlimited(&self, document: Option<&Document>) -> bool {
+        !self.holds_grants() || coverage::is_unlimited(self.grants_for(document), &self.verdict.categories)
+    }
+
+    pub fn permits(&self, document: Option<&Document>, category: Option<&str>) -> bool {
+        !self.holds_grants()
+            || coverage::permits(self.grants_for(document), &self.verdict.categories, &coverage::category_of(category))
+    }
+
+    /// The refusal does not say which category the document has.
+    pub fn require_category(&self, category: Option<&str>) -> Result<()> {
+        self.permits(None, category).then_some(()).ok_or_else(outside_categories)
+    }
+
     /// The log's entry for this request.
     pub fn draft(&self, outcome: &str) -> Draft {
-        let mut draft = Draft::signed(self.patient, &self.caller.signed, &self.caller.payload, self.role(), outcome);
+        let mut draft =
+            Draft::signed(self.patient, &self.caller.credentials.signed, &self.caller.payload, self.role(), outcome);
+        let (entry, Credentials { session, consent, .. }) = (&mut draft.entry, &self.caller.credentials);
+        (entry.actor, entry.session, entry.consent) = (self.caller.actor.to_string(), session.clone(), consent.clone());
+        entry.emergency_id = self.verdict.emergency.as_ref().map_or(0, |emergency| emergency.id);
+        entry.offline = self.offline.is_some();
         if let Some(anchor) =
             self.verdict.anchor.as_ref().filter(|_| !matches!(self.operation(), Operation::ReadHistory { .. }))
         {
@@ -66,44 +114,22 @@ impl Access {
     }
 }
 
-fn action(operation: &Operation) -> Action {
-    use Operation::*;
-    match operation {
-        CreateDocument { .. } => Action::Create,
-        UpdateDocument { .. } => Action::Update,
-        ReadDocument { .. } | ReadHistory { .. } => Action::Read,
-        ListDocuments { .. } => Action::List,
-        ReadAccessLog { .. } => Action::ReadLog,
-        SetPreferences { .. }
-        | ReadPreferences { .. }
-        | SetPassphrase { .. }
-        | ReadWrappedKey { .. }
-        | EraseRecord { .. } => Action::Manage,
-    }
+pub fn outside_categories() -> Problem {
+    Code::Forbidden.because("the document's category is outside the grant or the licence")
 }
 
 impl Service {
-    pub async fn ask_chain(&self, payload: &Payload) -> Result<QueryAuthorizeResponse> {
-        let (patient, document_id) = match payload.operation.target() {
-            Target::Patient(id) => (id.to_string(), String::new()),
-            Target::Document(id) => (String::new(), id.to_string()),
-        };
-        let question = QueryAuthorizeRequest {
-            requester: payload.signer.to_string(),
-            hospital_id: self.id.0,
-            action: action(&payload.operation).into(),
-            patient,
-            document_id,
-            version: payload.operation.version().unwrap_or_default(),
-            content_hash: payload.operation.digests().map(|digests| digests.content.to_string()).unwrap_or_default(),
-            clock: time::now(),
-        };
-        self.nodes.authorize(question).await
-    }
-
     async fn admit(&self, caller: Caller) -> Result<Access> {
         let payload = &caller.payload;
-        let verdict = self.ask_chain(payload).await?;
+        let question = question(self.id, caller.actor, &payload.operation, caller.consent.as_ref());
+        let (verdict, offline) = match self.nodes.authorize(question).await {
+            Ok(verdict) => (verdict, None),
+            Err(unavailable) => self
+                .decide_offline(&caller)
+                .await?
+                .map(|(verdict, mirror)| (verdict, Some(mirror)))
+                .ok_or(unavailable)?,
+        };
         let refusal = match verdict.decision() {
             Decision::Allowed => None,
             Decision::Forbidden => Some(Code::Forbidden.because(&verdict.reason)),
@@ -122,7 +148,7 @@ impl Service {
         if let Some(problem) = replay.or_else(|| refusal.clone().filter(|_| is_stranger)) {
             return Err(self.refuse_stranger(caller.address, Some(payload), problem).await);
         }
-        let access = Access { caller, patient: verdict.patient.parse()?, verdict };
+        let access = Access { caller, patient: verdict.patient.parse()?, verdict, offline };
         match refusal {
             Some(problem) => Err(self.log_refusal(&access, problem).await),
             None => Ok(access),

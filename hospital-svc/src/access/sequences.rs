@@ -2,10 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use medchain_sdk::request::Payload;
+use medchain_sdk::request::{MAX_CLOCK_SKEW_SECONDS, Payload};
 use sqlx::PgPool;
 
-use super::authenticate::MAX_CLOCK_SKEW_SECONDS;
 use crate::Result;
 use crate::batch::{Batcher, Shape};
 use crate::database::OrUnavailable;

@@ -9,7 +9,6 @@ use axum::routing::post;
 use axum::{Json, Router};
 use bytes::Bytes;
 use medchain_daemon::Peer;
-use medchain_proto::hospital::QueryHospitalRequest;
 use medchain_proto::patient::QueryPatientRequest;
 use medchain_sdk::PatientId;
 use medchain_sdk::access_log::admin_op;
@@ -20,8 +19,6 @@ use medchain_sdk::problem::Code;
 use serde_json::{Value, json};
 
 use super::Answer;
-use crate::log::Draft;
-use crate::notices::Notice;
 use crate::service::Service;
 use crate::settings::{self, Settings};
 
@@ -71,25 +68,13 @@ async fn rewrap(State(service): State<Arc<Service>>, Path(address): Path<String>
     let patient: PatientId = address.parse()?;
     let new: PassphraseKey =
         serde_json::from_slice(&body).map_err(|_| Code::InvalidRequest.because("the body has a salt and a key"))?;
-    let height = service.nodes.status().await?.height;
+
     service.nodes.query(QueryPatientRequest { address }).await?;
     let instructions = service.instructions_of(patient).await?;
     if service.vault.passphrase_copy(patient, instructions.erased_through).await?.is_none() {
         return Err(Code::NotFound.because("this patient has set no passphrase here").into());
     }
-    let admin =
-        service.nodes.query(QueryHospitalRequest { id: service.id.0 }).await?.hospital.unwrap_or_default().admin;
-    let mut draft =
-        Draft::administrative(patient, admin, admin_op::REWRAP_KEY, service.anchored_head(patient).await?).at(height);
-    let notified = match service.preferences(&instructions).await? {
-        Some(in_force) => service.notify(&in_force, &Notice::of(&draft.entry, service.id.0)).await,
-        None => Ok(()),
-    };
-    if let Err(problem) = &notified {
-        draft.entry.outcome = problem.code.name().into();
-    }
-    let entry = service.log.append(draft).await?;
-    notified?;
+    let entry = service.announce(patient, admin_op::REWRAP_KEY).await?;
     service.vault.rewrap(patient, instructions.erased_through, &new).await?;
     Ok(Json(json!({"passphrase": "replaced", "log_entry": entry.index})))
 }

@@ -19,12 +19,12 @@ use medchain_sdk::request::{Operation, Ordinal, Payload, Target, header};
 
 use super::{Answer, Refusal, v1};
 use crate::Result;
-use crate::access::Caller;
+use crate::access::{Caller, Credentials};
 use crate::records::{Body, Incoming, PageQuery};
 use crate::service::Service;
 
 const DRAIN_TIME: Duration = Duration::from_secs(5);
-const SMALL_BODY_TIME: Duration = Duration::from_secs(10);
+const SMALL_BODY_TIME: Duration = Duration::from_secs(30);
 
 fn text<'a>(headers: &'a HeaderMap, name: &str, code: Code) -> Result<&'a str> {
     let mut values = headers.get_all(name).iter();
@@ -41,12 +41,20 @@ fn decoded(headers: &HeaderMap, name: &str, if_missing: Code, if_malformed: Code
         .map_err(|_| if_malformed.because(format!("the {name} header is not base64")))
 }
 
-pub fn signed_request(headers: &HeaderMap) -> Result<SignedRequest> {
-    Ok(SignedRequest {
+pub fn credentials(headers: &HeaderMap) -> Result<Credentials> {
+    let signed = SignedRequest {
         payload: decoded(headers, header::PAYLOAD, Code::Unauthenticated, Code::InvalidRequest)?,
         public_key: decoded(headers, header::PUBLIC_KEY, Code::Unauthenticated, Code::Unauthenticated)?,
         signature: decoded(headers, header::SIGNATURE, Code::Unauthenticated, Code::Unauthenticated)?,
-    })
+    };
+    let token = |name| {
+        if headers.contains_key(name) {
+            text(headers, name, Code::InvalidRequest).map(str::to_owned)
+        } else {
+            Ok(String::new())
+        }
+    };
+    Ok(Credentials { signed, session: token(header::SESSION)?, consent: token(header::CONSENT)? })
 }
 
 pub fn salt(headers: &HeaderMap) -> Result<Salt> {
@@ -80,7 +88,7 @@ impl FromRequest<Arc<Service>> for Signed {
             same.then_some(())
                 .ok_or_else(|| Code::Unauthenticated.because("signed for another target or version than the URL's"))
         };
-        let caller = service.authenticate(peer.ip(), signed_request(&parts.headers), &[operation], on_target).await?;
+        let caller = service.authenticate(peer.ip(), credentials(&parts.headers), &[operation], on_target).await?;
         Ok(Self { caller, page: query(&parts)?, headers: parts.headers, body })
     }
 }
@@ -110,7 +118,7 @@ async fn aim(parts: &mut Parts) -> Result<(Option<Target>, Option<Ordinal>)> {
 
 /// If a body is dropped unread, the rest is read and thrown away for a moment.
 /// Many clients read the answer only once they have sent everything, and would see a reset in place of the refusal.
-fn draining(body: axum::body::Body) -> Body {
+pub fn draining(body: axum::body::Body) -> Body {
     struct Draining(Option<axum::body::BodyDataStream>);
 
     impl Draining {
@@ -159,5 +167,5 @@ pub async fn small_body(mut body: Body, limit: usize) -> Result<Bytes> {
     };
     tokio::time::timeout(SMALL_BODY_TIME, read)
         .await
-        .map_err(|_| Code::InvalidRequest.because("the body took over 10 seconds"))?
+        .map_err(|_| Code::InvalidRequest.because("the body took over 30 seconds"))?
 }

@@ -14,10 +14,10 @@ use medchain_proto::service::{
 use medchain_proto::types::SignedRequest;
 use medchain_sdk::digest::Salt;
 use medchain_sdk::problem::{Code, Problem};
-use medchain_sdk::request::op;
+use medchain_sdk::request::{Payload, op};
 use tonic::{Request, Response, Status, Streaming};
 
-use crate::access::Caller;
+use crate::access::{Caller, Credentials};
 use crate::records::{Incoming, PageQuery};
 use crate::service::Service;
 
@@ -61,19 +61,35 @@ impl Door {
         &self,
         address: IpAddr,
         signed: Option<SignedRequest>,
+        [session, consent]: [String; 2],
         accepted: &[&str],
     ) -> Result<Caller, Status> {
         let signed = signed.ok_or_else(|| Code::Unauthenticated.because("the signed request is missing"));
-        self.0.authenticate(address, signed, accepted, |_| Ok(())).await.map_err(status)
+        let unsealed = |payload: &Payload| {
+            payload
+                .seal_to
+                .is_none()
+                .then_some(())
+                .ok_or_else(|| Code::InvalidRequest.because("answers are sealed only over HTTP"))
+        };
+        self.0
+            .authenticate(address, signed.map(|signed| Credentials { signed, session, consent }), accepted, unsealed)
+            .await
+            .map_err(status)
     }
 
     async fn unpack(&self, request: Request<wire::Request>, operation: &str) -> Result<(Caller, PageQuery), Status> {
         let address = peer(&request)?;
-        let wire::Request { signed, after, limit, category, code } = request.into_inner();
+        let wire::Request { signed, after, limit, category, code, session, consent } = request.into_inner();
         let given = |text: String| (!text.is_empty()).then_some(text);
-        let page =
-            PageQuery { after: given(after), limit: Some(limit.into()), category: given(category), code: given(code) };
-        Ok((self.caller(address, signed, &[operation]).await?, page))
+        let page = PageQuery {
+            after: given(after),
+            limit: Some(limit.into()),
+            category: given(category),
+            code: given(code),
+            only: None,
+        };
+        Ok((self.caller(address, signed, [session, consent], &[operation]).await?, page))
     }
 }
 
@@ -89,14 +105,21 @@ impl Records for Door {
         let Some(write_request::Part::Header(header)) = first.and_then(|first| first.part) else {
             return Err(status(out_of_order()));
         };
-        let caller = self.caller(address, header.signed, &[op::CREATE_DOCUMENT, op::UPDATE_DOCUMENT]).await?;
+        let caller = self
+            .caller(
+                address,
+                header.signed,
+                [String::new(), header.consent],
+                &[op::CREATE_DOCUMENT, op::UPDATE_DOCUMENT],
+            )
+            .await?;
         let body = parts.map(move |part| match part.ok().and_then(|part| part.part) {
             Some(write_request::Part::Content(content)) => Ok(content),
             _ => Err(out_of_order()),
         });
         let salt = header.salt.try_into().map(Salt).map_err(|_| Code::InvalidRequest.because("a salt is 32 bytes"));
         let incoming = salt.map(|salt| Incoming { salt, metadata: header.metadata, size: None, body: body.boxed() });
-        self.0.write(caller, incoming).await.map(Response::new).map_err(status)
+        self.0.write(caller, async { incoming }).await.map(Response::new).map_err(status)
     }
 
     async fn read(&self, request: Request<wire::Request>) -> Result<Response<Self::ReadStream>, Status> {
@@ -115,7 +138,7 @@ impl Records for Door {
 
     async fn history(&self, request: Request<wire::Request>) -> Result<Response<VersionPage>, Status> {
         let (caller, page) = self.unpack(request, op::READ_HISTORY).await?;
-        self.0.history(caller, page).await.map(Response::new).map_err(status)
+        self.0.list(caller, page).await.map(Response::new).map_err(status)
     }
 
     async fn list(&self, request: Request<wire::Request>) -> Result<Response<VersionPage>, Status> {

@@ -27,3 +27,8 @@ pub async fn readiness(State(service): State<Arc<Service>>) -> Answer<Json<Value
         json!({"status": "ready", "chain_id": status.chain_id, "hospital_id": service.id.0, "height": status.height}),
     ))
 }
+
+/// What a client needs to sign for this hospital. It needs no chain, so it answers offline too.
+pub async fn info(State(service): State<Arc<Service>>) -> Json<Value> {
+    Json(json!({"chain_id": service.nodes.chain_id, "hospital_id": service.id.0, "version": env!("CARGO_PKG_VERSION")}))
+}

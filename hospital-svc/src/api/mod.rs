@@ -2,8 +2,12 @@
 
 pub mod admin;
 mod extract;
+mod fhir;
 mod grpc;
 mod health;
+pub mod openapi;
+mod portal;
+mod seal;
 mod v1;
 
 use std::sync::Arc;
@@ -39,13 +43,18 @@ pub fn router(service: Arc<Service>) -> Router {
     let cors = CorsLayer::permissive().max_age(std::time::Duration::from_secs(3600));
     let unknown = async || Refusal(Code::NotFound.because("there is no such route"));
     v1::routes()
+        .merge(fhir::routes())
         .route("/healthz", get(async || "ok\n"))
         .route("/readyz", get(health::readiness))
-        .layer(axum::middleware::map_response(keep_inert))
-        .layer(cors)
-        .route_service("/medchain.service.v1.Records/{method}", grpc::server(service.clone()))
+        .route("/v1/info", get(health::info))
+        .route("/v1/openapi.json", get(async || axum::Json(openapi::document())))
         .fallback(unknown)
         .method_not_allowed_fallback(unknown)
+        .layer(axum::middleware::from_fn(seal::seal_if_asked))
+        .layer(axum::middleware::map_response(keep_inert))
+        .layer(cors)
+        .merge(portal::routes())
+        .route_service("/medchain.service.v1.Records/{method}", grpc::server(service.clone()))
         .with_state(service)
 }
 

@@ -10,7 +10,7 @@ use axum::routing::{MethodFilter, on};
 use axum::{Json, Router};
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
-use medchain_proto::service::{Receipt, VersionPage};
+use medchain_proto::service::{Receipt, VersionPage, WriteResponse};
 use medchain_sdk::preferences;
 use medchain_sdk::request::{header as medchain, op};
 
@@ -19,60 +19,90 @@ use super::extract::{Signed, incoming, salt, small_body};
 use crate::records::Document;
 use crate::service::Service;
 
+/// What fits one transaction.
+const MAX_MOVE_BYTES: usize = 500_000;
+
 type Shared = State<Arc<Service>>;
 
+/// A route, with the operation that its requests must be signed for, and what it answers with.
+pub struct Route {
+    pub method: Method,
+    pub path: &'static str,
+    pub operation: &'static str,
+    /// A message of `medchain.service.v1`, `content` for a document, or `object` for other JSON.
+    pub answer: &'static str,
+}
+
 macro_rules! routes {
-    ($($method:ident $path:literal $operation:ident $handler:ident,)*) => {
+    ($($method:ident $path:literal $operation:ident $handler:ident -> $answer:ident,)*) => {
+        pub const ROUTES: &[Route] =
+            &[$(Route { method: Method::$method, path: $path, operation: op::$operation, answer: stringify!($answer) },)*];
+
         pub fn routes() -> Router<Arc<Service>> {
             Router::new()$(.route($path, on(MethodFilter::$method, $handler)))*
-        }
-
-        /// The operation that a request to this route must be signed for.
-        pub fn operation_at(method: &Method, route: &str) -> Option<&'static str> {
-            match (method, route) {
-                $((&Method::$method, $path) => Some(op::$operation),)*
-                _ => None,
-            }
         }
     };
 }
 
 routes! {
-    POST "/v1/documents" CREATE_DOCUMENT write,
-    PUT "/v1/documents/{id}" UPDATE_DOCUMENT write,
-    GET "/v1/documents/{id}" READ_DOCUMENT read,
-    GET "/v1/documents/{id}/history" READ_HISTORY history,
-    GET "/v1/patients/{address}/documents" LIST_DOCUMENTS list,
-    DELETE "/v1/patients/{address}/documents" ERASE_RECORD erase,
-    GET "/v1/patients/{address}/access-log" READ_ACCESS_LOG access_log,
-    GET "/v1/patients/{address}/preferences" READ_PREFERENCES read_preferences,
-    PUT "/v1/patients/{address}/preferences" SET_PREFERENCES set_preferences,
-    GET "/v1/patients/{address}/key" READ_WRAPPED_KEY read_wrapped_key,
-    PUT "/v1/patients/{address}/key" SET_PASSPHRASE set_passphrase,
+    POST "/v1/documents" CREATE_DOCUMENT write -> Written,
+    PUT "/v1/documents/{id}" UPDATE_DOCUMENT write -> Written,
+    GET "/v1/documents/{id}" READ_DOCUMENT read -> content,
+    GET "/v1/documents/{id}/history" READ_HISTORY list -> VersionPage,
+    GET "/v1/documents/{id}/share" SHARE_DOCUMENT read -> content,
+    POST "/v1/refilings" REFILE_DOCUMENT write -> Written,
+    PUT "/v1/imports/{id}" IMPORT_VERSION import -> Written,
+    GET "/v1/imports/{id}/proof" PROVE_HOLDING prove_holding -> object,
+    GET "/v1/patients/{address}/documents" LIST_DOCUMENTS list -> VersionPage,
+    DELETE "/v1/patients/{address}/documents" ERASE_RECORD erase -> object,
+    POST "/v1/patients/{address}/custody" MOVE_CUSTODY take_custody -> object,
+    GET "/v1/patients/{address}/access-log" READ_ACCESS_LOG access_log -> LogPage,
+    GET "/v1/patients/{address}/preferences" READ_PREFERENCES read_preferences -> object,
+    PUT "/v1/patients/{address}/preferences" SET_PREFERENCES set_preferences -> object,
+    GET "/v1/patients/{address}/key" READ_WRAPPED_KEY read_wrapped_key -> object,
+    PUT "/v1/patients/{address}/key" SET_PASSPHRASE set_passphrase -> object,
+    GET "/v1/patients/{address}/pending" LIST_PENDING list_pending -> object,
+    GET "/v1/patients/{address}/pending/content" READ_PENDING read_pending -> content,
+    GET "/v1/patients/{address}/emergency-reason" READ_REASON read_reason -> object,
+    PUT "/v1/patients/{address}/emergency-reason" GIVE_REASON give_reason -> object,
 }
 
-fn with_receipt(receipt: Option<Receipt>, response: impl IntoResponse) -> Response {
+pub fn operation_at(method: &Method, path: &str) -> Option<&'static str> {
+    ROUTES.iter().find(|route| route.method == method && route.path == path).map(|route| route.operation)
+}
+
+/// Adds the receipt, and the mark of an answer given offline.
+pub fn marked(receipt: Option<Receipt>, offline: bool, response: impl IntoResponse) -> Response {
     let mut response = response.into_response();
     let encoded =
         receipt.and_then(|receipt| serde_json::to_vec(&receipt).ok()).map(|json| BASE64_STANDARD.encode(json));
     if let Some(value) = encoded.and_then(|encoded| HeaderValue::try_from(encoded).ok()) {
         response.headers_mut().insert(medchain::RECEIPT, value);
     }
+    if offline {
+        response.headers_mut().insert(medchain::OFFLINE, HeaderValue::from_static("true"));
+    }
     response
 }
 
 fn page(mut page: VersionPage) -> Response {
-    with_receipt(page.receipt.take(), Json(page))
+    marked(page.receipt.take(), page.offline, Json(page))
 }
 
-async fn write(State(service): Shared, request: Signed) -> Answer {
-    let answer = service.write(request.caller, incoming(&request.headers, request.body)).await?;
-    let status = if answer.created { StatusCode::CREATED } else { StatusCode::OK };
-    Ok(with_receipt(answer.receipt, (status, Json(answer.written))))
+fn written(answer: WriteResponse) -> Response {
+    let status = match (answer.pending, answer.created) {
+        (true, _) => StatusCode::ACCEPTED,
+        (_, true) => StatusCode::CREATED,
+        _ => StatusCode::OK,
+    };
+    let mut body = serde_json::json!(answer.written);
+    if answer.pending {
+        body["status"] = "pending".into();
+    }
+    marked(answer.receipt, answer.pending, (status, Json(body)))
 }
 
-async fn read(State(service): Shared, request: Signed) -> Answer {
-    let Document { header: about, content_type, content } = service.read(request.caller).await?;
+pub fn content(Document { header: about, content_type, content }: Document) -> Response {
     let headers = [
         (header::CONTENT_TYPE.as_str(), content_type),
         (header::CONTENT_LENGTH.as_str(), about.size.to_string()),
@@ -81,11 +111,44 @@ async fn read(State(service): Shared, request: Signed) -> Answer {
         (medchain::SALT, hex::encode(about.salt)),
         (medchain::METADATA, BASE64_STANDARD.encode(about.metadata)),
     ];
-    Ok(with_receipt(about.receipt, (headers, Body::from_stream(content))))
+    marked(about.receipt, about.offline, (headers, Body::from_stream(content)))
 }
 
-async fn history(State(service): Shared, request: Signed) -> Answer {
-    Ok(page(service.history(request.caller, request.page).await?))
+async fn write(State(service): Shared, request: Signed) -> Answer {
+    Ok(written(service.write(request.caller, std::future::ready(incoming(&request.headers, request.body))).await?))
+}
+
+async fn import(State(service): Shared, request: Signed) -> Answer {
+    Ok(written(service.import(request.caller, incoming(&request.headers, request.body)).await?))
+}
+
+async fn read(State(service): Shared, request: Signed) -> Answer {
+    Ok(content(service.read(request.caller).await?))
+}
+
+async fn read_pending(State(service): Shared, request: Signed) -> Answer {
+    Ok(content(service.read_pending(request.caller).await?))
+}
+
+async fn list_pending(State(service): Shared, request: Signed) -> Answer {
+    Ok(Json(service.list_pending(request.caller).await?).into_response())
+}
+
+async fn prove_holding(State(service): Shared, request: Signed) -> Answer {
+    Ok(Json(service.prove_holding(request.caller).await?).into_response())
+}
+
+async fn take_custody(State(service): Shared, request: Signed) -> Answer {
+    Ok(Json(service.take_custody(request.caller, small_body(request.body, MAX_MOVE_BYTES)).await?).into_response())
+}
+
+async fn read_reason(State(service): Shared, request: Signed) -> Answer {
+    Ok(Json(service.read_reason(request.caller).await?).into_response())
+}
+
+async fn give_reason(State(service): Shared, request: Signed) -> Answer {
+    let body = small_body(request.body, preferences::MAX_BYTES).await?;
+    Ok(Json(service.give_reason(request.caller, salt(&request.headers)?, body).await?).into_response())
 }
 
 async fn list(State(service): Shared, request: Signed) -> Answer {

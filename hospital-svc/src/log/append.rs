@@ -132,9 +132,11 @@ impl Writer {
         sqlx::query(
             "WITH added AS (
                  INSERT INTO log_entries (patient, index, time, actor, role, operation, outcome, document_id, version,
-                                          content_hash, payload, public_key, signature, previous, hash, height)
+                                          content_hash, payload, public_key, signature, previous, hash, height,
+                                          session, consent, emergency_id, offline)
                  SELECT * FROM unnest($1::text[], $2::bigint[], $3::bigint[], $4::text[], $5::text[], $6::text[], $7::text[], $8::text[],
-                                      $9::bigint[], $10::text[], $11::text[], $12::text[], $13::text[], $14::text[], $15::text[], $16::bigint[])
+                                      $9::bigint[], $10::text[], $11::text[], $12::text[], $13::text[], $14::text[], $15::text[], $16::bigint[],
+                                      $17::text[], $18::text[], $19::bigint[], $20::boolean[])
                  RETURNING patient, index, hash
              )
              UPDATE log_heads h SET length = last.index, head = last.hash
@@ -157,6 +159,10 @@ impl Writer {
         .bind(text(|entry| &entry.previous))
         .bind(text(|entry| &entry.hash))
 .bind(number(|entry| entry.height))
+.bind(text(|entry| &entry.session))
+.bind(text(|entry| &entry.consent))
+.bind(number(|entry| entry.emergency_id))
+.bind(entries.iter().map(|entry| entry.offline).collect::<Vec<_>>())
         .execute(database)
         .await
         .or_unavailable()?;

@@ -3,7 +3,6 @@ use std::sync::Arc;
 use medchain_proto::authorize::Role;
 use medchain_proto::service::{LogEntry, LogPage};
 use medchain_sdk::HospitalId;
-use medchain_sdk::problem::Code;
 use sqlx::Row;
 use sqlx::postgres::PgRow;
 
@@ -33,6 +32,10 @@ pub(super) fn entry(hospital: HospitalId, row: &PgRow) -> LogEntry {
         signature: row.get("signature"),
         previous: row.get("previous"),
         hash: row.get("hash"),
+        session: row.get("session"),
+        consent: row.get("consent"),
+        emergency_id: number("emergency_id"),
+        offline: row.get("offline"),
     }
 }
 
@@ -43,11 +46,24 @@ impl Service {
         Ok(rows.iter().map(|row| entry(self.id, row)).collect())
     }
 
+    pub async fn offline_entries(&self, patient: &str) -> Result<Vec<LogEntry>> {
+        let select =
+            sqlx::query("SELECT * FROM log_entries WHERE patient = $1 AND offline ORDER BY index DESC LIMIT 10000");
+        Ok(select
+            .bind(patient)
+            .fetch_all(&self.pool)
+            .await
+            .or_unavailable()?
+            .iter()
+            .map(|row| entry(self.id, row))
+            .collect())
+    }
+
     /// The entry that the write of this version left, if it was ever written here.
     pub async fn logged_write(&self, patient: &str, document_id: &str, version: u64) -> Result<Option<LogEntry>> {
         let select = sqlx::query(
             "SELECT * FROM log_entries WHERE patient = $1 AND document_id = $2 AND version = $3
-             AND outcome = 'allowed' AND operation IN ('CREATE_DOCUMENT', 'UPDATE_DOCUMENT') ORDER BY index DESC LIMIT 1",
+             AND outcome = 'allowed' AND operation IN ('CREATE_DOCUMENT', 'UPDATE_DOCUMENT', 'IMPORT_VERSION') ORDER BY index DESC LIMIT 1",
         );
         let row = select.bind(patient).bind(document_id).bind(version as i64).fetch_optional(&self.pool).await;
         Ok(row.or_unavailable()?.map(|row| entry(self.id, &row)))
@@ -55,8 +71,7 @@ impl Service {
 
     pub async fn read_log(self: &Arc<Self>, caller: Caller, page: PageQuery) -> Result<LogPage> {
         self.serve(caller, async move |service: Arc<Self>, access: Arc<Access>| {
-            let after = page.after.as_deref().map_or(Ok(0), str::parse::<i64>);
-            let after = after.map_err(|_| Code::InvalidRequest.because("`after` is the last page's `next`"))?;
+            let after = page.after()? as i64;
             // A patient who looks at their own log does not lengthen it.
             if access.verdict.role() != Role::Patient {
                 service.log_allowed(&access).await?;

@@ -90,7 +90,11 @@ impl Courier {
         let message = Message::builder()
             .from(from.clone())
             .to(Mailbox::new(None, to.parse().map_err(|_| "the mail address is malformed")?))
-            .subject("Your MedChain record was accessed")
+            .subject(if notice.emergency {
+                "EMERGENCY access to your MedChain record"
+            } else {
+                "Your MedChain record was accessed"
+            })
             .message_id(Some(format!("<{}@{}>", hex::encode(medchain_sdk::random::<16>()), from.email.domain())))
             .header(ContentType::TEXT_PLAIN)
             .body(text(notice))

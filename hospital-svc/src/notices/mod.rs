@@ -4,7 +4,9 @@ mod courier;
 mod webhook;
 
 pub use courier::Courier;
+use medchain_proto::hospital::QueryHospitalRequest;
 use medchain_proto::privacy::{Instructions, QueryInstructionsRequest};
+use medchain_proto::service::LogEntry;
 use medchain_sdk::problem::Code;
 use medchain_sdk::{PatientId, time};
 use serde::{Deserialize, Serialize};
@@ -15,6 +17,7 @@ use crate::Result;
 use crate::access::Access;
 use crate::database::OrUnavailable;
 use crate::instructions::InForce;
+use crate::log::Draft;
 use crate::service::Service;
 
 /// With pauses that double up to an hour, this is three days.
@@ -29,10 +32,11 @@ pub struct Notice {
     pub role: String,
     pub operation: String,
     pub time: u64,
+    pub emergency: bool,
 }
 
 impl Notice {
-    pub fn of(entry: &medchain_proto::service::LogEntry, hospital_id: u64) -> Self {
+    pub fn of(entry: &LogEntry, hospital_id: u64) -> Self {
         let (patient, actor) = (entry.patient.clone(), entry.actor.clone());
         Self {
             hospital_id,
@@ -41,6 +45,7 @@ impl Notice {
             role: entry.role.clone(),
             operation: entry.operation.clone(),
             time: time::now(),
+            emergency: entry.emergency_id != 0,
         }
     }
 
@@ -66,12 +71,28 @@ impl Service {
     }
 
     /// Passes once the notice is accepted for delivery or, for a patient without the gate, queued.
-    pub async fn notify(&self, in_force: &InForce, notice: &Notice) -> Result<()> {
+    async fn notify(&self, in_force: &InForce, notice: &Notice) -> Result<()> {
         match &in_force.preferences {
             preferences if preferences.notify_on_access => self.deliver(in_force, notice).await,
             preferences if preferences.has_contact() => notice.enqueue(&self.pool).await,
             _ => Ok(()),
         }
+    }
+
+    /// For an act of the hospital's own. It goes ahead only if this passes: it is then notified and in the log.
+    pub async fn announce(&self, patient: PatientId, operation: &str) -> Result<LogEntry> {
+        let height = self.nodes.status().await?.height;
+        let admin = self.nodes.query(QueryHospitalRequest { id: self.id.0 }).await?.hospital.unwrap_or_default().admin;
+        let mut draft = Draft::administrative(patient, admin, operation, self.anchored_head(patient).await?).at(height);
+        let notified = match self.preferences(&self.instructions_of(patient).await?).await? {
+            Some(in_force) => self.notify(&in_force, &Notice::of(&draft.entry, self.id.0)).await,
+            None => Ok(()),
+        };
+        if let Err(problem) = &notified {
+            draft.entry.outcome = problem.code.name().into();
+        }
+        let entry = self.log.append(draft).await?;
+        notified.map(|()| entry)
     }
 
     pub async fn notify_now(&self, access: &Access) -> Result<()> {
@@ -92,7 +113,7 @@ impl Service {
             return Ok(());
         };
         let notice = Notice::of(&access.draft("").entry, self.id.0);
-        let cover = format!("cover/v1 {} {} {}", notice.actor, notice.role, instructions.preferences_version);
+        let cover = format!("cover/v1 {} {} {}", notice.actor, notice.emergency, instructions.preferences_version);
         let select = sqlx::query_scalar("SELECT sealed FROM notice_covers WHERE patient = $1 AND reader = $2");
         let sealed: Option<Vec<u8>> =
             select.bind(&notice.patient).bind(&notice.actor).fetch_optional(&self.pool).await.or_unavailable()?;
@@ -102,7 +123,11 @@ impl Service {
         if since.is_some_and(|since| (since..since + self.settings.notices.cover_seconds).contains(&notice.time)) {
             return Ok(());
         }
-        self.notify(&in_force, &notice).await?;
+        match self.notify(&in_force, &notice).await {
+            // No cover is written: it is for a notice that was accepted.
+            Err(_) if notice.emergency && access.verdict.pass_notice_outage => return notice.enqueue(&self.pool).await,
+            other => other?,
+        }
         sqlx::query(
             "INSERT INTO notice_covers VALUES ($1, $2, $3) ON CONFLICT (patient, reader) DO UPDATE SET sealed = $3",
         )

@@ -75,9 +75,11 @@ impl Service {
         let mark = concat!(
             "UPDATE versions SET ",
             discarding!(),
-            " WHERE patient = $1 AND state = 'published' AND record_index <= $2"
+            " WHERE patient = $1 AND (state IN ('published', 'imported') AND record_index <= $2
+              OR state = 'pending' AND key_generation < $2)"
         );
         let versions = run(mark).await?.rows_affected();
+        run("DELETE FROM emergency_reasons WHERE patient = $1 AND key_generation < $2").await?;
         run("DELETE FROM preferences WHERE patient = $1 AND key_generation < $2").await?;
         // A write that raced the erasure, and was anchored after it, still needs the old key.
         run("DELETE FROM patient_keys k WHERE patient = $1 AND generation < $2

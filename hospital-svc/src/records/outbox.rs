@@ -4,7 +4,7 @@ use medchain_proto::document::Version;
 use medchain_proto::types::SignedRequest;
 use medchain_sdk::access_log::ALLOWED;
 use medchain_sdk::digest::Digests;
-use medchain_sdk::request::{Payload, Target, op};
+use medchain_sdk::request::{Operation, Payload, Target, WRITES};
 use medchain_sdk::time;
 use prost::Message;
 
@@ -24,7 +24,7 @@ pub(super) use discarding;
 /// The staged row's signed request, if it asks for exactly this version.
 fn request_for(anchor: &Version, encoded: &[u8]) -> Option<(SignedRequest, Payload)> {
     let signed = SignedRequest::decode(encoded).ok()?;
-    let payload = Payload::verify(&signed, &[op::CREATE_DOCUMENT, op::UPDATE_DOCUMENT]).ok()?;
+    let payload = Payload::verify(&signed, WRITES).ok()?;
     let same_target = match payload.operation.target() {
         Target::Patient(patient) => patient.to_string() == anchor.patient,
         Target::Document(id) => id.to_string() == anchor.document_id,
@@ -43,7 +43,7 @@ impl Service {
     /// Publishes the staged rows that these anchors stand for.
     pub async fn publish_staged(&self, anchors: &[Version]) -> Result<()> {
         let select = sqlx::query_as(
-            "SELECT id, content_hash, request FROM versions WHERE state = 'staged' AND content_hash = ANY($1) AND request IS NOT NULL",
+            "SELECT id, content_hash, request FROM versions WHERE state IN ('staged', 'pending') AND content_hash = ANY($1) AND request IS NOT NULL",
         );
         let hashes: Vec<_> = anchors.iter().map(|anchor| anchor.content_hash.as_str()).collect();
         let staged: Vec<(Vec<u8>, String, Vec<u8>)> =
@@ -52,7 +52,8 @@ impl Service {
             for anchor in anchors.iter().filter(|anchor| anchor.content_hash == content_hash) {
                 let Some((signed, payload)) = request_for(anchor, &request) else { continue };
                 let patient = anchor.patient.parse()?;
-                let draft = Draft::signed(patient, &signed, &payload, "doctor", ALLOWED);
+                let role = if let Operation::RefileDocument { .. } = payload.operation { "patient" } else { "doctor" };
+                let draft = Draft::signed(patient, &signed, &payload, role, ALLOWED);
                 self.publisher
                     .publish(id.clone(), anchor, Draft { anchored: self.anchored_head(patient).await?, ..draft })
                     .await?;
@@ -85,7 +86,7 @@ impl Service {
         let mark = sqlx::query(concat!(
             "UPDATE versions SET ",
             discarding!(),
-            " WHERE state <> 'published' AND (state = 'staged' AND deadline <= $1 OR state = 'uploading' AND deadline <= $2)"
+            " WHERE state <> 'published' AND (state IN ('staged', 'imported') AND deadline <= $1 OR state = 'uploading' AND deadline <= $2)"
         ));
         mark.bind(block_time as i64).bind(time::now() as i64).execute(&self.pool).await.or_unavailable()?;
         self.delete_discarded(None).await

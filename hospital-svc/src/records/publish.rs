@@ -46,10 +46,10 @@ async fn commit(pool: PgPool, writer: Writer, batch: Vec<Publication>) -> Result
          FROM (
              SELECT DISTINCT ON (p.document_id, p.version) p.*
              FROM unnest($1::bytea[], $2::bigint[], $3::bigint[], $4::bigint[]) AS p (id, document_id, version, record_index)
-             WHERE (SELECT s.state FROM versions s WHERE s.id = p.id) = 'staged'
+             WHERE (SELECT s.state FROM versions s WHERE s.id = p.id) IN ('staged', 'pending')
              AND (SELECT true FROM versions t WHERE t.state = 'published' AND t.document_id = p.document_id AND t.version = p.version) IS NULL
          ) p
-         WHERE v.id = p.id AND v.id = ANY($1) AND v.state || '' = 'staged' RETURNING v.id",
+         WHERE v.id = p.id AND v.id = ANY($1) AND v.state || '' IN ('staged', 'pending') RETURNING v.id",
     )
     .bind(batch.iter().map(|item| item.id.as_slice()).collect::<Vec<_>>())
     .bind(batch.iter().map(|item| item.place.0).collect::<Vec<_>>())

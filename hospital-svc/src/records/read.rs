@@ -2,14 +2,17 @@
 
 use std::sync::Arc;
 
+use medchain_proto::authorize::{Decision, QueryAuthorizeResponse, Role};
 use medchain_proto::document::Version;
 use medchain_proto::service::ReadHeader;
+use medchain_sdk::coverage;
 use medchain_sdk::problem::{Code, Problem};
+use medchain_sdk::request::Operation;
 
 use crate::Result;
-use crate::access::{Access, Caller};
+use crate::access::{Access, Caller, outside_categories, question};
 use crate::service::Service;
-use crate::vault::{Content, Disclosure, Stored};
+use crate::vault::{Content, Disclosure, Opened, Stored};
 
 pub struct Document {
     pub header: ReadHeader,
@@ -26,29 +29,53 @@ impl Service {
                 return Err(Code::Erased
                     .because(format!("the patient erased {} version {}", anchor.document_id, anchor.version)));
             }
+            let recipient = service.recipient(&access).await?;
             let stored = service.stored(anchor, true).await?;
             let opened = Disclosure::begin(&service, &access).await?.open(stored, anchor).await?;
-            let content_type = opened.metadata.content_type.clone();
-            let (size, salt, metadata) =
-                (opened.header.size, opened.header.salt.0.to_vec(), opened.header.metadata.clone());
-            let content = opened.content().await?;
-            let receipt = Some(service.log_allowed(&access).await?);
-            Ok(Document {
-                header: ReadHeader { version: anchor.version, size, salt, metadata, receipt },
-                content_type,
-                content,
-            })
+            let category = opened.metadata.category.as_deref();
+            access.require_category(category)?;
+            if recipient.is_some_and(|theirs| {
+                !coverage::permits(&theirs.grants, &theirs.categories, &coverage::category_of(category))
+            }) {
+                return Err(outside_categories());
+            }
+            service.release(&access, opened, anchor.version).await
         })
         .await
     }
 
-    /// The anchor's row. One that is anchored and still staged is published first.
+    /// Verifies the content, logs the read, and only then gives it out.
+    pub async fn release(&self, access: &Access, opened: Opened, version: u64) -> Result<Document> {
+        let content_type = opened.metadata.content_type.clone();
+        let (size, salt, metadata) =
+            (opened.header.size, opened.header.salt.0.to_vec(), opened.header.metadata.clone());
+        let content = opened.content().await?;
+        let (receipt, offline) = (Some(self.log_allowed(access).await?), access.offline.is_some());
+        Ok(Document { header: ReadHeader { version, size, salt, metadata, receipt, offline }, content_type, content })
+    }
+
+    /// For a read on a colleague's behalf: what the patient has granted that colleague. An emergency is no grant.
+    async fn recipient(&self, access: &Access) -> Result<Option<QueryAuthorizeResponse>> {
+        let Operation::ShareDocument { recipient, .. } = access.operation() else { return Ok(None) };
+        let theirs = self.nodes.authorize(question(self.id, recipient.0, access.operation(), None)).await?;
+        if theirs.decision() != Decision::Allowed
+            || theirs.role() != Role::Doctor
+            || theirs.emergency.is_some()
+            || access.verdict.emergency.is_some()
+        {
+            return Err(Code::Forbidden.because(format!("both doctors need a grant of their own, {recipient} too")));
+        }
+        Ok(Some(theirs))
+    }
+
+    /// The anchor's row. One that is anchored and still staged, or moved here and still imported, is published first.
     pub(crate) async fn stored(&self, anchor: &Version, with_content: bool) -> Result<Stored> {
         let anchors = std::slice::from_ref(anchor);
         if let Some(stored) = Stored::load(self, anchors, with_content).await?.pop() {
             return Ok(stored);
         }
         self.publish_staged(anchors).await?;
+        self.adopt(anchor.patient.parse()?, &[anchor.document_id.clone()].into()).await?;
         match Stored::load(self, anchors, with_content).await?.pop() {
             Some(stored) => Ok(stored),
             None => Err(self.why_missing(anchor).await?),

@@ -7,7 +7,8 @@ use bytes::Bytes;
 use futures::StreamExt;
 use futures::stream::BoxStream;
 use medchain_sdk::PatientId;
-use medchain_sdk::digest::{Digests, HashMode, Salt};
+use medchain_sdk::canonical::canonicalize;
+use medchain_sdk::digest::{Digests, Hash, HashMode, Hasher, Salt};
 use medchain_sdk::metadata::{self, Metadata};
 use medchain_sdk::problem::{Code, Problem};
 use medchain_sdk::time;
@@ -43,6 +44,8 @@ pub struct Expected {
     pub digests: Digests,
     /// The writer's encoded signed request, for the log entry if a crash leaves publishing to the follower.
     pub request: Option<Vec<u8>>,
+    /// For a refiling: the salt and the hash that the same content had in its first anchor.
+    pub original: Option<(Salt, Hash)>,
 }
 
 pub struct Staged {
@@ -104,8 +107,20 @@ impl Chunker {
     }
 }
 
-fn mismatch() -> Problem {
-    Code::HashMismatch.because("the body and the salt do not give the signed content_hash")
+/// Each hash under way, with what it must come to.
+struct Hashes(Vec<(Hasher, Hash)>);
+
+impl Hashes {
+    fn update(&mut self, bytes: &[u8]) {
+        self.0.iter_mut().for_each(|(hasher, _)| hasher.update(bytes));
+    }
+
+    fn check(self) -> Result<()> {
+        let all_match = self.0.into_iter().all(|(hasher, expected)| hasher.finish() == expected);
+        all_match
+            .then_some(())
+            .ok_or_else(|| Code::HashMismatch.because("the body and the salt do not give the signed content_hash"))
+    }
 }
 
 struct Upload {
@@ -159,6 +174,16 @@ impl Service {
 }
 
 impl Upload {
+    fn hashes(&self, salt: Salt) -> Hashes {
+        Hashes(
+            [(salt, self.expected.digests.content)]
+                .into_iter()
+                .chain(self.expected.original)
+                .map(|(salt, hash)| (salt.hasher(), hash))
+                .collect(),
+        )
+    }
+
     async fn json(&mut self, chunker: &mut Chunker, salt: Salt) -> Result<Vec<u8>> {
         let mut content = chunker.next().await?;
         while content.len().is_multiple_of(CHUNK_BYTES) {
@@ -169,22 +194,21 @@ impl Upload {
             content.extend(chunk);
         }
         let depth = self.service.settings.limits.json_depth;
-        let (hash, content) =
-            compute(content.len(), move || (salt.content_hash(HashMode::Json, &content, depth), content)).await;
+        let (form, content) = compute(content.len(), move || (canonicalize(&content, depth), content)).await;
         let not_json = |error| {
             Code::InvalidRequest
                 .because(format!("the body is not valid JSON: {error}. It can be stored with hash_mode bytes"))
         };
-        if hash.map_err(not_json)? != self.expected.digests.content {
-            return Err(mismatch());
-        }
+        let mut hashes = self.hashes(salt);
+        hashes.update(&form.map_err(not_json)?);
+        hashes.check()?;
         let mut sealed = Vec::with_capacity(content.len() + 1024);
         content.chunks(CHUNK_BYTES).for_each(|chunk| sealed.extend(self.sealer.seal_next(chunk.to_vec())));
         Ok(sealed)
     }
 
     async fn blobs(&mut self, chunker: &mut Chunker, salt: Salt) -> Result<()> {
-        let (mut hasher, mut puts) = (salt.hasher(), JoinSet::new());
+        let (mut hasher, mut puts) = (self.hashes(salt), JoinSet::new());
         let lease = chunker.idle.as_secs() * u64::from(IDLE_SPELLS_PER_CHUNK) + 2 * PUT_SECONDS;
         let mut outcome = async {
             loop {
@@ -213,7 +237,7 @@ impl Upload {
             outcome = outcome.and(put.or_unavailable().and_then(|put| put));
         }
         outcome?;
-        if hasher.finish() == self.expected.digests.content { Ok(()) } else { Err(mismatch()) }
+        hasher.check()
     }
 
     async fn save(&self, state: &str, deadline: u64, header: Option<Vec<u8>>, content: Option<Vec<u8>>) -> Result<()> {

@@ -2,21 +2,24 @@
 
 use std::sync::Arc;
 
+use medchain_proto::authorize::QueryAuthorizeResponse;
 use medchain_proto::catalogue::QueryEntriesRequest;
 use medchain_proto::document::Version;
 use medchain_proto::service::{WriteResponse, Written};
 use medchain_sdk::access_log::ALLOWED;
 use medchain_sdk::codes::{self, Rejection};
+use medchain_sdk::coverage;
 use medchain_sdk::digest::Digests;
-use medchain_sdk::metadata::split_code;
+use medchain_sdk::metadata::{Metadata, split_code};
 use medchain_sdk::problem::{Code, Problem};
 use prost::Message;
 
 use super::stage::{Expected, Incoming, Staged};
 use crate::Result;
-use crate::access::{Access, Caller};
+use crate::access::{Access, Caller, outside_categories, question};
 use crate::nodes::unavailable;
 use crate::service::Service;
+use crate::vault::Stored;
 
 fn problem(rejection: Rejection) -> Problem {
     match rejection.code {
@@ -27,21 +30,33 @@ fn problem(rejection: Rejection) -> Problem {
 }
 
 impl Service {
-    pub async fn write(self: &Arc<Self>, caller: Caller, incoming: Result<Incoming>) -> Result<WriteResponse> {
-        self.serve(caller, async |service: Arc<Self>, access: Arc<Access>| service.store(&access, incoming?).await)
-            .await
+    /// `incoming` is awaited only once the request is allowed.
+    pub async fn write(
+        self: &Arc<Self>,
+        caller: Caller,
+        incoming: impl Future<Output = Result<Incoming>> + Send + 'static,
+    ) -> Result<WriteResponse> {
+        self.serve(caller, async |service: Arc<Self>, access: Arc<Access>| {
+            service.store(&access, incoming.await?).await
+        })
+        .await
     }
 
     async fn store(self: &Arc<Self>, access: &Access, incoming: Incoming) -> Result<WriteResponse> {
         let digests = access.operation().digests().ok_or_else(|| Code::InvalidRequest.because("that is no write"))?;
-        if let Some(code) = incoming.checked_metadata(&digests)?.code {
+        let metadata = incoming.checked_metadata(&digests)?;
+        let original = self.check_provenance(access, &metadata, digests).await?;
+        self.check_categories(access, &metadata).await?;
+        if let Some(code) = metadata.code.filter(|_| access.offline.is_none() && original.is_none()) {
             self.check_code(&code).await?;
         }
         // It has an anchor already if this is a retry, or if the doctor sent a transaction of their own.
         let earlier =
             access.verdict.anchor.clone().map(|anchor| self.same_write(access, anchor, digests)).transpose()?;
+        let is_pending = access.offline.is_some() && earlier.is_none();
         if let (None, Some(document), Some(number)) = (&earlier, &access.verdict.document, access.operation().version())
             && number != document.latest_version + 1
+            && !is_pending
         {
             let latest = document.latest_version;
             return Err(Code::VersionConflict.because(format!(
@@ -50,9 +65,13 @@ impl Service {
                 latest + 1
             )));
         }
-        let request = Some(access.caller.signed.encode_to_vec());
-        let expected = Expected { patient: access.patient, key_generation: access.key_generation(), digests, request };
+        let request = Some(access.caller.credentials.signed.encode_to_vec());
+        let expected =
+            Expected { patient: access.patient, key_generation: access.key_generation(), digests, request, original };
         let staged = self.stage(expected, incoming).await?;
+        if is_pending {
+            return self.keep_pending(access, staged).await;
+        }
         let anchor = match earlier {
             Some(anchor) => anchor,
             None => self.anchor(access, &staged, digests).await?,
@@ -72,12 +91,12 @@ impl Service {
         };
         let Version { document_id, version, content_hash, height, tx_hash, .. } = anchor;
         let written = Some(Written { document_id, version, content_hash, height, tx_hash });
-        Ok(WriteResponse { written, created, receipt: entry.map(|entry| self.receipt(&entry)) })
+        Ok(WriteResponse { written, created, pending: false, receipt: entry.map(|entry| self.receipt(&entry)) })
     }
 
     async fn anchor(&self, access: &Access, staged: &Staged, digests: Digests) -> Result<Version> {
         // If the outcome is unknown, the staged row stays for the follower to publish or discard.
-        let outcome = match self.relay.anchor(access.caller.signed.clone(), staged.deadline).await? {
+        let outcome = match self.relay.anchor(access.caller.credentials.signed.clone(), staged.deadline).await? {
             Ok(place) => Ok(Version {
                 content_hash: digests.content.to_string(),
                 patient: access.verdict.patient.clone(),
@@ -85,7 +104,11 @@ impl Service {
             }),
             // Perhaps the same write, sent twice at once, got there first.
             Err(rejection) if matches!(rejection.code, codes::ALREADY_ANCHORED | codes::VERSION_CONFLICT) => {
-                let anchor = self.ask_chain(&access.caller.payload).await?.anchor;
+                let anchor = self
+                    .nodes
+                    .authorize(question(self.id, access.caller.actor, access.operation(), None))
+                    .await?
+                    .anchor;
                 anchor.ok_or_else(|| problem(rejection)).and_then(|anchor| self.same_write(access, anchor, digests))
             }
             Err(rejection) => Err(problem(rejection)),
@@ -108,6 +131,39 @@ impl Service {
             return Err(Code::Erased.because(format!("the patient erased {name}")));
         }
         Ok(anchor)
+    }
+
+    /// A doctor who is limited to some categories neither writes another, nor replaces a version of another.
+    async fn check_categories(&self, access: &Access, metadata: &Metadata) -> Result<()> {
+        access.require_category(metadata.category.as_deref())?;
+        let Some(document) = access.verdict.document.as_ref().filter(|_| !access.is_unlimited(None)) else {
+            return Ok(());
+        };
+        let replaced =
+            Version { document_id: document.id.clone(), version: document.latest_version, ..Version::default() };
+        let search = Stored::load(self, &[replaced], false).await?.pop().and_then(|stored| stored.search);
+        let is_retry = access.verdict.anchor.is_some();
+        (is_retry || self.is_indexed_within(&access.verdict, search).await?)
+            .then_some(())
+            .ok_or_else(outside_categories)
+    }
+
+    /// Whether a row's category is one that the verdict allows, told from the search index with nothing decrypted.
+    pub async fn is_indexed_within(
+        &self,
+        verdict: &QueryAuthorizeResponse,
+        search: Option<serde_json::Value>,
+    ) -> Result<bool> {
+        let generation = verdict.instructions.as_ref().map_or(0, |instructions| instructions.erased_through);
+        let Some((key, search)) = self.vault.find_patient_key(verdict.patient.parse()?, generation).await?.zip(search)
+        else {
+            return Ok(false);
+        };
+        let mut named = verdict.grants.iter().flat_map(|grant| &grant.categories).chain(&verdict.categories);
+        Ok(named.any(|name| {
+            coverage::permits(&verdict.grants, &verdict.categories, name)
+                && search["category"] == key.token("category", name)
+        }))
     }
 
     async fn check_code(&self, text: &str) -> Result<()> {

@@ -143,3 +143,18 @@ impl Vault {
         Ok(self.known(|key| key.link == link).map(|daily| daily.key))
     }
 }
+
+impl Vault {
+    /// For the service's own state, which belongs to no patient. The daily key's link comes first.
+    pub async fn seal_state(&self, name: &str, plain: &[u8]) -> Result<Vec<u8>> {
+        let daily = self.key_at(medchain_sdk::time::now()).await?;
+        Ok([daily.link.to_be_bytes().as_slice(), &daily.key.derive(&[], name).seal(name, plain)].concat())
+    }
+
+    /// `None` if it was altered.
+    pub async fn open_state(&self, name: &str, sealed: &[u8]) -> Result<Option<Vec<u8>>> {
+        let Some((link, body)) = sealed.split_first_chunk() else { return Ok(None) };
+        let key = self.key_of_link(i64::from_be_bytes(*link)).await?;
+        Ok(key.and_then(|key| key.derive(&[], name).open(name, body).ok()).map(|plain| plain.to_vec()))
+    }
+}

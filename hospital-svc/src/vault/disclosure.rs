@@ -7,84 +7,23 @@ use bytes::Bytes;
 use futures::stream::{self, BoxStream};
 use futures::{StreamExt, TryStreamExt};
 use medchain_proto::document::Version;
+use medchain_sdk::PatientId;
+use medchain_sdk::access_log::admin_op;
 use medchain_sdk::canonical::DEPTH_CEILING;
-use medchain_sdk::digest::{Digests, Hash, HashMode};
+use medchain_sdk::digest::{Digests, Hash, HashMode, Salt};
 use medchain_sdk::metadata::{self, Metadata};
 use medchain_sdk::problem::Problem;
-use medchain_sdk::{DocumentId, PatientId};
-use sqlx::postgres::PgRow;
-use sqlx::{FromRow, Row};
 
-use super::PatientKey;
 use super::version::{CHUNK_BYTES, Header, TAG_BYTES, VersionKey};
+use super::{PatientKey, Stored};
 use crate::access::Access;
 use crate::database::OrUnavailable;
 use crate::service::{Service, compute};
 use crate::{Result, blobs};
 
-/// JSON up to this size comes with its row. Larger JSON waits for room in the memory budget.
-const SMALL_JSON_BYTES: i32 = 256 << 10;
 const READ_AHEAD: usize = 2;
 
 pub type Content = BoxStream<'static, Result<Bytes>>;
-
-/// A published version's row, still encrypted.
-pub struct Stored {
-    pub document_id: i64,
-    pub version: i64,
-    pub record_index: Option<i64>,
-    pub search: Option<serde_json::Value>,
-    id: Vec<u8>,
-    daily_key: i64,
-    header: Option<Vec<u8>>,
-    content: Option<Vec<u8>>,
-    generation: Option<i64>,
-    wrapping_key: Option<i64>,
-    wrapped_key: Option<Vec<u8>>,
-}
-
-impl FromRow<'_, PgRow> for Stored {
-    fn from_row(row: &PgRow) -> sqlx::Result<Self> {
-        Ok(Self {
-            document_id: row.try_get("document_id")?,
-            version: row.try_get("version")?,
-            record_index: row.try_get("record_index")?,
-            search: row.try_get("search")?,
-            id: row.try_get("id")?,
-            daily_key: row.try_get("daily_key")?,
-            header: row.try_get("header")?,
-            content: row.try_get("content")?,
-            generation: row.try_get("generation")?,
-            wrapping_key: row.try_get("wrapping_key")?,
-            wrapped_key: row.try_get("wrapped_key")?,
-        })
-    }
-}
-
-impl Stored {
-    /// The rows of those anchors that have one, in any order. `with_content` also fetches small JSON.
-    pub async fn load(service: &Service, anchors: &[Version], with_content: bool) -> Result<Vec<Self>> {
-        let ids = anchors.iter().map(|anchor| Ok(anchor.document_id.parse::<DocumentId>()?.0 as i64));
-        sqlx::query_as(
-            "SELECT v.document_id, v.version, v.record_index, v.search, v.id, v.daily_key, v.header,
-                    CASE WHEN octet_length(v.content) <= $3 THEN v.content END AS content,
-                    k.generation, k.daily_key AS wrapping_key, k.wrapped AS wrapped_key
-             FROM unnest($1::bigint[], $2::bigint[]) AS wanted (document_id, version)
-             JOIN versions v ON v.state = 'published' AND v.document_id = wanted.document_id AND v.version = wanted.version
-             LEFT JOIN patient_keys k ON k.patient = v.patient AND k.generation = v.key_generation",
-        )
-        .bind(ids.collect::<Result<Vec<_>>>()?)
-        .bind(anchors.iter().map(|anchor| anchor.version as i64).collect::<Vec<_>>())
-        .bind(if with_content { SMALL_JSON_BYTES } else { -1 })
-        .fetch_all(&service.pool)
-        .await
-        .or_unavailable()
-    }
-
-    pub fn is_for(&self, anchor: &Version) -> bool {
-        self.version == anchor.version as i64 && anchor.document_id.parse() == Ok(DocumentId(self.document_id as u64))
-    }
-}
 
 pub struct Disclosure {
     service: Arc<Service>,
@@ -107,6 +46,12 @@ impl Disclosure {
     pub async fn begin(service: &Arc<Service>, access: &Access) -> Result<Self> {
         service.notify_of(access).await?;
         Ok(Self { service: service.clone(), patient: access.patient })
+    }
+
+    /// For handing a record on to the patient's archive. That too is notified and logged first.
+    pub async fn for_offload(service: &Arc<Service>, patient: PatientId) -> Result<Self> {
+        service.announce(patient, admin_op::OFFLOAD).await?;
+        Ok(Self { service: service.clone(), patient })
     }
 
     fn altered(&self, anchor: &Version) -> Problem {
@@ -175,6 +120,16 @@ pub async fn verify_stored(service: &Arc<Service>, stored: Stored, anchor: &Vers
             .violation(format!("the search index of {} differs from its metadata", opened.name)));
     }
     opened.content().await.map(drop)
+}
+
+/// `SHA-256(nonce ‖ content)` from storage, for a hospital that hands its copy on.
+pub async fn prove_holding(service: &Arc<Service>, stored: Stored, anchor: &Version, nonce: Hash) -> Result<Hash> {
+    let opened = Disclosure { service: service.clone(), patient: anchor.patient.parse()? }.open(stored, anchor).await?;
+    let (mut content, mut hasher) = (opened.content().await?, Salt(nonce.0).hasher());
+    while let Some(part) = content.try_next().await? {
+        hasher.update(&part);
+    }
+    Ok(hasher.finish())
 }
 
 impl Opened {

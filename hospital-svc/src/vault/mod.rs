@@ -9,13 +9,15 @@ mod daily;
 mod disclosure;
 mod master;
 mod patient;
+mod stored;
 mod version;
 
 use std::sync::RwLock;
 
-pub use disclosure::{Content, Disclosure, Stored, verify_stored};
+pub use disclosure::{Content, Disclosure, Opened, prove_holding, verify_stored};
 pub use patient::PatientKey;
 use sqlx::PgPool;
+pub use stored::Stored;
 pub use version::{CHUNK_BYTES, Header, Sealer};
 
 use crate::settings;

@@ -3,7 +3,7 @@
 use medchain_sdk::digest::{Hash, Salt};
 use medchain_sdk::metadata::{Metadata, split_code};
 use medchain_sdk::sealed::{Key, Unreadable};
-use medchain_sdk::time;
+use medchain_sdk::{coverage, time};
 use ring::aead::{Aad, LessSafeKey, Nonce};
 
 use super::{PatientKey, Vault};
@@ -107,12 +107,14 @@ impl Sealer {
 impl PatientKey {
     /// The search index's entry for these values, or the query that finds them.
     pub fn search_tokens(&self, category: Option<&str>, code: Option<&str>) -> serde_json::Value {
-        let values =
-            [("category", category.map(str::to_lowercase)), ("code", code.map(|code| split_code(code).1.to_owned()))];
+        let values = [
+            ("category", category.map(|name| coverage::category_of(Some(name)))),
+            ("code", code.map(|code| split_code(code).1.to_owned())),
+        ];
         values.into_iter().filter_map(|(field, value)| Some((field, self.token(field, &value?)))).collect()
     }
 
     pub fn index_entry(&self, metadata: &Metadata) -> serde_json::Value {
-        self.search_tokens(metadata.category.as_deref(), metadata.code.as_deref())
+        self.search_tokens(Some(&coverage::category_of(metadata.category.as_deref())), metadata.code.as_deref())
     }
 }

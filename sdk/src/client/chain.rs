@@ -6,7 +6,8 @@ use medchain_proto::cosmos::base::abci::v1beta1::{TxMsgData, TxResponse};
 use medchain_proto::cosmos::base::query::v1beta1::PageRequest;
 use medchain_proto::cosmos::tx::v1beta1::{BroadcastMode, BroadcastTxRequest};
 use medchain_proto::{
-    Any, Call, access, audit, authz, catalogue, doctor, document, gov, hospital, node, pack, patient, unpack,
+    Any, Call, access, audit, authz, catalogue, doctor, document, emergency, gov, hospital, institution, node, pack,
+    patient, unpack,
 };
 use prost::{Message, Name};
 use tonic::codegen::http::uri::PathAndQuery;
@@ -207,5 +208,7 @@ paged! {
     document::QueryRecordChainRequest => versions: document::Version,
     audit::QueryLogHeadsRequest => heads: audit::LogHead,
     audit::QueryCheckpointsRequest => checkpoints: audit::Checkpoint,
+    institution::QueryInstitutionsRequest => institutions: institution::Institution,
+    emergency::QueryEmergenciesRequest => emergencies: emergency::Emergency,
     catalogue::QueryEntriesRequest => entries: catalogue::Entry,
 }

@@ -1,25 +1,26 @@
 //! A hospital's HTTP interface.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
-use bytes::Bytes;
 use medchain_proto::document::Version;
-use medchain_proto::service::{LogEntry, Metadata, Receipt, VersionItem, Written};
+use medchain_proto::service::{LogEntry, Receipt, VersionItem, Written};
 use medchain_proto::types::SignedRequest;
 use reqwest::{Body, Method, RequestBuilder, Response, StatusCode};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
-use crate::canonical::DEPTH_CEILING;
-use crate::digest::{ContentHasher, Digests, Hash, HashMode, Salt};
+use super::Download;
+use crate::digest::{Digests, Hash, Salt};
+use crate::envelope::Recipient;
 use crate::problem::{Code, Problem};
-use crate::request::{Operation, Ordinal, Payload, header};
-use crate::{DocumentId, HospitalId, PatientId, SigningKey, metadata};
+use crate::request::{Operation, Ordinal, Payload, WRITES, header};
+use crate::{DocumentId, HospitalId, PatientId, SigningKey};
 
 /// The most that a client holds in memory of one answer that it must see whole.
-const MAX_HELD_BYTES: usize = 256 << 20;
+pub(super) const MAX_HELD_BYTES: usize = 256 << 20;
 
 #[derive(Debug, thiserror::Error)]
 pub enum HospitalError {
@@ -49,6 +50,8 @@ pub struct WriteAnswer {
     pub written: Written,
     /// False if the same write had been made before.
     pub created: bool,
+    /// The hospital is cut off, and anchors it later.
+    pub pending: bool,
     pub receipt: Option<Receipt>,
 }
 
@@ -64,13 +67,36 @@ pub struct Hospital {
     url: String,
     chain_id: String,
     id: HospitalId,
+    consent: Option<String>,
+    seal_to: Option<Arc<Recipient>>,
 }
 
 impl Hospital {
     pub fn new(chain_id: &str, id: HospitalId, url: &str) -> Result<Self, HospitalError> {
         let http = super::http().tcp_keepalive(Duration::from_secs(30)).build();
         let http = http.map_err(|error| HospitalError::Unreachable(super::root_cause(&error)))?;
-        Ok(Self { http, url: url.trim_end_matches('/').to_owned(), chain_id: chain_id.to_owned(), id })
+        Ok(Self {
+            http,
+            url: url.trim_end_matches('/').to_owned(),
+            chain_id: chain_id.to_owned(),
+            id,
+            consent: None,
+            seal_to: None,
+        })
+    }
+
+    /// Sends a patient's consent token with every request.
+    pub fn with_consent(self, token: Option<String>) -> Self {
+        Self { consent: token, ..self }
+    }
+
+    /// Has every answer but a write's sealed to a fresh key, so that a proxy on the way sees nothing of it.
+    pub fn sealed(self) -> Self {
+        Self { seal_to: Some(Arc::new(Recipient::random())), ..self }
+    }
+
+    pub fn url(&self) -> &str {
+        &self.url
     }
 
     pub fn id(&self) -> HospitalId {
@@ -78,14 +104,25 @@ impl Hospital {
     }
 
     pub fn payload(&self, key: &SigningKey, operation: Operation) -> Payload {
-        Payload::new(&self.chain_id, self.id, key.address(), operation)
+        let seal_to = self
+            .seal_to
+            .as_ref()
+            .filter(|_| !WRITES.contains(&operation.name()))
+            .map(|recipient| Hash(recipient.public_key()));
+        Payload { seal_to, ..Payload::new(&self.chain_id, self.id, key.address(), operation) }
     }
 
     /// The request for `operation`'s route, carrying a signature made elsewhere.
     pub fn presigned(&self, operation: &Operation, signed: &SignedRequest) -> RequestBuilder {
         let (method, path) = route(operation);
-        self.http
-            .request(method, format!("{}/v1/{path}", self.url))
+        self.presigned_at(method, &format!("/v1/{path}"), signed)
+    }
+
+    pub fn presigned_at(&self, method: Method, path: &str, signed: &SignedRequest) -> RequestBuilder {
+        let request = self.http.request(method, format!("{}{path}", self.url));
+        self.consent
+            .iter()
+            .fold(request, |request, token| request.header(header::CONSENT, token.trim()))
             .header(header::PAYLOAD, BASE64_STANDARD.encode(&signed.payload))
             .header(header::PUBLIC_KEY, BASE64_STANDARD.encode(&signed.public_key))
             .header(header::SIGNATURE, BASE64_STANDARD.encode(&signed.signature))
@@ -105,7 +142,12 @@ impl Hospital {
         let response = request.send().await.map_err(|error| self.unreachable(&super::root_cause(&error)))?;
         let status = response.status();
         if status.is_success() {
-            return Ok(response);
+            return match &self.seal_to {
+                Some(recipient) if super::unseal::is_sealed(&response) => {
+                    super::unseal::open(response, recipient).await.map_err(|error| self.unreachable(&error.to_string()))
+                }
+                _ => Ok(response),
+            };
         }
         Err(self.json::<Problem>(response).await.map_or_else(|_| self.unreachable(&status.to_string()), Into::into))
     }
@@ -121,7 +163,7 @@ impl Hospital {
         serde_json::from_slice(&body).map_err(|_| self.unreachable("the answer is not the expected JSON"))
     }
 
-    /// `operation` is a `CreateDocument` or an `UpdateDocument`.
+    /// `operation` is one that brings a version: a write, a refiling or an import.
     pub async fn write(
         &self,
         key: &SigningKey,
@@ -135,14 +177,43 @@ impl Hospital {
             .header(reqwest::header::CONTENT_LENGTH, upload.size);
         let response = self.send(request.body(upload.content)).await?;
         let (created, receipt) = (response.status() == StatusCode::CREATED, receipt(&response));
-        Ok(WriteAnswer { written: self.json(response).await?, created, receipt })
+        let pending = response.status() == StatusCode::ACCEPTED;
+        Ok(WriteAnswer { written: self.json(response).await?, created, pending, receipt })
     }
 
     /// Starts to read the version that `anchor` stands for. Everything that arrives is checked against it.
     pub async fn read(&self, key: &SigningKey, anchor: &Version) -> Result<Download, HospitalError> {
         let document_id = anchor.document_id.parse().map_err(Problem::from)?;
         let operation = Operation::ReadDocument { document_id, version: Some(Ordinal(anchor.version)) };
-        Download::start(self.send(self.request(key, operation)).await?, anchor)
+        self.download(key, operation, anchor).await
+    }
+
+    /// Like `read`, for another operation that answers with the anchor's content.
+    pub async fn download(
+        &self,
+        key: &SigningKey,
+        operation: Operation,
+        anchor: &Version,
+    ) -> Result<Download, HospitalError> {
+        let (name, digests) =
+            (format!("{} version {}", anchor.document_id, anchor.version), Digests::of(anchor).map_err(Problem::from)?);
+        Download::start(self.send(self.request(key, operation)).await?, name, digests)
+    }
+
+    /// Asks the hospital to take the listed documents, which it must have been sent, into its custody.
+    pub async fn take_custody(
+        &self,
+        key: &SigningKey,
+        patient: PatientId,
+        history_length: u64,
+        list: String,
+    ) -> Result<serde_json::Value, HospitalError> {
+        let operation = Operation::MoveCustody {
+            patient,
+            history_length: Ordinal(history_length),
+            content_hash: Hash::of(list.as_bytes()),
+        };
+        self.json(self.send(self.request(key, operation).body(list)).await?).await
     }
 
     async fn pages<T: DeserializeOwned>(
@@ -220,84 +291,26 @@ fn route(operation: &Operation) -> (Method, String) {
         SetPassphrase { patient, .. } => (Method::PUT, format!("patients/{patient}/key")),
         ReadWrappedKey { patient } => (Method::GET, format!("patients/{patient}/key")),
         EraseRecord { patient, .. } => (Method::DELETE, format!("patients/{patient}/documents")),
+        ShareDocument { document_id, .. } => (Method::GET, format!("documents/{document_id}/share")),
+        RefileDocument { .. } => (Method::POST, "refilings".into()),
+        ImportVersion { document_id, .. } => (Method::PUT, format!("imports/{document_id}")),
+        ProveHolding { document_id, .. } => (Method::GET, format!("imports/{document_id}/proof")),
+        MoveCustody { patient, .. } => (Method::POST, format!("patients/{patient}/custody")),
+        ListPending { patient } => (Method::GET, format!("patients/{patient}/pending")),
+        ReadPending { patient, .. } => (Method::GET, format!("patients/{patient}/pending/content")),
+        GiveReason { patient, .. } => (Method::PUT, format!("patients/{patient}/emergency-reason")),
+        ReadReason { patient, .. } => (Method::GET, format!("patients/{patient}/emergency-reason")),
+        // These go with other requests, and have no route.
+        OpenSession { .. } | OfflineConsent { .. } | EmergencyConsent { .. } | RefileConsent { .. } => {
+            (Method::GET, String::new())
+        }
     }
 }
 
-fn decoded_header(response: &Response, name: &str) -> Option<Vec<u8>> {
+pub(super) fn decoded_header(response: &Response, name: &str) -> Option<Vec<u8>> {
     BASE64_STANDARD.decode(response.headers().get(name)?).ok()
 }
 
-fn receipt(response: &Response) -> Option<Receipt> {
+pub(super) fn receipt(response: &Response) -> Option<Receipt> {
     serde_json::from_slice(&decoded_header(response, header::RECEIPT)?).ok()
-}
-
-/// A version on its way. Its parts are verified only once `next` has returned `None`.
-pub struct Download {
-    pub salt: Salt,
-    pub metadata: Metadata,
-    pub metadata_bytes: Vec<u8>,
-    pub size: Option<u64>,
-    pub receipt: Option<Receipt>,
-    response: Response,
-    name: String,
-    digests: Digests,
-    hasher: Option<ContentHasher>,
-    received: usize,
-}
-
-impl Download {
-    fn start(response: Response, anchor: &Version) -> Result<Self, HospitalError> {
-        let name = format!("{} version {}", anchor.document_id, anchor.version);
-        let digests = Digests::of(anchor).map_err(Problem::from)?;
-        let salt = response.headers().get(header::SALT).and_then(|value| value.to_str().ok()?.parse::<Salt>().ok());
-        let (salt, metadata_bytes) = salt
-            .zip(decoded_header(&response, header::METADATA))
-            .filter(|(salt, metadata)| salt.hash(metadata) == digests.metadata)
-            .ok_or_else(|| HospitalError::Tampered(format!("the metadata of {name} is not what the chain anchors")))?;
-        Ok(Self {
-            salt,
-            metadata: metadata::parse(&metadata_bytes).map_err(Problem::from)?,
-            metadata_bytes,
-            size: response.content_length(),
-            receipt: receipt(&response),
-            hasher: Some(ContentHasher::new(&salt, digests.mode)),
-            received: 0,
-            response,
-            name,
-            digests,
-        })
-    }
-
-    pub async fn next(&mut self) -> Result<Option<Bytes>, HospitalError> {
-        let tampered = |name| HospitalError::Tampered(format!("the content of {name} is not what the chain anchors"));
-        let part = self.response.chunk().await.map_err(|error| {
-            HospitalError::Unreachable(format!(
-                "the transfer of {} broke off: {}",
-                self.name,
-                super::root_cause(&error)
-            ))
-        })?;
-        if let (Some(bytes), Some(hasher)) = (&part, &mut self.hasher) {
-            self.received += bytes.len();
-            if self.digests.mode == HashMode::Json && self.received > MAX_HELD_BYTES {
-                return Err(tampered(&self.name));
-            }
-            hasher.update(bytes);
-        } else if self.hasher.take().is_some_and(|hasher| hasher.finish(DEPTH_CEILING) != Ok(self.digests.content)) {
-            return Err(tampered(&self.name));
-        }
-        Ok(part)
-    }
-
-    /// The whole content, verified.
-    pub async fn bytes(&mut self) -> Result<Vec<u8>, HospitalError> {
-        let mut content = Vec::new();
-        while let Some(part) = self.next().await? {
-            content.extend_from_slice(&part);
-            if content.len() > MAX_HELD_BYTES {
-                return Err(Code::TooLarge.because("a document over 256 MiB must be read in parts").into());
-            }
-        }
-        Ok(content)
-    }
 }

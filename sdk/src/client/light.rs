@@ -53,8 +53,8 @@ impl TrustRoot {
         })))
     }
 
-    /// Verifies a trace that `Prover::trace` made, with no network, and gives its last header.
-    pub fn verify_trace(&self, trace: &[QueryLightBlockResponse]) -> Result<VerifiedHeader, ChainError> {
+    /// Verifies a trace that `Prover::fetch` made, with no network, and gives the headers in it.
+    pub fn verify_trace(&self, trace: &[QueryLightBlockResponse]) -> Result<Vec<VerifiedHeader>, ChainError> {
         let mut blocks = trace.iter().map(LightBlock::decode).collect::<Result<Vec<_>, _>>()?.into_iter();
         let mut trusted = match self {
             Self::Genesis(genesis) => (**genesis).clone(),
@@ -63,11 +63,13 @@ impl TrustRoot {
                 .ok_or_else(|| unproved(format!("the proofs hold no header {height}")))?
                 .pinned(hash)?,
         };
+        let mut headers = vec![trusted.clone()];
         for block in blocks {
             let next = trusted.step(&block)?;
             trusted = next.ok_or_else(|| unproved("a header is not signed by the trusted validators"))?;
+            headers.push(trusted.clone());
         }
-        Ok(trusted)
+        Ok(headers)
     }
 
     pub(super) async fn start(&self, chain: &Chain) -> Result<(VerifiedHeader, Vec<LightBlock>), ChainError> {

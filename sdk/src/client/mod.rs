@@ -1,14 +1,17 @@
 //! Clients for a node and a hospital, and the checks that make trusting either needless.
 
 mod chain;
+mod download;
 mod hospital;
 mod light;
 mod proved;
+mod unseal;
 
 pub use chain::{Chain, ChainError, Committed, Paged};
-pub use hospital::{Download, Hospital, HospitalError, ListFilter, Upload, WriteAnswer};
+pub use download::Download;
+pub use hospital::{Hospital, HospitalError, ListFilter, Upload, WriteAnswer};
 pub use light::{TrustRoot, VerifiedHeader};
-pub use proved::{Proofs, Prover};
+pub use proved::{Proofs, ProvedState, Prover};
 
 /// Starts an HTTP client that follows no redirect, since a request's signature is for one hospital.
 pub fn http() -> reqwest::ClientBuilder {

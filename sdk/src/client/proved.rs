@@ -19,7 +19,6 @@ use crate::{DocumentId, HospitalId, PatientId, codes, record_chain, time};
 
 /// How far back in time a lying node can keep a client.
 const MAX_HEADER_AGE_SECONDS: u64 = 120;
-const KEYS_PER_QUERY: usize = 200;
 
 /// Proofs from one state, with the headers that lead to it from the trust root. They can be checked offline.
 #[derive(Clone, Default)]
@@ -58,6 +57,32 @@ fn decode<R: Record>(value: &[u8]) -> Result<R, ChainError> {
     R::decode(value).map_err(|_| unproved(format!("a {} record is malformed", R::NAME)))
 }
 
+/// Records that were proved earlier, for checking with no network.
+#[derive(Default)]
+pub struct ProvedState(std::collections::BTreeMap<Vec<u8>, Option<Vec<u8>>>);
+
+impl ProvedState {
+    pub fn add(&mut self, header: &VerifiedHeader, key: Vec<u8>, proof: &[u8]) -> Result<(), ChainError> {
+        let value = header.check_raw(&key, proof)?;
+        self.0.insert(key, value);
+        Ok(())
+    }
+
+    /// It fails if neither the record's presence nor its absence was proved.
+    pub fn get<R: Record>(&self, key: &R::Key) -> Result<Option<R>, ChainError> {
+        let proved = self
+            .0
+            .get(&R::key(key))
+            .ok_or_else(|| unproved(format!("the proof of a {} record is missing", R::NAME)))?;
+        proved.as_deref().map(decode).transpose()
+    }
+
+    /// Every record of the table that was proved present.
+    pub fn all<R: Record>(&self) -> Result<Vec<R>, ChainError> {
+        self.0.range(vec![R::TABLE]..vec![R::TABLE + 1]).filter_map(|(_, value)| value.as_deref()).map(decode).collect()
+    }
+}
+
 pub struct Prover {
     chain: Chain,
     root: TrustRoot,
@@ -65,6 +90,8 @@ pub struct Prover {
 }
 
 impl Prover {
+    pub const KEYS_PER_QUERY: usize = 200;
+
     pub fn new(chain: Chain, root: TrustRoot) -> Self {
         Self { chain, root, latest: Mutex::new(None) }
     }
@@ -117,7 +144,7 @@ impl Prover {
 
     pub async fn get_many<R: Record>(&self, keys: &[R::Key]) -> Result<Vec<Option<R>>, ChainError> {
         let mut records = Vec::with_capacity(keys.len());
-        for batch in keys.chunks(KEYS_PER_QUERY) {
+        for batch in keys.chunks(Self::KEYS_PER_QUERY) {
             let (header, answer) = self.fetch(batch.iter().map(R::key).collect()).await?;
             for (key, proof) in batch.iter().zip(&answer.proofs) {
                 records.push(header.check(key, proof)?);

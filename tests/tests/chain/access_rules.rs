@@ -183,7 +183,9 @@ fn a_hospital_can_neither_forge_nor_repeat_an_anchor_and_a_bad_item_fails_alone(
 #[test]
 fn the_record_chain_names_the_link_that_is_missing_added_altered_or_moved() {
     let mut chain = with_document();
-    for number in 2..=4 { chain.send("doctor1", update("doctor1", "DOC-1", number, "more")).unwrap(); }
+    for number in 2..=4 {
+        chain.send("doctor1", update("doctor1", "DOC-1", number, "more")).unwrap();
+    }
     let record = chain.query(QueryRecordChainRequest { patient: address("patient1"), pagination: None }).unwrap();
     let broken_at = |change: &dyn Fn(&mut Vec<Version>)| {
         let mut versions = record.versions.clone();

@@ -40,8 +40,10 @@ async fn lying_node(honest: Chain, lie: impl Fn(&mut QueryProveResponse) + Send 
                 proofs.encode_to_vec()
             }
         };
-        ([("content-type", "application/grpc")], [&[0], &(message.len() as u32).to_be_bytes()[..], &message].concat())
-            .into_response()
+        let framed = [&[0], &(message.len() as u32).to_be_bytes()[..], &message].concat();
+        let done = axum::http::HeaderMap::from_iter([("grpc-status".parse().unwrap(), 0.into())]);
+        let body = http_body_util::BodyExt::with_trailers(axum::body::Body::from(framed), async { Some(Ok(done)) });
+        ([("content-type", "application/grpc")], axum::body::Body::new(body)).into_response()
     };
     serve(axum::Router::new().fallback(answer)).await
 }

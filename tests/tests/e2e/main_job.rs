@@ -23,7 +23,7 @@ async fn the_hospitals_came_by_a_vote_and_all_nodes_agree() {
             eventually("the node has the block", async || chain.query(QueryLightBlockRequest { height }).await.ok())
                 .await;
         // A node stores a block only if its own app hash is the one in the header.
-        hashes.push(world.trust().verify_trace(&[block]).unwrap().app_hash().to_vec());
+        hashes.push(world.trust().verify_trace(&[block]).unwrap()[1].app_hash().to_vec());
     }
     assert_eq!(hashes, vec![hashes[0].clone(); 4]);
 }
@@ -37,6 +37,7 @@ async fn a_first_visit_a_referral_a_revocation_and_a_history_through_the_cli() {
     world.json(&patient, "patient register");
     world.json(&admin, &format!("hospital confirm-card {patient} --card AB-123456"));
     world.json(&admin, &format!("hospital add-doctor {doctor}"));
+    world.json(&world.account("chamber"), &format!("licence issue {doctor} --general --for 1year"));
 
     let (first, second, out) =
         (world.file("Заключение 诊断.txt", "first\r\n"), world.file("v2.txt", "second"), world.scratch());
@@ -146,8 +147,12 @@ async fn grpc_carries_the_same_requests() {
 
     let (digests, upload) = World::upload(&content, Salt::random(), Value::Null);
     let signed = sign(&doctor, Operation::CreateDocument { patient: patient.id(), digests });
-    let header =
-        write_request::Part::Header(WriteHeader { signed, salt: upload.salt.0.into(), metadata: upload.metadata });
+    let header = write_request::Part::Header(WriteHeader {
+        signed,
+        salt: upload.salt.0.into(),
+        metadata: upload.metadata,
+        consent: String::new(),
+    });
     let parts = [header]
         .into_iter()
         .chain(content.chunks(700_000).map(|part| write_request::Part::Content(part.to_vec().into())));
@@ -204,7 +209,7 @@ async fn the_tour_runs_and_the_network_resumes_with_its_data() {
     );
     assert!(tools::run(world.medchaind("node1").unwrap().arg("check"), "").unwrap().contains("all invariants hold"));
     testnet("up");
-    let script = "source env && medchain status && medchain doc get DOC-1 --out - --from patient1";
+    let script = "source ./env && medchain status && medchain doc get DOC-1 --out - --from patient1";
     assert!(
         tools::run(tools::command("bash").unwrap().args(["-c", script]).current_dir(&world.dir), "")
             .unwrap()

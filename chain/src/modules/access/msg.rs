@@ -1,13 +1,14 @@
 use std::marker::PhantomData;
 
 use medchain_proto::access::*;
+use medchain_proto::institution::Kind;
 use medchain_proto::patient::{Change, HistoryEntry};
 use medchain_sdk::codes::NO_GRANT;
 use medchain_sdk::{DoctorId, DocumentId, PatientId, Rights, Scope, time};
 
 use super::state::{MAX_GRANTS, not_paused};
 use crate::Result;
-use crate::modules::{Context, Message, Signer, doctor, field, hospital, patient, require};
+use crate::modules::{Context, Message, Signer, doctor, field, gov, hospital, institution, patient, require};
 use crate::store::State;
 
 /// What this module needs of the document module, which depends on it.
@@ -21,8 +22,8 @@ pub(super) fn grant_key(patient: &str, doctor: &str, scope: &str) -> Result<(Pat
 }
 
 fn record(context: &mut Context, id: PatientId, grant: &Grant, change: Change) -> Result<()> {
-    let Grant { doctor: subject, scope: detail, rights, expires_at: until, .. } = grant.clone();
-    let entry = HistoryEntry { subject, detail, rights, until, ..patient::entry(change) };
+    let Grant { doctor: subject, scope: detail, rights, expires_at: until, categories, .. } = grant.clone();
+    let entry = HistoryEntry { subject, detail, rights, until, categories, ..patient::entry(change) };
     patient::record(context, patient::get(context.state, id)?, entry);
     Ok(())
 }
@@ -31,6 +32,7 @@ pub struct GrantAccess<D> {
     key: (PatientId, DoctorId, Scope),
     rights: Rights,
     expires_at: u64,
+    categories: Vec<String>,
     documents: PhantomData<D>,
 }
 
@@ -43,6 +45,7 @@ impl<D: DocumentOwners> Message for GrantAccess<D> {
             key: grant_key(&wire.patient, &wire.doctor, &wire.scope)?,
             rights: Rights::from_bits(wire.rights)?,
             expires_at: wire.expires_at,
+            categories: wire.categories,
             documents: PhantomData,
         })
     }
@@ -55,7 +58,21 @@ impl<D: DocumentOwners> Message for GrantAccess<D> {
         let (patient, doctor, scope) = self.key;
         not_paused(context.state)?;
         require!(self.expires_at > context.block.time, BAD_EXPIRY, "expires_at has passed; every grant needs an end");
-        doctor::active(context.state, doctor)?;
+        patient::in_use(context.state, patient)?;
+        let categories = gov::known_categories(context.state, &self.categories)?;
+        match institution::active(context.state, doctor.0, Kind::Reader) {
+            Ok(reader) => {
+                let within = !categories.is_empty() && categories.iter().all(|name| reader.categories.contains(name));
+                require!(
+                    within && self.rights == Rights::READ,
+                    UNAUTHORIZED,
+                    "{} can only be granted reading of: {}",
+                    reader.name,
+                    reader.categories.join(", ")
+                );
+            }
+            Err(_) => drop(doctor::active(context.state, doctor)?),
+        }
         match scope {
             Scope::Hospital(id) => drop(hospital::get(context.state, id)?),
             Scope::Document(id) => D::belongs_to(context.state, id, patient)?,
@@ -66,6 +83,8 @@ impl<D: DocumentOwners> Message for GrantAccess<D> {
             scope: scope.to_string(),
             rights: self.rights.bits(),
             expires_at: self.expires_at,
+            categories,
+            height: context.block.height,
         };
         context.state.put(&grant);
         let count = context.state.all::<Grant>(patient).len();

@@ -1,9 +1,9 @@
 use medchain_proto::access::{Grant, Pause};
-use medchain_sdk::codes::NO_GRANT;
-use medchain_sdk::{DoctorId, PatientId, Rights, Scope};
+use medchain_proto::document::Document;
+use medchain_sdk::{DoctorId, HospitalId, PatientId, Rights, Scope, coverage};
 
 use crate::Result;
-use crate::modules::{Context, counter, doctor, field, patient, require};
+use crate::modules::{Context, counter, doctor, field, institution, patient, require};
 use crate::store::{Broken, Index, State, Table, holds};
 
 pub const MAX_GRANTS: usize = 256;
@@ -22,7 +22,10 @@ impl Table for Grant {
 
     fn check(&self, state: &State) -> Result<(), Broken> {
         patient::get(state, field::stored(&self.patient)?)?;
-        doctor::get(state, field::stored(&self.doctor)?)?;
+        let grantee: DoctorId = field::stored(&self.doctor)?;
+        if institution::get(state, grantee.0).is_none() {
+            doctor::get(state, grantee)?;
+        }
         field::stored::<Scope>(&self.scope)?;
         Rights::from_bits(self.rights)?;
         Ok(())
@@ -50,35 +53,37 @@ pub fn not_paused(state: &State) -> Result<()> {
     Ok(())
 }
 
-fn allows(grant: &Grant, right: Rights, now: u64) -> bool {
-    grant.expires_at > now && right.is_within(grant.rights)
+/// The doctor's grants that give `right` now, in any scope.
+pub fn live(state: &State, patient: PatientId, doctor: DoctorId, right: Rights, now: u64) -> Vec<Grant> {
+    let mut grants = state.all::<Grant>((patient, doctor));
+    grants.retain(|grant| coverage::gives(grant, right, now));
+    grants
 }
 
-/// The live grants that give the doctor `right` in any of `scopes`. It fails if there is none.
-pub fn allowing(
+/// Those that reach `document` or, with none, the card at `hospital`.
+pub fn reaching(
     state: &State,
-    patient: PatientId,
-    doctor: DoctorId,
-    scopes: &[Scope],
+    (patient, doctor): (PatientId, DoctorId),
+    hospital: HospitalId,
+    document: Option<&Document>,
     right: Rights,
     now: u64,
-) -> Result<Vec<Grant>> {
-    let grants = scopes.iter().filter_map(|scope| state.get(&(patient, doctor, *scope)));
-    let grants: Vec<_> = grants.filter(|grant| allows(grant, right, now)).collect();
-    if grants.is_empty() {
-        return Err(NO_GRANT.because(format!("no {} grant from {patient}", right.to_string().to_uppercase())));
-    }
-    Ok(grants)
+) -> Vec<Grant> {
+    let own = document.and_then(|document| document.id.parse().ok()).map(Scope::Document);
+    let grants =
+        [Scope::Hospital(hospital)].into_iter().chain(own).filter_map(|scope| state.get(&(patient, doctor, scope)));
+    grants
+        .filter(|grant| {
+            coverage::gives(grant, right, now)
+                && document.is_none_or(|document| coverage::reaches(grant, document, right))
+        })
+        .collect()
 }
 
-/// The scopes in which the doctor can read now.
-pub fn readable_by(state: &State, patient: PatientId, doctor: DoctorId, now: u64) -> Vec<Scope> {
-    let grants = state.all::<Grant>((patient, doctor));
-    grants
-        .iter()
-        .filter(|grant| allows(grant, Rights::READ, now))
-        .filter_map(|grant| grant.scope.parse().ok())
-        .collect()
+/// Fails if there are none. It reads the same whether a grant is missing or a document is hidden.
+pub fn at_least_one(grants: Vec<Grant>, patient: PatientId, right: Rights) -> Result<Vec<Grant>> {
+    require!(!grants.is_empty(), NO_GRANT, "{}", coverage::no_grant(patient, right));
+    Ok(grants)
 }
 
 pub fn sweep(context: &mut Context) {

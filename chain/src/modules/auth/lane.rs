@@ -9,7 +9,7 @@ use medchain_sdk::codes::UNKNOWN_ACCOUNT;
 use prost::Name;
 
 use crate::Result;
-use crate::modules::{access, authz, doctor, gov, hospital, patient, require};
+use crate::modules::{access, authz, doctor, gov, hospital, institution, patient, require};
 use crate::store::State;
 use crate::tx::Tx;
 
@@ -49,7 +49,7 @@ pub(super) fn standing(state: &State, params: &Params, tx: &Tx, now: u64) -> Res
         (Lane::Member, params.staff_messages_per_hour)
     } else if hospital::is_service(state, sender) {
         (Lane::Member, params.service_messages_per_hour)
-    } else if hospital::is_admin(state, sender) {
+    } else if hospital::is_admin(state, sender) || institution::is_active(state, sender) {
         (Lane::Member, params.staff_messages_per_hour)
     } else if gov::is_operator(state, sender) {
         (Lane::Governance, OPERATOR_MESSAGES_PER_HOUR)

@@ -1,10 +1,12 @@
-//! Admits transactions: replay protection, and the quotas that stand in for fees.
+//! Admits transactions: replay protection, and the quotas that stand in for fees. It also keeps accounts' public keys.
 
 mod admit;
 mod lane;
+mod msg;
 mod query;
 mod state;
 
 pub use admit::admit;
 pub use lane::Budget;
+pub use msg::PublishKeys;
 pub use state::sweep;

@@ -1,4 +1,4 @@
-use medchain_proto::auth::{Account, UnorderedNonce};
+use medchain_proto::auth::{Account, EncryptionKeys, UnorderedNonce};
 use medchain_sdk::Address;
 
 use crate::modules::{Context, counter, field};
@@ -17,6 +17,16 @@ impl Table for Account {
 
     fn may_follow(&self, before: &Self) -> bool {
         self.sequence >= before.sequence
+    }
+}
+
+impl Table for EncryptionKeys {
+    fn check(&self, _: &State) -> Result<(), Broken> {
+        field::stored::<Address>(&self.address).map(drop)
+    }
+
+    fn may_follow(&self, _: &Self) -> bool {
+        true
     }
 }
 

@@ -5,36 +5,68 @@ use medchain_proto::document::{Document, EventAnchored, RecordHead, Version};
 use medchain_proto::types::SignedRequest;
 use medchain_sdk::codes::ALREADY_ANCHORED;
 use medchain_sdk::digest::Digests;
-use medchain_sdk::{DoctorId, DocumentId, HospitalId, PatientId, Rights, Scope, record_chain};
+use medchain_sdk::{Address, DoctorId, DocumentId, HospitalId, PatientId, Rights, coverage, record_chain};
 
 use super::state::{DOCUMENT_COUNTER, created_from, get, head};
 use crate::Result;
-use crate::modules::{Context, access, counter, doctor, patient, require};
+use crate::modules::{Context, access, counter, doctor, hospital, licence, patient, require};
 use crate::store::State;
 
-fn may_write(state: &State, author: DoctorId, patient: PatientId, hospital: HospitalId) -> Result<()> {
-    let home = doctor::active(state, author)?.hospital_id;
-    require!(home == hospital.0, WRONG_HOSPITAL, "a doctor of hospital {home} cannot write at hospital {hospital}");
-    patient::open(state, patient)?;
-    access::not_paused(state)
-}
-
-pub fn may_create(
+fn may_practise(
     state: &State,
     author: DoctorId,
     patient: PatientId,
     hospital: HospitalId,
     now: u64,
-) -> Result<Vec<Grant>> {
-    may_write(state, author, patient, hospital)?;
-    access::allowing(state, patient, author, &[Scope::Hospital(hospital)], Rights::CREATE, now)
+) -> Result<Vec<String>> {
+    let home = doctor::active(state, author)?.hospital_id;
+    require!(home == hospital.0, WRONG_HOSPITAL, "a doctor of hospital {home} cannot write at hospital {hospital}");
+    patient::open(state, patient)?;
+    access::not_paused(state)?;
+    licence::required(state, author, now)
 }
 
-pub fn may_update(state: &State, author: DoctorId, document: &Document, now: u64) -> Result<Vec<Grant>> {
-    let (patient, hospital) = (document.patient.parse()?, HospitalId(document.hospital_id));
-    may_write(state, author, patient, hospital)?;
-    let scopes = [Scope::Hospital(hospital), Scope::Document(document.id.parse()?)];
-    access::allowing(state, patient, author, &scopes, Rights::UPDATE, now)
+fn right_for(document: Option<&Document>) -> Rights {
+    if document.is_some() { Rights::UPDATE } else { Rights::CREATE }
+}
+
+/// The grants and the licensed categories under which a doctor may update `document` or, with none, create one.
+pub fn may_write(
+    state: &State,
+    author: DoctorId,
+    patient: PatientId,
+    hospital: HospitalId,
+    document: Option<&Document>,
+    now: u64,
+) -> Result<(Vec<Grant>, Vec<String>)> {
+    let (licensed, right) = (may_practise(state, author, patient, hospital, now)?, right_for(document));
+    let grants = access::reaching(state, (patient, author), hospital, document, right, now);
+    Ok((access::at_least_one(grants, patient, right)?, licensed))
+}
+
+/// A patient adds only to documents that they filed themselves, never to a doctor's.
+pub fn may_refile(
+    state: &State,
+    signer: Address,
+    patient: PatientId,
+    hospital: HospitalId,
+    document: Option<&Document>,
+) -> Result<()> {
+    let is_own = patient::open(state, patient)?.controller == signer.to_string()
+        && document.is_none_or(|document| document.author == patient.to_string());
+    require!(is_own, UNAUTHORIZED, "only the patient refiles, and only into documents that they filed");
+    hospital::active(state, hospital)?;
+    access::not_paused(state)
+}
+
+/// What lets an author write.
+#[derive(Clone, Copy)]
+pub(super) enum Warrant {
+    Grant,
+    /// The patient's offline consent, already verified, to these rights.
+    Consent(PatientId, Rights),
+    /// The author is the patient.
+    Refiling,
 }
 
 /// A version as its author signed it.
@@ -43,11 +75,43 @@ pub(super) struct Draft {
     pub author: DoctorId,
     pub digests: Digests,
     pub request: Option<SignedRequest>,
+    pub warrant: Warrant,
 }
 
 impl Draft {
+    fn check(
+        &self,
+        context: &Context,
+        patient: PatientId,
+        hospital: HospitalId,
+        document: Option<&Document>,
+    ) -> Result<()> {
+        let (state, now) = (&*context.state, context.block.time);
+        match self.warrant {
+            Warrant::Refiling => may_refile(state, self.author.0, patient, hospital, document),
+            Warrant::Consent(consenting, rights) => {
+                let covered = consenting == patient
+                    && right_for(document).is_within(rights.bits())
+                    && document.is_none_or(|document| !document.hidden);
+                require!(covered, NO_GRANT, "the patient's consent does not cover this write");
+                may_practise(state, self.author, patient, hospital, now).map(drop)
+            }
+            Warrant::Grant => {
+                let (grants, licensed) = may_write(state, self.author, patient, hospital, document, now)?;
+                // Only the hospital sees a document's category.
+                let needs_no_hospital = self.request.is_some() || coverage::is_unlimited(&grants, &licensed);
+                require!(
+                    needs_no_hospital,
+                    NEEDS_RELAY,
+                    "under a grant or licence for some categories, write through the hospital"
+                );
+                Ok(())
+            }
+        }
+    }
+
     pub fn create(self, context: &mut Context, patient: PatientId, hospital: HospitalId) -> Result<Version> {
-        may_create(context.state, self.author, patient, hospital, context.block.time)?;
+        self.check(context, patient, hospital, None)?;
         if let Some(earlier) = created_from(context.state, patient, self.digests.content) {
             return Err(ALREADY_ANCHORED.because(format!("this content hash is already {}", earlier.document_id)));
         }
@@ -55,7 +119,7 @@ impl Draft {
             id: DocumentId(counter::next(context.state, DOCUMENT_COUNTER)).to_string(),
             patient: patient.to_string(),
             hospital_id: hospital.0,
-            author: self.author.to_string(),
+            author: if let Warrant::Refiling = self.warrant { patient.to_string() } else { self.author.to_string() },
             ..Document::default()
         };
         self.append_to(context, document)
@@ -72,7 +136,7 @@ impl Draft {
         let document = get(context.state, id)?;
         let (holder, latest) = (document.hospital_id, document.latest_version);
         require!(signed_for.is_none_or(|named| named.0 == holder), WRONG_HOSPITAL, "{id} is at hospital {holder}");
-        may_update(context.state, self.author, &document, context.block.time)?;
+        self.check(context, document.patient.parse()?, HospitalId(holder), Some(&document))?;
         require!(number == latest + 1, VERSION_CONFLICT, "{id} is at version {latest}, so the next is {}", latest + 1);
         self.append_to(context, document)
     }

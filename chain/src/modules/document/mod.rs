@@ -3,8 +3,10 @@
 mod exec;
 mod msg;
 mod query;
+mod relay;
 mod state;
 
-pub use exec::{may_create, may_update};
-pub use msg::{Anchor, Relay, Update};
-pub use state::{Documents, created_from, get, version};
+pub use exec::{may_refile, may_write};
+pub use msg::{Anchor, SetHidden, Update};
+pub use relay::{Relay, RelayConsented};
+pub use state::{Documents, created_from, get, move_to, version};

@@ -1,21 +1,20 @@
 use medchain_proto::document::*;
-use medchain_proto::types::SignedRequest;
-use medchain_sdk::codes::INVALID_REQUEST;
+use medchain_proto::patient::{Change, HistoryEntry};
 use medchain_sdk::digest::Digests;
-use medchain_sdk::request::{Operation, op};
-use medchain_sdk::{Address, DoctorId, DocumentId, HospitalId, PatientId};
+use medchain_sdk::{DocumentId, HospitalId, PatientId, Scope};
 
-use super::exec::Draft;
+use super::exec::{Draft, Warrant};
+use super::state::{Documents, get};
 use crate::Result;
-use crate::modules::{Context, Message, Signer, field, hospital, require};
-
-const MAX_RELAYED: usize = 500;
+use crate::modules::access::DocumentOwners;
+use crate::modules::{Context, Message, Signer, field, patient};
 
 fn draft(doctor: &str, content: &str, mode: i32, metadata: &str) -> Result<Draft> {
     Ok(Draft {
         author: field::parse("doctor", doctor)?,
         digests: Digests::from_wire(content, mode, metadata)?,
         request: None,
+        warrant: Warrant::Grant,
     })
 }
 
@@ -72,61 +71,37 @@ impl Message for Update {
     }
 }
 
-pub struct Relay {
-    service: Address,
-    hospital: HospitalId,
-    requests: Vec<SignedRequest>,
+pub struct SetHidden {
+    patient: PatientId,
+    document: DocumentId,
+    hidden: bool,
 }
 
-impl Relay {
-    fn anchor(&self, context: &mut Context, request: &SignedRequest) -> Result<Version> {
-        let payload = hospital::relayed(context, self.hospital, request, &[op::CREATE_DOCUMENT, op::UPDATE_DOCUMENT])?;
-        let draft = |digests| Draft { author: DoctorId(payload.signer), digests, request: Some(request.clone()) };
-        match payload.operation {
-            Operation::CreateDocument { patient, digests } => draft(digests).create(context, patient, self.hospital),
-            Operation::UpdateDocument { document_id, version, digests } => {
-                draft(digests).update(context, document_id, version.0, Some(self.hospital))
-            }
-            _ => Err(INVALID_REQUEST.because("only writes are relayed")),
-        }
-    }
-}
-
-impl Message for Relay {
-    type Wire = MsgRelayAnchors;
+impl Message for SetHidden {
+    type Wire = MsgSetHidden;
 
     fn validate(wire: Self::Wire) -> Result<Self> {
-        require!(
-            (1..=MAX_RELAYED).contains(&wire.requests.len()),
-            INVALID_REQUEST,
-            "a batch has 1 to {MAX_RELAYED} items"
-        );
-        let service = field::parse("service_account", &wire.service_account)?;
-        Ok(Self { service, hospital: HospitalId(wire.hospital_id), requests: wire.requests })
+        Ok(Self {
+            patient: field::parse("patient", &wire.patient)?,
+            document: field::parse("document_id", &wire.document_id)?,
+            hidden: wire.hidden,
+        })
     }
 
     fn signer(&self) -> Signer {
-        Signer::Account(self.service)
+        Signer::Patient(self.patient)
     }
 
-    fn execute(&self, context: &mut Context) -> Result<MsgRelayAnchorsResponse> {
-        hospital::served_by(context.state, self.hospital, self.service)?;
-        let mut outcomes = Vec::new();
-        for (item, request) in (0..).zip(&self.requests) {
-            outcomes.push(match context.attempt(|context| self.anchor(context, request)) {
-                Ok(Version { document_id, version, record_index, .. }) => {
-                    RelayOutcome { document_id, version, record_index, ..RelayOutcome::default() }
-                }
-                Err(rejection) => {
-                    context.emit(EventRelayRefused { item, reason: rejection.reason });
-                    RelayOutcome {
-                        codespace: rejection.code.space.into(),
-                        code: rejection.code.number,
-                        ..RelayOutcome::default()
-                    }
-                }
-            });
-        }
-        Ok(MsgRelayAnchorsResponse { outcomes })
+    fn execute(&self, context: &mut Context) -> Result<MsgSetHiddenResponse> {
+        Documents::belongs_to(context.state, self.document, self.patient)?;
+        context.state.put(&Document { hidden: self.hidden, ..get(context.state, self.document)? });
+        let entry = patient::entry(if self.hidden { Change::Hidden } else { Change::Shown });
+        let entry = HistoryEntry { detail: Scope::Document(self.document).to_string(), ..entry };
+        patient::record(context, patient::get(context.state, self.patient)?, entry);
+        Ok(MsgSetHiddenResponse {})
+    }
+
+    fn is_protective(&self) -> bool {
+        self.hidden
     }
 }

@@ -27,8 +27,11 @@ impl Table for Document {
     }
 
     fn may_follow(&self, before: &Self) -> bool {
-        self.latest_version > before.latest_version
-            && Self { latest_version: before.latest_version, ..self.clone() } == *before
+        let moved_rightly =
+            self.hospital_id == before.hospital_id || self.moved_at_height >= before.moved_at_height.max(1);
+        (&self.patient, &self.author) == (&before.patient, &before.author)
+            && self.latest_version >= before.latest_version
+            && moved_rightly
     }
 }
 
@@ -114,4 +117,10 @@ impl privacy::RecordLengths for Documents {
     fn record_length(state: &State, patient: PatientId) -> u64 {
         head(state, patient).length
     }
+}
+
+/// Only the custody module calls this, once it has checked the patient's consent.
+pub fn move_to(context: &mut crate::modules::Context, document: Document, hospital: HospitalId) {
+    let (moved_from, moved_at_height) = (document.hospital_id, context.block.height);
+    context.state.put(&Document { hospital_id: hospital.0, moved_from, moved_at_height, ..document });
 }

@@ -8,5 +8,5 @@ mod upgrade;
 
 pub use msg::{RemoveValidator, SetValidator, UpdateParams};
 pub use proposal::{SubmitProposal, Vote, end_block};
-pub use state::{consensus_address, default_params, is_operator, params, protocol, validators};
+pub use state::{consensus_address, default_params, is_operator, known_categories, params, protocol, validators};
 pub use upgrade::{CancelUpgrade, ScheduleUpgrade, SignalVersion, apply_due_upgrade};

@@ -3,6 +3,7 @@ use std::collections::BTreeSet;
 use medchain_proto::gov::{Params, Proposal, ProposalStatus, Protocol, Validator};
 use medchain_sdk::Address;
 use medchain_sdk::codes::NOT_OPERATOR;
+use medchain_sdk::coverage::UNCATEGORIZED;
 use medchain_sdk::digest::Hash;
 
 use crate::Result;
@@ -11,6 +12,7 @@ use crate::store::{Broken, Index, State, Table, holds};
 
 const MAX_VALIDATORS: usize = 100;
 const MAX_POWER: u64 = 1_000_000_000;
+const MAX_CATEGORIES: usize = 64;
 const DAY: u64 = 86_400;
 
 pub(super) const PROPOSAL_COUNTER: &str = "proposal";
@@ -28,6 +30,11 @@ pub fn default_params() -> Params {
         patient_messages_per_hour: 600,
         staff_messages_per_hour: 20_000,
         service_messages_per_hour: 1_000_000,
+        require_licences: false,
+        categories: [UNCATEGORIZED, "laboratory", "imaging", "medication", "mental-health", "billing"]
+            .map(String::from)
+            .into(),
+        emergency_seconds: 12 * 3600,
     }
 }
 
@@ -36,6 +43,7 @@ pub(super) fn check_params(params: &Params) -> Result<()> {
     for (name, value, least, most) in [
         ("voting_period_seconds", params.voting_period_seconds, 600, 90 * DAY),
         ("recovery_wait_seconds", params.recovery_wait_seconds, 1, 365 * DAY),
+        ("emergency_seconds", params.emergency_seconds, 1, 7 * DAY),
         ("registrations_per_block", params.registrations_per_block, 1, 1000),
         ("unconfirmed_txs_per_block", params.unconfirmed_txs_per_block, 1, 1000),
         ("unconfirmed_messages_per_hour", params.unconfirmed_messages_per_hour, 5, 10_000),
@@ -45,7 +53,23 @@ pub(super) fn check_params(params: &Params) -> Result<()> {
     ] {
         require!((least..=most).contains(&value), INVALID_REQUEST, "{name} must be from {least} to {most}");
     }
+    let is_word = |name: &String| {
+        (1..=32).contains(&name.len())
+            && name.bytes().all(|byte| byte.is_ascii_lowercase() || byte.is_ascii_digit() || byte == b'-')
+    };
+    require!(
+        params.categories.len() <= MAX_CATEGORIES && params.categories.iter().all(is_word),
+        INVALID_REQUEST,
+        "there are up to {MAX_CATEGORIES} categories, of lower-case letters, digits and dashes"
+    );
     Ok(())
+}
+
+/// Sorted and without repeats, if the chain knows each. That also keeps free text off the chain.
+pub fn known_categories(state: &State, names: &[String]) -> Result<Vec<String>> {
+    let known = params(state).categories;
+    require!(names.iter().all(|name| known.contains(name)), INVALID_REQUEST, "the categories are {}", known.join(", "));
+    Ok(BTreeSet::from_iter(names).into_iter().cloned().collect())
 }
 
 pub(super) fn check_validator(validator: &Validator) -> Result<()> {

@@ -6,5 +6,5 @@ mod query;
 mod state;
 
 pub use keys::{AllowRecovery, ChangeKey, CompleteRecovery, ProposeRecovery, VetoRecovery};
-pub use msg::{CloseRecord, ConfirmCard, ContestClosure, Register};
-pub use state::{controlled_by, controller, entry, get, open, record};
+pub use msg::{CloseRecord, ConfirmCard, ContestClosure, Register, Retire};
+pub use state::{controlled_by, controller, entry, get, in_use, open, recent_changes, record};

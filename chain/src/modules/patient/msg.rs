@@ -4,7 +4,7 @@ use medchain_proto::patient::*;
 use medchain_sdk::digest::Hash;
 use medchain_sdk::{Address, HospitalId, PatientId};
 
-use super::state::{confirmed_by, controlled_by, entry, get, open, record};
+use super::state::{confirmed_by, controlled_by, entry, get, in_use, open, record};
 use crate::Result;
 use crate::modules::{Context, Message, Signer, field, hospital, require};
 
@@ -132,5 +132,24 @@ impl Message for ContestClosure {
         let entry = HistoryEntry { hospital_id: patient.closed_by, ..entry(Change::ClosureContested) };
         record(context, Patient { closed_by: 0, ..patient }, entry);
         Ok(MsgContestClosureResponse {})
+    }
+}
+
+pub struct Retire(PatientId);
+
+impl Message for Retire {
+    type Wire = MsgRetirePatient;
+
+    fn validate(wire: Self::Wire) -> Result<Self> {
+        field::parse("patient", &wire.patient).map(Self)
+    }
+
+    fn signer(&self) -> Signer {
+        Signer::Patient(self.0)
+    }
+
+    fn execute(&self, context: &mut Context) -> Result<MsgRetirePatientResponse> {
+        record(context, Patient { retired: true, ..in_use(context.state, self.0)? }, entry(Change::Retired));
+        Ok(MsgRetirePatientResponse {})
     }
 }

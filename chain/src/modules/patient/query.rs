@@ -1,7 +1,7 @@
 use medchain_proto::patient::*;
 use medchain_sdk::PatientId;
 
-use super::state::{ALERTS, controlled_by, get};
+use super::state::{BY_HEIGHT, controlled_by, get};
 
 use crate::Result;
 use crate::modules::{Query, field, not_found};
@@ -36,9 +36,9 @@ impl Query for QueryHistoryRequest {
     }
 }
 
-impl Query for QueryAlertsRequest {
-    fn answer(self, state: &State) -> Result<QueryAlertsResponse> {
-        let (entries, cursor) = state.feed(&ALERTS, (), self.cursor)?;
-        Ok(QueryAlertsResponse { entries, cursor })
+impl Query for QueryChangesRequest {
+    fn answer(self, state: &State) -> Result<QueryChangesResponse> {
+        let (entries, cursor) = state.feed(&BY_HEIGHT, (), self.cursor)?;
+        Ok(QueryChangesResponse { entries, cursor })
     }
 }

@@ -6,7 +6,7 @@ use crate::modules::{Context, field, hospital, not_found, require};
 use crate::store::{Broken, Index, State, Table, holds};
 
 const BY_CONTROLLER: Index<Patient> = Index::new(0xa0);
-pub(super) const ALERTS: Index<HistoryEntry> = Index::new(0xa1);
+pub(super) const BY_HEIGHT: Index<HistoryEntry> = Index::new(0xa1);
 
 impl Table for Patient {
     fn indexes(&self) -> Vec<Vec<u8>> {
@@ -24,18 +24,15 @@ impl Table for Patient {
     }
 
     fn may_follow(&self, before: &Self) -> bool {
-        self.registered_at == before.registered_at && self.history_length > before.history_length
+        self.registered_at == before.registered_at
+            && self.history_length > before.history_length
+            && self.retired >= before.retired
     }
 }
 
 impl Table for HistoryEntry {
     fn indexes(&self) -> Vec<Vec<u8>> {
-        match self.change() {
-            Change::RecoveryProposed | Change::Recovered | Change::Erased => {
-                vec![ALERTS.key((self.height, &self.patient, self.index))]
-            }
-            _ => Vec::new(),
-        }
+        vec![BY_HEIGHT.key((self.height, &self.patient, self.index))]
     }
 
     fn check(&self, state: &State) -> Result<(), Broken> {
@@ -49,9 +46,22 @@ pub fn get(state: &State, id: PatientId) -> Result<Patient> {
     state.get(&id).ok_or_else(|| not_found(format!("patient {id}")))
 }
 
+/// The patient, unless this was a pseudonym that they have retired.
+pub fn in_use(state: &State, id: PatientId) -> Result<Patient> {
+    let patient = get(state, id)?;
+    require!(!patient.retired, RETIRED, "{id} is retired, and opens nothing");
+    Ok(patient)
+}
+
+/// The patient's newest `limit` changes, from the newest on.
+pub fn recent_changes(state: &State, id: PatientId, limit: usize) -> impl Iterator<Item = HistoryEntry> {
+    let length = get(state, id).map_or(0, |patient| patient.history_length);
+    (1..=length).rev().take(limit).filter_map(move |index| state.get(&(id, index)))
+}
+
 /// The patient, if their record can still be written to.
 pub fn open(state: &State, id: PatientId) -> Result<Patient> {
-    let patient = get(state, id)?;
+    let patient = in_use(state, id)?;
     require!(patient.closed_by == 0, RECORD_CLOSED, "hospital {} closed the record of {id}", patient.closed_by);
     Ok(patient)
 }

@@ -129,8 +129,15 @@ impl Write {
         let Self { title, category, code, date, content_type, bytes, direct, .. } = self;
         let content_type = content_type.map_or_else(|| source.content_type(), Ok)?;
         let mode = if metadata::is_json(&content_type) && !bytes { HashMode::Json } else { HashMode::Bytes };
-        let metadata =
-            serde_json::to_vec(&Metadata { content_type, title, filename: source.name.clone(), category, code, date })?;
+        let metadata = serde_json::to_vec(&Metadata {
+            content_type,
+            title,
+            filename: source.name.clone(),
+            category,
+            code,
+            date,
+            provenance: None,
+        })?;
         metadata::parse(&metadata)?;
         let (key, pending) = (session.key()?, Pending::resume(session, &source, &target, &metadata, version)?);
         let salt = pending.salt;

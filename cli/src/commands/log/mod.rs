@@ -122,16 +122,15 @@ impl Log {
         let (mut links, mut entries, mut unanchored) = (0, 0, 0);
         let name_of = |address: &str| session.name_of(address);
         for record in session.records(&self.whose).await? {
-            events.extend(
-                session.prover()?.history(record.patient).await?.iter().map(|entry| Event::of_change(entry, &name_of)),
-            );
+            let history = session.prover()?.history(record.patient).await?;
+            events.extend(history.iter().map(|entry| Event::of_change(entry, &name_of)));
             if self.verify {
                 links += session.prover()?.record_chain(record.patient).await?.len();
             }
             for log in fetch_logs(session, &record, receipts.as_deref()).await? {
                 entries += log.entries.len();
                 unanchored += (log.entries.len() as u64).saturating_sub(log.anchored);
-                events.extend(log.entries.iter().map(|entry| Event::of_access(entry, &name_of)));
+                events.extend(log.entries.iter().map(|entry| Event::of_access(entry, &history, &name_of)));
                 faults.extend(log.fault);
             }
         }

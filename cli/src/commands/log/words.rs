@@ -1,12 +1,14 @@
 //! Puts the chain's history and the hospitals' log entries into words.
 
+use base64::Engine;
+use base64::prelude::BASE64_STANDARD;
 use medchain_proto::patient::{Change, HistoryEntry};
 use medchain_proto::service::LogEntry;
 use medchain_sdk::Scope;
-use medchain_sdk::access_log::{ALLOWED, describe_operation};
+use medchain_sdk::access_log::{ALLOWED, describe_operation, follows_revocation};
 use medchain_sdk::request::op;
 
-use crate::commands::access::{describe_rights, describe_scope};
+use crate::commands::access::{describe_categories, describe_rights, describe_scope};
 use crate::commands::delegate::describe_power;
 use crate::output::when;
 
@@ -29,6 +31,11 @@ pub struct Event {
     pub words: String,
 }
 
+fn recipient(entry: &LogEntry) -> Option<String> {
+    let payload: serde_json::Value = serde_json::from_slice(&BASE64_STANDARD.decode(&entry.payload).ok()?).ok()?;
+    payload["recipient"].as_str().map(str::to_owned)
+}
+
 impl Event {
     pub fn is_refusal(&self) -> bool {
         self.outcome != ALLOWED
@@ -40,7 +47,7 @@ impl Event {
             .map_or_else(|| "chain".into(), |id| format!("hospital {id}"))
     }
 
-    pub fn of_access(entry: &LogEntry, name_of: &impl Fn(&str) -> String) -> Self {
+    pub fn of_access(entry: &LogEntry, history: &[HistoryEntry], name_of: &impl Fn(&str) -> String) -> Self {
         let who = format!("{} {}", entry.role, name_of(&entry.actor));
         let what = match entry.version {
             0 => entry.document_id.clone(),
@@ -57,8 +64,15 @@ impl Event {
             op::READ_DOCUMENT => format!("{who} read {what}"),
             op::READ_HISTORY => format!("{who} saw the history of {what}"),
             op::LIST_DOCUMENTS => format!("{who} listed the documents"),
+            op::SHARE_DOCUMENT => format!("{who} handed {what} to {}", name_of(&recipient(entry).unwrap_or_default())),
             _ => format!("{who} asked to {asked}{about}"),
         };
+        let marks = [
+            (entry.emergency_id != 0).then(|| format!("EMERGENCY {}: ", entry.emergency_id)),
+            follows_revocation(entry, history).then(|| "FOR REVIEW, AFTER A REVOCATION: ".into()),
+            entry.offline.then(|| "OFFLINE: ".into()),
+        ];
+        let words = marks.into_iter().flatten().chain([words]).collect();
         let LogEntry {
             time, height, hospital_id, index, patient, actor, operation, outcome, document_id, version, ..
         } = entry.clone();
@@ -83,7 +97,9 @@ impl Event {
     pub fn of_change(entry: &HistoryEntry, name_of: &impl Fn(&str) -> String) -> Self {
         let (actor, subject, hospital, until) =
             (name_of(&entry.actor), name_of(&entry.subject), entry.hospital_id, when(entry.until));
-        let (scope, power) = (describe_scope(&entry.detail), describe_power(&entry.detail));
+        let (scope, power) =
+            (describe_scope(&entry.detail) + &describe_categories(&entry.categories), describe_power(&entry.detail));
+        let emergency = entry.emergency_id;
         let words = match entry.change() {
             Change::Registered => format!("{actor} registered"),
             Change::CardConfirmed => format!("hospital {hospital} confirmed the patient's card"),
@@ -106,6 +122,27 @@ impl Event {
             Change::Recovered => format!("hospital {hospital} handed the record to the new key {subject}"),
             Change::PreferencesSet => format!("{subject} changed their notice preferences at hospital {hospital}"),
             Change::Erased => format!("{subject} erased their record at hospital {hospital}"),
+            Change::Hidden => format!("{actor} hid {scope} from whole-card grants"),
+            Change::Shown => format!("{actor} stopped hiding {scope}"),
+            Change::ArchiveSet if hospital == 0 => format!("{actor} withdrew their consent to an archive"),
+            Change::ArchiveSet => format!("{actor} let their documents be handed on to hospital {hospital}"),
+            Change::CustodyMoved => format!("{subject} moved {} documents to hospital {hospital}", entry.detail),
+            Change::Retired => format!("{actor} was retired"),
+            Change::EmergencyPolicySet => format!(
+                "{actor} set the emergency policy to {}",
+                entry.detail.trim_start_matches("MODE_").to_lowercase().replace('_', "-")
+            ),
+            Change::EmergencyRequested if entry.until > 0 => {
+                format!("EMERGENCY {emergency}: {actor} broke the glass, and can read until {until}")
+            }
+            Change::EmergencyRequested => format!("EMERGENCY {emergency}: {actor} asked an arbiter for access"),
+            Change::EmergencyApproved => format!("EMERGENCY {emergency}: {actor} approved the request of {subject}"),
+            Change::EmergencyRefused => format!("EMERGENCY {emergency}: {actor} refused the request of {subject}"),
+            Change::EmergencyEnded => format!("EMERGENCY {emergency}: {actor} ended the access of {subject}"),
+            Change::EscrowSet => format!("{actor} changed the escrow of their pseudonyms"),
+            Change::EscrowReleased => {
+                format!("EMERGENCY {emergency}: {actor} released their share of the escrow to {subject}")
+            }
             Change::Unspecified => "a change that only a newer medchain can describe".into(),
         };
         let (hospital_id, document_id) = match entry.detail.parse() {

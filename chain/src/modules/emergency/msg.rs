@@ -1,0 +1,159 @@
+use medchain_proto::emergency::*;
+use medchain_proto::institution::Kind;
+use medchain_proto::patient::{Change, HistoryEntry};
+use medchain_sdk::digest::Hash;
+use medchain_sdk::{Address, DoctorId, PatientId};
+
+use super::state::{EMERGENCY_COUNTER, get, in_force, latest, policy, record};
+use crate::Result;
+use crate::modules::{
+    Context, Message, Signer, access, counter, doctor, field, gov, institution, licence, patient, require,
+};
+
+/// After this long the emergency is over, and an approval opens nothing.
+const RULING_SECONDS: u64 = 7 * 86_400;
+
+pub struct SetPolicy(PatientId, Policy);
+
+impl Message for SetPolicy {
+    type Wire = MsgSetEmergencyPolicy;
+
+    fn validate(wire: Self::Wire) -> Result<Self> {
+        require!(
+            Mode::try_from(wire.mode).is_ok(),
+            INVALID_REQUEST,
+            "mode is MODE_NONE, MODE_ARBITER or MODE_BREAK_GLASS"
+        );
+        let id: PatientId = field::parse("patient", &wire.patient)?;
+        Ok(Self(id, Policy { patient: id.to_string(), mode: wire.mode, pass_notice_outage: wire.pass_notice_outage }))
+    }
+
+    fn signer(&self) -> Signer {
+        Signer::Patient(self.0)
+    }
+
+    fn execute(&self, context: &mut Context) -> Result<MsgSetEmergencyPolicyResponse> {
+        context.state.put(&self.1);
+        let entry =
+            HistoryEntry { detail: self.1.mode().as_str_name().into(), ..patient::entry(Change::EmergencyPolicySet) };
+        patient::record(context, patient::get(context.state, self.0)?, entry);
+        Ok(MsgSetEmergencyPolicyResponse {})
+    }
+
+    fn is_protective(&self) -> bool {
+        self.1.mode() == Mode::None
+    }
+}
+
+pub struct Request {
+    doctor: DoctorId,
+    patient: PatientId,
+    reason_hash: Hash,
+}
+
+impl Message for Request {
+    type Wire = MsgRequestEmergency;
+
+    fn validate(wire: Self::Wire) -> Result<Self> {
+        let (doctor, patient) = (field::parse("doctor", &wire.doctor)?, field::parse("patient", &wire.patient)?);
+        Ok(Self { doctor, patient, reason_hash: field::parse("reason_hash", &wire.reason_hash)? })
+    }
+
+    fn signer(&self) -> Signer {
+        Signer::Account(self.doctor.0)
+    }
+
+    fn execute(&self, context: &mut Context) -> Result<MsgRequestEmergencyResponse> {
+        let (state, now) = (&*context.state, context.block.time);
+        let hospital_id = doctor::active(state, self.doctor)?.hospital_id;
+        licence::held(state, self.doctor, now)?;
+        patient::in_use(state, self.patient)?;
+        access::not_paused(state)?;
+        let mode = policy(state, self.patient).mode();
+        require!(mode != Mode::None, NO_POLICY, "{} has not allowed emergency access", self.patient);
+        require!(
+            in_force(state, self.patient, self.doctor, now).is_none(),
+            EMERGENCY_OPEN,
+            "this doctor already has emergency access"
+        );
+        // Once stopped, a doctor cannot just break the glass again: it takes an arbiter's approval first.
+        let was_stopped = latest(state, self.patient, self.doctor)
+            .is_some_and(|last| last.ended || last.ruling() == Ruling::Refused || last.expires_at == 0);
+        let expires_at =
+            if mode == Mode::BreakGlass && !was_stopped { now + gov::params(state).emergency_seconds } else { 0 };
+        let emergency = Emergency {
+            id: counter::next(context.state, EMERGENCY_COUNTER),
+            patient: self.patient.to_string(),
+            doctor: self.doctor.to_string(),
+            reason_hash: self.reason_hash.to_string(),
+            filed_at: now,
+            hospital_id,
+            expires_at,
+            ..Emergency::default()
+        };
+        record(context, &emergency, Change::EmergencyRequested)
+            .map(|()| MsgRequestEmergencyResponse { emergency_id: emergency.id })
+    }
+}
+
+pub struct Decide {
+    arbiter: Address,
+    id: u64,
+    approve: bool,
+}
+
+impl Message for Decide {
+    type Wire = MsgDecideEmergency;
+
+    fn validate(wire: Self::Wire) -> Result<Self> {
+        Ok(Self { arbiter: field::parse("arbiter", &wire.arbiter)?, id: wire.emergency_id, approve: wire.approve })
+    }
+
+    fn signer(&self) -> Signer {
+        Signer::Account(self.arbiter)
+    }
+
+    fn execute(&self, context: &mut Context) -> Result<MsgDecideEmergencyResponse> {
+        institution::active(context.state, self.arbiter, Kind::Arbiter)?;
+        let (mut emergency, now) = (get(context.state, self.id)?, context.block.time);
+        require!(emergency.ruling() == Ruling::Pending, EMERGENCY_CLOSED, "request {} has its ruling", self.id);
+        require!(emergency.doctor != self.arbiter.to_string(), UNAUTHORIZED, "nobody rules on their own request");
+        // Reviewing a broken glass does not lengthen it.
+        if self.approve && emergency.expires_at == 0 && !emergency.ended && now < emergency.filed_at + RULING_SECONDS {
+            emergency.expires_at = now + gov::params(context.state).emergency_seconds;
+        }
+        let (ruling, change) = if self.approve {
+            (Ruling::Approved, Change::EmergencyApproved)
+        } else {
+            (Ruling::Refused, Change::EmergencyRefused)
+        };
+        let emergency = Emergency { ruling: ruling.into(), arbiter: self.arbiter.to_string(), ..emergency };
+        record(context, &emergency, change).map(|()| MsgDecideEmergencyResponse {})
+    }
+}
+
+pub struct End(PatientId, u64);
+
+impl Message for End {
+    type Wire = MsgEndEmergency;
+
+    fn validate(wire: Self::Wire) -> Result<Self> {
+        Ok(Self(field::parse("patient", &wire.patient)?, wire.emergency_id))
+    }
+
+    fn signer(&self) -> Signer {
+        Signer::Patient(self.0)
+    }
+
+    fn execute(&self, context: &mut Context) -> Result<MsgEndEmergencyResponse> {
+        let emergency = get(context.state, self.1)?;
+        require!(emergency.patient == self.0.to_string(), UNAUTHORIZED, "request {} is about another patient", self.1);
+        require!(!emergency.ended, EMERGENCY_CLOSED, "request {} has been ended", self.1);
+        record(context, &Emergency { ended: true, ..emergency }, Change::EmergencyEnded)
+            .map(|()| MsgEndEmergencyResponse {})
+    }
+
+    fn is_protective(&self) -> bool {
+        true
+    }
+}

@@ -1,0 +1,63 @@
+//! What a grant reaches. The chain decides with these rules, and a hospital applies them to lists and when offline.
+
+use medchain_proto::access::Grant;
+use medchain_proto::document::Document;
+use medchain_proto::licence::Licence;
+
+use crate::{DoctorId, HospitalId, PatientId, Rights, Scope};
+
+/// In a licence: every category.
+pub const EVERY_CATEGORY: &str = "*";
+/// The category of a document whose metadata names none.
+pub const UNCATEGORIZED: &str = "general";
+
+pub fn gives(grant: &Grant, right: Rights, now: u64) -> bool {
+    grant.expires_at > now && right.is_within(grant.rights)
+}
+
+/// A move must not widen a grant: one made before it gains nothing at the new hospital.
+pub fn reaches(grant: &Grant, document: &Document, right: Rights) -> bool {
+    let made_since_move = grant.height > document.moved_at_height;
+    match grant.scope.parse() {
+        Ok(Scope::Hospital(id)) => id.0 == document.hospital_id && !document.hidden && made_since_move,
+        Ok(Scope::Document(id)) => id.to_string() == document.id && (right == Rights::READ || made_since_move),
+        Err(_) => false,
+    }
+}
+
+/// Stands in for an emergency or a consent, which is no grant on the chain.
+pub fn whole_card(
+    patient: PatientId,
+    doctor: DoctorId,
+    hospital: HospitalId,
+    rights: Rights,
+    expires_at: u64,
+) -> Grant {
+    let (patient, doctor, scope) = (patient.to_string(), doctor.to_string(), Scope::Hospital(hospital).to_string());
+    Grant { patient, doctor, scope, rights: rights.bits(), expires_at, categories: Vec::new(), height: u64::MAX }
+}
+
+pub fn no_grant(patient: PatientId, right: Rights) -> String {
+    format!("no {} grant from {patient}", right.to_string().to_uppercase())
+}
+
+/// The categories of the licences that have not expired.
+pub fn licensed(licences: &[Licence], now: u64) -> Vec<String> {
+    licences.iter().filter(|licence| licence.expires_at > now).flat_map(|licence| licence.categories.clone()).collect()
+}
+
+pub fn is_unlimited<'a>(grants: impl IntoIterator<Item = &'a Grant>, licensed: &[String]) -> bool {
+    licensed.iter().any(|name| name == EVERY_CATEGORY) && grants.into_iter().any(|grant| grant.categories.is_empty())
+}
+
+/// The form in which a document's category is compared.
+pub fn category_of(written: Option<&str>) -> String {
+    written.map(str::trim).filter(|name| !name.is_empty()).unwrap_or(UNCATEGORIZED).to_lowercase()
+}
+
+/// Whether one of the grants, and the licence, take in the category.
+pub fn permits<'a>(grants: impl IntoIterator<Item = &'a Grant>, licensed: &[String], category: &str) -> bool {
+    let has = |names: &[String]| names.iter().any(|name| name == category);
+    (has(licensed) || licensed.iter().any(|name| name == EVERY_CATEGORY))
+        && grants.into_iter().any(|grant| grant.categories.is_empty() || has(&grant.categories))
+}

@@ -1,0 +1,227 @@
+//! Which signed operation a FHIR request is. The signing proxy and the hospital both read it from here.
+
+use base64::Engine;
+use base64::prelude::BASE64_STANDARD;
+use serde_json::Value;
+
+use crate::canonical::{DEFAULT_MAX_DEPTH, canonicalize};
+use crate::digest::{Digests, HashMode, Salt};
+use crate::metadata::{self, Metadata};
+use crate::request::{Operation, Ordinal};
+use crate::{DocumentId, Invalid, PatientId};
+
+/// A FHIR body is held whole, and has its content in base64.
+pub const MAX_BODY_BYTES: usize = 48 << 20;
+/// The header by which a proxy says where its clients reach it.
+pub const BASE_HEADER: &str = "x-medchain-fhir-base";
+pub const CODE_SYSTEMS: [(&str, &str); 3] = [
+    ("LOINC", "http://loinc.org"),
+    ("SNOMED-CT", "http://snomed.info/sct"),
+    ("ICD-10", "http://hl7.org/fhir/sid/icd-10"),
+];
+/// Stands before the name of any other system of the catalogue.
+pub const OTHER_SYSTEM: &str = "urn:medchain:system:";
+
+/// The catalogue's name for a FHIR code system.
+pub fn system_name(uri: &str) -> &str {
+    CODE_SYSTEMS
+        .iter()
+        .find(|(_, known)| uri.starts_with(known))
+        .map_or_else(|| uri.trim_start_matches(OTHER_SYSTEM), |(name, _)| name)
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Interaction {
+    Capabilities,
+    Create,
+    Transaction,
+    Update(DocumentId),
+    Read(DocumentId, Option<Ordinal>),
+    Search(PatientId),
+    Binary(DocumentId, Ordinal),
+    Consents(PatientId),
+    AuditEvents(PatientId),
+    Provenance(DocumentId),
+}
+
+fn patient(reference: &str) -> Result<PatientId, Invalid> {
+    reference.rsplit('/').next().unwrap_or_default().parse()
+}
+
+impl Interaction {
+    /// `path` is what follows `/fhir`. `None` if this server has no such interaction.
+    pub fn of(method: &str, path: &str, query: &[(String, String)]) -> Result<Option<Self>, Invalid> {
+        let parameter = |names: &[&str]| {
+            let found = query.iter().find(|(name, _)| names.contains(&name.as_str()));
+            found
+                .map(|(_, value)| value.as_str())
+                .ok_or_else(|| Invalid(format!("this search needs the parameter `{}`", names[0])))
+        };
+        let whose = || patient(parameter(&["patient", "subject"])?);
+        let segments: Vec<_> = path.split('/').filter(|segment| !segment.is_empty()).collect();
+        Ok(Some(match (method, segments.as_slice()) {
+            ("GET", ["metadata"]) => Self::Capabilities,
+            ("POST", []) => Self::Transaction,
+            ("POST", ["DocumentReference"]) => Self::Create,
+            ("GET", ["DocumentReference"]) => Self::Search(whose()?),
+            ("PUT", ["DocumentReference", id]) => Self::Update(id.parse()?),
+            ("GET", ["DocumentReference", id]) => Self::Read(id.parse()?, None),
+            ("GET", ["DocumentReference", id, "_history", version]) => Self::Read(id.parse()?, Some(version.parse()?)),
+            ("GET", ["Binary", id]) => {
+                let (id, version) =
+                    id.split_once(".v").ok_or_else(|| Invalid::new("a Binary's ID looks like DOC-1.v2"))?;
+                Self::Binary(id.parse()?, version.parse()?)
+            }
+            ("GET", ["Consent"]) => Self::Consents(whose()?),
+            ("GET", ["AuditEvent"]) => Self::AuditEvents(whose()?),
+            ("GET", ["Provenance"]) => {
+                Self::Provenance(parameter(&["target"])?.trim_start_matches("DocumentReference/").parse()?)
+            }
+            _ => return Ok(None),
+        }))
+    }
+
+    /// What to sign, for an interaction that has no body.
+    pub fn reading(self) -> Option<Operation> {
+        match self {
+            Self::Read(document_id, _) | Self::Provenance(document_id) => Some(Operation::ReadHistory { document_id }),
+            Self::Search(patient) => Some(Operation::ListDocuments { patient }),
+            Self::Binary(document_id, version) => Some(Operation::ReadDocument { document_id, version: Some(version) }),
+            Self::Consents(patient) | Self::AuditEvents(patient) => Some(Operation::ReadAccessLog { patient }),
+            Self::Capabilities | Self::Create | Self::Transaction | Self::Update(_) => None,
+        }
+    }
+}
+
+/// The document in a create, an update or a transaction.
+pub struct Submission {
+    pub patient: PatientId,
+    pub metadata: Metadata,
+    pub content: Vec<u8>,
+    /// In a transaction, whether the `Binary` came before the `DocumentReference`.
+    pub binary_first: bool,
+    /// For an update: the document, and its new version.
+    next: Option<(DocumentId, u64)>,
+}
+
+fn text(value: &Value) -> Option<String> {
+    value.as_str().map(str::to_owned)
+}
+
+fn base64(value: &Value) -> Option<Vec<u8>> {
+    BASE64_STANDARD.decode(value.as_str()?.replace(char::is_whitespace, "")).ok()
+}
+
+/// The transaction's `DocumentReference`, the `Binary` that it points to, and whether that came first.
+fn pair(bundle: &Value) -> Result<(&Value, Option<&Value>, bool), Invalid> {
+    let entries =
+        bundle["entry"].as_array().filter(|_| bundle["resourceType"] == "Bundle" && bundle["type"] == "transaction");
+    let invalid = || {
+        Invalid::new(
+            "a transaction POSTs one DocumentReference, and the one Binary that its attachment's urn:uuid names",
+        )
+    };
+    let Some([first, second]) = entries.map(Vec::as_slice) else { return Err(invalid()) };
+    let binary_first = first["resource"]["resourceType"] == "Binary";
+    let (reference, binary) = if binary_first { (second, first) } else { (first, second) };
+    let url = &reference["resource"]["content"][0]["attachment"]["url"];
+    let joined = url.as_str().is_some_and(|url| url.starts_with("urn:uuid:"))
+        && binary["fullUrl"] == *url
+        && binary["resource"]["resourceType"] == "Binary";
+    let posted = [first, second].iter().all(|entry| entry["request"]["method"] == "POST");
+    (joined && posted).then_some((&reference["resource"], Some(&binary["resource"]), binary_first)).ok_or_else(invalid)
+}
+
+impl Submission {
+    pub fn parse(interaction: Interaction, body: &[u8], if_match: Option<&str>) -> Result<Self, Invalid> {
+        let json = canonicalize(body, 64).map_err(|error| Invalid(format!("the body is not JSON: {error}")))?;
+        let root: Value = serde_json::from_slice(&json).map_err(|_| Invalid::new("the body is not a FHIR resource"))?;
+        let (resource, binary, binary_first) =
+            if interaction == Interaction::Transaction { pair(&root)? } else { (&root, None, false) };
+        if resource["resourceType"] != "DocumentReference" || resource["content"].as_array().map(Vec::len) != Some(1) {
+            return Err(Invalid::new("expected a DocumentReference with one content"));
+        }
+        if resource["status"] != "current" {
+            return Err(Invalid::new("status must be current: to correct a document, write a new version"));
+        }
+        let attachment = &resource["content"][0]["attachment"];
+        let holder = binary.unwrap_or(attachment);
+        let content =
+            base64(&holder["data"]).ok_or_else(|| Invalid::new("the content must come in `data`, in base64"))?;
+        let sha1 = || ring::digest::digest(&ring::digest::SHA1_FOR_LEGACY_USE_ONLY, &content);
+        if attachment["size"].as_u64().is_some_and(|size| size != content.len() as u64)
+            || base64(&attachment["hash"]).is_some_and(|hash| hash != sha1().as_ref())
+        {
+            return Err(Invalid::new("the attachment's size or SHA-1 hash is not that of its data"));
+        }
+        let (kind, category) = (&resource["type"]["coding"][0], &resource["category"][0]);
+        let metadata = Metadata {
+            content_type: text(&attachment["contentType"]).or_else(|| text(&holder["contentType"])).unwrap_or_default(),
+            title: text(&resource["description"]),
+            filename: text(&attachment["title"]),
+            category: text(&category["coding"][0]["code"]).or_else(|| text(&category["text"])),
+            code: text(&kind["code"])
+                .map(|code| kind["system"].as_str().map_or(code.clone(), |uri| format!("{}|{code}", system_name(uri)))),
+            date: text(&resource["date"]).or_else(|| text(&attachment["creation"])),
+            provenance: None,
+        };
+        let next = match interaction {
+            Interaction::Update(id) => {
+                let current = if_match
+                    .map(|tag| tag.trim_start_matches("W/").trim_matches('"'))
+                    .or(resource["meta"]["versionId"].as_str());
+                let current = current.and_then(|version| version.parse::<Ordinal>().ok());
+                Some((
+                    id,
+                    current.ok_or_else(|| Invalid::new("an update names the version that it replaces, in If-Match"))?.0
+                        + 1,
+                ))
+            }
+            _ => None,
+        };
+        let patient = patient(resource["subject"]["reference"].as_str().unwrap_or_default())
+            .map_err(|error| Invalid(format!("subject: {error}")))?;
+        Ok(Self { patient, metadata, content, binary_first, next })
+    }
+
+    pub fn metadata_bytes(&self) -> Vec<u8> {
+        serde_json::to_vec(&self.metadata).expect("metadata is JSON")
+    }
+
+    pub fn operation(&self, salt: &Salt) -> Result<Operation, Invalid> {
+        let mode = if metadata::is_json(&self.metadata.content_type) { HashMode::Json } else { HashMode::Bytes };
+        let content = salt
+            .content_hash(mode, &self.content, DEFAULT_MAX_DEPTH)
+            .map_err(|error| Invalid(format!("the attachment is not valid JSON: {error}")))?;
+        let digests = Digests { content, mode, metadata: salt.hash(&self.metadata_bytes()) };
+        Ok(match self.next {
+            Some((document_id, version)) => {
+                Operation::UpdateDocument { document_id, version: Ordinal(version), digests }
+            }
+            None => Operation::CreateDocument { patient: self.patient, digests },
+        })
+    }
+}
+
+/// A refusal as FHIR writes one, with its HTTP status.
+pub fn operation_outcome(problem: &crate::problem::Problem) -> (u16, Value) {
+    use crate::problem::Code::*;
+    let issue = match problem.code {
+        InvalidRequest | HashMismatch => "invalid",
+        Unauthenticated => "login",
+        Forbidden => "forbidden",
+        NotFound => "not-found",
+        Erased => "deleted",
+        Replay => "duplicate",
+        VersionConflict => "conflict",
+        IntegrityViolation => "security",
+        TooLarge => "too-long",
+        RateLimited => "throttled",
+        ChainUnavailable | StorageUnavailable | NotificationUnavailable => "transient",
+    };
+    let details = serde_json::json!({"coding": [{"system": "urn:medchain:problem", "code": problem.code}]});
+    let issue =
+        serde_json::json!({"severity": "error", "code": issue, "details": details, "diagnostics": problem.detail});
+    let status = if problem.code == VersionConflict { 412 } else { problem.code.status() };
+    (status, serde_json::json!({"resourceType": "OperationOutcome", "issue": [issue]}))
+}
