@@ -7,7 +7,7 @@ use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
 use medchain_sdk::files::{Existing, read_text, write_private};
 use medchain_sdk::sealed::{open_with_passphrase, seal_with_passphrase};
-use medchain_sdk::{Address, SigningKey};
+use medchain_sdk::{Address, Seed, SigningKey};
 use serde::{Deserialize, Serialize};
 use zeroize::Zeroizing;
 
@@ -33,6 +33,8 @@ pub struct Entry {
 /// A key that has been unlocked.
 pub struct Wallet {
     pub key: SigningKey,
+    pub seed: Seed,
+    pub index: u32,
 }
 
 impl Entry {
@@ -101,6 +103,7 @@ impl Keyring {
         let phrase = open_with_passphrase(&passphrase, &entry.context(), &sealed)
             .map_err(|_| anyhow!("the passphrase for {name} is wrong"))?;
         let phrase = Zeroizing::new(String::from_utf8_lossy(&phrase).into_owned());
-        Ok(Wallet { key: SigningKey::from_mnemonic(&phrase, entry.index)? })
+        let seed = Seed::from_mnemonic(&phrase)?;
+        Ok(Wallet { key: seed.account(entry.index)?, seed, index: entry.index })
     }
 }

@@ -2,10 +2,12 @@
 
 mod chart;
 mod commands;
+mod container;
 mod keyring;
 mod output;
 mod prompt;
 mod receipts;
+mod records;
 mod session;
 
 use std::process::ExitCode;

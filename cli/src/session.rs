@@ -12,6 +12,7 @@ use medchain_sdk::{Address, HospitalId, PatientId, SigningKey, codes};
 use serde::{Deserialize, Serialize};
 
 use crate::keyring::{Keyring, Wallet};
+use crate::records::Record;
 
 pub const CONFIG_FILE: &str = "config.toml";
 
@@ -29,6 +30,18 @@ pub struct Globals {
     home: Option<PathBuf>,
     #[command(flatten)]
     connection: Connection,
+    /// Have hospitals encrypt their answers to you, so that no proxy on the way can read them
+    #[arg(long, global = true)]
+    sealed: bool,
+    /// Go straight to this hospital, which is cut off from the chain. Nothing can then be proved
+    #[arg(long, global = true, value_name = "URL")]
+    offline: Option<String>,
+    /// With --offline: a token from the patient's `medchain access consent`
+    #[arg(long, global = true, value_name = "TOKEN", requires = "offline")]
+    consent: Option<String>,
+    /// Reach the pseudonyms that were released to you for this emergency request
+    #[arg(long, global = true, value_name = "REQUEST")]
+    released: Option<u64>,
     /// Read the keyring's passphrase from this file, and do not ask
     #[arg(long, global = true, env = "MEDCHAIN_KEYRING_PASSPHRASE_FILE", value_name = "FILE")]
     keyring_passphrase_file: Option<PathBuf>,
@@ -55,25 +68,16 @@ pub struct Session {
     pub keyring: Keyring,
     pub connection: Connection,
     pub chain: Chain,
+    pub released: Option<u64>,
+    pub(crate) own_records: tokio::sync::OnceCell<Vec<Record>>,
+    sealed: bool,
+    offline: Option<String>,
+    consent: Option<String>,
     from: Option<String>,
     wallet: OnceLock<Wallet>,
     prover: OnceLock<Prover>,
     chain_id: tokio::sync::OnceCell<String>,
     names: OnceLock<BTreeMap<String, String>>,
-}
-
-/// A record, and the key to reach it with: its patient's, a delegate's or a doctor's.
-#[derive(Clone)]
-pub struct Record {
-    pub patient: PatientId,
-    pub key: SigningKey,
-}
-
-#[derive(clap::Args)]
-pub struct Whose {
-    /// Whose record [default: your own]
-    #[arg(long, value_name = "ADDRESS")]
-    pub patient: Option<String>,
 }
 
 impl Session {
@@ -96,6 +100,11 @@ impl Session {
             chain: Chain::new(connection.node.as_deref().unwrap_or("http://127.0.0.1:9090"))?,
             json: globals.json,
             from: globals.from,
+            released: globals.released,
+            own_records: tokio::sync::OnceCell::new(),
+            sealed: globals.sealed,
+            offline: globals.offline,
+            consent: globals.consent,
             wallet: OnceLock::new(),
             prover: OnceLock::new(),
             chain_id: tokio::sync::OnceCell::new(),
@@ -105,7 +114,7 @@ impl Session {
         })
     }
 
-    fn key_name(&self) -> Result<&str> {
+    pub fn key_name(&self) -> Result<&str> {
         self.from.as_deref().context("say whose key signs this with --from KEY; `medchain keys list` shows the keys")
     }
 
@@ -150,6 +159,9 @@ impl Session {
 
     /// The permanent ID behind an address, which may be that of a later key. `None` if it is no patient's.
     pub async fn find_patient(&self, address: Address) -> Result<Option<PatientId>> {
+        if self.offline.is_some() {
+            return Ok(Some(PatientId(address)));
+        }
         let found = match self.chain.query(QueryPatientRequest { address: address.to_string() }).await {
             Err(error) if error.is(codes::NOT_FOUND) => self
                 .chain
@@ -169,22 +181,6 @@ impl Session {
         found.with_context(|| {
             format!("{text} is not a registered patient; they can run: medchain patient register --from KEY")
         })
-    }
-
-    pub async fn own_record(&self) -> Result<Record> {
-        Ok(Record { patient: self.patient(self.key_name()?).await?, key: self.key()?.clone() })
-    }
-
-    /// The records that a command covers.
-    pub async fn records(&self, whose: &Whose) -> Result<Vec<Record>> {
-        let patient = match &whose.patient {
-            Some(patient) => self.patient(patient).await?,
-            None => self
-                .find_patient(self.me()?)
-                .await?
-                .context("this key is no patient's; say whose record with --patient ADDRESS")?,
-        };
-        Ok(vec![Record { patient, key: self.key()?.clone() }])
     }
 
     pub fn trust_root(&self) -> Result<TrustRoot> {
@@ -214,6 +210,42 @@ impl Session {
     /// Its address is proved, so that a node cannot send a document, or a request for one, elsewhere.
     pub async fn hospital(&self, id: HospitalId) -> Result<Hospital> {
         let endpoint = self.prover()?.hospital(id).await?.endpoint;
-        Ok(Hospital::new(self.chain_id().await?, id, &endpoint)?)
+        self.hospital_at(self.chain_id().await?, id, &endpoint)
+    }
+
+    pub fn hospital_at(&self, chain_id: &str, id: HospitalId, url: &str) -> Result<Hospital> {
+        let hospital = Hospital::new(chain_id, id, url)?.with_consent(self.consent.clone());
+        Ok(if self.sealed { hospital.sealed() } else { hospital })
+    }
+
+    /// The hospital that `--offline` names, as it describes itself.
+    pub async fn offline_hospital(&self) -> Result<Option<Hospital>> {
+        let Some(url) = self.offline.as_deref().map(|url| url.trim_end_matches('/')) else { return Ok(None) };
+        let ask = async {
+            medchain_sdk::client::http()
+                .build()?
+                .get(format!("{url}/v1/info"))
+                .send()
+                .await?
+                .json::<serde_json::Value>()
+                .await
+        };
+        let info = ask.await.with_context(|| format!("no hospital answers at {url}"))?;
+        let (chain_id, id) = info["chain_id"]
+            .as_str()
+            .zip(info["hospital_id"].as_u64())
+            .with_context(|| format!("{url} is no hospital"))?;
+        self.hospital_at(chain_id, HospitalId(id), url).map(Some)
+    }
+
+    /// The doctor's or the institution's published keys, proved.
+    pub async fn encryption_keys(&self, address: Address) -> Result<medchain_proto::auth::EncryptionKeys> {
+        let advice = || {
+            format!(
+                "{} has no key to encrypt to; they can run: medchain keys publish --from KEY",
+                self.name_of(&address.to_string())
+            )
+        };
+        self.prover()?.get(&address).await?.with_context(advice)
     }
 }

@@ -1,18 +1,10 @@
 //! What a chart shows of FHIR R4 resources.
 
+use medchain_sdk::fhir::system_name;
+
 use super::{Chart, Json, Origin, Problem, Reading};
 
 const MAX_NESTING: usize = 4;
-
-/// The catalogue's name for a FHIR code system.
-fn system_name(uri: &str) -> &str {
-    match uri {
-        "http://loinc.org" => "LOINC",
-        "http://snomed.info/sct" => "SNOMED-CT",
-        uri if uri.starts_with("http://hl7.org/fhir/sid/icd-10") => "ICD-10",
-        other => other,
-    }
-}
 
 fn concept_text(concept: &Json) -> Option<String> {
     concept.text("text").or_else(|| {

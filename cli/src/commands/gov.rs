@@ -10,6 +10,7 @@ use medchain_proto::gov::*;
 use medchain_proto::hospital::{
     MsgDeactivateHospital, MsgRegisterHospital, MsgUpdateHospitalEndpoint, MsgUpdateHospitalKeys,
 };
+use medchain_proto::institution::*;
 use medchain_proto::{Any, pack, to_json, with_field};
 use medchain_sdk::codes::Code;
 use medchain_sdk::{AUTHORITY, HospitalId};
@@ -45,6 +46,8 @@ pub enum Command {
         proposal: u64,
     },
     Validators,
+    /// The registered licensing bodies, third-party readers, arbiters and registrars
+    Institutions,
     /// The chain's parameters
     Params,
     /// Say that your validator, the node at --node, can run its binary's newest protocol version
@@ -90,6 +93,20 @@ pub enum Change {
     /// For good. Its doctors lose all access; its patients can still fetch their records
     DeactivateHospital {
         hospital: HospitalId,
+    },
+    /// Register a licensing body, a third-party reader, an arbiter or a registrar
+    RegisterInstitution {
+        address: String,
+        #[arg(long, value_parser = ["licenser", "reader", "arbiter", "registrar"])]
+        kind: String,
+        #[arg(long)]
+        name: String,
+        /// What a reader can be granted
+        #[arg(long = "category", value_delimiter = ',')]
+        categories: Vec<String>,
+    },
+    DeactivateInstitution {
+        address: String,
     },
     /// Add a validator, or change its power, key or name
     SetValidator {
@@ -148,6 +165,13 @@ impl Change {
             }
             Self::DeactivateHospital { hospital } => {
                 pack(&MsgDeactivateHospital { authority, hospital_id: hospital.0 })
+            }
+            Self::RegisterInstitution { address: who, kind, name, categories } => {
+                let kind = Kind::from_str_name(&format!("KIND_{}", kind.to_uppercase())).unwrap_or_default().into();
+                pack(&MsgRegisterInstitution { authority, address: address(&who)?, kind, name, categories })
+            }
+            Self::DeactivateInstitution { address: who } => {
+                pack(&MsgDeactivateInstitution { authority, address: address(&who)? })
             }
             Self::SetValidator { operator, consensus_key, power, name } => {
                 let operator = address(&operator)?;
@@ -276,6 +300,23 @@ impl Command {
                     ["name", "operator", "power", "ready for"],
                     all.iter().map(row).collect(),
                     "",
+                    json_of(&all)?,
+                ))
+            }
+            Self::Institutions => {
+                let all = chain.list(QueryInstitutionsRequest::default()).await?;
+                let row = |one: &Institution| {
+                    [
+                        one.name.clone(),
+                        last_word(one.kind().as_str_name()),
+                        one.address.clone(),
+                        last_word(one.status().as_str_name()),
+                    ]
+                };
+                Ok(Output::list(
+                    ["name", "kind", "address", "status"],
+                    all.iter().map(row).collect(),
+                    "None yet.",
                     json_of(&all)?,
                 ))
             }

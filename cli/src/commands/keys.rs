@@ -2,6 +2,7 @@ use std::io::Read;
 use std::path::PathBuf;
 
 use anyhow::Result;
+use medchain_sdk::envelope::publish_keys;
 use medchain_sdk::files::decode_text;
 use serde_json::{Value, json};
 use zeroize::Zeroizing;
@@ -31,6 +32,8 @@ pub enum Command {
     Show {
         name: String,
     },
+    /// Publish the keys that others encrypt tokens, bundles and escrow shares to
+    Publish,
 }
 
 fn describe(name: &str, entry: &Entry) -> Value {
@@ -38,7 +41,7 @@ fn describe(name: &str, entry: &Entry) -> Value {
 }
 
 impl Command {
-    pub fn run(self, session: &Session) -> Result<Output> {
+    pub async fn run(self, session: &Session) -> Result<Output> {
         let keyring = &session.keyring;
         Ok(match self {
             Self::Add { name } => {
@@ -67,6 +70,10 @@ impl Command {
                 let items = keys.iter().map(|(name, entry)| describe(name, entry)).collect();
                 Output::list(["name", "address"], rows, "No keys yet. Make one with: medchain keys add NAME", items)
             }
+            Self::Publish => Output::committed(
+                "Others can now encrypt to you.",
+                &session.chain.send(session.key()?, publish_keys(session.key()?)).await?,
+            ),
             Self::Show { name } => {
                 keyring.get(&name).map(|entry| Output::new(&entry.address, describe(&name, &entry)))?
             }

@@ -4,14 +4,21 @@ mod access;
 mod catalogue;
 mod connection;
 mod delegate;
-mod doc;
+pub mod doc;
+mod emergency;
+pub mod escrow;
 mod gov;
 mod hospital;
 mod keys;
-mod log;
+mod licence;
+pub mod log;
 mod patient;
-mod privacy;
+pub mod privacy;
+mod proxy;
+pub mod pseudonym;
 mod report;
+mod rotate;
+mod travel;
 
 use anyhow::Result;
 
@@ -36,6 +43,23 @@ pub enum Command {
     Log(log::Log),
     /// Gather the latest result of each type from every hospital
     Report(report::Report),
+    /// Gather your whole record into one file under a passphrase
+    Export(travel::Export),
+    /// Check an exported file, with no network
+    Verify(travel::Verify),
+    /// Move the documents of an exported file into a hospital's custody
+    Import(travel::Import),
+    /// Access without a grant, under the policy that the patient set
+    #[command(subcommand)]
+    Emergency(emergency::Command),
+    /// Patient IDs that nothing on the chain ties to you, or to each other
+    #[command(subcommand)]
+    Pseudonym(pseudonym::Command),
+    /// Issue, revoke and show doctors' licences
+    #[command(subcommand)]
+    Licence(licence::Command),
+    /// Sign for a FHIR client on this machine
+    Proxy(proxy::Proxy),
     /// List hospitals and doctors, and administer a hospital
     #[command(subcommand)]
     Hospital(hospital::Command),
@@ -54,7 +78,14 @@ pub enum Command {
 impl Command {
     pub async fn run(self, session: &Session) -> Result<Output> {
         match self {
-            Self::Keys(command) => command.run(session),
+            Self::Keys(command) => command.run(session).await,
+            Self::Export(command) => command.run(session).await,
+            Self::Import(command) => command.run(session).await,
+            Self::Emergency(command) => command.run(session).await,
+            Self::Pseudonym(command) => command.run(session).await,
+            Self::Licence(command) => command.run(session).await,
+            Self::Proxy(command) => command.run(session).await,
+            Self::Verify(command) => command.run(session),
             Self::Patient(command) => command.run(session).await,
             Self::Access(command) => command.run(session).await,
             Self::Doc(command) => command.run(session).await,
@@ -84,6 +115,11 @@ impl std::str::FromStr for Lifetime {
 }
 
 impl Lifetime {
+    /// Up to a tenth sooner, so that two pseudonyms' grants do not share their last second.
+    pub fn blurred_end(self) -> u64 {
+        self.end() - u64::from_le_bytes(medchain_sdk::random()) % (self.0 / 10 + 1)
+    }
+
     pub fn end(self) -> u64 {
         medchain_sdk::time::now() + self.0
     }

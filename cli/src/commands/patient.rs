@@ -1,20 +1,35 @@
 use anyhow::{Result, ensure};
 use base64::Engine;
 use base64::prelude::BASE64_URL_SAFE_NO_PAD;
+use medchain_proto::custody::MsgAllowArchive;
 use medchain_proto::patient::*;
-use medchain_proto::to_json;
+use medchain_proto::{pack, to_json};
 use medchain_sdk::HospitalId;
 use prost::Message;
 use serde_json::json;
 
+use super::emergency::Choice;
 use super::privacy;
 use crate::output::{Output, when};
-use crate::session::{Session, Whose};
+use crate::records::Whose;
+use crate::session::Session;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
     /// Start a record, controlled by this key
-    Register,
+    Register {
+        /// Whether a doctor with no grant can read in an emergency [default: ask; with no terminal, none]
+        #[arg(long, value_enum)]
+        emergency: Option<Choice>,
+    },
+    /// Let hospitals hand your closed or old documents on to an archive hospital
+    Archive {
+        #[arg(long, value_name = "ID", required_unless_present = "none", conflicts_with = "none")]
+        hospital: Option<HospitalId>,
+        /// Withdraw that consent
+        #[arg(long)]
+        none: bool,
+    },
     /// What the chain holds about a patient
     Show(Whose),
     /// Hand your record to another key of yours. Its ID and history stay
@@ -54,14 +69,27 @@ pub enum Recovery {
 impl Command {
     pub async fn run(self, session: &Session) -> Result<Output> {
         match self {
-            Self::Register => {
-                let patient = session.me()?.to_string();
-                let committed =
-                    session.chain.send(session.key()?, MsgRegisterPatient { patient: patient.clone() }).await?;
+            Self::Register { emergency } => {
+                let (patient, choice) = (session.me()?.to_string(), emergency.map_or_else(Choice::ask, Ok)?);
+                let mut messages = vec![pack(&MsgRegisterPatient { patient: patient.clone() })];
+                messages.extend((choice != Choice::None).then(|| pack(&choice.policy(patient.clone(), false))));
+                let committed = session.chain.submit(session.key()?, messages).await?;
                 let text = format!(
-                    "Registered. Your patient ID is {patient}.\nNobody can reach your record until you run: medchain access grant"
+                    "Registered. Your patient ID is {patient}.\nLet a doctor in with: medchain access grant\n{}",
+                    choice.meaning()
                 );
                 Ok(Output::committed(text, &committed).with("patient", patient))
+            }
+            Self::Archive { hospital, .. } => {
+                let (record, hospital_id) = (session.own_record().await?, hospital.map_or(0, |id| id.0));
+                let committed = session
+                    .chain
+                    .send(&record.key, MsgAllowArchive { patient: record.patient.to_string(), hospital_id })
+                    .await?;
+                Ok(Output::committed(
+                    format!("Your documents can be handed on to {}.", hospitals(hospital.map(|id| id.0).into_iter())),
+                    &committed,
+                ))
             }
             Self::Show(whose) => show(session, whose).await,
             Self::ChangeKey { to } => {

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, ensure};
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
-use medchain_proto::document::{QueryDocumentsByPatientRequest, RecordHead};
+use medchain_proto::document::RecordHead;
 use medchain_proto::privacy::Instructions;
 use medchain_sdk::client::Hospital;
 use medchain_sdk::preferences::{PassphraseKey, Preferences, wrapped_key_context};
@@ -17,7 +17,8 @@ use serde_json::{Value, json};
 
 use crate::output::Output;
 use crate::prompt;
-use crate::session::{Record, Session, Whose};
+use crate::records::Record;
+use crate::session::Session;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
@@ -90,11 +91,7 @@ pub async fn hospitals_of(session: &Session, patient: PatientId) -> Result<BTree
     for entry in session.prover()?.history(patient).await? {
         ids.insert(if let Ok(Scope::Hospital(id)) = entry.detail.parse() { id } else { HospitalId(entry.hospital_id) });
     }
-    let documents = session
-        .chain
-        .list(QueryDocumentsByPatientRequest { patient: patient.to_string(), ..Default::default() })
-        .await?;
-    ids.extend(documents.into_iter().filter_map(|summary| Some(HospitalId(summary.document?.hospital_id))));
+    ids.extend(session.holders(patient).await?);
     ids.remove(&HospitalId(0));
     Ok(ids)
 }
@@ -107,13 +104,15 @@ impl At {
         work: impl AsyncFn(&Record, &Hospital) -> Result<(String, Value)>,
     ) -> Result<Output> {
         let (mut rows, mut items, mut failures) = (Vec::new(), Vec::new(), Vec::new());
-        for record in session.records(&Whose { patient: None }).await? {
+        for record in session.records_in_use().await? {
             let ids = if self.hospitals.is_empty() {
                 hospitals_of(session, record.patient).await?
             } else {
                 self.hospitals.iter().copied().collect()
             };
-            for id in ids {
+            // A hospital hears nothing of a pseudonym that it has not met.
+            let known = if record.place.is_some() { Some(hospitals_of(session, record.patient).await?) } else { None };
+            for id in ids.into_iter().filter(|id| known.as_ref().is_none_or(|known| known.contains(id))) {
                 match async { work(&record, &session.hospital(id).await?).await }.await {
                     Ok((text, mut item)) => {
                         item["hospital_id"] = id.0.into();
@@ -237,7 +236,9 @@ async fn erase(session: &Session, id: HospitalId, yes: bool) -> Result<Output> {
     let question = format!("This destroys your documents at hospital {id}, and cannot be undone. Type erase to go on:");
     ensure!(yes || prompt::line(&question)?.as_deref() == Some("erase"), "nothing was erased; confirm with --yes");
     let erase_at = async |record: &Record, hospital: &Hospital| {
-        let head: RecordHead = session.prover()?.get(&record.patient).await?.context("your record has no documents")?;
+        let Some(head) = session.prover()?.get::<RecordHead>(&record.patient).await? else {
+            return Ok(("there were no documents to erase".into(), json!({"versions_erased": 0})));
+        };
         let operation = Operation::EraseRecord { patient: record.patient, record_length: Ordinal(head.length) };
         let answer: Value = hospital.call(&record.key, operation).await?;
         Ok((format!("erased {} versions, your preferences and your key", answer["versions_erased"]), answer))

@@ -13,7 +13,8 @@ use super::doc::gather;
 use crate::chart::{self, Chart, Origin};
 use crate::output::Output;
 use crate::receipts;
-use crate::session::{Session, Whose};
+use crate::records::Whose;
+use crate::session::Session;
 
 const READS_AT_ONCE: usize = 8;
 
@@ -50,7 +51,7 @@ impl Report {
                 let origin = Origin {
                     document_id: item.document_id.clone(),
                     hospital_id: item.hospital_id,
-                    written: item.anchored_at,
+                    written: item.written_at,
                 };
                 match content {
                     Ok(content) => chart.add(&origin, &item.metadata.clone().unwrap_or_default(), &content),

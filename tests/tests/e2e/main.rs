@@ -5,12 +5,16 @@ mod bad_input;
 mod keys;
 mod lying_node;
 mod main_job;
+mod need_to_know;
 mod notices;
+mod offline;
 mod operations;
 mod patient_rights;
+mod pseudonyms;
 mod real_records;
 mod refusals;
 mod stock_clients;
+mod travel;
 
 /// What nearly every file here needs.
 mod prelude {

@@ -40,6 +40,11 @@ impl Source {
         Ok(Self { size: file.metadata()?.len(), file, name, label })
     }
 
+    /// A file that this program has just written.
+    pub fn of(file: File, label: String) -> Result<Self> {
+        Ok(Self { size: file.metadata()?.len(), file, name: None, label })
+    }
+
     fn start(&mut self, bytes: u64) -> Result<Vec<u8>> {
         let mut start = Vec::new();
         self.file.rewind()?;

@@ -4,7 +4,6 @@ use std::collections::BTreeSet;
 
 use anyhow::Result;
 use medchain_proto::authorize::{Action, Decision, QueryAuthorizeRequest};
-use medchain_proto::document::QueryDocumentsByPatientRequest;
 use medchain_proto::service::VersionItem;
 use medchain_sdk::client::{Hospital, ListFilter};
 use medchain_sdk::{DocumentId, HospitalId, time};
@@ -12,7 +11,8 @@ use medchain_sdk::{DocumentId, HospitalId, time};
 use super::advise;
 use super::read::Reader;
 use crate::output::{Output, note, when};
-use crate::session::{Record, Session, Whose};
+use crate::records::{Record, Whose};
+use crate::session::Session;
 
 #[derive(clap::Args)]
 pub struct List {
@@ -36,12 +36,15 @@ pub struct Listing {
 
 /// The hospitals that hold documents of the record and would allow this key a list.
 /// If none would, all of them: the refusal should come from a hospital, and be in the patient's log.
-async fn hospitals_to_ask(session: &Session, record: &Record) -> Result<BTreeSet<HospitalId>> {
+pub async fn hospitals_to_ask(session: &Session, record: &Record) -> Result<BTreeSet<HospitalId>> {
+    if let Some(hospital) = session.offline_hospital().await? {
+        return Ok([hospital.id()].into());
+    }
+    if !record.consents.is_empty() {
+        return Ok(record.consents.keys().copied().collect());
+    }
     let patient = record.patient.to_string();
-    let documents =
-        session.chain.list(QueryDocumentsByPatientRequest { patient: patient.clone(), ..Default::default() }).await?;
-    let holders: BTreeSet<_> =
-        documents.into_iter().filter_map(|summary| Some(HospitalId(summary.document?.hospital_id))).collect();
+    let holders = session.holders(record.patient).await?;
     let mut allowing = BTreeSet::new();
     for id in &holders {
         let (requester, action) = (record.key.address().to_string(), Action::List.into());
@@ -79,7 +82,7 @@ pub async fn gather(
         asks.extend(ids.into_iter().map(|id| (record.clone(), id)));
     }
     let ask = async |(record, id): (Record, HospitalId)| {
-        let hospital = session.hospital(id).await?;
+        let hospital = session.hospital_for(&record, id).await?;
         let listed = hospital.list(&record.key, record.patient, filter).await;
         let items = listed
             .map_err(|error| advise(error, record.key.address(), id, "read").context(format!("hospital {id}")))?;
@@ -95,7 +98,7 @@ pub async fn gather(
     Ok((listings, failures.iter().map(|error| format!("the list is incomplete: {error:#}")).collect()))
 }
 
-fn size(bytes: u64) -> String {
+pub fn size(bytes: u64) -> String {
     indicatif::HumanBytes(bytes).to_string()
 }
 
@@ -114,8 +117,8 @@ fn show(session: &Session, items: Vec<VersionItem>, mut failures: Vec<String>) -
             id,
             version,
             hospital,
-            when(item.anchored_at),
-            session.name_of(&item.author),
+            when(item.written_at),
+            session.name_of(metadata.provenance.as_ref().map_or(&item.author, |first| &first.author)),
             metadata.category.unwrap_or_default(),
             size,
             title,

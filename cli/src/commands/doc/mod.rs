@@ -1,13 +1,17 @@
-mod file;
+mod bundle;
+pub mod file;
 mod list;
+mod pending;
 mod read;
 mod write;
 
 use anyhow::Result;
-pub use list::gather;
+pub use list::{gather, size};
 use medchain_sdk::client::HospitalError;
 use medchain_sdk::problem::Code;
 use medchain_sdk::{Address, DocumentId, HospitalId};
+pub use read::drain;
+pub use write::{own_hospital, upload};
 
 use crate::output::Output;
 use crate::session::Session;
@@ -35,6 +39,14 @@ pub enum Command {
     History { document: DocumentId },
     /// Check every version against the chain, trusting neither the hospital nor the node
     Verify(read::Verify),
+    /// Save the latest version of every document that you can reach, from every hospital
+    Gather(read::Gather),
+    /// Hand documents to a colleague, as a signed file that only they can open
+    Send(bundle::Send),
+    /// Check and unpack a colleague's file
+    Receive(bundle::Receive),
+    /// What was written while a hospital was offline, and what is held for review
+    Pending(pending::Pending),
 }
 
 impl Command {
@@ -46,6 +58,10 @@ impl Command {
             Self::List(command) => command.run(session).await,
             Self::History { document } => list::history(session, document).await,
             Self::Verify(command) => command.run(session).await,
+            Self::Gather(command) => command.run(session).await,
+            Self::Send(command) => command.run(session).await,
+            Self::Pending(command) => command.run(session).await,
+            Self::Receive(command) => command.run(session),
         }
     }
 }
@@ -54,6 +70,9 @@ impl Command {
 pub fn advise(error: HospitalError, doctor: Address, hospital: HospitalId, rights: &str) -> anyhow::Error {
     let HospitalError::Refused(mut problem) = error else { return error.into() };
     problem.detail += &match problem.code {
+        Code::Forbidden if problem.detail.contains("offline") => {
+            format!(": medchain access consent {doctor} --rights {rights} --offline URL")
+        }
         Code::Forbidden if problem.detail.contains(" grant from ") => {
             format!(
                 "; the patient can run: medchain access grant {doctor} --hospital {hospital} --rights {rights} --for 24h --from KEY"

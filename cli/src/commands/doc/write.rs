@@ -18,6 +18,7 @@ use medchain_sdk::{DoctorId, DocumentId, HospitalId, SigningKey, codes};
 
 use super::advise;
 use super::file::Source;
+use super::read::Reader;
 use crate::output::{Output, progress};
 use crate::receipts;
 use crate::session::Session;
@@ -96,13 +97,20 @@ fn may_have_landed(error: &HospitalError) -> bool {
         || error.is(Code::StorageUnavailable)
 }
 
+pub async fn own_hospital(session: &Session, me: medchain_sdk::Address) -> Result<HospitalId> {
+    let doctor: Option<Doctor> = session.prover()?.get(&DoctorId(me)).await?;
+    let advice =
+        || format!("{me} is not a doctor; a hospital's administrator can run: medchain hospital add-doctor {me}");
+    Ok(HospitalId(doctor.with_context(advice)?.hospital_id))
+}
+
 impl Write {
     pub async fn create(self, session: &Session, patient: &str) -> Result<Output> {
         let (source, patient, me) = (Source::open(&self.file)?, session.patient(patient).await?, session.me()?);
-        let doctor: Option<Doctor> = session.prover()?.get(&DoctorId(me)).await?;
-        let advice =
-            || format!("{me} is not a doctor; a hospital's administrator can run: medchain hospital add-doctor {me}");
-        let hospital = session.hospital(HospitalId(doctor.with_context(advice)?.hospital_id)).await?;
+        let hospital = match session.offline_hospital().await? {
+            Some(hospital) => hospital,
+            None => session.hospital(own_hospital(session, me).await?).await?,
+        };
         self.send(session, source, &hospital, (patient.to_string(), 1), |digests, _| Operation::CreateDocument {
             patient,
             digests,
@@ -110,12 +118,23 @@ impl Write {
         .await
     }
 
-    pub async fn update(self, session: &Session, document_id: DocumentId) -> Result<Output> {
-        let (source, document) = (Source::open(&self.file)?, session.prover()?.document(document_id).await?);
-        let hospital = session.hospital(HospitalId(document.hospital_id)).await?;
+    pub async fn update(mut self, session: &Session, document_id: DocumentId) -> Result<Output> {
+        let (source, reader) = (Source::open(&self.file)?, Reader::find(session, document_id).await?);
+        // A new version that lost its category would fall under other grants than the old one.
+        if self.category.is_none() && reader.may_read().await? {
+            let history = reader
+                .hospital
+                .history(&reader.key, document_id)
+                .await
+                .context("cannot learn the document's category; give --category")?;
+            let earlier = history.into_iter().rev().find_map(|item| item.metadata).unwrap_or_default();
+            (self.category, self.title, self.code) =
+                (earlier.category, self.title.or(earlier.title), self.code.or(earlier.code));
+        }
         let operation =
             |digests, version| Operation::UpdateDocument { document_id, version: Ordinal(version), digests };
-        self.send(session, source, &hospital, (document.id, document.latest_version + 1), operation).await
+        self.send(session, source, &reader.hospital, (document_id.to_string(), reader.next_version().await?), operation)
+            .await
     }
 
     async fn send(
@@ -159,7 +178,7 @@ impl Write {
             answer = attempt => answer,
             _ = tokio::signal::ctrl_c() => Err(HospitalError::Unreachable("interrupted".into()).into()),
         };
-        let WriteAnswer { written, receipt, .. } = match answer {
+        let WriteAnswer { written, receipt, pending: is_pending, .. } = match answer {
             Err(error) if source.name.is_some() && (direct || error.downcast_ref().is_some_and(may_have_landed)) => {
                 return pending
                     .save()
@@ -168,6 +187,10 @@ impl Write {
             other => other?,
         };
         receipts::keep(&session.home, receipt.as_ref());
+        if is_pending {
+            let text = "The hospital is offline. It keeps the write, and anchors it later; `medchain doc pending` shows how that went.";
+            return Ok(Output::new(text, serde_json::to_value(written)?).with("status", "pending"));
+        }
         let text = format!(
             "Stored {} version {} at hospital {}, anchored at height {}.",
             written.document_id,
@@ -213,7 +236,7 @@ async fn anchor_directly(
     }
 }
 
-async fn upload(
+pub async fn upload(
     hospital: &Hospital,
     key: &SigningKey,
     operation: &Operation,

@@ -9,14 +9,14 @@ use medchain_proto::audit::LogHead;
 use medchain_proto::hospital::Hospital as Registered;
 use medchain_proto::service::{LogEntry, Receipt};
 use medchain_sdk::access_log::{Verifier, receipt_signer};
-use medchain_sdk::client::Hospital;
 use medchain_sdk::{DocumentId, HospitalId, time};
 pub use words::Event;
 
 use super::privacy::hospitals_of;
 use crate::output::{Output, when};
 use crate::receipts;
-use crate::session::{Record, Session, Whose};
+use crate::records::{Record, Whose};
+use crate::session::Session;
 
 #[derive(clap::Args)]
 pub struct Log {
@@ -55,6 +55,7 @@ fn moment(text: &str) -> Result<u64, &'static str> {
 
 /// One hospital's log of one record.
 pub struct HospitalLog {
+    pub hospital: HospitalId,
     pub entries: Vec<LogEntry>,
     /// How many of them the chain has anchored.
     pub anchored: u64,
@@ -77,25 +78,36 @@ pub async fn fetch_logs(session: &Session, record: &Record, receipts: Option<&[R
                 && receipt_signer(receipt).is_ok_and(|signer| signer.to_string() == hospital.service_account)
         };
         let held: Vec<_> = receipts.unwrap_or_default().iter().filter(is_its_own).collect();
+        // A hospital that has nothing to do with a pseudonym is not asked, or it would see them all come from one place.
+        if record.place.is_some() && anchored == 0 && held.is_empty() && !involved.contains(&id) {
+            return Ok(HospitalLog { hospital: id, entries: Vec::new(), anchored, fault: None });
+        }
         // The checkpoints come first, so that the entries can only be newer.
         let checkpoints =
             if receipts.is_some() && anchored > 0 { prover.checkpoints(id, patient).await? } else { Vec::new() };
-        let entries = match Hospital::new(chain_id, id, &hospital.endpoint)?.access_log(&record.key, patient).await {
-            Ok(entries) => entries,
-            Err(_) if anchored == 0 && held.is_empty() && !involved.contains(&id) => Vec::new(),
-            Err(error) => {
-                return Ok(HospitalLog {
-                    entries: Vec::new(),
-                    anchored,
-                    fault: Some(format!("hospital {id} did not give its log: {error}")),
-                });
-            }
-        };
+        let entries =
+            match session.hospital_at(chain_id, id, &hospital.endpoint)?.access_log(&record.key, patient).await {
+                Ok(entries) => entries,
+                Err(_) if anchored == 0 && held.is_empty() && !involved.contains(&id) => Vec::new(),
+                Err(error) => {
+                    return Ok(HospitalLog {
+                        hospital: id,
+                        entries: Vec::new(),
+                        anchored,
+                        fault: Some(format!("hospital {id} did not give its log: {error}")),
+                    });
+                }
+            };
         let mut verifier = Verifier::new(chain_id, id, patient, &checkpoints);
         held.into_iter().for_each(|receipt| verifier.expect(receipt));
         let verify = || entries.iter().try_for_each(|entry| verifier.push(entry)).and_then(|()| verifier.finish());
         let fault = receipts.is_some().then(verify).and_then(Result::err).map(|bad| bad.to_string());
-        anyhow::Ok(HospitalLog { anchored: checkpoints.last().map_or(anchored, |last| last.length), entries, fault })
+        anyhow::Ok(HospitalLog {
+            hospital: id,
+            anchored: checkpoints.last().map_or(anchored, |last| last.length),
+            entries,
+            fault,
+        })
     };
     futures::future::try_join_all(hospitals.iter().zip(heads).map(fetch)).await
 }
@@ -121,7 +133,7 @@ impl Log {
         let (mut events, mut faults) = (Vec::new(), Vec::new());
         let (mut links, mut entries, mut unanchored) = (0, 0, 0);
         let name_of = |address: &str| session.name_of(address);
-        for record in session.records(&self.whose).await? {
+        for record in session.records_with_retired(&self.whose).await? {
             let history = session.prover()?.history(record.patient).await?;
             events.extend(history.iter().map(|entry| Event::of_change(entry, &name_of)));
             if self.verify {
@@ -134,8 +146,7 @@ impl Log {
                 faults.extend(log.fault);
             }
         }
-        // By height, since block time lags the hospitals' clocks. What a block changed comes before what it decided.
-        events.sort_by_key(|event| (event.height, event.source != "chain", event.time));
+        events.sort_by_key(Event::order);
 
         let doctor = self
             .doctor

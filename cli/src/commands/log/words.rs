@@ -41,6 +41,11 @@ impl Event {
         self.outcome != ALLOWED
     }
 
+    /// By height, since block time lags the hospitals' clocks. What a block changed comes before what it decided.
+    pub fn order(&self) -> (u64, bool, u64) {
+        (self.height, self.source != "chain", self.time)
+    }
+
     pub fn place(&self) -> String {
         self.hospital_id
             .filter(|_| self.source == "hospital")

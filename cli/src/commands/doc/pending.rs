@@ -1,0 +1,131 @@
+//! `doc pending`: what became of offline work.
+
+use std::path::PathBuf;
+
+use anyhow::{Context, Result};
+use medchain_proto::service::LogEntry;
+use medchain_sdk::client::{Download, Hospital};
+use medchain_sdk::digest::Digests;
+use medchain_sdk::files::folder_of;
+use medchain_sdk::request::Operation;
+use medchain_sdk::{HospitalId, PatientId, SigningKey};
+use serde::{Deserialize, Serialize};
+use serde_json::json;
+
+use super::drain;
+use crate::commands::privacy::hospitals_of;
+use crate::output::{Output, when};
+use crate::records::Whose;
+use crate::session::Session;
+
+#[derive(clap::Args)]
+pub struct Pending {
+    #[command(flatten)]
+    whose: Whose,
+    #[arg(long, value_name = "ID")]
+    hospital: Option<HospitalId>,
+    /// Save the content of this pending or held write
+    #[arg(long, value_name = "NUMBER", requires = "out")]
+    get: Option<u64>,
+    #[arg(long, value_name = "FILE", requires = "get")]
+    out: Option<PathBuf>,
+}
+
+#[derive(Deserialize)]
+pub struct Review {
+    pub writes: Vec<OfflineWrite>,
+    reads_after_revocation: Vec<LogEntry>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct OfflineWrite {
+    position: u64,
+    pub state: String,
+    author: String,
+    written_at: u64,
+    pub document_id: String,
+    pub version: u64,
+    reason: String,
+    content_hash: String,
+    hash_mode: String,
+    metadata_hash: String,
+}
+
+pub async fn review(hospital: &Hospital, key: &SigningKey, patient: PatientId) -> Result<Review> {
+    Ok(hospital.call(key, Operation::ListPending { patient }).await?)
+}
+
+impl Pending {
+    pub async fn run(self, session: &Session) -> Result<Output> {
+        let only = session.offline_hospital().await?.map(|hospital| hospital.id()).or(self.hospital);
+        let (mut rows, mut writes, mut reads) = (Vec::new(), Vec::new(), Vec::new());
+        for record in session.records(&self.whose).await? {
+            let ids = if let Some(id) = only { [id].into() } else { hospitals_of(session, record.patient).await? };
+            for id in ids {
+                let hospital = session.hospital_for(&record, id).await?;
+                let review =
+                    review(&hospital, &record.key, record.patient).await.with_context(|| format!("hospital {id}"))?;
+                if let Some((write, out)) =
+                    review.writes.iter().find(|write| Some(write.position) == self.get).zip(self.out.as_ref())
+                {
+                    let digests = Digests {
+                        content: write.content_hash.parse()?,
+                        mode: write.hash_mode.parse()?,
+                        metadata: write.metadata_hash.parse()?,
+                    };
+                    let request = hospital.request(
+                        &record.key,
+                        Operation::ReadPending { patient: record.patient, content_hash: digests.content },
+                    );
+                    let mut draft = tempfile::NamedTempFile::new_in(folder_of(out))?;
+                    drain(
+                        session,
+                        Download::start(hospital.send(request).await?, format!("write {}", write.position), digests)?,
+                        &mut draft,
+                    )
+                    .await?;
+                    draft.persist(out)?;
+                    return Ok(Output::new(
+                        format!("Saved it to {}. To make it part of the record, write it again.", out.display()),
+                        json!({"path": out}),
+                    ));
+                }
+                rows.extend(review.writes.iter().map(|write| {
+                    let what = if write.document_id.is_empty() {
+                        "a new document".into()
+                    } else {
+                        format!("{} version {}", write.document_id, write.version)
+                    };
+                    let state =
+                        if write.state == "held" { format!("HELD: {}", write.reason) } else { write.state.clone() };
+                    [
+                        id.to_string(),
+                        when(write.written_at),
+                        session.name_of(&write.author),
+                        format!("write {}: {what}", write.position),
+                        state,
+                    ]
+                }));
+                rows.extend(review.reads_after_revocation.iter().map(|read| {
+                    [
+                        id.to_string(),
+                        when(read.time),
+                        session.name_of(&read.actor),
+                        format!("read {}", read.document_id),
+                        "FOR REVIEW: after a revocation".into(),
+                    ]
+                }));
+                writes.extend(review.writes);
+                reads.extend(review.reads_after_revocation);
+            }
+        }
+        anyhow::ensure!(self.get.is_none(), "there is no such write; leave out --get to list them");
+        let output = Output::list(
+            ["hospital", "when", "doctor", "what", "state"],
+            rows,
+            "Nothing was done offline.",
+            serde_json::to_value(writes)?,
+        );
+        Ok(output.with("reads_after_revocation", serde_json::to_value(reads)?))
+    }
+}

@@ -1,0 +1,168 @@
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+use base64::Engine;
+use base64::prelude::BASE64_URL_SAFE_NO_PAD;
+use medchain_proto::access::{Grant, MsgGrantAccess};
+use medchain_proto::patient::MsgRegisterPatient;
+use medchain_sdk::envelope::{self, Recipient};
+use medchain_sdk::files::{Existing, read_text, write_private};
+use medchain_sdk::{DoctorId, HospitalId, Rights, Scope, coverage, time};
+use serde_json::json;
+
+use super::{Lifetime, rotate};
+use crate::output::{Output, when};
+use crate::records::{Place, Record};
+use crate::session::Session;
+
+const TOKEN_PREFIX: &str = "medchain-token-v1:";
+
+#[derive(clap::Subcommand)]
+pub enum Command {
+    /// Register a pseudonym. From then on `access grant --hospital` uses it
+    New {
+        #[arg(long, value_name = "ID")]
+        hospital: HospitalId,
+        /// One more, for a single visit or record, in place of the one for the whole hospital
+        #[arg(long)]
+        for_record: bool,
+    },
+    /// Find your pseudonyms. The recovery phrase is all that it needs
+    List,
+    /// Let a doctor read all your records for a while, and write the token that finds them
+    Share {
+        doctor: String,
+        #[arg(long = "for", default_value = "24h", value_name = "TIME")]
+        lifetime: Lifetime,
+        #[arg(long, value_name = "FILE")]
+        out: PathBuf,
+    },
+    /// File your documents afresh under new pseudonyms, and retire the old ones
+    Rotate {
+        /// Only this hospital's
+        #[arg(long, value_name = "ID")]
+        hospital: Option<HospitalId>,
+    },
+}
+
+#[derive(serde::Serialize, serde::Deserialize)]
+struct Token {
+    expires_at: u64,
+    patients: Vec<String>,
+}
+
+async fn token_context(session: &Session) -> Result<String> {
+    Ok(format!("{TOKEN_PREFIX}{}", session.chain_id().await?))
+}
+
+pub async fn open_token(session: &Session, path: &Path) -> Result<Vec<Record>> {
+    let (key, text) = (session.key()?, read_text(path)?.replace(char::is_whitespace, ""));
+    let sealed = text.strip_prefix(TOKEN_PREFIX).and_then(|body| BASE64_URL_SAFE_NO_PAD.decode(body).ok());
+    let sealed = sealed.with_context(|| format!("{} is no token", path.display()))?;
+    let plain = Recipient::of(key)
+        .open(&token_context(session).await?, &sealed)
+        .ok()
+        .context("the token is for another doctor, or damaged")?;
+    let token: Token = serde_json::from_slice(&plain)?;
+    ensure!(
+        token.expires_at > time::now(),
+        "the token expired at {}; ask the patient for a new one",
+        when(token.expires_at)
+    );
+    token.patients.iter().map(|patient| Ok(Record::new(patient.parse()?, key))).collect()
+}
+
+impl Command {
+    pub async fn run(self, session: &Session) -> Result<Output> {
+        match self {
+            Self::New { hospital, for_record } => {
+                session.prover()?.hospital(hospital).await?;
+                let slots: Vec<_> = session
+                    .own_records()
+                    .await?
+                    .iter()
+                    .filter_map(|record| record.place)
+                    .filter(|place| place.hospital == hospital)
+                    .map(|place| place.slot)
+                    .collect();
+                ensure!(
+                    for_record || !slots.contains(&0),
+                    "you have a pseudonym for hospital {hospital}; add --for-record for another"
+                );
+                let slot = if for_record { slots.into_iter().max().unwrap_or(0) + 1 } else { 0 };
+                let record = session.pseudonym_at(Place { hospital, slot, generation: 0 })?;
+                let patient = record.patient.to_string();
+                let committed =
+                    session.chain.send(&record.key, MsgRegisterPatient { patient: patient.clone() }).await?;
+                let text = format!(
+                    "At hospital {hospital} you can be {patient}.\nTo grant only this one, add --patient {patient}. It has no notices and is in no escrow until you set them again."
+                );
+                Ok(Output::committed(text, &committed).with("patient", patient))
+            }
+            Self::List => {
+                let describe = |record: &Record| {
+                    let place = record.place?;
+                    let (kind, state) = (
+                        if place.slot == 0 { "hospital" } else { "record" },
+                        if record.retired { "retired" } else { "in use" },
+                    );
+                    Some([record.patient.to_string(), place.hospital.to_string(), kind.into(), state.into()])
+                };
+                let rows: Vec<[String; 4]> = session.own_records().await?.iter().filter_map(describe).collect();
+                let items = rows.iter().map(|[patient, hospital, kind, state]| json!({"patient": patient, "hospital_id": hospital, "for": kind, "state": state})).collect();
+                Ok(Output::list(["pseudonym", "hospital", "for one", "state"], rows, "No pseudonyms.", items))
+            }
+            Self::Share { doctor, lifetime, out } => {
+                share(session, DoctorId(session.address(&doctor)?), lifetime, &out).await
+            }
+            Self::Rotate { hospital } => rotate::rotate(session, hospital).await,
+        }
+    }
+}
+
+async fn share(session: &Session, doctor: DoctorId, lifetime: Lifetime, out: &Path) -> Result<Output> {
+    let (keys, mut token) =
+        (session.encryption_keys(doctor.0).await?, Token { expires_at: lifetime.end(), patients: Vec::new() });
+    let mut kept = Vec::new();
+    for record in session.records_in_use().await? {
+        for hospital in session.holders(record.patient).await? {
+            let (patient, scope) = (record.patient.to_string(), Scope::Hospital(hospital));
+            // A grant that the patient made on purpose is neither widened nor cut short.
+            if session
+                .prover()?
+                .get::<Grant>(&(record.patient, doctor, scope))
+                .await?
+                .is_some_and(|grant| coverage::gives(&grant, Rights::READ, time::now()))
+            {
+                kept.push(format!("The doctor's own grant at hospital {hospital} stays as it is."));
+            } else {
+                let (rights, expires_at) = (Rights::READ.bits(), lifetime.blurred_end());
+                let grant = MsgGrantAccess {
+                    patient: patient.clone(),
+                    doctor: doctor.to_string(),
+                    scope: scope.to_string(),
+                    rights,
+                    expires_at,
+                    categories: Vec::new(),
+                };
+                session.chain.send(&record.key, grant).await?;
+            }
+            token.patients.push(patient);
+        }
+    }
+    token.patients.dedup();
+    ensure!(!token.patients.is_empty(), "you have no documents to share");
+    let sealed = envelope::seal(&keys.hpke_key, &token_context(session).await?, &serde_json::to_vec(&token)?)?;
+    write_private(
+        out,
+        format!("{TOKEN_PREFIX}{}\n", BASE64_URL_SAFE_NO_PAD.encode(sealed)).as_bytes(),
+        Existing::Replace,
+    )?;
+    let text = format!(
+        "Give the doctor {0}. Until {1} at the latest they can run: medchain doc gather --token {0} --out DIR",
+        out.display(),
+        when(token.expires_at)
+    );
+    let output = Output::new(text, json!({"records": token.patients.len(), "expires_at": token.expires_at}));
+    Ok(kept.iter().fold(output, |output, line| output.followed_by(line)))
+}

@@ -1,0 +1,170 @@
+//! Gathers a patient's whole record, from every hospital, into a container.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use anyhow::{Context, Result};
+use medchain_proto::audit::{Checkpoint, LogHead};
+use medchain_proto::catalogue::QueryEntriesRequest;
+use medchain_proto::document::{Document, QueryRecordChainRequest, RecordHead, Version};
+use medchain_proto::patient::Patient;
+use medchain_proto::privacy::Instructions;
+use medchain_proto::types::Counter;
+use medchain_sdk::problem::Code;
+use medchain_sdk::request::Payload;
+use medchain_sdk::state::{HOSPITAL_COUNTER, Record as _};
+use medchain_sdk::{DocumentId, HospitalId};
+
+use super::index::{Index, README};
+use super::{Kind, Writer, log_name};
+use crate::chart::{self, Chart, Origin};
+use crate::commands::log::{Event, fetch_logs};
+use crate::commands::privacy::{signed_preferences, wrapped_key};
+use crate::output::json_of;
+use crate::records::Record;
+use crate::session::Session;
+
+struct Export<'a> {
+    session: &'a Session,
+    writer: Writer<'a>,
+    index: Index,
+    hospitals: Vec<HospitalId>,
+}
+
+/// Gives the number of versions, and the first header that the proofs rest on. If any part cannot be had, it fails.
+pub async fn export(
+    session: &Session,
+    records: &[Record],
+    path: &Path,
+    recipient: &dyn age::Recipient,
+) -> Result<(usize, String)> {
+    let patients = records.iter().map(|record| record.patient.to_string()).collect();
+    let mut writer = Writer::create(session, path, recipient, Kind::Record, patients).await?;
+    writer.prove(vec![Counter::key(&HOSPITAL_COUNTER)]).await?;
+    let hospitals =
+        (1..=writer.proved.get::<Counter>(&HOSPITAL_COUNTER)?.unwrap_or_default().value).map(HospitalId).collect();
+    let index = Index::new(Chart::new(session.chain.list(QueryEntriesRequest::default()).await?));
+    let mut export = Export { session, writer, index, hospitals };
+    for record in records {
+        export.documents(record).await?;
+        export.settings(record).await?;
+        export.logs(record).await?;
+    }
+    let Export { mut writer, mut index, .. } = export;
+    writer.add("index.html", index.page().as_bytes())?;
+    writer.add("README.txt", README.as_bytes())?;
+    let first_header = writer.first_header.clone().unwrap_or_default();
+    writer.finish(&records[0].key).map(|()| (index.documents.len(), first_header))
+}
+
+impl Export<'_> {
+    async fn documents(&mut self, record: &Record) -> Result<()> {
+        let (patient, writer) = (record.patient, &mut self.writer);
+        let instructions = self.hospitals.iter().map(|hospital| Instructions::key(&(*hospital, patient)));
+        writer
+            .prove([Patient::key(&patient), RecordHead::key(&patient)].into_iter().chain(instructions).collect())
+            .await?;
+        let mut listed =
+            self.session.chain.list(QueryRecordChainRequest { patient: patient.to_string(), pagination: None }).await?;
+        listed.truncate(writer.proved.get::<RecordHead>(&patient)?.unwrap_or_default().length as usize);
+        let places = listed
+            .into_iter()
+            .map(|anchor| Ok((anchor.document_id.parse::<DocumentId>()?, anchor.version)))
+            .collect::<Result<Vec<_>>>()?;
+        let ids: BTreeSet<_> = places.iter().map(|(id, _)| *id).collect();
+        writer.prove(places.iter().map(Version::key).chain(ids.iter().map(Document::key)).collect()).await?;
+        let anchors = super::verify::record_chain(&writer.proved, patient)?;
+        writer.add_json(&format!("record/{patient}/record-chain.json"), &json_of(&anchors)?)?;
+
+        for anchor in anchors.iter().filter(|_| !record.retired) {
+            let name = format!("{} version {}", anchor.document_id, anchor.version);
+            let holder = HospitalId(
+                writer.proved.get::<Document>(&anchor.document_id.parse()?)?.unwrap_or_default().hospital_id,
+            );
+            let download = match self.session.hospital(holder).await?.read(&record.key, anchor).await {
+                Err(_) if super::verify::is_erased(&writer.proved, anchor)? => continue,
+                Err(error) if error.is(Code::NotFound) && anchor.request.is_none() => {
+                    self.index.warnings.push(format!("{name} was announced by its author, but never uploaded."));
+                    continue;
+                }
+                other => other
+                    .with_context(|| format!("nothing was exported, because hospital {holder} did not give {name}"))?,
+            };
+            let is_latest =
+                !anchors.iter().any(|later| later.document_id == anchor.document_id && later.version > anchor.version);
+            let size = download.size.unwrap_or_default();
+            let (path, metadata, content) = writer
+                .add_version(anchor, download, |download| is_latest && chart::reads(&download.metadata, size))
+                .await?;
+            let origin = Origin {
+                document_id: anchor.document_id.clone(),
+                hospital_id: holder.0,
+                written: Payload::written_at(anchor),
+            };
+            if is_latest {
+                self.index.chart.add(&origin, &metadata, &content);
+            }
+            self.index.documents.push(super::index::Listed {
+                origin,
+                version: anchor.version,
+                is_latest,
+                path,
+                size,
+                metadata,
+            });
+        }
+        Ok(())
+    }
+
+    async fn settings(&mut self, record: &Record) -> Result<()> {
+        let holders = self.session.holders(record.patient).await?;
+        for id in self.hospitals.iter().filter(|_| !record.retired) {
+            let has_preferences = self
+                .writer
+                .proved
+                .get::<Instructions>(&(*id, record.patient))?
+                .is_some_and(|set| !set.preferences_hash.is_empty());
+            if !has_preferences && !holders.contains(id) {
+                continue;
+            }
+            let (hospital, folder) = (self.session.hospital(*id).await?, format!("record/{}", record.patient));
+            self.writer.add_json(
+                &format!("{folder}/preferences-hospital-{id}.json"),
+                &signed_preferences(self.session, record, &hospital).await?.1,
+            )?;
+            if let Some(copy) = wrapped_key(record, &hospital).await? {
+                self.writer.add(&format!("{folder}/wrapped-key-hospital-{id}.bin"), &copy)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Last, so that the export's own reads are in them.
+    async fn logs(&mut self, record: &Record) -> Result<()> {
+        let (patient, name_of) = (record.patient, |address: &str| self.session.name_of(address));
+        self.writer.prove(self.hospitals.iter().map(|hospital| LogHead::key(&(*hospital, patient))).collect()).await?;
+        for hospital in &self.hospitals {
+            let count = self.writer.proved.get::<LogHead>(&(*hospital, patient))?.unwrap_or_default().checkpoints;
+            self.writer
+                .prove((1..=count).map(|number| Checkpoint::key(&(*hospital, patient, number))).collect())
+                .await?;
+        }
+        let history = self.session.prover()?.history(patient).await?;
+        self.writer.add_json(&format!("record/{patient}/history.json"), &json_of(&history)?)?;
+        self.index.events.extend(history.iter().map(|entry| Event::of_change(entry, &name_of)));
+        for log in fetch_logs(self.session, record, Some(&[])).await? {
+            // A log that was tampered with, or a hospital that is gone, must not keep the documents from their patient.
+            self.index.warnings.extend(log.fault);
+            self.index.events.extend(log.entries.iter().map(|entry| Event::of_access(entry, &history, &name_of)));
+            if !log.entries.is_empty() {
+                let lines = log
+                    .entries
+                    .iter()
+                    .map(|entry| Ok(serde_json::to_string(entry)? + "\n"))
+                    .collect::<Result<String>>()?;
+                self.writer.add(&log_name(&patient.to_string(), log.hospital.0), lines.as_bytes())?;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,153 @@
+//! Which records a command covers: the wallet's own, its pseudonyms', or someone else's.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::PathBuf;
+
+use anyhow::{Context, Result, ensure};
+use medchain_proto::document::QueryDocumentsByPatientRequest;
+use medchain_proto::patient::Patient;
+use medchain_proto::types::Counter;
+use medchain_sdk::client::Hospital;
+use medchain_sdk::state::HOSPITAL_COUNTER;
+use medchain_sdk::{HospitalId, PatientId, SigningKey};
+
+use crate::commands::{escrow, pseudonym};
+use crate::session::Session;
+
+/// A record, and the key to reach it with: its patient's, a delegate's or a doctor's.
+#[derive(Clone)]
+pub struct Record {
+    pub patient: PatientId,
+    pub key: SigningKey,
+    /// Set for the wallet's own pseudonyms.
+    pub place: Option<Place>,
+    pub retired: bool,
+    /// From an escrow: the pseudonym's consent to emergency reads, for each hospital.
+    pub consents: BTreeMap<HospitalId, String>,
+}
+
+/// Where a pseudonym stands among the keys of a recovery phrase.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Place {
+    pub hospital: HospitalId,
+    /// 0 is the one for the hospital. The others are each for one record.
+    pub slot: u32,
+    /// How often it was rotated.
+    pub generation: u32,
+}
+
+#[derive(Default, clap::Args)]
+pub struct Whose {
+    /// Whose record [default: your own, with all its pseudonyms]
+    #[arg(long, value_name = "ADDRESS")]
+    pub patient: Option<String>,
+    /// The records in a token that a patient shared with you
+    #[arg(long, value_name = "FILE", conflicts_with = "patient")]
+    pub token: Option<PathBuf>,
+}
+
+impl Record {
+    pub fn new(patient: PatientId, key: &SigningKey) -> Self {
+        Self { patient, key: key.clone(), place: None, retired: false, consents: BTreeMap::new() }
+    }
+}
+
+impl Session {
+    pub fn pseudonym_at(&self, place: Place) -> Result<Record> {
+        let wallet = self.wallet()?;
+        let key = wallet.seed.pseudonym(wallet.index, place.hospital, place.slot, place.generation)?;
+        Ok(Record { place: Some(place), ..Record::new(PatientId(key.address()), &key) })
+    }
+
+    /// Finds them from the recovery phrase alone. Slots and generations are taken in order, so a gap ends the search.
+    async fn pseudonyms(&self) -> Result<Vec<Record>> {
+        let prover = self.prover()?;
+        let hospitals = prover.get::<Counter>(&HOSPITAL_COUNTER).await?.unwrap_or_default().value;
+        let first = |hospital, slot| Place { hospital, slot, generation: 0 };
+        let mut places: Vec<_> =
+            (1..=hospitals).flat_map(|id| [0, 1].map(|slot| first(HospitalId(id), slot))).collect();
+        let mut found = Vec::new();
+        while !places.is_empty() {
+            let candidates = places.drain(..).map(|place| self.pseudonym_at(place)).collect::<Result<Vec<_>>>()?;
+            let registered =
+                prover.get_many::<Patient>(&candidates.iter().map(|record| record.patient).collect::<Vec<_>>()).await?;
+            for (record, patient) in candidates.into_iter().zip(registered) {
+                let Some((place, patient)) = record.place.zip(patient) else { continue };
+                places.push(Place { generation: place.generation + 1, ..place });
+                places.extend((place.slot > 0 && place.generation == 0).then(|| first(place.hospital, place.slot + 1)));
+                found.push(Record { retired: patient.retired, ..record });
+            }
+        }
+        found.sort_by_key(|record| record.place);
+        Ok(found)
+    }
+
+    /// The key's own record if it has one, then every pseudonym that it ever registered.
+    pub async fn own_records(&self) -> Result<&[Record]> {
+        let find = async || {
+            let main = self
+                .find_patient(self.me()?)
+                .await?
+                .map(|patient| self.key().map(|key| Record::new(patient, key)))
+                .transpose()?;
+            let pseudonyms =
+                if self.offline_hospital().await?.is_some() { Vec::new() } else { self.pseudonyms().await? };
+            anyhow::Ok(main.into_iter().chain(pseudonyms).collect())
+        };
+        Ok(self.own_records.get_or_try_init(find).await?)
+    }
+
+    pub async fn records_in_use(&self) -> Result<Vec<Record>> {
+        self.records(&Whose::default()).await
+    }
+
+    /// The key's own record, and no pseudonym.
+    pub async fn own_record(&self) -> Result<Record> {
+        Ok(Record::new(self.patient(self.key_name()?).await?, self.key()?))
+    }
+
+    pub async fn record_of(&self, patient: PatientId) -> Result<Record> {
+        let known = match self.released {
+            Some(request) => escrow::released(self, request).await?,
+            None => self.own_records().await?.to_vec(),
+        };
+        known
+            .into_iter()
+            .find(|record| record.patient == patient)
+            .map_or_else(|| Ok(Record::new(patient, self.key()?)), Ok)
+    }
+
+    pub async fn records_with_retired(&self, whose: &Whose) -> Result<Vec<Record>> {
+        let records = match (&whose.patient, &whose.token, self.released) {
+            (Some(patient), ..) => vec![self.record_of(self.patient(patient).await?).await?],
+            (_, Some(token), _) => pseudonym::open_token(self, token).await?,
+            (.., Some(request)) => escrow::released(self, request).await?,
+            _ => self.own_records().await?.to_vec(),
+        };
+        let advice = "this key is no patient's: name one with --patient ADDRESS, or run: medchain patient register";
+        (!records.is_empty()).then_some(records).context(advice)
+    }
+
+    pub async fn records(&self, whose: &Whose) -> Result<Vec<Record>> {
+        let mut records = self.records_with_retired(whose).await?;
+        records.retain(|record| !record.retired);
+        ensure!(!records.is_empty(), "that pseudonym is retired");
+        Ok(records)
+    }
+
+    /// The hospitals that keep the patient's documents.
+    pub async fn holders(&self, patient: PatientId) -> Result<BTreeSet<HospitalId>> {
+        let documents = self
+            .chain
+            .list(QueryDocumentsByPatientRequest { patient: patient.to_string(), ..Default::default() })
+            .await?;
+        Ok(documents.into_iter().filter_map(|summary| Some(HospitalId(summary.document?.hospital_id))).collect())
+    }
+
+    pub async fn hospital_for(&self, record: &Record, id: HospitalId) -> Result<Hospital> {
+        match self.offline_hospital().await? {
+            Some(hospital) => Ok(hospital),
+            None => Ok(self.hospital(id).await?.with_consent(record.consents.get(&id).cloned())),
+        }
+    }
+}

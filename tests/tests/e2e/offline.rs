@@ -1,0 +1,107 @@
+use medchain_testnet::free_port;
+
+use crate::prelude::*;
+
+#[tokio::test]
+async fn a_clinic_is_cut_off_works_restarts_and_reconnects() {
+    let world = World::start(Options::new(1, 1)).await;
+    let (patient, doctor) = world.visit(1).await;
+    let (unwilling, dismissed, locum) = tokio::join!(world.patient(), world.doctor(1), world.doctor(1));
+    world.grant(&unwilling, &doctor, "hospital:1", 7, 3600).await;
+    world.grant(&patient, &dismissed, "hospital:1", 7, 3600).await;
+    let anchors = [
+        world.put(1, &doctor, &patient, b"first").await,
+        world.put(1, &doctor, &patient, b"{}").await,
+        world.put(1, &doctor, &unwilling, b"other").await,
+    ];
+    let enabled =
+        vec!["offline.enabled=true".to_owned(), format!("offline.genesis_file={}", world.genesis().display())];
+    world.restart_hospital(1, &enabled).await;
+    world.json(&patient, "patient notices set --allow-offline");
+    eventually("the mirror was made", async || {
+        (world.count(1, "preferences, follower WHERE mirrored = changes AND roster IS NOT NULL").await == 1)
+            .then_some(())
+    })
+    .await;
+    tokio::time::sleep(std::time::Duration::from_secs(3)).await;
+
+    let (url, nowhere) = (&world.plan_of(1).url, format!("chain.nodes=127.0.0.1:{}", free_port().unwrap()));
+    let cut_off = async |settings: &[String]| {
+        let mut command = world.hospital_svc(world.plan_of(1)).unwrap();
+        world.process("hospital1").kill();
+        world
+            .process("hospital1")
+            .start(command.arg("serve").args(settings.iter().chain([&nowhere]).flat_map(|setting| ["--set", setting])))
+            .unwrap();
+        eventually("it listened", async || std::net::TcpStream::connect(&url["http://".len()..]).ok()).await;
+    };
+    cut_off(&[]).await;
+    assert_eq!(refusal(world.read(&doctor, &anchors[0]).await), Code::ChainUnavailable);
+    cut_off(&enabled).await;
+    assert!(world.hospital(1).read(&doctor.key, &anchors[0]).await.unwrap().offline);
+    assert_eq!(refusal(world.read(&doctor, &anchors[2]).await), Code::ChainUnavailable);
+
+    // Meanwhile, on the chain: one doctor is revoked, and a version is taken.
+    world.json(&patient, &format!("access revoke {dismissed} --hospital 1"));
+    world
+        .node()
+        .send(
+            &doctor.key,
+            medchain_proto::document::MsgUpdateDocument {
+                doctor: doctor.to_string(),
+                ..medchain_tests::abci::update("", "DOC-1", 2, "elsewhere")
+            },
+        )
+        .await
+        .unwrap();
+
+    let offline =
+        |who: &Person, command: String| world.json(who, &format!("{command} --offline {url} --node 127.0.0.1:1"));
+    let file = |content: &str| world.file("note.txt", content);
+    assert_eq!(offline(&doctor, format!("doc put {} --patient {patient}", file("kept")))["status"], "pending");
+    offline(&dismissed, format!("doc put {} --patient {patient}", file("held")));
+    assert_eq!(offline(&dismissed, format!("doc get DOC-1 --out {}", file("")))["offline"], true);
+    cut_off(&enabled).await;
+    for id in ["DOC-1", "DOC-1", "DOC-2"] {
+        offline(&doctor, format!("doc update {id} {}", file("newer")));
+    }
+    let put = format!("doc put {} --patient {patient}", file("consented"));
+    world.fails(&locum, &format!("{put} --offline {url}"), "medchain access consent");
+    let consent = offline(&patient, format!("access consent {locum} --rights create --for 1h"))["consent"].take();
+    offline(&locum, format!("{put} --consent {}", text(&consent)));
+    assert_eq!(column(&offline(&patient, "doc list".into()), "version"), [1, 1]);
+    world.tamper(1, "UPDATE versions SET content = content || '\\x00' WHERE document_id = 2").await;
+    assert_eq!(refusal(world.read(&doctor, &anchors[1]).await), Code::IntegrityViolation);
+    cut_off(&[enabled.clone(), vec!["offline.max_seconds=1".into()]].concat()).await;
+    assert_eq!(refusal(world.read(&doctor, &anchors[0]).await), Code::ChainUnavailable);
+
+    world.restart_hospital(1, &enabled).await;
+    eventually("all were settled", async || {
+        (world.count(1, "offline_writes WHERE state = 'pending'").await == 0).then_some(())
+    })
+    .await;
+    let review = world.json(&patient, "doc pending");
+    assert_eq!(column(&review, "state"), ["anchored", "held", "held", "held", "anchored", "anchored"]);
+    assert_eq!(column(&review, "document_id"), ["DOC-4", "", "DOC-1", "DOC-1", "DOC-2", "DOC-5"]);
+    assert_eq!(world.text(&patient, "doc get DOC-5 --out -"), "consented");
+    let item = world.json(&patient, "doc history DOC-4")["items"][0].take();
+    assert!(item["written_at"].as_u64() < item["anchored_at"].as_u64());
+
+    let (own, out) = (world.text(&dismissed, &format!("doc pending --patient {patient}")), file(""));
+    assert!(
+        own.contains("HELD: the chain refused the anchor: no grant")
+            && own.contains("FOR REVIEW")
+            && !own.contains("write 1"),
+        "{own}"
+    );
+    world.json(&dismissed, &format!("doc pending --patient {patient} --get 2 --out {out}"));
+    assert_eq!(std::fs::read(out).unwrap(), b"held");
+    let log = world.text(&patient, "log --verify");
+    assert!(
+        log.contains(&format!(
+            "FOR REVIEW, AFTER A REVOCATION: OFFLINE: doctor {} read DOC-1",
+            world.import(&dismissed)
+        )),
+        "{log}"
+    );
+}
