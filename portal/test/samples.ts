@@ -8,9 +8,12 @@ import { ADDRESS_PREFIX, AUTHORITY, pack, signerField, typeUrl } from "../src/cl
 import { GenericAuthorizationSchema } from "../src/generated/cosmos/authz/v1beta1/authz_pb";
 import { MsgGrantAccessSchema } from "../src/generated/medchain/access/v1/access_pb";
 import { MsgRegisterHospitalSchema } from "../src/generated/medchain/hospital/v1/hospital_pb";
+import { Kind, KindSchema } from "../src/generated/medchain/institution/v1/institution_pb";
 
 /** Characters that amino JSON escapes, and some that it must not. */
 export const AWKWARD = 'R&D <é> "\\ 😂';
+
+const SEALED_SHARE_BYTES = 80;
 
 const STRANGER = toBech32(ADDRESS_PREFIX, new Uint8Array(20).fill(7));
 
@@ -20,6 +23,10 @@ const STRINGS: [RegExp, string][] = [
   [/[._](patient|doctor|admin|operator|account|grantee|delegate|address|controller|signer)$/, STRANGER],
   [/(_hash|_digest|\.head)$/, "ab".repeat(32)],
   [/\.document_id$/, "DOC-1"],
+  [/\.documents$/, "DOC-1:2"],
+  [/\.(holder|licenser|arbiter)$/, STRANGER],
+  [/\.age_recipient$/, `age1${"q".repeat(58)}`],
+  [/\.categories$/, "general"],
   [/\.scope$/, "hospital:1"],
   [/\.endpoint$/, "https://hospital.example"],
   [/\.msg_type_url$/, typeUrl(MsgGrantAccessSchema)],
@@ -55,13 +62,15 @@ function nested(field: DescField, schema: DescMessage, signer: string): Message 
 function value(field: DescField, signer: string): unknown {
   if (field.name === signerField(field.parent)) return signer;
   if (field.message) return reflect(field.message, nested(field, field.message, signer));
+  // Only a reader may have categories.
+  if (field.enum?.typeName === KindSchema.typeName) return Kind.READER;
   if (field.enum) return field.enum.values[1]?.number;
   switch (field.scalar) {
     case ScalarType.STRING:
       return lookUp(STRINGS, field) ?? AWKWARD;
     case ScalarType.BYTES:
       // In base64 these give `+` and `/`.
-      return new Uint8Array(32).fill(0xfb);
+      return new Uint8Array(field.name === "sealed" ? SEALED_SHARE_BYTES : 32).fill(0xfb);
     case ScalarType.BOOL:
       return true;
     case ScalarType.INT64:
@@ -75,8 +84,9 @@ function value(field: DescField, signer: string): unknown {
 export function sample(schema: DescMessage, signer: string): Message {
   const fields = reflect(schema);
   for (const field of schema.fields) {
-    if (field.fieldKind === "list") fields.get(field).add(value(field, signer));
-    else fields.set(field, value(field, signer));
+    if (field.fieldKind !== "list") fields.set(field, value(field, signer));
+    // An escrow has exactly two shares.
+    else for (let left = field.name === "shares" ? 2 : 1; left > 0; left--) fields.get(field).add(value(field, signer));
   }
   return fields.message;
 }

@@ -127,7 +127,7 @@ def test_a_new_account_registers_and_grants(
     request = message_class("medchain.access.v1.QueryGrantsByPatientRequest")(patient=fields["patient"])
     answer = channel.unary_unary("/medchain.access.v1.Query/GrantsByPatient")(request.SerializeToString(), timeout=30)
     grants = message_class("medchain.access.v1.QueryGrantsByPatientResponse").FromString(answer).grants
-    assert list(grants) == [message_class("medchain.access.v1.Grant")(**fields)]
+    assert list(grants) == [message_class("medchain.access.v1.Grant")(**fields, height=response.height)]
 
 
 def test_a_simulation_gives_gas_and_changes_nothing(client: LedgerClient, wallet: LocalWallet) -> None:
