@@ -6,7 +6,7 @@ export default defineConfig(
   globalIgnores(["src/generated", "dist"]),
   js.configs.recommended,
   {
-    files: ["**/*.ts"],
+    files: ["**/*.{ts,tsx}"],
     extends: [ts.configs.strictTypeChecked],
     languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
     rules: {
@@ -16,7 +16,7 @@ export default defineConfig(
   },
   {
     // This code runs in browsers, and the typings of some dependencies bring Node's globals into scope.
-    files: ["src/**/*.ts"],
+    files: ["src/**/*.{ts,tsx}"],
     rules: {
       "no-restricted-globals": ["error", "Buffer", "process", "require"],
       "no-restricted-imports": ["error", { patterns: ["node:*"] }],

@@ -1,8 +1,7 @@
 /** Salted SHA-256 digests of a version's content and metadata. */
 
-import { Sha256 } from "@cosmjs/crypto";
-import { toHex } from "@cosmjs/encoding";
-import { HashMode as WireHashMode, type Version } from "../generated/medchain/document/v1/document_pb";
+import { sha256 } from "@noble/hashes/sha2.js";
+import { hex } from "@scure/base";
 import { canonicalize, InvalidJson } from "./canonical";
 
 const SALT_BYTES = 32;
@@ -30,7 +29,7 @@ export function randomSalt(): Uint8Array {
 /** `SHA-256(salt ‖ bytes)` in lower-case hex. */
 export function saltedHash(salt: Uint8Array, bytes: Uint8Array): string {
   if (salt.length !== SALT_BYTES) throw new RangeError(`a salt is ${SALT_BYTES} bytes`);
-  return toHex(new Sha256(salt).update(bytes).digest());
+  return hex.encode(sha256.create().update(salt).update(bytes).digest());
 }
 
 export function contentHash(salt: Uint8Array, mode: HashMode, content: Uint8Array): string {
@@ -45,11 +44,10 @@ export function digests({ salt, content, metadataBytes }: Salted, mode: HashMode
   };
 }
 
-/** Whether a hospital returned what was anchored. Take the anchor from the chain, never from that hospital. */
-export function matchesAnchor(document: Salted, anchor: Version): boolean {
+export function matchesDigests(document: Salted, anchored: Digests): boolean {
   try {
-    const found = digests(document, anchor.hashMode === WireHashMode.JSON ? "json" : "bytes");
-    return found.content_hash === anchor.contentHash && found.metadata_hash === anchor.metadataHash;
+    const found = digests(document, anchored.hash_mode);
+    return found.content_hash === anchored.content_hash && found.metadata_hash === anchored.metadata_hash;
   } catch (error) {
     if (error instanceof InvalidJson) return false;
     throw error;

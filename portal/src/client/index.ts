@@ -1,4 +1,5 @@
 export * from "./amino";
+export * from "./anchor";
 export * from "./canonical";
 export * from "./chain";
 export * from "./descriptors";

@@ -1,7 +1,8 @@
 /** Signed requests to a hospital (ADR-036). */
 
-import { makeSignDoc, type OfflineAminoSigner, type StdSignature, type StdSignDoc } from "@cosmjs/amino";
-import { toBase64, toUtf8 } from "@cosmjs/encoding";
+import type { OfflineAminoSigner, StdSignature, StdSignDoc } from "@cosmjs/amino";
+import { utf8ToBytes } from "@noble/hashes/utils.js";
+import { base64 } from "@scure/base";
 import type { Digests } from "./digest";
 
 /** Keplr's `signArbitrary`. `window.keplr` is one as it is. */
@@ -14,7 +15,10 @@ export type Operation =
   | ({ operation: "UPDATE_DOCUMENT"; document_id: string; version: string } & Digests)
   | { operation: "READ_DOCUMENT"; document_id: string; version?: string }
   | { operation: "READ_HISTORY"; document_id: string }
-  | { operation: "LIST_DOCUMENTS" | "READ_ACCESS_LOG"; patient: string };
+  | { operation: "LIST_DOCUMENTS" | "READ_ACCESS_LOG" | "READ_PREFERENCES"; patient: string }
+  | { operation: "SET_PREFERENCES"; patient: string; version: string; content_hash: string }
+  | { operation: "GIVE_REASON" | "READ_REASON"; patient: string; emergency_id: string }
+  | { operation: "OPEN_SESSION"; session_key: string; expires_at: string };
 
 export type Payload = Operation & {
   chain_id: string;
@@ -42,15 +46,22 @@ export async function signRequest(wallet: ArbitrarySigner, payload: Payload): Pr
   const text = payloadText(payload);
   const { pub_key, signature } = await wallet.signArbitrary(payload.chain_id, payload.signer, text);
   return {
-    "X-Medchain-Payload": toBase64(toUtf8(text)),
+    "X-Medchain-Payload": base64.encode(utf8ToBytes(text)),
     "X-Medchain-Pubkey": pub_key.value as string,
     "X-Medchain-Signature": signature,
   };
 }
 
 export function arbitrarySignDoc(signer: string, data: string | Uint8Array): StdSignDoc {
-  const value = { signer, data: toBase64(typeof data === "string" ? toUtf8(data) : data) };
-  return makeSignDoc([{ type: "sign/MsgSignData", value }], { amount: [], gas: "0" }, "", "", 0, 0);
+  const value = { signer, data: base64.encode(typeof data === "string" ? utf8ToBytes(data) : data) };
+  return {
+    chain_id: "",
+    account_number: "0",
+    sequence: "0",
+    fee: { amount: [], gas: "0" },
+    msgs: [{ type: "sign/MsgSignData", value }],
+    memo: "",
+  };
 }
 
 /** Gives `signArbitrary` to a wallet that only signs amino, such as CosmJS's own. */

@@ -94,12 +94,18 @@ export function grant(patient: Account): EncodeObject {
   return message(MsgGrantAccessSchema, grantFields(patient));
 }
 
-export async function hospitalClient({ address, mnemonic }: Omit<Account, "client">): Promise<HospitalClient> {
+export async function hospitalClient(
+  { address, mnemonic }: Omit<Account, "client">,
+  hospitalId = hospital.id,
+): Promise<HospitalClient> {
   const wallet = arbitrarySigner(await Secp256k1HdWallet.fromMnemonic(mnemonic, { prefix: ADDRESS_PREFIX }));
   return new HospitalClient({
-    url: hospital.url,
+    url: present(
+      testnet.hospitals.find(({ id }) => id === hospitalId),
+      `hospital ${hospitalId}`,
+    ).url,
     chainId: testnet.chain_id,
-    hospitalId: hospital.id,
+    hospitalId,
     signer: address,
     wallet,
   });

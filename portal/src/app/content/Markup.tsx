@@ -1,0 +1,27 @@
+/** Stored HTML, rebuilt from its text and a few structural tags. No attribute but a cell's span survives. */
+
+import { h, type ComponentChild, type VNode } from "preact";
+
+const KEPT = new Set(
+  "p div br hr b i u s del em strong sub sup pre code blockquote ul ol li dl dt dd table caption thead tbody tfoot tr th td".split(
+    " ",
+  ),
+);
+const DROPPED = new Set(["script", "style", "template", "noscript", "iframe", "object"]);
+
+function rebuild(node: Node): ComponentChild {
+  if (node instanceof Text) return node.data;
+  if (!(node instanceof Element)) return null;
+  if (node instanceof HTMLImageElement) return "[image not shown]";
+  // A form's controls can shadow its properties by name.
+  if (node instanceof HTMLFormElement) return "[form not shown]";
+  if (DROPPED.has(node.localName)) return null;
+  const tag = /^h\d$/.test(node.localName) ? "h4" : KEPT.has(node.localName) ? node.localName : "span";
+  const spans = node instanceof HTMLTableCellElement ? { colSpan: node.colSpan, rowSpan: node.rowSpan } : null;
+  return h(tag, spans, [...node.childNodes].map(rebuild));
+}
+
+export function Markup({ html }: { html: string }): VNode {
+  // A parsed document is inert: it runs nothing and loads nothing.
+  return <div class="markup">{rebuild(new DOMParser().parseFromString(html, "text/html").body)}</div>;
+}

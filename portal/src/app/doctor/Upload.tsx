@@ -1,0 +1,153 @@
+/** Stores a file as a new document, or as a document's next version. */
+
+import type { VNode } from "preact";
+import { useMemo, useState } from "preact/hooks";
+import { canonicalize } from "../../client/canonical";
+import { randomSalt } from "../../client/digest";
+import type { Account } from "../net/account";
+import { MAX_BYTES, store, TOO_LARGE } from "../net/documents";
+import type { DocumentHead, Metadata } from "../net/types";
+import { reason, useAction } from "../ui/async";
+import { Input, Select } from "../ui/parts";
+
+interface Props {
+  account: Account;
+  patient: string;
+  hospital: string;
+  categories: string[];
+  earlier?: DocumentHead;
+  inherited?: Metadata;
+  onStored: () => void;
+}
+
+interface Picked {
+  name: string;
+  type: string;
+  content: Uint8Array<ArrayBuffer>;
+  isJson: boolean;
+  invalid?: string;
+}
+
+async function inspect(file: File): Promise<Picked> {
+  if (file.size > MAX_BYTES) throw new Error(TOO_LARGE);
+  const picked = {
+    name: file.name,
+    type: file.type || "application/octet-stream",
+    content: new Uint8Array(await file.arrayBuffer()),
+    isJson: false,
+  };
+  if (!/\.json$/i.test(file.name) && !/[/+]json$/.test(file.type)) return picked;
+  try {
+    canonicalize(picked.content);
+    return { ...picked, type: "application/json", isJson: true };
+  } catch (error) {
+    return { ...picked, type: "application/octet-stream", invalid: reason(error) };
+  }
+}
+
+export function Upload({ account, patient, hospital, categories, earlier, inherited, onStored }: Props): VNode {
+  const [picked, setPicked] = useState<Picked | undefined>(undefined);
+  const [edits, setEdits] = useState<{ title?: string; category?: string }>({});
+  const [over, setOver] = useState(false);
+  const { run, outcome } = useAction();
+  // A guess at an unknown earlier category could widen who sees the document, so then the doctor must choose.
+  const usual = inherited ? (inherited.category ?? "general") : earlier ? "" : (categories[0] ?? "general");
+  const { title = inherited?.title ?? "", category = usual } = edits;
+  // The same salt makes a retry after a time-out find the same version.
+  const salt = useMemo(randomSalt, [picked, title, category]);
+
+  function pick(files: FileList | null | undefined, event: Event): void {
+    const [file, another] = files ?? [];
+    run(async () => {
+      setPicked(undefined);
+      if (another) throw new Error("Add one file at a time.");
+      if (file) setPicked(await inspect(file));
+      return undefined;
+    })(event);
+  }
+
+  async function submit(): Promise<string> {
+    if (!picked) throw new Error("Choose a file first.");
+    const metadata = {
+      content_type: picked.type,
+      title: title.trim() || undefined,
+      filename: picked.name,
+      category,
+      code: inherited?.code,
+      date: inherited?.date,
+    };
+    const done = await store(
+      account,
+      hospital,
+      patient,
+      { content: picked.content, mode: picked.isJson ? "json" : "bytes", metadata, salt },
+      earlier,
+    );
+    setPicked(undefined);
+    setEdits({});
+    onStored();
+    return done;
+  }
+
+  return (
+    <form onSubmit={run(submit)}>
+      <label
+        class={over ? "drop over" : "drop"}
+        onDragOver={(event) => {
+          event.preventDefault();
+          setOver(true);
+        }}
+        onDragLeave={() => {
+          setOver(false);
+        }}
+        onDrop={(event) => {
+          setOver(false);
+          pick(event.dataTransfer?.files, event);
+        }}
+      >
+        {picked ? (
+          <strong>{picked.name}</strong>
+        ) : (
+          <span>
+            Drop a file here, or <u>choose one</u>
+          </span>
+        )}
+        <input
+          type="file"
+          aria-label="File"
+          onChange={(event) => {
+            pick(event.currentTarget.files, event);
+            event.currentTarget.value = "";
+          }}
+        />
+      </label>
+      {picked?.invalid && (
+        <p class="notice warn" role="alert">
+          This file is not valid JSON: {picked.invalid}. Correct it, or store it as bytes: it is then kept exactly, but
+          not shown as a chart.
+        </p>
+      )}
+      <div class="columns">
+        <Input
+          label="Title"
+          value={title}
+          onChange={(title) => {
+            setEdits({ ...edits, title });
+          }}
+        />
+        <Select
+          label="Category"
+          value={category}
+          onChange={(category) => {
+            setEdits({ ...edits, category });
+          }}
+          options={[...new Set([usual, ...categories])].map((name) => [name, name || "Choose a category"])}
+        />
+      </div>
+      <button class="primary">
+        {picked?.invalid ? "Store as bytes" : earlier ? "Store new version" : "Store document"}
+      </button>
+      {outcome}
+    </form>
+  );
+}

@@ -1,0 +1,15 @@
+/** Whether an emergency request opens the record. It mirrors the chain's rule, for display only. */
+
+import type { Emergency, Mode } from "./types";
+
+export type Standing =
+  "in force" | "awaiting the arbiter" | "refused" | "ended by the patient" | "expired" | "blocked by the policy";
+
+export function standing({ ended, ruling, expires_at }: Emergency, mode: Mode, now: number): Standing {
+  if (ended) return "ended by the patient";
+  if (ruling === "RULING_REFUSED") return "refused";
+  const begun = expires_at !== "0";
+  if ((begun || ruling === "RULING_APPROVED") && Number(expires_at) <= now) return "expired";
+  if (mode === "MODE_NONE") return "blocked by the policy";
+  return begun && (mode === "MODE_BREAK_GLASS" || ruling === "RULING_APPROVED") ? "in force" : "awaiting the arbiter";
+}

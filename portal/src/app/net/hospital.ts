@@ -1,0 +1,118 @@
+/** One wallet's requests to one hospital. A session's key signs the reads, and the wallet everything else. */
+
+import { hex } from "@scure/base";
+import { nextSequence, signRequest, type Operation } from "../../client/request";
+import { localWallet } from "../wallet/local";
+import type { Wallet } from "../wallet/wallet";
+import { poll, Refusal, request, requestJson } from "./http";
+import type { Hospital } from "./types";
+
+const SESSION_SECONDS = 15 * 60;
+/** A session is renewed early, so that it does not run out in flight. */
+const RENEW_SECONDS = 30;
+
+interface Session {
+  key: Wallet;
+  token: string;
+  expiresAt: number;
+}
+
+export function now(): number {
+  return Math.floor(Date.now() / 1000);
+}
+
+export class HospitalLink {
+  private session?: Session;
+  private opening?: Promise<Session>;
+  private seenHeight = 0;
+  private readonly url: string;
+
+  constructor(
+    readonly hospital: Hospital,
+    private readonly chainId: string,
+    private readonly wallet: Wallet,
+    private readonly lastCommit: () => number,
+  ) {
+    this.url = hospital.endpoint.replace(/\/$/, "");
+  }
+
+  async read(path: string, operation: Operation): Promise<Response> {
+    const { key, token } = await this.currentSession();
+    await this.catchUp();
+    const headers = { ...(await this.sign(key, operation)), "X-Medchain-Session": token };
+    return request(this.hospital.name, `${this.url}/v1${path}`, { headers }).catch((error: unknown) => {
+      if (error instanceof Refusal && error.status === 401) this.session = undefined;
+      throw error;
+    });
+  }
+
+  async readAll<Item>(path: string, operation: Operation): Promise<Item[]> {
+    const items: Item[] = [];
+    const query = new URLSearchParams({ limit: "1000" });
+    for (;;) {
+      const page = (await (await this.read(`${path}?${query.toString()}`, operation)).json()) as {
+        items: Item[];
+        next?: string | null;
+      };
+      items.push(...page.items);
+      if (!page.next) return items;
+      query.set("after", page.next);
+    }
+  }
+
+  async write(
+    method: string,
+    path: string,
+    operation: Operation,
+    salt: Uint8Array,
+    body: Uint8Array<ArrayBuffer>,
+    more: Record<string, string> = {},
+  ): Promise<Response> {
+    await this.catchUp();
+    const headers = { ...more, ...(await this.sign(this.wallet, operation)), "X-Medchain-Salt": hex.encode(salt) };
+    return request(this.hospital.name, `${this.url}/v1${path}`, { method, headers, body });
+  }
+
+  /** The hospital's node may not yet have the transaction that this page has just seen committed. */
+  private async catchUp(): Promise<void> {
+    if (this.seenHeight >= this.lastCommit()) return;
+    await poll(async () => {
+      const ready = await requestJson<{ height?: number }>(this.hospital.name, `${this.url}/readyz`).catch(
+        () => undefined,
+      );
+      // A hospital that is not ready gives its own reason when it is asked.
+      if (ready?.height === undefined) return true;
+      this.seenHeight = ready.height;
+      return this.seenHeight >= this.lastCommit() || undefined;
+    }, `${this.hospital.name} is behind the chain. Try again in a moment.`);
+  }
+
+  private sign(signer: Wallet, operation: Operation): Promise<Record<string, string>> {
+    return signRequest(signer, {
+      ...operation,
+      chain_id: this.chainId,
+      hospital_id: this.hospital.id,
+      signer: signer.address,
+      sequence: nextSequence(),
+      issued_at: String(now()),
+    });
+  }
+
+  /** Parallel reads share one prompt. */
+  private async currentSession(): Promise<Session> {
+    if (this.session && now() < this.session.expiresAt - RENEW_SECONDS) return this.session;
+    this.opening ??= this.openSession().finally(() => (this.opening = undefined));
+    return (this.session = await this.opening);
+  }
+
+  private async openSession(): Promise<Session> {
+    const [key, expiresAt] = [localWallet("session"), now() + SESSION_SECONDS];
+    const signed = await this.sign(this.wallet, {
+      operation: "OPEN_SESSION",
+      session_key: key.address,
+      expires_at: String(expiresAt),
+    });
+    const token = ["Payload", "Pubkey", "Signature"].map((part) => signed[`X-Medchain-${part}`]).join(".");
+    return { key, token, expiresAt };
+  }
+}

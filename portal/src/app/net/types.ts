@@ -1,0 +1,116 @@
+/** The fields of the chain's and the hospitals' JSON that the portal reads. The chain writes 64-bit numbers as text. */
+
+export interface Settings {
+  chain_id: string;
+  hospital_id: number;
+  rpc: string | null;
+  rest: string | null;
+  demo_accounts: Record<string, string>;
+}
+export interface Hospital {
+  id: string;
+  name: string;
+  endpoint: string;
+  status: string;
+}
+export interface Doctor {
+  address: string;
+  hospital_id: string;
+  position: string;
+  status: string;
+}
+export interface Institution {
+  address: string;
+  name: string;
+}
+export interface Grant {
+  patient: string;
+  doctor: string;
+  scope: string;
+  rights: number;
+  expires_at: string;
+  categories: string[];
+}
+export type Mode = "MODE_NONE" | "MODE_ARBITER" | "MODE_BREAK_GLASS";
+export interface Policy {
+  mode: Mode;
+  pass_notice_outage: boolean;
+}
+export interface Emergency {
+  id: string;
+  patient: string;
+  doctor: string;
+  hospital_id: string;
+  reason_hash: string;
+  filed_at: string;
+  expires_at: string;
+  ruling: "RULING_PENDING" | "RULING_APPROVED" | "RULING_REFUSED";
+  ended: boolean;
+}
+export interface DocumentHead {
+  id: string;
+  patient: string;
+  hospital_id: string;
+  latest_version: string;
+}
+export interface Anchor {
+  document_id: string;
+  version: string;
+  content_hash: string;
+  hash_mode: string;
+  metadata_hash: string;
+  author: string;
+  anchored_at: string;
+  height: string;
+}
+export interface Summary {
+  document: DocumentHead;
+  latest: Anchor;
+}
+export interface HistoryEntry {
+  index: string;
+  change: string;
+  time: string;
+  height: string;
+  actor: string;
+  subject: string;
+  hospital_id: string;
+  detail: string;
+  rights: number;
+  until: string;
+  categories: string[];
+  emergency_id: string;
+}
+export interface Metadata {
+  content_type: string;
+  title?: string;
+  filename?: string;
+  category?: string;
+  code?: string;
+  date?: string;
+}
+export interface Listed {
+  document_id: string;
+  status: string;
+  metadata?: Metadata | null;
+}
+export interface LogEntry {
+  hospital_id: number;
+  index: number;
+  time: number;
+  height: number;
+  actor: string;
+  role: string;
+  operation: string;
+  outcome: string;
+  document_id: string;
+  version: number;
+  emergency_id: number;
+  offline: boolean;
+}
+export interface Preferences {
+  notify_on_access: boolean;
+  allow_offline: boolean;
+  email?: string;
+  webhook?: string;
+}

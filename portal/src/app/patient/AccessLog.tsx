@@ -1,0 +1,107 @@
+/** Everything that was done with a patient's record. */
+
+import type { VNode } from "preact";
+import { useState } from "preact/hooks";
+import type { Hospital, LogEntry } from "../net/types";
+import { Load, reason } from "../ui/async";
+import { Check, Paged } from "../ui/parts";
+import { when } from "../ui/words";
+import { chainLine, hospitalLine, merge, type Line } from "./log";
+import type { PatientProps } from "./PatientHome";
+
+interface Log {
+  lines: Line[];
+  failures: string[];
+  unasked: Hospital[];
+}
+
+/** Each hospital costs a wallet prompt, so by default only those that the chain links to the patient are asked. */
+async function loadLog({ account, patient }: PatientProps, everywhere: boolean): Promise<Log> {
+  const { chain } = account;
+  const [history, documents] = await Promise.all([chain.history(patient), chain.documents(patient)]);
+  const linked = new Set([
+    account.home,
+    ...documents.map(({ document }) => document.hospital_id),
+    ...history.map(({ hospital_id, detail }) => /^hospital:(\d+)$/.exec(detail)?.[1] ?? hospital_id),
+  ]);
+  const [entries, failures, unasked]: [LogEntry[][], string[], Hospital[]] = [[], [], []];
+  for (const hospital of account.hospitals) {
+    if (everywhere || linked.has(hospital.id) || (await chain.hasLog(hospital.id, patient))) {
+      await account
+        .at(hospital.id)
+        .readAll<LogEntry>(`/patients/${patient}/access-log`, { operation: "READ_ACCESS_LOG", patient })
+        .then(
+          (items) => entries.push(items),
+          (error: unknown) => failures.push(`The entries of ${hospital.name} are missing. ${reason(error)}`),
+        );
+    } else unasked.push(hospital);
+  }
+  return {
+    lines: merge(
+      history.map((entry) => chainLine(account, entry)),
+      entries.flat().map((entry) => hospitalLine(account, entry)),
+    ),
+    failures,
+    unasked,
+  };
+}
+
+export function AccessLog(props: PatientProps): VNode {
+  const [everywhere, setEverywhere] = useState(false);
+  const [onlyMarked, setOnlyMarked] = useState(false);
+  return (
+    <section class="card">
+      <h2>Access log</h2>
+      <Load key={everywhere} from={() => loadLog(props, everywhere)}>
+        {({ lines, failures, unasked }, reload) => {
+          const chosen = lines.filter(({ refused, emergency }) => !onlyMarked || refused || emergency);
+          return (
+            <>
+              <div class="row spread">
+                <Check label="Only refusals and emergencies" value={onlyMarked} onChange={setOnlyMarked} />
+                <button onClick={reload}>Refresh</button>
+              </div>
+              {failures.map((failure) => (
+                <p class="notice bad" role="alert">
+                  {failure}
+                </p>
+              ))}
+              {chosen.length === 0 && <p class="empty">There are no such entries.</p>}
+              <Paged items={chosen}>
+                {(shown) => (
+                  <ol class="list">
+                    {shown.map(({ text, time, source, height, refused, emergency, offline }) => (
+                      <li class={refused ? "bad" : emergency ? "warn" : undefined}>
+                        <div>
+                          <p>{text}</p>
+                          <p class="quiet">
+                            {when(time)} · {source} · block {height}
+                          </p>
+                        </div>
+                        {refused && <span class="tag bad">Refused</span>}
+                        {emergency && <span class="tag warn">Emergency</span>}
+                        {offline && <span class="tag">Decided offline</span>}
+                      </li>
+                    ))}
+                  </ol>
+                )}
+              </Paged>
+              {unasked.length > 0 && (
+                <p class="quiet">
+                  The chain shows no activity of yours at {unasked.map(({ name }) => name).join(", ")}.{" "}
+                  <button
+                    onClick={() => {
+                      setEverywhere(true);
+                    }}
+                  >
+                    Ask there too
+                  </button>
+                </p>
+              )}
+            </>
+          );
+        }}
+      </Load>
+    </section>
+  );
+}

@@ -1,0 +1,77 @@
+/** The emergency requests about a patient: their reasons, and ending them. */
+
+import { utf8ToBytes } from "@noble/hashes/utils.js";
+import { hex } from "@scure/base";
+import type { VNode } from "preact";
+import { saltedHash } from "../../client/digest";
+import type { Account } from "../net/account";
+import { standing } from "../net/emergency";
+import { now } from "../net/hospital";
+import { endEmergency } from "../net/messages";
+import type { Emergency, Mode } from "../net/types";
+import { Load, useAction } from "../ui/async";
+import { Confirm, Fold } from "../ui/parts";
+import { when } from "../ui/words";
+
+async function readReason(account: Account, { id, patient, hospital_id, reason_hash }: Emergency): Promise<string> {
+  const response = await account
+    .at(hospital_id)
+    .read(`/patients/${patient}/emergency-reason`, { operation: "READ_REASON", patient, emergency_id: id });
+  const { reason, salt } = (await response.json()) as { reason: string; salt: string };
+  if (saltedHash(hex.decode(salt), utf8ToBytes(reason)) !== reason_hash)
+    throw new Error("The hospital's text is not the reason that the doctor put on the chain.");
+  return reason;
+}
+
+export function Emergencies({
+  account,
+  emergencies,
+  mode,
+  onChange,
+}: {
+  account: Account;
+  emergencies: Emergency[];
+  mode: Mode;
+  onChange: () => void;
+}): VNode {
+  const { run, outcome } = useAction();
+  return (
+    <section class="card">
+      <h2>Emergency requests</h2>
+      <ul class="list">
+        {emergencies
+          .toSorted((a, b) => Number(b.id) - Number(a.id))
+          .map((emergency) => {
+            const state = standing(emergency, mode, now());
+            const open = state === "in force" || state === "awaiting the arbiter" || state === "blocked by the policy";
+            return (
+              <li key={emergency.id} class={open ? "warn" : undefined}>
+                <div>
+                  <strong>{account.name(emergency.doctor)}</strong>
+                  <p>
+                    Asked {when(emergency.filed_at)}: {state}
+                    {state === "in force" && ` until ${when(emergency.expires_at)}`}
+                  </p>
+                  <Fold title="The doctor's reason">
+                    <Load from={() => readReason(account, emergency)}>{(text) => <p>{text}</p>}</Load>
+                  </Fold>
+                </div>
+                {open && (
+                  <Confirm
+                    label="End emergency"
+                    onConfirm={run(() =>
+                      account
+                        .commit(endEmergency(emergency.patient, emergency.id))
+                        .then(onChange)
+                        .then(() => "The emergency is ended."),
+                    )}
+                  />
+                )}
+              </li>
+            );
+          })}
+      </ul>
+      {outcome}
+    </section>
+  );
+}

@@ -1,0 +1,78 @@
+/** A patient's views, or their registration. */
+
+import type { VNode } from "preact";
+import { useState } from "preact/hooks";
+import type { Account } from "../net/account";
+import { registerPatient, setEmergencyPolicy } from "../net/messages";
+import { Records } from "../records/Records";
+import { Load } from "../ui/async";
+import { Heading, Tabs } from "../ui/parts";
+import { Access } from "./Access";
+import { AccessLog } from "./AccessLog";
+import { Notices } from "./Notices";
+import { PolicyForm } from "./PolicyForm";
+
+export interface PatientProps {
+  account: Account;
+  patient: string;
+}
+
+function Views({ account, patient }: PatientProps): VNode {
+  const [tab, setTab] = useState("Access");
+  return (
+    <>
+      <p class="quiet">
+        Your patient ID: <code>{patient}</code>
+      </p>
+      <Tabs label="Your record" names={["Access", "Documents", "Log", "Settings"]} value={tab} onChange={setTab} />
+      {tab === "Access" && <Access account={account} patient={patient} />}
+      {tab === "Documents" && <Records account={account} patient={patient} />}
+      {tab === "Log" && <AccessLog account={account} patient={patient} />}
+      {tab === "Settings" && (
+        <>
+          <Notices account={account} patient={patient} />
+          <section class="card">
+            <h2>Emergency policy</h2>
+            <Load from={() => account.chain.policy(patient)}>
+              {(initial) => (
+                <PolicyForm
+                  initial={initial}
+                  submit="Save policy"
+                  onSubmit={(policy) => account.commit(setEmergencyPolicy(patient, policy))}
+                />
+              )}
+            </Load>
+          </section>
+        </>
+      )}
+    </>
+  );
+}
+
+export function PatientHome({ account }: { account: Account }): VNode {
+  const { address } = account.wallet;
+  return (
+    <Load from={() => account.chain.patientOf(address)}>
+      {(patient, reload) =>
+        patient ? (
+          <Views account={account} patient={patient} />
+        ) : (
+          <section class="card">
+            <Heading>Register as a patient</Heading>
+            <p>
+              Registering puts only your wallet's address and the choice below on the chain: no name, and nothing
+              medical.
+            </p>
+            <PolicyForm
+              initial={{ mode: "MODE_ARBITER", pass_notice_outage: false }}
+              submit="Register"
+              onSubmit={(policy) =>
+                account.commit(registerPatient(address), setEmergencyPolicy(address, policy)).then(reload)
+              }
+            />
+          </section>
+        )
+      }
+    </Load>
+  );
+}

@@ -1,0 +1,126 @@
+/** Hospitals' log entries and the chain's history, as one list of sentences. */
+
+import type { Account } from "../net/account";
+import type { HistoryEntry, LogEntry } from "../net/types";
+import { grantWords, scopeWords, when } from "../ui/words";
+
+export type Names = Pick<Account, "name" | "hospitalName">;
+
+export interface Line {
+  height: number;
+  time: number;
+  text: string;
+  source: string;
+  refused: boolean;
+  emergency: boolean;
+  offline: boolean;
+}
+
+/** What was done, and what was tried. */
+const VERBS: Record<string, [string, string, string?]> = {
+  CREATE_DOCUMENT: ["added", "add"],
+  UPDATE_DOCUMENT: ["updated", "update"],
+  READ_DOCUMENT: ["read", "read"],
+  READ_HISTORY: ["listed the versions of", "list the versions of"],
+  SHARE_DOCUMENT: ["shared", "share"],
+  REFILE_DOCUMENT: ["refiled", "refile"],
+  IMPORT_VERSION: ["imported", "import"],
+  PROVE_HOLDING: ["checked the copy of", "check the copy of"],
+  LIST_DOCUMENTS: ["listed", "list", "your documents"],
+  READ_ACCESS_LOG: ["read", "read", "this log"],
+  READ_PREFERENCES: ["read", "read", "your preferences"],
+  SET_PREFERENCES: ["changed", "change", "your preferences"],
+  SET_PASSPHRASE: ["set", "set", "your passphrase"],
+  READ_WRAPPED_KEY: ["fetched", "fetch", "your wrapped key"],
+  ERASE_RECORD: ["erased", "erase", "your record"],
+  MOVE_CUSTODY: ["moved", "move", "your documents"],
+  LIST_PENDING: ["listed", "list", "documents not yet anchored"],
+  READ_PENDING: ["read", "read", "a document not yet anchored"],
+  GIVE_REASON: ["gave", "give", "the reason for an emergency"],
+  READ_REASON: ["read", "read", "the reason for an emergency"],
+};
+
+function plain(code: string): string {
+  return code
+    .replace(/^(CHANGE|MODE)_/, "")
+    .replaceAll("_", " ")
+    .toLowerCase();
+}
+
+export function hospitalLine(names: Names, entry: LogEntry): Line {
+  const document = entry.document_id
+    ? entry.document_id + (entry.version ? `, version ${entry.version}` : "")
+    : "a document";
+  const [did, tried, what = document] = VERBS[entry.operation] ?? [
+    "carried out",
+    "carry out",
+    `“${plain(entry.operation)}”`,
+  ];
+  const who = entry.role === "administrator" ? "The hospital's administrator" : names.name(entry.actor);
+  const refused = entry.outcome !== "allowed";
+  return {
+    height: entry.height,
+    time: entry.time,
+    text: refused ? `${who} tried to ${tried} ${what} (${plain(entry.outcome)})` : `${who} ${did} ${what}`,
+    source: names.hospitalName(entry.hospital_id),
+    refused,
+    emergency: entry.emergency_id !== 0,
+    offline: entry.offline,
+  };
+}
+
+function changeWords(account: Account, entry: HistoryEntry): string {
+  const [who, subject, hospital] = [
+    account.name(entry.actor),
+    account.name(entry.subject),
+    account.hospitalName(entry.hospital_id),
+  ];
+  switch (entry.change.replace("CHANGE_", "")) {
+    case "REGISTERED":
+      return `${who} registered`;
+    case "CARD_CONFIRMED":
+      return `${hospital} confirmed your identity`;
+    case "ACCESS_GRANTED":
+      return `${who} allowed ${subject} to ${grantWords(account, { ...entry, scope: entry.detail })} until ${when(entry.until)}`;
+    case "ACCESS_REVOKED":
+      return `${who} revoked the access of ${subject} to ${scopeWords(account, entry.detail)}`;
+    case "PREFERENCES_SET":
+      return `Your preferences at ${hospital} were recorded`;
+    case "EMERGENCY_POLICY_SET":
+      return `${who} set the emergency policy to “${plain(entry.detail)}”`;
+    case "EMERGENCY_REQUESTED":
+      return `${subject} asked for emergency access${entry.until === "0" ? "" : `, and got it until ${when(entry.until)}`}`;
+    case "EMERGENCY_APPROVED":
+    case "EMERGENCY_REFUSED":
+    case "EMERGENCY_ENDED":
+      return `${who} ${plain(entry.change).replace("emergency ", "")} the emergency access of ${subject}`;
+    case "KEY_CHANGED":
+    case "RECOVERED":
+      return `Control of your record passed to the key ${entry.subject}`;
+    case "RECOVERY_PROPOSED":
+      return `${hospital} proposed a new key for your record. Unless you veto it, it can take over from ${when(entry.until)}`;
+    case "HIDDEN":
+      return `${who} hid ${scopeWords(account, entry.detail)}`;
+    case "SHOWN":
+      return `${who} stopped hiding ${scopeWords(account, entry.detail)}`;
+    default:
+      return `${who} changed your record: ${plain(entry.change)}${entry.subject && ` (${subject})`}${entry.hospital_id === "0" ? "" : ` at ${hospital}`}`;
+  }
+}
+
+export function chainLine(account: Account, entry: HistoryEntry): Line {
+  return {
+    height: Number(entry.height),
+    time: Number(entry.time),
+    text: changeWords(account, entry),
+    source: "On the chain",
+    refused: entry.change === "CHANGE_EMERGENCY_REFUSED",
+    emergency: entry.emergency_id !== "0",
+    offline: false,
+  };
+}
+
+/** Newest first. A hospital that decided at a height had seen that block, so its entries follow the block's changes. */
+export function merge(chain: Line[], hospitals: Line[]): Line[] {
+  return [...chain, ...hospitals.toSorted((a, b) => a.time - b.time)].sort((a, b) => a.height - b.height).reverse();
+}

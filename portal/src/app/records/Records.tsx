@@ -1,0 +1,138 @@
+/** A patient's documents from every hospital, newest first. */
+
+import type { VNode } from "preact";
+import { useState } from "preact/hooks";
+import { Upload } from "../doctor/Upload";
+import type { Account } from "../net/account";
+import type { Listed, Summary } from "../net/types";
+import { Load, reason } from "../ui/async";
+import { Paged } from "../ui/parts";
+import { when } from "../ui/words";
+import { Viewer } from "./Viewer";
+
+/** What a doctor may try. The hospitals decide; this only spares prompts and refusals. */
+export interface Reach {
+  hospital: string;
+  canAdd: boolean;
+  categories: string[];
+  canRead: (summary: Summary) => boolean;
+  canUpdate: (summary: Summary) => boolean;
+}
+
+interface Props {
+  account: Account;
+  patient: string;
+  reach?: Reach;
+}
+
+interface Timeline {
+  items: (Summary & { listed?: Listed })[];
+  failures: string[];
+}
+
+const STATUS: Record<string, string> = {
+  erased: "Erased",
+  awaiting_content: "Not delivered yet",
+  integrity_violation: "Altered in storage",
+};
+
+/** The chain says what exists, so a hospital cannot hide a document from its patient. Hospitals add the titles. */
+async function loadTimeline({ account, patient, reach }: Props): Promise<Timeline> {
+  const all = await account.chain.documents(patient);
+  const readable = all.filter((summary) => reach?.canRead(summary) ?? true);
+  const [listed, failures] = [new Map<string, Listed>(), [] as string[]];
+  for (const hospital of new Set(readable.map(({ document }) => document.hospital_id))) {
+    try {
+      const items = await account
+        .at(hospital)
+        .readAll<Listed>(`/patients/${patient}/documents`, { operation: "LIST_DOCUMENTS", patient });
+      for (const item of items) listed.set(`${hospital}/${item.document_id}`, item);
+    } catch (error) {
+      failures.push(reason(error));
+    }
+  }
+  const items = all
+    .map((summary) => ({ ...summary, listed: listed.get(`${summary.document.hospital_id}/${summary.document.id}`) }))
+    .filter((item) => !reach || item.listed !== undefined || (reach.canUpdate(item) && !reach.canRead(item)));
+  return { items: items.sort((a, b) => Number(b.latest.height) - Number(a.latest.height)), failures };
+}
+
+export function Records(props: Props): VNode {
+  const { account, patient, reach } = props;
+  const [open, setOpen] = useState<Summary | undefined>(undefined);
+  if (open) {
+    return (
+      <Viewer
+        account={account}
+        id={open.document.id}
+        canRead={reach?.canRead(open) ?? true}
+        updateIn={reach?.canUpdate(open) ? reach.categories : undefined}
+        onClose={() => {
+          setOpen(undefined);
+        }}
+      />
+    );
+  }
+  return (
+    <Load from={() => loadTimeline(props)}>
+      {({ items, failures }, reload) => (
+        <>
+          <section class="card">
+            <div class="row spread">
+              <h2>Documents</h2>
+              <button onClick={reload}>Refresh</button>
+            </div>
+            {failures.map((failure) => (
+              <p class="notice bad" role="alert">
+                {failure}
+              </p>
+            ))}
+            {items.length + failures.length === 0 && <p class="empty">There are no documents to show.</p>}
+            <Paged items={items}>
+              {(shown) => (
+                <ol class="list">
+                  {shown.map((item) => {
+                    const { document, latest, listed } = item;
+                    const status = STATUS[listed?.status ?? ""];
+                    return (
+                      <li key={document.id}>
+                        <div>
+                          <button
+                            class="link"
+                            onClick={() => {
+                              setOpen(item);
+                            }}
+                          >
+                            {listed?.metadata?.title || listed?.metadata?.filename || document.id}
+                          </button>
+                          <p class="quiet">
+                            {when(latest.anchored_at)} · {account.hospitalName(document.hospital_id)} · {document.id},
+                            version {latest.version}
+                          </p>
+                        </div>
+                        {listed?.metadata && <span class="tag">{listed.metadata.category ?? "general"}</span>}
+                        {status && <span class="tag bad">{status}</span>}
+                      </li>
+                    );
+                  })}
+                </ol>
+              )}
+            </Paged>
+          </section>
+          {reach?.canAdd && (
+            <section class="card">
+              <h2>Add a document</h2>
+              <Upload
+                account={account}
+                patient={patient}
+                hospital={reach.hospital}
+                categories={reach.categories}
+                onStored={reload}
+              />
+            </section>
+          )}
+        </>
+      )}
+    </Load>
+  );
+}

@@ -1,0 +1,31 @@
+/** Times, rights and scopes in words. */
+
+import type { Account } from "../net/account";
+import type { Grant } from "../net/types";
+
+export const RIGHTS = [
+  [2, "read"],
+  [1, "add"],
+  [4, "update"],
+] as const;
+
+export function when(seconds: string | number): string {
+  const date = new Date(Number(seconds) * 1000);
+  return Number.isNaN(date.getTime())
+    ? "the far future"
+    : date.toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" });
+}
+
+export function scopeWords(account: Account, scope: string): string {
+  const [kind, id = ""] = scope.split(":");
+  return kind === "hospital" ? `documents at ${account.hospitalName(id)}` : id;
+}
+
+/** Such as "read and add documents at North Clinic (only imaging)". */
+export function grantWords(
+  account: Account,
+  { rights, scope, categories }: Pick<Grant, "rights" | "scope" | "categories">,
+): string {
+  const verbs = new Intl.ListFormat("en-GB").format(RIGHTS.filter(([bit]) => rights & bit).map(([, verb]) => verb));
+  return `${verbs} ${scopeWords(account, scope)}${categories.length > 0 ? ` (only ${categories.join(", ")})` : ""}`;
+}

@@ -1,0 +1,86 @@
+/** Fresh doctors and patients, and their documents. */
+
+import { toUtf8 } from "@cosmjs/encoding";
+import type { EncodeObject } from "@cosmjs/proto-signing";
+import { vi } from "vitest";
+import { message } from "../../src/client";
+import { MsgGrantAccessSchema } from "../../src/generated/medchain/access/v1/access_pb";
+import { MsgRegisterDoctorSchema } from "../../src/generated/medchain/doctor/v1/doctor_pb";
+import { MsgIssueLicenceSchema } from "../../src/generated/medchain/licence/v1/licence_pb";
+import {
+  account,
+  hospitalClient,
+  present,
+  register,
+  restJson,
+  send,
+  testnet,
+  TOMORROW,
+  type Account,
+} from "../network/testnet";
+
+export type Doctor = Account & { hospitalId: number };
+
+/** Waits until every hospital's node has what the first node has. */
+export async function settle(): Promise<void> {
+  const { height } = (await restJson("/medchain/node/v1/status")) as { height: string };
+  for (const { url } of testnet.hospitals) {
+    const reached = async (): Promise<number> =>
+      ((await (await fetch(`${url}/readyz`)).json()) as { height: number }).height;
+    await vi.waitUntil(async () => (await reached()) >= Number(height), { timeout: 30_000, interval: 100 });
+  }
+}
+
+export async function sendAs(name: string, make: (address: string) => EncodeObject[]): Promise<void> {
+  const sender = await account("direct", present(testnet.accounts[name], name).mnemonic);
+  await send(sender, make(sender.address));
+  await settle();
+}
+
+export async function newDoctor(hospitalId: number, position: string): Promise<Doctor> {
+  const fresh = await account("direct");
+  const doctor = fresh.address;
+  await sendAs(`admin${hospitalId}`, (admin) => [
+    message(MsgRegisterDoctorSchema, { admin, doctor, hospitalId: BigInt(hospitalId), position }),
+  ]);
+  await sendAs("chamber", (licenser) => [
+    message(MsgIssueLicenceSchema, { licenser, doctor, categories: ["*"], expiresAt: TOMORROW }),
+  ]);
+  return { ...fresh, hospitalId };
+}
+
+/** Registered, with every right granted to each doctor at their own hospital. */
+export async function patientOf(...doctors: Doctor[]): Promise<Account> {
+  const patient = await account("direct");
+  const grants = doctors.map(({ address, hospitalId }) =>
+    message(MsgGrantAccessSchema, {
+      patient: patient.address,
+      doctor: address,
+      scope: `hospital:${hospitalId}`,
+      rights: 7,
+      expiresAt: TOMORROW,
+    }),
+  );
+  await send(patient, [register(patient), ...grants]);
+  await settle();
+  return patient;
+}
+
+export async function put(
+  doctor: Doctor,
+  patient: Account,
+  title: string,
+  contentType: string,
+  body: string | Uint8Array,
+  more: { filename?: string; category?: string } = {},
+): Promise<string> {
+  const client = await hospitalClient(doctor, doctor.hospitalId);
+  const content = typeof body === "string" ? toUtf8(body) : body;
+  const { documentId } = await client.create(patient.address, {
+    content,
+    mode: contentType.endsWith("json") ? "json" : "bytes",
+    metadata: { contentType, title, ...more },
+  });
+  await settle();
+  return documentId;
+}

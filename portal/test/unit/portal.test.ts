@@ -1,0 +1,114 @@
+/** The portal's logic that needs no browser. */
+
+import { fromBinary } from "@bufbuild/protobuf";
+import { toUtf8 } from "@cosmjs/encoding";
+import { expect, test } from "vitest";
+import { chartOf } from "../../src/app/content/fhir";
+import { decodeText, parseExact } from "../../src/app/content/text";
+import { standing } from "../../src/app/net/emergency";
+import * as messages from "../../src/app/net/messages";
+import type { Emergency, LogEntry } from "../../src/app/net/types";
+import { hospitalLine, merge } from "../../src/app/patient/log";
+import { createAminoConverters, descriptors } from "../../src/client";
+
+const grant = {
+  patient: "p",
+  doctor: "d".repeat(200),
+  scope: "hospital:1",
+  rights: 5,
+  expires_at: "9007199254740993",
+  categories: ["a", "é"],
+};
+
+test.each([
+  messages.registerPatient("p"),
+  messages.grantAccess(grant),
+  messages.grantAccess({ ...grant, categories: [] }),
+  messages.revokeAccess(grant),
+  messages.setEmergencyPolicy("p", { mode: "MODE_BREAK_GLASS", pass_notice_outage: true }),
+  messages.setEmergencyPolicy("p", { mode: "MODE_NONE", pass_notice_outage: false }),
+  messages.requestEmergency("d", "p", "ab"),
+  messages.endEmergency("p", "300"),
+])("$typeUrl agrees with its .proto file", ({ typeUrl, bytes, amino }) => {
+  const [schema, converter] = [descriptors.getMessage(typeUrl.slice(1)), createAminoConverters()[typeUrl]];
+  if (!schema || !converter) throw new Error(`${typeUrl} is unknown`);
+  expect(amino).toEqual({ type: converter.aminoType, value: converter.toAmino(fromBinary(schema, bytes)) as unknown });
+});
+
+test("numbers keep their spelling, and strings are untouched", () => {
+  expect(parseExact(toUtf8(String.raw`{"a":[1.50,-1E+2,true],"b":"7 \"8\" \\","c":0}`))).toEqual({
+    a: ["1.50", "-1E+2", true],
+    b: '7 "8" \\',
+    c: "0",
+  });
+  expect(parseExact(toUtf8("{1}"))).toBeUndefined();
+});
+
+test("text is decoded by its mark, then its charset, and binary is not text", () => {
+  expect(decodeText(Uint8Array.of(0xfe, 0xff, 0, 0xe9), "text/plain; charset=utf-8")).toBe("é");
+  expect(decodeText(Uint8Array.of(0xef, 0xbb, 0xbf, 65), "text/plain")).toBe("A");
+  expect(decodeText(Uint8Array.of(0xe9), "text/plain; charset=iso-8859-1")).toBe("é");
+  expect(decodeText(Uint8Array.of(65, 0, 1), "text/plain")).toBeUndefined();
+});
+
+test("units are kept apart, and a bound or a withdrawn value is not plotted", () => {
+  const entry = (valueQuantity: object, status = "final"): object => ({
+    resource: { resourceType: "Observation", status, code: { text: "X" }, valueQuantity },
+  });
+  const { results } = chartOf({
+    resourceType: "Bundle",
+    entry: [
+      entry({ value: "1.0", unit: "g" }),
+      entry({ value: "2", unit: "g", comparator: "<" }),
+      entry({ value: "3", unit: "g" }, "entered-in-error"),
+      entry({ value: "4", unit: "mg" }),
+      null,
+      "x",
+    ],
+  });
+  expect(results.map(({ readings }) => readings.map(({ shown, value }) => [shown, value]))).toEqual([
+    [
+      ["1.0 g", "1.0"],
+      ["<2 g", undefined],
+      ["3 g", undefined],
+    ],
+    [["4 mg", "4"]],
+  ]);
+});
+
+test("a tightened policy closes a broken glass", () => {
+  const broken = { ended: false, ruling: "RULING_PENDING", expires_at: "100" } as Emergency;
+  expect(standing(broken, "MODE_BREAK_GLASS", 99)).toBe("in force");
+  expect(standing(broken, "MODE_BREAK_GLASS", 100)).toBe("expired");
+  expect(standing(broken, "MODE_ARBITER", 99)).toBe("awaiting the arbiter");
+  expect(standing(broken, "MODE_NONE", 99)).toBe("blocked by the policy");
+});
+
+test("log lines are marked, and ordered by height before time", () => {
+  const entry: LogEntry = {
+    hospital_id: 1,
+    index: 1,
+    time: 1,
+    height: 5,
+    actor: "A",
+    role: "doctor",
+    operation: "READ_DOCUMENT",
+    outcome: "forbidden",
+    document_id: "DOC-1",
+    version: 0,
+    emergency_id: 2,
+    offline: true,
+  };
+  const line = hospitalLine({ name: String, hospitalName: String }, entry);
+  expect(line).toMatchObject({
+    text: "A tried to read DOC-1 (forbidden)",
+    refused: true,
+    emergency: true,
+    offline: true,
+  });
+  const [revoked, earlier] = [
+    { ...line, time: 9, text: "revoked" },
+    { ...line, height: 4, time: 20, text: "earlier" },
+  ];
+  expect(merge([revoked], [line, earlier])).toEqual([line, revoked, earlier]);
+});
