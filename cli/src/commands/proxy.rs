@@ -76,7 +76,10 @@ impl Signer {
     async fn forward(&self, request: Request) -> Result<Response, Problem> {
         let (parts, body) = request.into_parts();
         let text = |name| parts.headers.get(name).and_then(|value| value.to_str().ok());
-        if text("origin").is_some()
+        // A page that points its own name at loopback sends no Origin with a GET, but it does send that name.
+        let host = text("host").and_then(|host| host.split(':').next());
+        if parts.headers.contains_key("origin")
+            || !matches!(host, Some("127.0.0.1" | "localhost"))
             || text("authorization").map(|given| Hash::of(given.as_bytes())) != Some(self.authorization)
         {
             return Err(

@@ -62,24 +62,44 @@ fn anchor(item: &VersionItem) -> Value {
     json!({"url": "urn:medchain:anchor", "extension": parts.map(|(url, value)| json!({"url": url, "valueString": value}))})
 }
 
+/// In `form`, each `0` stands for any digit.
+pub fn has_form(text: &str, form: &str) -> bool {
+    text.len() == form.len()
+        && text.bytes().zip(form.bytes()).all(|(byte, form)| byte == form || byte.is_ascii_digit() && form == b'0')
+}
+
+fn is_day(text: &str) -> bool {
+    let number = |at: usize, digits: usize| text.get(at..at + digits).and_then(|part| part.parse::<u32>().ok());
+    let (Some(year), Some(month), Some(day)) = (number(0, 4), number(5, 2), number(8, 2)) else { return false };
+    let is_leap = year.is_multiple_of(400) || year.is_multiple_of(4) && !year.is_multiple_of(100);
+    let last = match month {
+        2 => 28 + u32::from(is_leap),
+        4 | 6 | 9 | 11 => 30,
+        1 | 3 | 5 | 7 | 8 | 10 | 12 => 31,
+        _ => 0,
+    };
+    has_form(text, "0000-00-00") && year > 0 && (1..=last).contains(&day)
+}
+
+/// What follows the day in an instant: the time, perhaps a fraction of a second, and the zone.
+fn is_time(text: &str) -> bool {
+    let Some((clock, rest)) = text.split_at_checked(9) else { return false };
+    let fraction = rest.strip_prefix('.').filter(|digits| digits.starts_with(|c: char| c.is_ascii_digit()));
+    let zone = fraction.map_or(rest, |digits| digits.trim_start_matches(|c: char| c.is_ascii_digit()));
+    let below = |text: &str, at: usize, limit: &str| text.get(at..at + limit.len()).is_some_and(|part| part < limit);
+    let is_offset = has_form(zone, "+00:00") || has_form(zone, "-00:00");
+    let is_zone = zone == "Z" || is_offset && below(zone, 1, "14:01") && below(zone, 4, "60");
+    let is_clock = below(clock, 1, "24") && below(clock, 4, "60") && below(clock, 7, "60");
+    has_form(clock, "T00:00:00") && is_clock && is_zone
+}
+
 /// The day that the document is about, as an instant; or, with none, when it was written.
 pub fn date_of(item: &VersionItem) -> String {
     let stated = item.metadata.as_ref().and_then(|metadata| metadata.date.as_deref()).unwrap_or_default();
-    let has_form = |form: &str| {
-        stated.len() == form.len()
-            && stated
-                .bytes()
-                .zip(form.bytes())
-                .all(|(byte, form)| byte == form || byte.is_ascii_digit() && form == b'0')
-    };
-    match ["0000-00-00T00:00:00Z", "0000-00-00T00:00:00+00:00", "0000-00-00T00:00:00-00:00"].into_iter().any(has_form) {
-        true => stated.to_owned(),
-        false => stated
-            .get(..10)
-            .filter(|day| {
-                day.bytes().filter(u8::is_ascii_digit).count() == 8 && day.split('-').map(str::len).eq([4, 2, 2])
-            })
-            .map_or_else(|| rfc3339(item.written_at), |day| format!("{day}T00:00:00Z")),
+    match stated.split_at_checked(10) {
+        Some((day, time)) if is_day(day) && is_time(time) => stated.to_owned(),
+        Some((day, _)) if is_day(day) => format!("{day}T00:00:00Z"),
+        _ => rfc3339(item.written_at),
     }
 }
 

@@ -15,17 +15,15 @@ use crate::access::Caller;
 use crate::nodes::unavailable;
 use crate::records::PageQuery;
 
-const COMMON: [&str; 6] = ["patient", "subject", "target", "_count", "_after", "_format"];
+/// Each names what is searched, so a search has one of them.
+const TARGETS: [&str; 3] = ["patient", "subject", "target"];
+const COMMON: [&str; 3] = ["_count", "_after", "_format"];
 const OF_DOCUMENTS: [&str; 4] = ["category", "type", "date", "status"];
 
 /// A `date` parameter, such as `ge2026-03`. It compares at its own precision.
 fn date_test(value: &str) -> Result<impl Fn(&str) -> bool + use<>> {
     let (prefix, date) = value.split_at(value.find(|c: char| c.is_ascii_digit()).unwrap_or(0));
-    let is_date = matches!(date.len(), 4 | 7 | 10)
-        && date
-            .bytes()
-            .zip("0000-00-00".bytes())
-            .all(|(byte, form)| byte == form || byte.is_ascii_digit() && form == b'0');
+    let is_date = ["0000", "0000-00", "0000-00-00"].into_iter().any(|form| resources::has_form(date, form));
     let test: Option<fn(std::cmp::Ordering) -> bool> = match prefix {
         "" | "eq" => Some(|order| order.is_eq()),
         "ne" => Some(|order| order.is_ne()),
@@ -49,8 +47,11 @@ impl Exchange {
 
     /// A parameter that were ignored would return more than was asked for, so it is refused.
     fn page(&self, interaction: Interaction) -> Result<PageQuery> {
+        let targets = self.query.iter().filter(|(name, _)| TARGETS.contains(&name.as_str())).count();
         let is_known = |name: &str| {
-            COMMON.contains(&name) || matches!(interaction, Interaction::Search(_)) && OF_DOCUMENTS.contains(&name)
+            COMMON.contains(&name)
+                || targets == 1 && TARGETS.contains(&name)
+                || matches!(interaction, Interaction::Search(_)) && OF_DOCUMENTS.contains(&name)
         };
         let is_single =
             |name: &str, value: &str| !value.contains(',') && (name == "date" || self.values(name).count() == 1);

@@ -1,0 +1,539 @@
+"""Unmodified fhirpy through `medchain proxy`, against the network that MEDCHAIN_TESTNET names.
+
+Every FHIR answer that any test receives, refusals included, is validated with fhir.resources.
+"""
+
+import base64
+import hashlib
+import json
+import os
+import secrets
+import shlex
+import subprocess
+import uuid
+from collections.abc import Iterator
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pytest
+import requests
+from fhir.resources.R4B import get_fhir_model_class
+from fhirpy import SyncFHIRClient
+from fhirpy.base.exceptions import BaseFHIRError
+
+Json = dict[str, Any]
+FHIR_JSON = "application/fhir+json"
+LOINC = "http://loinc.org"
+TIMEOUT = 120
+
+
+def has_blank(value: object) -> bool:
+    """FHIR's JSON allows none, though fhir.resources lets most of them through."""
+    parts = value.values() if isinstance(value, dict) else value if isinstance(value, list) else ()
+    return value in (None, "", [], {}) or any(map(has_blank, parts))
+
+
+def validate(response: requests.Response, **_: object) -> None:
+    if not response.ok or response.request.headers["Accept"] == FHIR_JSON:
+        assert response.headers["Content-Type"] == FHIR_JSON
+        resource = response.json()
+        get_fhir_model_class(resource["resourceType"]).model_validate(resource)
+        assert not has_blank(resource), resource
+
+
+class Proxy:
+    """One running `medchain proxy`. `last` is its latest answer, for the status and headers that fhirpy hides."""
+
+    last: requests.Response
+
+    def __init__(self, url: str, token: str) -> None:
+        self.url, self.token = url, token
+
+    def client(self, **headers: str | None) -> SyncFHIRClient:
+        config = {"hooks": {"response": [self._keep, validate]}, "timeout": TIMEOUT}
+        return SyncFHIRClient(self.url, f"Bearer {self.token}", headers, config)
+
+    def _keep(self, response: requests.Response, **_: object) -> None:
+        self.last = response
+
+    def get(self, path: str) -> Json:
+        return self.client().execute(path, "get")
+
+    def create(self, resource: Json) -> Json:
+        return self.client().resource("DocumentReference", **resource).save().serialize()
+
+    def update(self, id_: str, resource: Json, if_match: str) -> Json:
+        client = self.client(**{"If-Match": if_match})
+        return client.resource("DocumentReference", id=id_, **resource).save().serialize()
+
+    def search(self, kind: str, **parameters: object) -> list[Json]:
+        return [found.serialize() for found in self.client().resources(kind).search(**parameters).fetch_all()]
+
+    def content(self, reference: Json) -> bytes:
+        return base64.b64decode(self.get(attachment(reference)["url"])["data"])
+
+    def refusal(self, method: str, path: str, data: Json | None = None, **headers: str | None) -> tuple[int, str, str]:
+        """The status, FHIR's issue type, and our own code."""
+        path, _, query = path.partition("?")
+        with pytest.raises(BaseFHIRError):
+            self.client(**headers).execute(f"{self.url}/{path}?{query}", method, data)
+        outcome = self.last.json()
+        assert outcome["resourceType"] == "OperationOutcome"
+        (issue,) = outcome["issue"]
+        assert issue["severity"] == "error"
+        assert issue["diagnostics"]
+        return self.last.status_code, issue["code"], issue["details"]["coding"][0]["code"]
+
+
+INVALID = (400, "invalid", "invalid_request")
+UNAUTHENTICATED = (401, "login", "unauthenticated")
+FORBIDDEN = (403, "forbidden", "forbidden")
+NOT_FOUND = (404, "not-found", "not_found")
+CONFLICT = (412, "conflict", "version_conflict")
+
+
+@dataclass
+class Person:
+    address: str
+    proxy: Proxy
+
+
+class Wallet:
+    """The CLI with a keyring of its own, so that tests running beside these see none of its keys."""
+
+    def __init__(self, testnet: Path, home: Path, stack: ExitStack) -> None:
+        self.testnet, self.stack = json.loads(testnet.read_text()), stack
+        self.hospital = str(self.testnet["hospitals"][0]["id"])
+        exports = shlex.split(testnet.with_name("env").read_text())
+        self.env = os.environ | dict(word.split("=", 1) for word in exports if "=" in word)
+        self.env["PATH"] = self.env["PATH"].replace("$PATH", os.environ["PATH"])
+        self.shared_home, self.env["MEDCHAIN_HOME"] = self.env["MEDCHAIN_HOME"], str(home)
+
+    def run(self, *words: str) -> Json:
+        command = ["medchain", "--json", *words]
+        done = subprocess.run(command, env=self.env, stdin=subprocess.DEVNULL, capture_output=True, timeout=TIMEOUT)
+        assert done.returncode == 0, (words, done.stdout, done.stderr)
+        return json.loads(done.stdout)
+
+    def run_as_staff(self, name: str, *words: str) -> Json:
+        return self.run(*words, "--from", name, "--home", self.shared_home)
+
+    def person(self) -> Person:
+        address = self.run("keys", "add", secrets.token_hex(8))["address"]
+        command = ["medchain", "proxy", "--json", "--from", address, "--hospital", self.hospital]
+        process = self.stack.enter_context(subprocess.Popen(command, env=self.env, stdout=subprocess.PIPE))
+        self.stack.callback(process.terminate)
+        return Person(address, Proxy(**json.loads(process.stdout.readline())))
+
+    def doctor(self) -> Person:
+        doctor = self.person()
+        self.run_as_staff("admin1", "hospital", "add-doctor", doctor.address)
+        self.run_as_staff("chamber", "licence", "issue", doctor.address, "--general", "--for", "1d")
+        return doctor
+
+    def patient(self, doctor: Person) -> Person:
+        """A confirmed patient who has granted the doctor every right."""
+        patient = self.person()
+        self.run("patient", "register", "--from", patient.address)
+        self.run_as_staff("admin1", "hospital", "confirm-card", patient.address, "--card", secrets.token_hex(8))
+        self.access("grant", patient, doctor, "--rights", "create,read,update")
+        return patient
+
+    def access(self, verb: str, patient: Person, doctor: Person, *options: str) -> None:
+        self.run("access", verb, doctor.address, "--hospital", self.hospital, "--from", patient.address, *options)
+
+
+@pytest.fixture(scope="module")
+def wallet(tmp_path_factory: pytest.TempPathFactory) -> Iterator[Wallet]:
+    path = os.environ.get("MEDCHAIN_TESTNET") or pytest.fail("set MEDCHAIN_TESTNET to a running network's testnet.json")
+    with ExitStack() as stack:
+        yield Wallet(Path(path), tmp_path_factory.mktemp("wallet"), stack)
+
+
+@pytest.fixture(scope="module")
+def doctor(wallet: Wallet) -> Person:
+    return wallet.doctor()
+
+
+@pytest.fixture(scope="module")
+def outsider(wallet: Wallet) -> Person:
+    """A licensed doctor to whom `patient` grants nothing."""
+    return wallet.doctor()
+
+
+@pytest.fixture(scope="module")
+def patient(wallet: Wallet, doctor: Person) -> Person:
+    return wallet.patient(doctor)
+
+
+@pytest.fixture(scope="module")
+def note(doctor: Person, patient: Person) -> Json:
+    """A document that no test changes."""
+    return doctor.proxy.create(document(patient, b"a note"))
+
+
+def encoded(data: bytes) -> str:
+    return base64.b64encode(data).decode()
+
+
+def concept(code: str, system: str) -> Json:
+    return {"coding": [{"system": system, "code": code}]}
+
+
+def category(name: str) -> list[Json]:
+    return [concept(name, "urn:medchain:category")]
+
+
+def document(patient: Person, content: bytes, content_type: str = "text/plain", **fields: object) -> Json:
+    return {
+        "resourceType": "DocumentReference",
+        "status": "current",
+        "subject": {"reference": f"Patient/{patient.address}"},
+        "content": [{"attachment": {"contentType": content_type, "data": encoded(content)}}],
+        **fields,
+    }
+
+
+def attachment(reference: Json) -> Json:
+    return reference["content"][0]["attachment"]
+
+
+def anchor(resource: Json) -> dict[str, str]:
+    (extension,) = (one for one in resource["extension"] if one["url"] == "urn:medchain:anchor")
+    return {part["url"]: part["valueString"] for part in extension["extension"]}
+
+
+def ids(resources: list[Json]) -> list[str]:
+    return [resource["id"] for resource in resources]
+
+
+def download(proxy: Proxy, reference: Json) -> requests.Response:
+    """The content under its own media type, which fhirpy would try to parse."""
+    headers = {"Authorization": f"Bearer {proxy.token}", "Accept": "*/*"}
+    response = requests.get(attachment(reference)["url"], headers=headers, timeout=TIMEOUT)
+    assert response.status_code == 200
+    return response
+
+
+def events_of(doctor: Person, patient: Person) -> list[tuple[str, str, str]]:
+    """The doctor's operations in the patient's log, each with its action and outcome."""
+    events = patient.proxy.search("AuditEvent", patient=patient.address)
+    own = [event for event in events if event["agent"][0]["who"]["identifier"]["value"] == doctor.address]
+    return [(event["subtype"][1]["code"], event["action"], event["outcome"]) for event in own]
+
+
+def transaction(patient: Person, content: bytes) -> Json:
+    url, reference = uuid.uuid4().urn, document(patient, b"")
+    reference["content"] = [{"attachment": {"contentType": "application/pdf", "url": url, "size": len(content)}}]
+    binary = {"resourceType": "Binary", "contentType": "application/pdf", "data": encoded(content)}
+    entries = [
+        {"fullUrl": full_url, "resource": resource, "request": {"method": "POST", "url": resource["resourceType"]}}
+        for full_url, resource in [(uuid.uuid4().urn, reference), (url, binary)]
+    ]
+    return {"resourceType": "Bundle", "type": "transaction", "entry": entries}
+
+
+def test_metadata_describes_the_server_and_needs_no_signature(wallet: Wallet, doctor: Person) -> None:
+    statement = doctor.proxy.get("metadata")
+    assert (statement["resourceType"], statement["fhirVersion"]) == ("CapabilityStatement", "4.0.1")
+    (rest,) = statement["rest"]
+    assert rest["interaction"] == [{"code": "transaction"}]
+    assert {kind["type"]: {one["code"] for one in kind["interaction"]} for kind in rest["resource"]} == {
+        "DocumentReference": {"create", "read", "vread", "update", "search-type"},
+        "Binary": {"read"},
+        "Consent": {"search-type"},
+        "AuditEvent": {"search-type"},
+        "Provenance": {"search-type"},
+    }
+    hospital = Proxy(f"{wallet.testnet['hospitals'][0]['url']}/fhir", "none")
+    assert hospital.get("metadata")["rest"] == statement["rest"]
+    assert hospital.refusal("get", f"DocumentReference?patient={doctor.address}") == UNAUTHENTICATED
+
+
+def test_a_created_document_reads_back(wallet: Wallet, doctor: Person, patient: Person, tmp_path: Path) -> None:
+    content = '{"resourceType": "Observation",\r\n "note": "é", "value": 1.50}'.encode()
+    fields = {
+        "description": "Глюкоза <fasting>",
+        "category": category("laboratory"),
+        "type": concept("2345-7", LOINC),
+        "date": "2026-03-02T08:30:00+01:00",
+    }
+    sent = document(patient, content, FHIR_JSON, **fields)
+    attachment(sent)["title"] = "血糖.json"
+    proxy = doctor.proxy
+    created = proxy.create(sent)
+    assert (proxy.last.status_code, proxy.last.headers["ETag"]) == (201, 'W/"1"')
+    assert proxy.last.headers["Location"] == f"{proxy.url}/DocumentReference/{created['id']}/_history/1"
+    assert {name: created[name] for name in fields} == fields
+    assert created["subject"] == sent["subject"]
+    assert created["author"][0]["identifier"]["value"] == doctor.address
+    assert (attachment(created)["title"], attachment(created)["size"]) == ("血糖.json", len(content))
+    assert anchor(created)["hashMode"] == "json"
+
+    assert proxy.client().reference("DocumentReference", created["id"]).to_resource().serialize() == created
+    assert proxy.content(created) == content
+    wallet.run("doc", "get", created["id"], "--out", str(tmp_path / "got"), "--from", patient.address)
+    assert (tmp_path / "got").read_bytes() == content
+
+
+def test_a_binary_comes_wrapped_or_as_it_is(doctor: Person, patient: Person) -> None:
+    content = bytes(range(256)) * 9000
+    created = doctor.proxy.create(document(patient, content, "application/dicom"))
+    binary = doctor.proxy.get(f"Binary/{created['id']}.v1")
+    assert (binary["resourceType"], binary["contentType"]) == ("Binary", "application/dicom")
+    assert base64.b64decode(binary["data"]) == content
+    plain = download(doctor.proxy, created)
+    assert (plain.headers["Content-Type"], plain.content) == ("application/dicom", content)
+
+
+def test_the_attachment_hash_is_sha1_and_the_anchor_is_an_extension(
+    wallet: Wallet, doctor: Person, patient: Person
+) -> None:
+    content = b"to be hashed"
+    sent, sha1 = document(patient, content), encoded(hashlib.sha1(content).digest())
+    attachment(sent)["hash"] = encoded(hashlib.sha256(content).digest())
+    assert doctor.proxy.refusal("post", "DocumentReference", sent) == INVALID
+    attachment(sent)["hash"] = sha1
+    created = doctor.proxy.create(sent)
+    assert attachment(created).get("hash") in (None, sha1)
+
+    salt = bytes.fromhex(download(doctor.proxy, created).headers["X-Medchain-Salt"])
+    url = f"{wallet.testnet['rest']}/medchain/document/v1/documents/{created['id']}/versions/1"
+    on_chain = requests.get(url, timeout=TIMEOUT).json()["version"]
+    assert on_chain["content_hash"] == hashlib.sha256(salt + content).hexdigest()
+    assert anchor(created) == {
+        "contentHash": on_chain["content_hash"],
+        "hashMode": "bytes",
+        "metadataHash": on_chain["metadata_hash"],
+        "height": on_chain["height"],
+    }
+
+
+def test_an_update_needs_the_current_version_and_keeps_the_old_one(doctor: Person, patient: Person) -> None:
+    proxy = doctor.proxy
+    first = proxy.create(document(patient, b"first"))
+    path, later = f"DocumentReference/{first['id']}", document(patient, b"later")
+    second = proxy.update(first["id"], document(patient, b"second"), proxy.last.headers["ETag"])
+    assert (proxy.last.status_code, proxy.last.headers["ETag"]) == (200, 'W/"2"')
+
+    assert proxy.refusal("put", path, later, **{"If-Match": 'W/"1"'}) == CONFLICT
+    assert proxy.refusal("put", path, later, **{"If-Match": 'W/"3"'}) == CONFLICT
+    assert proxy.refusal("put", path, later) == INVALID
+    assert proxy.refusal("put", path, document(doctor, b"another subject"), **{"If-Match": 'W/"2"'}) == INVALID
+
+    assert proxy.get(path) == second
+    assert [proxy.get(f"{path}/_history/{version}") for version in (1, 2)] == [first, second]
+    assert [proxy.content(first), proxy.content(second)] == [b"first", b"second"]
+    assert proxy.refusal("get", f"{path}/_history/3") == NOT_FOUND
+
+
+def test_a_resource_that_was_read_can_be_saved_again(doctor: Person, patient: Person) -> None:
+    resource = doctor.proxy.client().resource("DocumentReference", **document(patient, b"draft")).save()
+    resource["content"] = document(patient, b"final")["content"]
+    assert resource.save()["meta"]["versionId"] == "2"
+    assert doctor.proxy.content(resource) == b"final"
+
+
+def test_provenance_gives_each_anchor(doctor: Person, patient: Person) -> None:
+    first = doctor.proxy.create(document(patient, b"one"))
+    second = doctor.proxy.update(first["id"], document(patient, b"two"), 'W/"1"')
+    path = f"DocumentReference/{first['id']}"
+    found = doctor.proxy.search("Provenance", target=path, _count=1)
+    assert [one["target"] for one in found] == [[{"reference": f"{path}/_history/{number}"}] for number in (1, 2)]
+    assert [one["activity"]["coding"][0]["code"] for one in found] == ["CREATE", "UPDATE"]
+    assert [anchor(one) for one in found] == [anchor(first), anchor(second)]
+    assert {one["agent"][0]["who"]["identifier"]["value"] for one in found} == {doctor.address}
+
+
+@pytest.mark.parametrize(
+    ("stated", "shown"),
+    [
+        ("2026-03-02T08:30:00.125Z", "2026-03-02T08:30:00.125Z"),
+        ("2024-02-29", "2024-02-29T00:00:00Z"),
+        ("2026-03-02T25:00:00Z", "2026-03-02T00:00:00Z"),
+        ("2026-02-30", None),
+    ],
+)
+def test_any_stated_date_comes_back_as_an_instant(
+    doctor: Person, patient: Person, stated: str, shown: str | None
+) -> None:
+    created = doctor.proxy.create(document(patient, b"dated", date=stated))
+    (provenance,) = doctor.proxy.search("Provenance", target=created["id"])
+    assert created["date"] == (shown or provenance["occurredDateTime"])
+
+
+def test_search_filters_and_pages_stably(wallet: Wallet, doctor: Person) -> None:
+    patient, proxy = wallet.patient(doctor), doctor.proxy
+
+    def add(kind: str, code: str, day: str) -> str:
+        fields = {"category": category(kind), "type": concept(code, LOINC), "date": f"{day}T12:00:00Z"}
+        return proxy.create(document(patient, day.encode(), **fields))["id"]
+
+    def find(**parameters: object) -> list[str]:
+        return ids(proxy.search("DocumentReference", patient=f"Patient/{patient.address}", **parameters))
+
+    assert find() == []
+    glucose = add("laboratory", "2345-7", "2025-12-31")
+    weight = add("general", "29463-7", "2026-01-15")
+    hemoglobin = add("laboratory", "718-7", "2026-02-01")
+    assert find() == [glucose, weight, hemoglobin]
+    assert ids(proxy.search("DocumentReference", subject=patient.address)) == find()
+    assert find(category="laboratory", _count=1) == [glucose, hemoglobin]
+    assert find(category="urn:medchain:category|general") == [weight]
+    assert find(category="imaging") == []
+    assert find(type=f"{LOINC}|718-7") == find(type="718-7") == [hemoglobin]
+    assert find(type="http://snomed.info/sct|718-7") == []
+    assert find(date="2026") == [weight, hemoglobin]
+    assert find(date__lt="2026-01-15") == [glucose]
+    assert find(date__ge="2026-01-15", date__le="2026-01") == [weight]
+    assert find(category="laboratory", date__gt="2025") == [hemoglobin]
+    assert find(status="superseded") == []
+
+    pages = iter(proxy.client().resources("DocumentReference").search(patient=patient.address).limit(2))
+    assert [next(pages).id, next(pages).id] == [glucose, weight]
+    assert len(proxy.last.json()["entry"]) == 2
+    proxy.update(glucose, document(patient, b"corrected"), 'W/"1"')
+    newest = add("general", "8302-2", "2020-01-01")
+    assert [found.id for found in pages] == [hemoglobin, newest]
+
+
+@pytest.mark.parametrize("binary_first", [False, True])
+def test_a_transaction_joins_a_reference_and_a_binary(doctor: Person, patient: Person, binary_first: bool) -> None:
+    content, order = b"%PDF-1.7\n" + os.urandom(64), -1 if binary_first else 1
+    bundle = transaction(patient, content)
+    bundle["entry"] = bundle["entry"][::order]
+    answer = doctor.proxy.client().execute("", "post", bundle)
+    assert answer["type"] == "transaction-response"
+    reference, binary = (entry["response"] for entry in answer["entry"][::order])
+    assert reference["status"] == binary["status"] == "201 Created"
+    assert attachment(doctor.proxy.get(reference["location"]))["url"] == f"{doctor.proxy.url}/{binary['location']}"
+    assert base64.b64decode(doctor.proxy.get(binary["location"])["data"]) == content
+
+
+def test_a_refused_write_stores_nothing(doctor: Person, patient: Person) -> None:
+    before = doctor.proxy.search("DocumentReference", patient=patient.address)
+    unjoined = transaction(patient, b"%PDF")
+    unjoined["entry"][1]["fullUrl"] = uuid.uuid4().urn
+    assert doctor.proxy.refusal("post", "", unjoined) == INVALID
+    for resource in [
+        {"resourceType": "Patient"},
+        document(patient, b"text", status="entered-in-error"),
+        document(patient, b"text", subject={"reference": "Patient/123"}),
+        document(patient, b"text", type=concept("no-such-code", LOINC)),
+        document(patient, b"text", "no media type"),
+        document(patient, b'{"a": 1, "a": 2}', "application/json"),
+    ]:
+        assert doctor.proxy.refusal("post", "DocumentReference", resource) == INVALID, resource
+    assert doctor.proxy.search("DocumentReference", patient=patient.address) == before
+
+
+@pytest.mark.parametrize(
+    ("method", "path", "expected"),
+    [
+        ("get", "Observation", NOT_FOUND),
+        ("delete", "DocumentReference/{note}", NOT_FOUND),
+        ("get", "DocumentReference/DOC-999999999", NOT_FOUND),
+        ("get", "Binary/{note}.v2", NOT_FOUND),
+        ("get", "Binary/{note}", INVALID),
+        ("get", "DocumentReference", INVALID),
+        ("get", "DocumentReference?patient={patient}&author=x", INVALID),
+        ("get", "DocumentReference?patient={patient}&category=general,imaging", INVALID),
+        ("get", "DocumentReference?patient={patient}&subject={doctor}", INVALID),
+        ("get", "DocumentReference?patient={patient}&date=yesterday", INVALID),
+    ],
+)
+def test_errors_are_operation_outcomes(
+    doctor: Person, patient: Person, note: Json, method: str, path: str, expected: tuple[int, str, str]
+) -> None:
+    path = path.format(note=note["id"], patient=patient.address, doctor=doctor.address)
+    assert doctor.proxy.refusal(method, path) == expected
+
+
+def test_without_a_grant_all_is_forbidden_and_logged(outsider: Person, patient: Person, note: Json) -> None:
+    proxy, path, sent = outsider.proxy, f"DocumentReference/{note['id']}", document(patient, b"unasked")
+    assert proxy.refusal("get", path) == FORBIDDEN
+    assert proxy.refusal("get", f"Binary/{note['id']}.v1") == FORBIDDEN
+    assert proxy.refusal("get", f"Provenance?target={path}") == FORBIDDEN
+    assert proxy.refusal("get", f"DocumentReference?patient={patient.address}") == FORBIDDEN
+    assert proxy.refusal("post", "DocumentReference", sent) == FORBIDDEN
+    assert proxy.refusal("put", path, sent, **{"If-Match": 'W/"1"'}) == FORBIDDEN
+    assert events_of(outsider, patient) == [
+        ("READ_HISTORY", "R", "4"),
+        ("READ_DOCUMENT", "R", "4"),
+        ("READ_HISTORY", "R", "4"),
+        ("LIST_DOCUMENTS", "E", "4"),
+        ("CREATE_DOCUMENT", "C", "4"),
+        ("UPDATE_DOCUMENT", "U", "4"),
+    ]
+
+
+@pytest.mark.parametrize("kind", ["Consent", "AuditEvent"])
+def test_a_grant_does_not_open_the_consents_or_the_log(doctor: Person, patient: Person, kind: str) -> None:
+    assert doctor.proxy.refusal("get", f"{kind}?patient={patient.address}") == FORBIDDEN
+
+
+def test_consents_and_the_log_follow_grants_and_revocations(wallet: Wallet, doctor: Person, outsider: Person) -> None:
+    patient = wallet.patient(doctor)
+    result = doctor.proxy.create(document(patient, b"result", category=category("laboratory")))
+    scan = doctor.proxy.create(document(patient, b"scan", category=category("imaging")))
+    wallet.access("grant", patient, outsider, "--category", "laboratory")
+
+    def provisions() -> dict[str, tuple[list[str], list[str]]]:
+        found = [consent["provision"] for consent in patient.proxy.search("Consent", patient=patient.address)]
+        return {
+            one["actor"][0]["reference"]["identifier"]["value"]: (
+                [action["coding"][0]["code"] for action in one["action"]],
+                [coding["code"] for coding in one.get("class", [])],
+            )
+            for one in found
+        }
+
+    full = {doctor.address: (["collect", "access", "correct"], [])}
+    assert provisions() == full | {outsider.address: (["access"], ["laboratory"])}
+    assert ids(outsider.proxy.search("DocumentReference", patient=patient.address)) == [result["id"]]
+    assert outsider.proxy.refusal("get", f"DocumentReference/{scan['id']}") == FORBIDDEN
+    assert base64.b64decode(outsider.proxy.get(f"Binary/{result['id']}.v1")["data"]) == b"result"
+
+    wallet.access("revoke", patient, outsider)
+    assert outsider.proxy.refusal("get", f"Binary/{result['id']}.v1") == FORBIDDEN
+    assert provisions() == full
+    assert events_of(doctor, patient) == [("CREATE_DOCUMENT", "C", "0")] * 2
+    assert events_of(outsider, patient) == [
+        ("LIST_DOCUMENTS", "E", "0"),
+        ("READ_HISTORY", "R", "4"),
+        ("READ_DOCUMENT", "R", "0"),
+        ("READ_DOCUMENT", "R", "4"),
+    ]
+    events = patient.proxy.search("AuditEvent", patient=patient.address)
+    assert patient.proxy.search("AuditEvent", patient=patient.address, _count=2) == events
+    entities = [entity["what"]["reference"] for entity in events[-1]["entity"]]
+    assert entities == [f"Patient/{patient.address}", f"DocumentReference/{result['id']}"]
+
+
+@pytest.mark.parametrize(
+    "headers",
+    [
+        {"Authorization": None},
+        {"Authorization": f"Bearer {'0' * 64}"},
+        {"Origin": "https://page.example"},
+        {"Origin": "null"},
+        {"Host": "page.example"},
+        {"Host": "localhost.page.example:80"},
+    ],
+    ids=str,
+)
+def test_the_proxy_signs_for_no_web_page_and_only_with_its_token(
+    doctor: Person, patient: Person, note: Json, headers: dict[str, str | None]
+) -> None:
+    before = events_of(doctor, patient)
+    assert doctor.proxy.refusal("get", f"Binary/{note['id']}.v1", **headers) == UNAUTHENTICATED
+    assert "Access-Control-Allow-Origin" not in doctor.proxy.last.headers
+    assert events_of(doctor, patient) == before
+
+
+def test_the_proxy_passes_on_no_cors_headers(doctor: Person) -> None:
+    assert doctor.proxy.url.startswith("http://127.0.0.1:")
+    assert doctor.proxy.client(Host="localhost").execute("metadata", "get")["status"] == "active"
+    assert not [name for name in doctor.proxy.last.headers if name.lower().startswith("access-control-")]
