@@ -293,8 +293,9 @@ def test_the_attachment_hash_is_sha1_and_the_anchor_is_an_extension(
 ) -> None:
     content = b"to be hashed"
     sent, sha1 = document(patient, content), encoded(hashlib.sha1(content).digest())
-    attachment(sent)["hash"] = encoded(hashlib.sha256(content).digest())
-    assert doctor.proxy.refusal("post", "DocumentReference", sent) == INVALID
+    for wrong in (encoded(hashlib.sha256(content).digest()), "not base64!"):
+        attachment(sent)["hash"] = wrong
+        assert doctor.proxy.refusal("post", "DocumentReference", sent) == INVALID
     attachment(sent)["hash"] = sha1
     created = doctor.proxy.create(sent)
     assert attachment(created).get("hash") in (None, sha1)
