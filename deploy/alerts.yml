@@ -1,0 +1,78 @@
+# Prometheus alert rules. They expect scrape jobs named medchaind and hospital-svc; see docs/deploy.md.
+groups:
+  - name: medchaind
+    rules:
+      - alert: NodeDown
+        expr: up{job="medchaind"} == 0
+        for: 1m
+        labels: { severity: critical }
+        annotations:
+          summary: "{{ $labels.instance }} does not answer"
+      - alert: NodeHasNoNewBlock
+        expr: time() - medchain_block_time_seconds > 60
+        for: 1m
+        labels: { severity: critical }
+        annotations:
+          summary: "{{ $labels.instance }} has no recent block: it is behind or cut off, or the chain has halted"
+      - alert: NodeNeedsUpgrade
+        expr: medchain_unsupported_upgrade_height > 0
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $labels.instance }} needs a newer medchaind before a planned upgrade"
+      - alert: TransactionsFail
+        expr: >-
+          sum by (instance) (rate(medchain_transactions_total{code!="0"}[10m]))
+          / sum by (instance) (rate(medchain_transactions_total[10m])) > 0.5
+        for: 15m
+        labels: { severity: warning }
+        annotations:
+          summary: "Most transactions that {{ $labels.instance }} commits have failed"
+
+  - name: hospital-svc
+    rules:
+      - alert: HospitalDown
+        expr: up{job="hospital-svc"} == 0
+        for: 1m
+        labels: { severity: critical }
+        annotations:
+          summary: "{{ $labels.instance }} does not answer"
+      - alert: IntegrityViolation
+        expr: increase(hospital_integrity_violations_total[1h]) > 0
+        labels: { severity: critical }
+        annotations:
+          summary: "{{ $labels.instance }} found stored data that differs from the chain; run hospital-svc verify"
+      - alert: ScrubFoundFaults
+        expr: hospital_scrub_faults > 0
+        labels: { severity: critical }
+        annotations:
+          summary: "The last scrub at {{ $labels.instance }} found faults; run hospital-svc verify"
+      - alert: ScrubOverdue
+        expr: time() - (hospital_scrub_finished_seconds > 0) > 2 * 86400
+        for: 10m
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $labels.instance }} has finished no scrub for two days"
+      - alert: HospitalLostTheChain
+        expr: time() - hospital_block_time_seconds > 60
+        for: 1m
+        labels: { severity: critical }
+        annotations:
+          summary: "{{ $labels.instance }} has seen no recent block"
+      # A hospital that is never idle always has a few waiting: raise the threshold there.
+      - alert: AccessLogsNotAnchored
+        expr: hospital_unanchored_logs > 0
+        for: 15m
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $labels.instance }} has had access logs waiting for their anchor for 15 minutes"
+      - alert: NoticesFail
+        expr: increase(hospital_notice_failures_total[15m]) > 0
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $labels.instance }} could not deliver a patient's notice"
+      - alert: RequestsUnavailable
+        expr: sum by (instance, outcome) (rate(hospital_requests_total{outcome=~".*_unavailable"}[5m])) > 0
+        for: 5m
+        labels: { severity: critical }
+        annotations:
+          summary: "{{ $labels.instance }} refuses requests with {{ $labels.outcome }}"

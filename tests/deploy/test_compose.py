@@ -1,0 +1,182 @@
+"""docker-compose.yml without a container engine: its shape, and its commands as plain processes."""
+
+import json
+import re
+import sys
+from graphlib import TopologicalSorter
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlsplit
+
+import pytest
+from harness import ROOT, Command, Environment, Machine, attempt, do_the_main_job, fetch, read_yaml, run
+
+SERVICES = read_yaml("docker-compose.yml")["services"]
+ONE_SHOT = {"prepare", "seed"}
+NODE_PORTS = ["p2p", "rpc", "abci", "grpc", "rest", "metrics"]
+
+
+def prepare(folder: Path, *flags: str) -> None:
+    run([word.replace("/network", str(folder)) for word in SERVICES["prepare"]["command"]] + list(flags))
+
+
+def plan_of(folder: Path) -> dict[str, Any]:
+    return json.loads((folder / "plan.json").read_text())
+
+
+@pytest.fixture(scope="module")
+def volume(tmp_path_factory: pytest.TempPathFactory) -> Path:
+    """As it is prepared for real containers. Nothing is started from it."""
+    folder = tmp_path_factory.mktemp("volume")
+    prepare(folder)
+    return folder
+
+
+def test_the_file_meets_the_compose_schema() -> None:
+    schema = ["--builtin-schema", "vendor.compose-spec"]
+    assert "ok" in run([sys.executable, "-m", "check_jsonschema", *schema, ROOT / "docker-compose.yml"])
+
+
+def test_containers_are_confined() -> None:
+    user = re.findall(r"^USER (.+)", (ROOT / "Dockerfile").read_text(), re.MULTILINE)[-1]
+    assert not user.startswith(("0", "root"))
+    for name, service in SERVICES.items():
+        assert (service["user"], service["cap_drop"]) == (user, ["ALL"])
+        assert all(port.startswith("127.0.0.1:") for port in service.get("ports", []))
+        if name not in {*ONE_SHOT, "cli"}:
+            mounts = [(mount["volume"]["subpath"], mount["target"]) for mount in service["volumes"]]
+            assert mounts == [(name, f"/network/{name}")]
+            assert service["healthcheck"]["test"]
+
+
+def test_the_generated_configuration_fits_the_file(volume: Path) -> None:
+    plan = plan_of(volume)
+
+    def reaches(client: str, server: str) -> bool:
+        return bool(set(SERVICES[client]["networks"]) & set(SERVICES[server]["networks"]))
+
+    for service in SERVICES.values():
+        for mount in service["volumes"]:
+            assert (volume / mount.get("volume", {}).get("subpath", "")).exists()
+    assert [node["host"] for node in plan["nodes"]] == [name for name in SERVICES if name.startswith("node")]
+    first = plan["nodes"][0]
+    assert set(SERVICES["node1"]["ports"]) == {
+        f"127.0.0.1:{first[api]}:{first[api]}" for api in ("grpc", "rest", "rpc")
+    }
+    for hospital, other in zip(plan["hospitals"], ["hospital2", "hospital1"], strict=True):
+        name = f"hospital{hospital['id']}"
+        assert SERVICES[name]["ports"] == [f"{urlsplit(hospital['url']).netloc}:{hospital['port']}"]
+        assert all(reaches(name, node["host"]) for node in plan["nodes"])
+        for url in (hospital["database_url"], hospital["s3"]["endpoint"]):
+            store = urlsplit(url).hostname
+            assert (reaches(name, store), reaches("seed", store), reaches(other, store)) == (True, True, False)
+        folders = re.findall(rf"{re.escape(str(volume))}/(\w+)", (volume / name / "config.toml").read_text())
+        assert set(folders) == {name}
+    assert len({file.read_text() for file in volume.glob("*/password")}) == 4
+
+
+class Containers:
+    """Runs a service with its paths moved into a folder, and its ports onto free ones."""
+
+    def __init__(self, machine: Machine, usual: dict[str, Any]) -> None:
+        self.machine, self.volume = machine, machine.folder / "network"
+        prepare(self.volume, "--loopback")
+        self.plan = plan_of(self.volume)
+        self.ports: dict[str, dict[int, int]] = {}
+        for inside, here in zip(usual["nodes"], self.plan["nodes"], strict=True):
+            self.ports[here["name"]] = {inside[key]: here[key] for key in NODE_PORTS}
+        for inside, here in zip(usual["hospitals"], self.plan["hospitals"], strict=True):
+            self.ports[f"hospital{here['id']}"] = {inside["port"]: here["port"]}
+        self.ports["cli"] = self.ports["node1"]
+
+    def moved(self, name: str, text: str) -> str:
+        text = re.sub(r"(?<=127\.0\.0\.1:)\d+", lambda port: str(self.ports[name][int(port[0])]), text)
+        return text.replace("/network", str(self.volume))
+
+    def command(self, name: str) -> Command:
+        service = SERVICES[name]
+        return [self.moved(name, word) for word in service.get("entrypoint", []) + service.get("command", [])]
+
+    def env(self, name: str) -> Environment:
+        return {key: self.moved(name, value) for key, value in SERVICES[name].get("environment", {}).items()}
+
+    def health_check(self, name: str) -> Command:
+        kind, *words = [self.moved(name, word) for word in SERVICES[name]["healthcheck"]["test"]]
+        return {"CMD": words, "CMD-SHELL": ["sh", "-c", *words]}[kind]
+
+    def start(self, name: str) -> None:
+        env = self.env(name)
+        if name in ONE_SHOT:
+            run(self.command(name), env)
+        elif name.startswith("postgres"):
+            port = urlsplit(self.hospital(name)["database_url"]).port
+            password = Path(env["POSTGRES_PASSWORD_FILE"]).read_text()
+            self.machine.start_postgres(name, port, env["POSTGRES_USER"], env["POSTGRES_DB"], password)
+        elif name.startswith("minio"):
+            keys = {
+                "ROOT_ACCESS_KEY": Path(env["MINIO_ROOT_USER_FILE"]).read_text(),
+                "ROOT_SECRET_KEY": Path(env["MINIO_ROOT_PASSWORD_FILE"]).read_text(),
+            }
+            options = ["--port", urlsplit(self.hospital(name)["s3"]["endpoint"]).netloc, "--health", "/health"]
+            self.machine.start(name, ["versitygw", *options, "--quiet", "posix", self.command(name)[-1]], keys)
+        else:
+            assert attempt(self.health_check(name)).returncode != 0, f"{name} is healthy before it starts"
+            self.machine.start(name, self.command(name), env)
+
+    def hospital(self, store: str) -> dict[str, Any]:
+        return self.plan["hospitals"][int(store[-1]) - 1]
+
+    def wait_for(self, name: str) -> None:
+        if name.startswith("postgres"):
+            port = urlsplit(self.hospital(name)["database_url"]).port
+            self.machine.wait_for(name, self.health_check(name), {"PGPORT": str(port)})
+        elif name.startswith("minio"):
+            self.machine.wait_for(name, ["curl", "-fsS", f"{self.hospital(name)['s3']['endpoint']}/health"])
+        else:
+            self.machine.wait_for(name, self.health_check(name))
+
+    def up(self) -> None:
+        """Starts what is not running, waiting only where the file says so."""
+        needs = {name: one.get("depends_on", {}) for name, one in SERVICES.items() if "profiles" not in one}
+        for name in TopologicalSorter(needs).static_order():
+            for needed, how in needs[name].items():
+                if how["condition"] == "service_healthy":
+                    self.wait_for(needed)
+            if name not in self.machine.servers:
+                self.start(name)
+        for name in self.machine.servers:
+            self.wait_for(name)
+
+
+def check_metric_names(exposed: str) -> None:
+    names = set(re.findall(r"^\w+", exposed, re.MULTILINE))
+    rules = [rule["expr"] for group in read_yaml("deploy/alerts.yml")["groups"] for rule in group["rules"]]
+    for rule in rules:
+        bare = re.sub(r"\{.*?\}|\[.*?\]|by \(.*?\)", "", rule)
+        used = set(re.findall(r"\b[a-z_]+\b(?!\s*\()", bare))
+        assert used
+        assert used <= names | {"up"}
+        for metric, label in re.findall(r"(\w+_total)\{(\w+)", rule):
+            assert re.search(rf"^{metric}\{{.*\b{label}=", exposed, re.MULTILINE)
+    manual = "".join((ROOT / "docs" / page).read_text() for page in ("deploy.md", "validator.md"))
+    assert set(re.findall(r"`((?:medchain|hospital)_\w+)`", manual)) == names
+
+
+def test_the_network_works_exposes_its_metrics_and_restarts(machine: Machine, volume: Path) -> None:
+    containers = Containers(machine, plan_of(volume))
+    cli, env = containers.command("cli"), containers.env("cli")
+    containers.up()
+    do_the_main_job(lambda arguments: attempt(cli + arguments.split(), env), machine.folder)
+    for store in ("minio1", "minio2"):
+        assert any(path.is_file() for path in (containers.volume / store / "data/documents").rglob("*"))
+
+    ports = [containers.plan["nodes"][0]["metrics"], containers.plan["hospitals"][0]["admin_port"]]
+    check_metric_names("".join(fetch(f"http://127.0.0.1:{port}/metrics") for port in ports))
+
+    for name in sorted(machine.servers):
+        if name.startswith(("hospital", "node")):
+            machine.stop(name)
+    containers.up()
+    copy = machine.folder / "after-restart.bin"
+    run([*cli, "doc", "get", "DOC-1", "--out", copy, "--from", "patient1"], env)
+    assert copy.read_bytes() == (machine.folder / "scan.bin").read_bytes()

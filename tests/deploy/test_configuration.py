@@ -1,0 +1,119 @@
+"""The files in deploy/, and what each program offers on its command line."""
+
+import re
+import tomllib
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from subprocess import CompletedProcess
+from typing import Any
+
+import pytest
+from harness import PROGRAMS, ROOT, Machine, attempt, free_port, program, run
+
+Load = Callable[[str], CompletedProcess[str]]
+
+
+def example(name: str) -> str:
+    return (ROOT / f"deploy/{name}.toml").read_text()
+
+
+def uncommented(name: str) -> str:
+    """A setting has no space after its `#`."""
+    return re.sub(r"^#(?=[a-z\[])", "", example(name), flags=re.MULTILINE)
+
+
+def tables(table: dict[str, Any], path: str = "") -> Iterator[tuple[str, set[str]]]:
+    yield path, set(table)
+    for key, value in table.items():
+        if isinstance(value, dict) and value:
+            yield from tables(value, f"{path}.{key}".lstrip("."))
+
+
+@pytest.fixture
+def load(name: str, machine: Machine) -> Load:
+    """Gives the program a configuration, and runs a command that reads it and reaches no node."""
+    home = machine.folder
+    moved = {"/var/lib/hospital": str(home), "/usr/local/bin/cometbft": str(program("cometbft"))}
+    if name == "medchain":
+        file, command = home / "config.toml", [name, "--home", home, "keys", "list"]
+    elif name == "medchaind":
+        run([name, "--home", home, "init", "--chain-id", "example-1"])
+        file, command = home / "config/medchaind.toml", [name, "--home", home, "identity"]
+    else:
+        url = machine.start_postgres("postgres", free_port(), "hospital", "hospital", "for-this-test")
+        moved[tomllib.loads(example(name))["database"]["url"]] = url
+        file = home / "config.toml"
+        command = [name, "--config", file, "keys", "create"]
+
+    def load(text: str) -> CompletedProcess[str]:
+        for usual, here in moved.items():
+            text = text.replace(usual, here)
+        file.write_text(text)
+        return attempt(command)
+
+    return load
+
+
+@pytest.mark.parametrize("name", PROGRAMS)
+def test_the_example_loads_as_it_is_and_with_every_key(name: str, load: Load) -> None:
+    # Of two keys that exclude each other, one must go. The next test shows that the program knows both.
+    everything = re.sub(r"^(folder|passphrase_file) = .*", "", uncommented(name), flags=re.MULTILINE)
+    for text in (example(name), everything):
+        done = load(text)
+        assert done.returncode == 0, done.stderr
+
+
+@pytest.mark.parametrize("name", PROGRAMS)
+def test_a_mistyped_key_is_named_and_the_example_has_exactly_the_known_keys(name: str, load: Load) -> None:
+    text = uncommented(name)
+    for table, keys in tables(tomllib.loads(text)):
+        done = load(
+            text.replace(f"\n[{table}]\n", f"\n[{table}]\nmistyped = 1\n") if table else f"mistyped = 1\n{text}"
+        )
+        assert done.returncode != 0
+        refusal = re.search(r"unknown field `mistyped`, expected (.*?)(?: for key| in |$)", done.stderr, re.MULTILINE)
+        assert refusal, done.stderr
+        assert set(re.findall(r"`(\w+)`", refusal[1])) == keys
+
+
+@pytest.mark.parametrize("name", PROGRAMS)
+def test_version(name: str) -> None:
+    version = tomllib.loads((ROOT / "Cargo.toml").read_text())["workspace"]["package"]["version"]
+    assert run([name, "--version"]) == f"{name} {version}\n"
+
+
+@pytest.mark.parametrize("name", PROGRAMS)
+def test_completions_need_no_configuration(name: str, tmp_path: Path) -> None:
+    scripts = {shell: run([name, "completions", shell], {"HOME": str(tmp_path)}) for shell in ("bash", "zsh", "fish")}
+    assert scripts["zsh"].startswith(f"#compdef {name}\n")
+    assert f"complete -c {name} " in scripts["fish"]
+    (tmp_path / "script").write_text(scripts["bash"])
+    complete = f"""
+        source ./script
+        function=$(complete -p {name} | grep -oP '(?<=-F )\\S+')
+        COMP_WORDS=({name} compl) COMP_CWORD=1
+        $function {name} compl {name}
+        echo "${{COMPREPLY[@]}}"
+    """
+    assert run(["bash", "-c", complete], cwd=tmp_path) == "completions\n"
+
+
+@pytest.mark.parametrize("name", ["medchaind", "hospital-svc"])
+def test_systemd_accepts_the_unit(name: str, tmp_path: Path) -> None:
+    text, unit = (ROOT / f"deploy/{name}.service").read_text(), tmp_path / f"{name}.service"
+    unit.write_text(text.replace(f"/usr/local/bin/{name}", str(program(name))))
+    done = attempt(["systemd-analyze", "verify", unit])
+    # An unknown setting is only a warning.
+    assert (done.returncode, unit.name in done.stderr) == (0, False), done.stderr
+    (user,) = re.findall(r"^User=(.+)", text, re.MULTILINE)
+    assert f"\nu {user} " in (ROOT / "deploy/sysusers.conf").read_text()
+
+
+def test_prometheus_accepts_the_alert_rules() -> None:
+    assert "SUCCESS" in run(["promtool", "check", "rules", ROOT / "deploy/alerts.yml"])
+
+
+def test_the_manual_installs_the_servers_that_are_tested() -> None:
+    pinned = re.findall(r"^\w+=(\S+@v\S+)", (ROOT / "scripts/setup").read_text(), re.MULTILINE)
+    assert pinned
+    assert re.findall(r"^go install (.+)", (ROOT / "docs/deploy.md").read_text(), re.MULTILINE) == pinned

@@ -1,0 +1,33 @@
+"""The release archive, used where there is no checkout."""
+
+from pathlib import Path
+
+from harness import PROGRAMS, ROOT, Machine, attempt, do_the_main_job, program, run
+
+
+def test_an_unpacked_archive_runs_a_local_network(machine: Machine) -> None:
+    folder, built = machine.folder, program("medchain").parent
+    archive = Path(run([ROOT / "scripts/release", "--from", built, "--out", folder]).strip())
+    assert "OK" in run(["sha256sum", "--check", f"{archive.name}.sha256"], cwd=folder)
+    run(["tar", "-xzf", archive], cwd=folder)
+    release = folder / archive.name.removesuffix(".tar.gz")
+    completions = [f"completions/{file}" for name in PROGRAMS for file in (f"{name}.bash", f"_{name}", f"{name}.fish")]
+    for file in ["LICENSE", "docs/deploy.md", "deploy/medchaind.service", "deploy/alerts.yml", *completions]:
+        assert (release / file).stat().st_size > 0
+
+    env, network = {"PATH": "/usr/bin:/bin", "HOME": str(folder)}, folder / "network"
+    testnet = release / "bin/medchain-testnet"
+    folder.chmod(0o711)
+    try:
+        run([testnet, "up", "--dir", network], env, cwd=folder)
+        shell = f"source {network}/env && medchain"
+        do_the_main_job(lambda arguments: attempt(["bash", "-c", f"{shell} {arguments}"], env, cwd=folder), folder)
+    finally:
+        attempt([testnet, "down", "--dir", network], env)
+
+
+def test_a_missing_program_is_named_and_nothing_is_packed(tmp_path: Path) -> None:
+    done = attempt([ROOT / "scripts/release", "--from", tmp_path, "--out", tmp_path])
+    assert done.returncode != 0
+    assert "there is no medchain in" in done.stderr
+    assert not list(tmp_path.iterdir())
