@@ -2,7 +2,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::{Context, Result};
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 use medchain_chain::genesis;
 use medchain_chain::node::{self, Home, genesis_file, init};
 use medchain_daemon::settings::Overrides;
@@ -37,9 +37,15 @@ enum Command {
     },
     /// Check every invariant, index and Merkle path of a stopped node's state
     Check,
+    /// Print the completion script for a shell
+    Completions { shell: clap_complete::Shell },
 }
 
 fn run(arguments: Arguments) -> Result<()> {
+    if let Command::Completions { shell } = arguments.command {
+        clap_complete::generate(shell, &mut Arguments::command(), "medchaind", &mut std::io::stdout());
+        return Ok(());
+    }
     let default = || std::env::home_dir().map(|home| home.join(".medchaind"));
     let home = Home(arguments.home.or_else(default).context("there is no home folder; pass --home")?);
     if !matches!(arguments.command, Command::Init(_)) {
@@ -61,6 +67,7 @@ fn run(arguments: Arguments) -> Result<()> {
             runtime.shutdown_background();
             outcome?;
         }
+        Command::Completions { .. } => {}
         Command::Check => {
             let snapshot = home.committed_state()?;
             println!("{} records at height {}: all invariants hold", genesis::check(&snapshot)?, snapshot.tip.height);

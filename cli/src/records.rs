@@ -59,8 +59,17 @@ impl Session {
         Ok(Record { place: Some(place), ..Record::new(PatientId(key.address()), &key) })
     }
 
+    /// The patient that a derived key registered or, if this wallet took over from another, was handed.
+    async fn behind(&self, key: &Record, registered: Option<Patient>, took_over: bool) -> Result<Option<Patient>> {
+        if registered.is_some() || !took_over {
+            return Ok(registered);
+        }
+        let Some(id) = self.find_patient(key.patient.0).await? else { return Ok(None) };
+        Ok(Some(self.prover()?.patient(id).await?))
+    }
+
     /// Finds them from the recovery phrase alone. Slots and generations are taken in order, so a gap ends the search.
-    async fn pseudonyms(&self) -> Result<Vec<Record>> {
+    async fn pseudonyms(&self, took_over: bool) -> Result<Vec<Record>> {
         let prover = self.prover()?;
         let hospitals = prover.get::<Counter>(&HOSPITAL_COUNTER).await?.unwrap_or_default().value;
         let first = |hospital, slot| Place { hospital, slot, generation: 0 };
@@ -72,10 +81,14 @@ impl Session {
             let registered =
                 prover.get_many::<Patient>(&candidates.iter().map(|record| record.patient).collect::<Vec<_>>()).await?;
             for (record, patient) in candidates.into_iter().zip(registered) {
-                let Some((place, patient)) = record.place.zip(patient) else { continue };
+                let Some((place, patient)) = record.place.zip(self.behind(&record, patient, took_over).await?) else {
+                    continue;
+                };
                 places.push(Place { generation: place.generation + 1, ..place });
                 places.extend((place.slot > 0 && place.generation == 0).then(|| first(place.hospital, place.slot + 1)));
-                found.push(Record { retired: patient.retired, ..record });
+                if patient.controller == record.key.address().to_string() {
+                    found.push(Record { patient: patient.address.parse()?, retired: patient.retired, ..record });
+                }
             }
         }
         found.sort_by_key(|record| record.place);
@@ -90,8 +103,9 @@ impl Session {
                 .await?
                 .map(|patient| self.key().map(|key| Record::new(patient, key)))
                 .transpose()?;
+            let took_over = main.as_ref().is_some_and(|main| main.patient.0 != main.key.address());
             let pseudonyms =
-                if self.offline_hospital().await?.is_some() { Vec::new() } else { self.pseudonyms().await? };
+                if self.offline_hospital().await?.is_some() { Vec::new() } else { self.pseudonyms(took_over).await? };
             anyhow::Ok(main.into_iter().chain(pseudonyms).collect())
         };
         Ok(self.own_records.get_or_try_init(find).await?)

@@ -25,7 +25,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::{Context, ensure};
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 use indicatif::{ProgressBar, ProgressStyle};
 use medchain_daemon::settings::Overrides;
 use medchain_sdk::files::read_secret;
@@ -73,6 +73,8 @@ enum Command {
     /// Act on the running service as its administrator. The patient is told, and it goes into their log
     #[command(subcommand)]
     Admin(Admin),
+    /// Print the completion script for a shell
+    Completions { shell: clap_complete::Shell },
 }
 
 #[derive(clap::Subcommand)]
@@ -115,6 +117,10 @@ async fn run(arguments: Arguments) -> anyhow::Result<()> {
         println!("{:#}", api::openapi::document());
         return Ok(());
     }
+    if let Command::Completions { shell } = arguments.command {
+        clap_complete::generate(shell, &mut Arguments::command(), "hospital-svc", &mut std::io::stdout());
+        return Ok(());
+    }
     let settings = Settings::load(arguments.config.as_deref(), &arguments.overrides)?;
     match arguments.command {
         Command::Serve => {
@@ -126,7 +132,7 @@ async fn run(arguments: Arguments) -> anyhow::Result<()> {
         }
         Command::Verify { patient, json } => verify(settings, patient, json).await?,
         Command::Offload(offload) => offload.run(&Service::open(settings).await?).await?,
-        Command::Openapi => {}
+        Command::Openapi | Command::Completions { .. } => {}
         Command::Audit(export) => {
             let out = std::io::BufWriter::new(std::io::stdout());
             export.run(&database::connect(&settings.database).await?, HospitalId(settings.hospital_id), out).await?;

@@ -143,16 +143,15 @@ impl Service {
             QueryCheckpointsRequest { hospital_id: self.id.0, patient: patient.to_string(), pagination: None };
         let checkpoints = self.nodes.chain().list(request).await.map_err(unavailable)?;
         let (mut verifier, mut after) = (Verifier::new(&self.nodes.chain_id, self.id, patient, &checkpoints), i64::MIN);
-        let outcome = loop {
+        let mut faults = Vec::new();
+        loop {
             let entries = self.log_entries(&patient.to_string(), after, 1000).await?;
-            let Some(last) = entries.last() else { break verifier.finish() };
+            let Some(last) = entries.last() else { break };
             after = last.index as i64;
             report.log_entries += entries.len() as u64;
-            if let Err(bad) = entries.iter().try_for_each(|entry| verifier.push(entry)) {
-                break Err(bad);
-            }
-        };
-        if let Err(bad) = outcome {
+            verifier.push_all(&entries, &mut faults);
+        }
+        for bad in faults.into_iter().chain(verifier.finish().err()) {
             self.metrics.violation(format!("{patient}: {bad}"));
             report.add(patient, bad);
         }

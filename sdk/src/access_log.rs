@@ -77,6 +77,8 @@ pub struct BadEntry {
     pub cause: String,
 }
 
+const MAX_FAULTS: usize = 10;
+
 /// Checks a log entry by entry, so that a long one need not be held in memory.
 pub struct Verifier {
     chain_id: String,
@@ -112,8 +114,25 @@ impl Verifier {
         BadEntry { hospital: self.hospital, first, last, cause: cause.into() }
     }
 
+    /// Goes on past a fault, so that an old gap cannot hide later tampering. `faults` gets the first few.
+    pub fn push_all(&mut self, entries: &[LogEntry], faults: &mut Vec<BadEntry>) {
+        for entry in entries {
+            let Err(bad) = self.push(entry) else { continue };
+            faults.push(bad);
+            let before = entry.index.saturating_sub(1);
+            if before > self.length {
+                (self.length, self.head, self.last_witnessed) = (before, entry.previous.clone(), before);
+                faults.extend(self.push(entry).err());
+            }
+            faults.truncate(MAX_FAULTS);
+            if entry.index > self.length {
+                (self.length, self.head) = (entry.index, entry.hash.clone());
+            }
+        }
+    }
+
     pub fn push(&mut self, entry: &LogEntry) -> Result<(), BadEntry> {
-        let index = self.length + 1;
+        let index = self.length.saturating_add(1);
         if entry.index != index {
             let last = entry.index.saturating_sub(1).max(index);
             return Err(self.bad(index, last, format!("missing or out of order; entry {} comes next", entry.index)));
@@ -123,11 +142,11 @@ impl Verifier {
             return Err(self.bad(index, index, "altered or moved; it does not match its hash"));
         }
         if entry.previous != self.head {
-            let first = (self.last_witnessed + 1).max(index - 1);
+            let first = self.last_witnessed.saturating_add(1).max(index - 1);
             return Err(self.bad(first, index, "replaced; the link to the entry before is broken"));
         }
         self.check_evidence(entry).map_err(|error| self.bad(index, index, format!("forged; {error}")))?;
-        for ((_, witness), hash) in self.witnessed.range((index, "")..(index + 1, "")) {
+        for ((_, witness), hash) in self.witnessed.range((index, "")..=(index, "~")) {
             if *hash != entry.hash {
                 return Err(self.bad(self.last_witnessed + 1, index, format!("rewritten; {witness} has another hash")));
             }

@@ -150,7 +150,7 @@ impl Submission {
             base64(&holder["data"]).ok_or_else(|| Invalid::new("the content must come in `data`, in base64"))?;
         let sha1 = || ring::digest::digest(&ring::digest::SHA1_FOR_LEGACY_USE_ONLY, &content);
         if attachment["size"].as_u64().is_some_and(|size| size != content.len() as u64)
-            || base64(&attachment["hash"]).is_some_and(|hash| hash != sha1().as_ref())
+            || !attachment["hash"].is_null() && base64(&attachment["hash"]).as_deref() != Some(sha1().as_ref())
         {
             return Err(Invalid::new("the attachment's size or SHA-1 hash is not that of its data"));
         }

@@ -1,5 +1,6 @@
 //! Starts, seeds and stops a local network of real processes: validators, hospitals, Postgres and an S3 server.
 
+mod compose;
 mod configure;
 mod network;
 mod plan;

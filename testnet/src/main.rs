@@ -23,6 +23,19 @@ enum Command {
         #[command(flatten)]
         options: Options,
     },
+    /// For docker-compose.yml: write each container's folder
+    PrepareContainers {
+        #[arg(long)]
+        dir: PathBuf,
+        /// Use free loopback ports in place of the containers' names, to run their commands as plain processes
+        #[arg(long)]
+        loopback: bool,
+    },
+    /// For docker-compose.yml: register the hospitals, doctors and patients, and create the hospitals' keys
+    SeedContainers {
+        #[arg(long)]
+        dir: PathBuf,
+    },
     /// Stop it. The data stays
     Down {
         #[arg(long)]
@@ -45,6 +58,8 @@ async fn run(command: Command) -> Result<()> {
             let network = Network::up(&dir, &options).await?;
             network.tour().inspect_err(|_| network.down())?;
         }
+        Command::PrepareContainers { dir, loopback } => Network::prepare_containers(&dir, loopback)?,
+        Command::SeedContainers { dir } => Network::open(&dir)?.seed_containers().await?,
         Command::Down { dir, after_input } => {
             if after_input {
                 std::io::copy(&mut std::io::stdin(), &mut std::io::sink())?;

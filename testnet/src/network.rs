@@ -76,14 +76,19 @@ impl Network {
         self.start_postgres().await?;
         self.start_s3().await?;
         try_join_all(self.plan.nodes.iter().map(|node| self.wait_for_node(node))).await?;
+        self.seed_once().await?;
+        try_join_all(self.plan.hospitals.iter().map(|hospital| self.start_hospital(hospital, &[]))).await?;
+        self.write_summary()
+    }
+
+    pub(crate) async fn seed_once(&self) -> Result<()> {
         if !self.dir.join("testnet.json").exists() {
             self.seed().await?;
             for hospital in &self.plan.hospitals {
                 tools::run(self.hospital_svc(hospital)?.args(["keys", "create"]), "")?;
             }
         }
-        try_join_all(self.plan.hospitals.iter().map(|hospital| self.start_hospital(hospital, &[]))).await?;
-        self.write_summary()
+        Ok(())
     }
 
     /// The hospitals first, and Postgres last.

@@ -12,7 +12,7 @@ pub fn find(name: &str) -> Result<PathBuf> {
     let folders = own.ancestors().skip(1).take(2).map(PathBuf::from).chain(std::env::split_paths(&path));
     let found = folders.map(|folder| folder.join(name)).find(|file| file.is_file());
     Ok(std::path::absolute(
-        found.with_context(|| format!("{name} is not on the PATH; scripts/setup installs what is missing"))?,
+        found.with_context(|| format!("{name} is not on the PATH; docs/deploy.md says how to install it"))?,
     )?)
 }
 

@@ -20,3 +20,13 @@ pub fn records(data: &Path) -> Vec<PathBuf> {
     let names = manifest.lines().skip(1).filter_map(|line| line.split('\t').next());
     names.filter(|name| !name.contains("LICENSE")).map(|name| data.join(name)).collect()
 }
+
+/// A file that a release stored, in `tests/fixtures`.
+pub fn fixture(name: &str) -> PathBuf {
+    PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("fixtures").join(name)
+}
+
+/// A number from the environment, which turns a short run into a long one.
+pub fn setting(name: &str, default: u64) -> u64 {
+    std::env::var(name).map_or(default, |text| text.parse().unwrap_or_else(|_| panic!("{name} must be a number")))
+}

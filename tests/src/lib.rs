@@ -5,6 +5,6 @@ mod data;
 mod mail;
 mod world;
 
-pub use data::{records, shared};
+pub use data::{fixture, records, setting, shared};
 pub use mail::MailServer;
 pub use world::{Person, World, eventually, refusal};

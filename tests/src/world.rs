@@ -244,7 +244,8 @@ impl World {
 
     /// Puts the person's key into the keyring, if it is not there.
     pub fn import(&self, person: &Person) -> String {
-        let name = format!("key-{}", &person.to_string()[9..]);
+        let own = self.plan.accounts.iter().find(|(_, phrase)| **phrase == person.phrase).map(|(name, _)| name.clone());
+        let name = own.unwrap_or_else(|| format!("key-{}", &person.to_string()[9..]));
         if !self.dir.join(format!("wallet/keys/{name}.json")).exists() {
             tools::run(self.medchain().unwrap().args(["keys", "import", &name]), &person.phrase).unwrap();
         }

@@ -61,10 +61,19 @@ pub(super) fn run_messages(
     Ok((responses, events::to_abci(&context.events)))
 }
 
-fn deliver(state: &mut State, block: &Block, budget: &mut Budget, bytes: &[u8], hash: String) -> ExecTxResult {
+fn deliver(
+    state: &mut State,
+    block: &Block,
+    budget: &mut Budget,
+    bytes: &[u8],
+    hash: String,
+    verified: bool,
+) -> ExecTxResult {
     let outcome = unwinding(|| {
         let tx = Tx::decode(bytes)?;
-        tx.verify(&block.chain_id)?;
+        if !verified {
+            tx.verify(&block.chain_id)?;
+        }
         auth::admit(state, block, budget, &tx)?;
         run_messages(state, block, &tx, hash)
     });
@@ -126,7 +135,8 @@ impl App {
         let (mut budget, mut outcomes, mut tx_results) = (Budget::default(), BTreeMap::new(), Vec::new());
         for bytes in &request.txs {
             let hash = medchain_sdk::tx::hash(bytes);
-            let result = deliver(&mut state, &block, &mut budget, bytes, hash.clone());
+            let verified = lock(&self.verified).take(&hash);
+            let result = deliver(&mut state, &block, &mut budget, bytes, hash.clone(), verified);
             outcomes.entry(hash).or_insert_with(|| result.clone());
             tx_results.push(result);
         }

@@ -42,6 +42,7 @@ impl App {
             let mempool = mempool.as_mut().ok_or_else(|| UNAVAILABLE.because("the node has no state yet"))?;
             if request.r#type() == CheckTxType::New {
                 tx.verify(&mempool.block.chain_id)?;
+                return mempool.admit(&tx).map(|()| lock(&self.verified).remember(&request.tx));
             }
             mempool.admit(&tx)
         });

@@ -5,6 +5,7 @@ mod events;
 mod mempool;
 mod query;
 mod state_sync;
+mod verified;
 
 use std::collections::{BTreeMap, VecDeque};
 use std::path::Path;
@@ -51,6 +52,7 @@ pub struct App {
     finalized: Mutex<Option<block::Finalized>>,
     mempool: Mutex<Option<mempool::Mempool>>,
     restore: Mutex<Option<state_sync::Restore>>,
+    verified: Mutex<verified::Verified>,
     commits: broadcast::Sender<Arc<Committed>>,
 }
 
@@ -76,6 +78,7 @@ impl App {
             finalized: Mutex::default(),
             mempool: Mutex::default(),
             restore: Mutex::default(),
+            verified: Mutex::default(),
             commits: broadcast::channel(256).0,
         };
         let snapshot = app.store.snapshot();

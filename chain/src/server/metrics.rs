@@ -31,6 +31,18 @@ pub fn router(app: Arc<App>) -> Router {
     registry.register("transactions", "Committed transactions, by their result", transactions.clone());
 
     let mut commits = app.subscribe();
+    let show = move || {
+        let Ok(snapshot) = app.latest() else { return };
+        let (tip, protocol) = (snapshot.tip, gov::protocol(&State::new(snapshot)));
+        let is_unsupported = protocol.upgrade_version > app.supported_version();
+        height.set(tip.height as i64);
+        time.set(tip.time as i64);
+        disk.set(app.store().disk_bytes() as i64);
+        version.set(protocol.version as i64);
+        upgrade.set(if is_unsupported { protocol.upgrade_height as i64 } else { 0 });
+    };
+    // On a halted chain no commit would come.
+    show();
     tokio::spawn(async move {
         loop {
             let block = match commits.recv().await {
@@ -38,16 +50,7 @@ pub fn router(app: Arc<App>) -> Router {
                 Err(RecvError::Lagged(_)) => continue,
                 Err(RecvError::Closed) => return,
             };
-            let protocol = gov::protocol(&State::new(block.snapshot.clone()));
-            height.set(block.snapshot.tip.height as i64);
-            time.set(block.snapshot.tip.time as i64);
-            disk.set(app.store().disk_bytes() as i64);
-            version.set(protocol.version as i64);
-            upgrade.set(if protocol.upgrade_version > app.supported_version() {
-                protocol.upgrade_height as i64
-            } else {
-                0
-            });
+            show();
             for result in block.outcomes.values() {
                 transactions
                     .get_or_create(&[("codespace", result.codespace.clone()), ("code", result.code.to_string())])

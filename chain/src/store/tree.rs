@@ -5,11 +5,11 @@
 
 use anyhow::{Context, Result, bail};
 use fjall::Readable;
-use jmt::storage::{HasPreimage, LeafNode, Node, NodeKey, TreeReader};
-use jmt::{KeyHash, OwnedValue, Sha256Jmt, Version};
+use jmt::storage::{HasPreimage, LeafNode, Node, NodeKey, TreeReader, TreeUpdateBatch};
+use jmt::{KeyHash, OwnedValue, RootHash, Sha256Jmt, Version};
 use sha2::Sha256;
 
-use super::{Changes, FIRST_INDEX, Snapshot, Writes, or_stop};
+use super::{Changes, FIRST_INDEX, Snapshot, Tip, Writes, or_stop};
 
 fn node_key(key: &NodeKey) -> Vec<u8> {
     let path = key.nibble_path();
@@ -20,11 +20,47 @@ fn preimage_key(hash: KeyHash) -> Vec<u8> {
     [b"p".as_slice(), &hash.0].concat()
 }
 
+/// The tree with a block's changes so far.
+struct Pending<'a> {
+    base: &'a Snapshot,
+    tree: Writes,
+    tip: Tip,
+}
+
+impl Pending<'_> {
+    fn apply(&mut self, root: RootHash, update: TreeUpdateBatch) {
+        for stale in &update.stale_node_index_batch {
+            self.tree.insert(node_key(&stale.node_key), None);
+        }
+        for (key, node) in update.node_batch.nodes() {
+            self.tree.insert(node_key(key), Some(or_stop(borsh::to_vec(node))));
+        }
+        self.tip.app_hash = root.0;
+        self.tip.tree_updates += 1;
+    }
+}
+
+impl TreeReader for Pending<'_> {
+    fn get_node_option(&self, key: &NodeKey) -> Result<Option<Node>> {
+        match self.tree.get(&node_key(key)) {
+            Some(written) => Ok(written.as_deref().map(borsh::from_slice).transpose()?),
+            None => self.base.get_node_option(key),
+        }
+    }
+
+    fn get_value_option(&self, _: Version, _: KeyHash) -> Result<Option<OwnedValue>> {
+        bail!("an update reads nodes alone")
+    }
+
+    fn get_rightmost_leaf(&self) -> Result<Option<(NodeKey, LeafNode)>> {
+        self.base.get_rightmost_leaf()
+    }
+}
+
 impl Snapshot {
     pub(super) fn prepare(&self, plain: Writes) -> Changes {
-        let mut tip = self.tip;
         let mut tree = Writes::new();
-        let mut leaves = Vec::new();
+        let (mut removed, mut put) = (Vec::new(), Vec::new());
         for (key, value) in plain.range(..vec![FIRST_INDEX]) {
             let before = self.get(key);
             if before.as_deref() == value.as_deref() {
@@ -34,20 +70,23 @@ impl Snapshot {
             if before.is_some() != value.is_some() {
                 tree.insert(preimage_key(hash), value.as_ref().map(|_| key.clone()));
             }
-            leaves.push((hash, value.clone()));
-        }
-        if !leaves.is_empty() {
-            let (root, update) = or_stop(Sha256Jmt::new(self).put_value_set(leaves, tip.tree_updates));
-            for stale in &update.stale_node_index_batch {
-                tree.insert(node_key(&stale.node_key), None);
+            match value {
+                Some(value) => put.push((hash, value.clone())),
+                None => removed.push((hash, None)),
             }
-            for (key, node) in update.node_batch.nodes() {
-                tree.insert(node_key(key), Some(or_stop(borsh::to_vec(node))));
-            }
-            tip.app_hash = root.0;
-            tip.tree_updates += 1;
         }
-        Changes { plain, tree, tip }
+        let mut pending = Pending { base: self, tree, tip: self.tip };
+        // jmt's batch visits each node once, but cannot remove.
+        if !put.is_empty() {
+            let version = pending.tip.tree_updates;
+            let (roots, update) = or_stop(Sha256Jmt::new(&pending).batch_put_value_sets(vec![put], None, version));
+            pending.apply(roots[0], update);
+        }
+        if !removed.is_empty() {
+            let (root, update) = or_stop(Sha256Jmt::new(&pending).put_value_set(removed, pending.tip.tree_updates));
+            pending.apply(root, update);
+        }
+        Changes { plain, tree: pending.tree, tip: pending.tip }
     }
 
     /// The value under `key`, if any, and an encoded ICS-23 proof of its presence or absence.

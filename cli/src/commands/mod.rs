@@ -21,6 +21,7 @@ mod rotate;
 mod travel;
 
 use anyhow::Result;
+use clap::CommandFactory;
 
 use crate::output::Output;
 use crate::session::Session;
@@ -73,6 +74,8 @@ pub enum Command {
     Connect,
     /// Check the set-up, and say what is wrong
     Status,
+    /// Print the completion script for a shell
+    Completions { shell: clap_complete::Shell },
 }
 
 impl Command {
@@ -96,6 +99,12 @@ impl Command {
             Self::Catalogue(command) => command.run(session).await,
             Self::Connect => connection::connect(session).await,
             Self::Status => connection::status(session).await,
+            Self::Completions { shell } => {
+                let mut script = Vec::new();
+                clap_complete::generate(shell, &mut crate::Arguments::command(), "medchain", &mut script);
+                let script = String::from_utf8(script)?;
+                Ok(Output::new(&script, serde_json::json!({"script": script})))
+            }
         }
     }
 }

@@ -4,14 +4,14 @@ use base64::prelude::BASE64_URL_SAFE_NO_PAD;
 use medchain_proto::custody::MsgAllowArchive;
 use medchain_proto::patient::*;
 use medchain_proto::{pack, to_json};
-use medchain_sdk::HospitalId;
+use medchain_sdk::{HospitalId, SigningKey};
 use prost::Message;
 use serde_json::json;
 
 use super::emergency::Choice;
 use super::privacy;
 use crate::output::{Output, when};
-use crate::records::Whose;
+use crate::records::{Place, Record, Whose};
 use crate::session::Session;
 
 #[derive(clap::Subcommand)]
@@ -32,7 +32,7 @@ pub enum Command {
     },
     /// What the chain holds about a patient
     Show(Whose),
-    /// Hand your record to another key of yours. Its ID and history stay
+    /// Hand your record and its pseudonyms to another key of yours. Their IDs and history stay
     ChangeKey {
         /// The new key's name
         #[arg(long, value_name = "KEY")]
@@ -87,23 +87,14 @@ impl Command {
                     .send(&record.key, MsgAllowArchive { patient: record.patient.to_string(), hospital_id })
                     .await?;
                 Ok(Output::committed(
-                    format!("Your documents can be handed on to {}.", hospitals(hospital.map(|id| id.0).into_iter())),
+                    hospital.map_or("No hospital may hand your documents on.".into(), |id| {
+                        format!("Your documents can be handed on to hospital {id}.")
+                    }),
                     &committed,
                 ))
             }
             Self::Show(whose) => show(session, whose).await,
-            Self::ChangeKey { to } => {
-                let (record, new) = (session.own_record().await?, session.keyring.unlock(&to)?.key);
-                let new_key = Some(new.consent_to_control(session.chain_id().await?, record.patient));
-                let committed = session
-                    .chain
-                    .send(&record.key, MsgChangePatientKey { patient: record.patient.to_string(), new_key })
-                    .await?;
-                Ok(Output::committed(
-                    format!("{to} now controls the record of {}. The old key opens nothing.", record.patient),
-                    &committed,
-                ))
-            }
+            Self::ChangeKey { to } => change_key(session, &to).await,
             Self::ContestClosure => {
                 let record = session.own_record().await?;
                 let committed =
@@ -114,6 +105,23 @@ impl Command {
             Self::Privacy(command) => command.run(session).await,
         }
     }
+}
+
+/// The pseudonyms go first, so that the command can be run again if it is interrupted.
+async fn change_key(session: &Session, to: &str) -> Result<Output> {
+    let (main, new, chain_id) = (session.own_record().await?, session.keyring.unlock(to)?, session.chain_id().await?);
+    ensure!(session.find_patient(new.key.address()).await?.is_none(), "{to} is or was a patient's key; make a new one");
+    let hand_over = async |record: &Record, key: &SigningKey| {
+        let (patient, new_key) = (record.patient.to_string(), Some(key.consent_to_control(chain_id, record.patient)));
+        session.chain.send(&record.key, MsgChangePatientKey { patient, new_key }).await
+    };
+    let mut text = format!("{to} now controls the record of {}. The old key opens nothing.", main.patient);
+    for record in session.own_records().await? {
+        let Some(Place { hospital, slot, generation }) = record.place else { continue };
+        hand_over(record, &new.seed.pseudonym(new.index, hospital, slot, generation)?).await?;
+        text += &format!("\nThe pseudonym {} has moved too. If it was in an escrow, set that again.", record.patient);
+    }
+    Ok(Output::committed(text, &hand_over(&main, &new.key).await?))
 }
 
 fn hospitals(ids: impl Iterator<Item = u64>) -> String {
@@ -185,7 +193,10 @@ impl Recovery {
                 "no hospital has confirmed your card yet; ask one to, or name one with --hospital"
             );
         }
-        let text = format!("Your record can be recovered through {}.", hospitals(hospital_ids.iter().copied()));
+        let text = match hospital_ids.is_empty() {
+            true => "No hospital can recover your record.".into(),
+            false => format!("Your record can be recovered through {}.", hospitals(hospital_ids.iter().copied())),
+        };
         Ok(Output::committed(text, &session.chain.send(&record.key, MsgAllowRecovery { patient, hospital_ids }).await?))
     }
 }

@@ -110,7 +110,7 @@ impl Command {
                 };
                 let rows: Vec<[String; 4]> = session.own_records().await?.iter().filter_map(describe).collect();
                 let items = rows.iter().map(|[patient, hospital, kind, state]| json!({"patient": patient, "hospital_id": hospital, "for": kind, "state": state})).collect();
-                Ok(Output::list(["pseudonym", "hospital", "for one", "state"], rows, "No pseudonyms.", items))
+                Ok(Output::list(["pseudonym", "hospital", "kind", "state"], rows, "No pseudonyms.", items))
             }
             Self::Share { doctor, lifetime, out } => {
                 share(session, DoctorId(session.address(&doctor)?), lifetime, &out).await

@@ -105,3 +105,6 @@ pub fn file_name(anchor: &Version, metadata: &Metadata) -> String {
     let label = format!("{} {}", &date[..date.floor_char_boundary(10)], &title[..title.floor_char_boundary(100)]);
     format!("{} ({} v{}).{ending}{}", label.trim(), anchor.document_id, anchor.version, if runs { ".txt" } else { "" })
 }
+
+#[cfg(test)]
+mod fuzz;

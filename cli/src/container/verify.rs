@@ -160,7 +160,7 @@ impl Container {
                 }
                 SIGNATURE => signature = Some(parse(size, content)?),
                 _ if name.starts_with(PROOFS) => {
-                    drop(chain_ids.insert(add_proofs(&mut proved, root, parse(size, content)?)?))
+                    chain_ids.insert(add_proofs(&mut proved, root, parse(size, content)?)?);
                 }
                 _ if name.starts_with(SIDECARS) && size < 16 << 10 => sidecars.push(parse::<Sidecar>(size, content)?),
                 _ => {}

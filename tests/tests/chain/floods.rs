@@ -73,3 +73,25 @@ fn expired_grants_are_swept_in_bounded_steps() {
     assert_eq!(remaining, [200, 0]);
     chain.check_invariants();
 }
+
+#[test]
+fn a_hospital_cannot_crowd_out_a_vote_by_making_the_operators_its_doctors() {
+    let mut chain = TestChain::seeded();
+    let (admin, doctor) = (address("admin1"), address("operator1"));
+    let employ = medchain_proto::doctor::MsgRegisterDoctor { admin, hospital_id: 1, doctor, position: String::new() };
+    chain.send("admin1", employ).unwrap();
+    let filler = |length: usize| {
+        let request = medchain_proto::types::SignedRequest { payload: vec![0; length], ..Default::default() };
+        vec![pack(&crate::access_rules::relay(vec![request]))]
+    };
+    let lengths = [500_000; 12].into_iter().chain((0..19).rev().map(|power| 1 << power)).chain([0; 3]);
+    let mut txs: Vec<_> = lengths.map(|length| chain.sign("service1", filler(length))).collect();
+    let signal = medchain_proto::gov::MsgSignalVersion { operator: address("operator1"), version: 1 };
+    txs.push(chain.sign("doctor1", vec![pack(&anchor("doctor1", "patient1", 1, "crowded out"))]));
+    txs.push(chain.sign("operator1", vec![pack(&signal); 10]));
+    let results = chain.block(txs).tx_results;
+    assert_eq!(
+        Vec::from_iter(results.iter().rev().take(2).map(|result| outcome(result).err())),
+        [None, Some(MEMPOOL_FULL)]
+    );
+}

@@ -4,8 +4,11 @@ mod access_rules;
 mod delegates;
 mod floods;
 mod formats;
+mod fuzz;
 mod governance;
 mod identity;
+mod recorded;
+mod simulation;
 mod storage;
 mod transactions;
 

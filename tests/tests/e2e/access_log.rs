@@ -269,4 +269,6 @@ async fn a_restored_backup_shows_what_it_lacks_and_the_hospital_goes_on() {
     assert_eq!(world.hospital(2).read(&doctor.key, &kept).await.unwrap().receipt.unwrap().index, 3);
     assert_eq!(refusal(world.read(&doctor, &lost).await), Code::IntegrityViolation);
     world.fails(&patient, "log --verify", "entry 2 of the log at hospital 2: missing");
+    world.tamper(2, "UPDATE log_entries SET outcome = 'forbidden' WHERE index = 3").await;
+    world.fails(&patient, "log --verify", "entry 3 of the log at hospital 2: altered");
 }

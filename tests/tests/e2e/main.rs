@@ -2,7 +2,9 @@
 
 mod access_log;
 mod bad_input;
+mod faults;
 mod keys;
+mod listeners;
 mod lying_node;
 mod main_job;
 mod need_to_know;
@@ -13,7 +15,9 @@ mod patient_rights;
 mod pseudonyms;
 mod real_records;
 mod refusals;
+mod roles;
 mod stock_clients;
+mod stored_formats;
 mod travel;
 
 /// What nearly every file here needs.

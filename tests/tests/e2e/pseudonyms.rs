@@ -174,3 +174,18 @@ async fn pseudonyms_give_one_view_to_their_patient_and_none_to_the_chain() {
         }
     }
 }
+
+#[tokio::test]
+async fn a_new_key_takes_the_pseudonyms_along_and_a_code_gives_its_category() {
+    let world = World::shared();
+    let ((old, doctor), new) = (tokio::join!(world.patient(), world.doctor(1)), Person::random());
+    let pseudonym = world.json(&old, "pseudonym new --hospital 1")["patient"].take();
+    world.json(&old, &format!("access grant {doctor} --hospital 1 --rights create,read"));
+    let put = format!("doc put {} --patient {} --code 2339-0", world.file("a.json", "{}"), text(&pseudonym));
+    let id = world.json(&doctor, &put)["document_id"].take();
+    world.json(&old, &format!("patient change-key --to {}", world.import(&new)));
+    world.settle().await;
+    assert_eq!(column(&world.json(&new, "pseudonym list"), "patient"), [pseudonym]);
+    assert_eq!(column(&world.json(&new, "doc list --category laboratory"), "document_id"), std::slice::from_ref(&id));
+    world.fails(&old, &format!("doc get {} --out -", text(&id)), "not a registered doctor");
+}

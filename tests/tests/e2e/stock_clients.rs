@@ -1,4 +1,4 @@
-//! Unmodified CosmJS and cosmpy against the real network. Their own tests are in `portal/` and `tests/clients/`.
+//! Unmodified CosmJS, cosmpy, fhirpy and Chromium against the real network. Their own tests are in `portal/` and `tests/clients/`.
 
 use medchain_testnet::tools;
 
@@ -21,4 +21,14 @@ fn cosmjs_signs_every_message_and_hears_our_events() {
 #[test]
 fn cosmpy_works_over_grpc_and_rest() {
     run_against(World::shared(), "pytest -q -p no:cacheprovider tests/clients/test_cosmpy.py");
+}
+
+#[test]
+fn fhirpy_works_through_the_proxy_and_our_resources_are_valid() {
+    run_against(World::shared(), "pytest -q -p no:cacheprovider tests/clients/test_fhir.py");
+}
+
+#[tokio::test]
+async fn the_portal_works_in_chromium() {
+    run_against(&World::start(Options::new(1, 2)).await, "npm --prefix portal run test:browser");
 }

@@ -45,7 +45,11 @@ pub(super) fn standing(state: &State, params: &Params, tx: &Tx, now: u64) -> Res
         let id = tx.actions.first()?.on_behalf_of().filter(|id| authz::is_delegate(state, *id, sender, now))?;
         patient::get(state, id).ok()
     };
-    let (lane, messages_per_hour) = if doctor::active(state, DoctorId(sender)).is_ok() {
+    // First, since any hospital can make an operator its doctor, and could then crowd out the vote against it.
+    let governs = tx.body.messages.iter().all(|message| message.type_url.contains(".gov.v1."));
+    let (lane, messages_per_hour) = if governs && gov::is_operator(state, sender) {
+        (Lane::Governance, OPERATOR_MESSAGES_PER_HOUR)
+    } else if doctor::active(state, DoctorId(sender)).is_ok() {
         (Lane::Member, params.staff_messages_per_hour)
     } else if hospital::is_service(state, sender) {
         (Lane::Member, params.service_messages_per_hour)

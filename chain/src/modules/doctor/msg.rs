@@ -1,4 +1,5 @@
 use medchain_proto::doctor::*;
+use medchain_proto::institution::Institution;
 use medchain_proto::types::Status;
 use medchain_sdk::{Address, DoctorId, HospitalId};
 
@@ -36,6 +37,8 @@ impl Message for Register {
 
     fn execute(&self, context: &mut Context) -> Result<MsgRegisterDoctorResponse> {
         hospital::administered_by(context.state, self.hospital, self.admin)?;
+        let is_institution = context.state.get::<Institution>(&self.doctor.0).is_some();
+        require!(!is_institution, ROLE_TAKEN, "{} is an institution, and cannot be a doctor too", self.doctor);
         if let Ok(Doctor { hospital_id, .. }) = active(context.state, self.doctor) {
             require!(
                 hospital_id == self.hospital.0,

@@ -76,9 +76,16 @@ impl Message for Request {
             EMERGENCY_OPEN,
             "this doctor already has emergency access"
         );
-        // Once stopped, a doctor cannot just break the glass again: it takes an arbiter's approval first.
-        let was_stopped = latest(state, self.patient, self.doctor)
-            .is_some_and(|last| last.ended || last.ruling() == Ruling::Refused || last.expires_at == 0);
+        let last = latest(state, self.patient, self.doctor);
+        let is_waiting = last.as_ref().is_some_and(|last| {
+            last.ruling() == Ruling::Pending
+                && last.expires_at == 0
+                && !last.ended
+                && now < last.filed_at + RULING_SECONDS
+        });
+        require!(!is_waiting, EMERGENCY_OPEN, "this doctor's last request still waits for an arbiter");
+        // A doctor breaks the glass again only once an arbiter has approved the last time.
+        let was_stopped = last.is_some_and(|last| last.ended || last.ruling() != Ruling::Approved);
         let expires_at =
             if mode == Mode::BreakGlass && !was_stopped { now + gov::params(state).emergency_seconds } else { 0 };
         let emergency = Emergency {

@@ -34,7 +34,10 @@ pub struct Receive {
     out: PathBuf,
 }
 
-#[allow(deprecated, reason = "the age tool that distributions ship reads X25519, and not yet its post-quantum successor")]
+#[allow(
+    deprecated,
+    reason = "the age tool that distributions ship reads X25519, and not yet its post-quantum successor"
+)]
 impl Send {
     pub async fn run(mut self, session: &Session) -> Result<Output> {
         let (key, recipient) = (session.key()?, DoctorId(session.address(&self.to)?));

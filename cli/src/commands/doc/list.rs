@@ -6,7 +6,7 @@ use anyhow::Result;
 use medchain_proto::authorize::{Action, Decision, QueryAuthorizeRequest};
 use medchain_proto::service::VersionItem;
 use medchain_sdk::client::{Hospital, ListFilter};
-use medchain_sdk::{DocumentId, HospitalId, time};
+use medchain_sdk::{DocumentId, HospitalId, coverage, time};
 
 use super::advise;
 use super::read::Reader;
@@ -119,14 +119,17 @@ fn show(session: &Session, items: Vec<VersionItem>, mut failures: Vec<String>) -
             hospital,
             when(item.written_at),
             session.name_of(metadata.provenance.as_ref().map_or(&item.author, |first| &first.author)),
-            metadata.category.unwrap_or_default(),
+            if item.metadata.is_some() { coverage::category_of(metadata.category.as_deref()) } else { String::new() },
             size,
             title,
         ]
     };
     let altered = items.iter().filter(|item| item.status == "integrity_violation");
     failures.extend(altered.map(|item| {
-        format!("integrity_violation: {} version {} differs from its anchor", item.document_id, item.version)
+        format!(
+            "integrity_violation: {} version {} is missing or differs from its anchor",
+            item.document_id, item.version
+        )
     }));
     let header = ["document", "version", "hospital", "written", "author", "category", "size", "title"];
     Ok(Output::list(header, items.iter().map(row).collect(), "No documents.", serde_json::to_value(&items)?)

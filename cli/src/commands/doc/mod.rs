@@ -75,7 +75,7 @@ pub fn advise(error: HospitalError, doctor: Address, hospital: HospitalId, right
         }
         Code::Forbidden if problem.detail.contains(" grant from ") => {
             format!(
-                "; the patient can run: medchain access grant {doctor} --hospital {hospital} --rights {rights} --for 24h --from KEY"
+                "; the patient can run: medchain access grant {doctor} --hospital {hospital} --rights {rights} --for 24h --from KEY\nA document that the patient has hidden needs --document in place of --hospital."
             )
         }
         Code::IntegrityViolation => {

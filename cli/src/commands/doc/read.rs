@@ -245,7 +245,8 @@ impl Get {
             None => format!("It matches its anchor at height {height}."),
             Some(_) => "OFFLINE: only the hospital has checked it against its anchor.".into(),
         };
-        let mut text = format!("Saved {document_id} version {version} to {}. {checked}", path.display());
+        let place = if path.as_os_str() == "-" { "standard output".into() } else { path.display().to_string() };
+        let mut text = format!("Saved {document_id} version {version} to {place}. {checked}");
         if is_stream {
             note(std::mem::take(&mut text));
         }

@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use anyhow::{Context, Result};
 use futures::TryStreamExt;
+use medchain_proto::catalogue::QueryEntriesRequest;
 use medchain_proto::doctor::Doctor;
 use medchain_proto::document::{MsgAnchorDocument, MsgUpdateDocument};
 use medchain_sdk::client::{Hospital, HospitalError, Upload, WriteAnswer};
@@ -31,7 +32,7 @@ pub struct Write {
     file: PathBuf,
     #[arg(long)]
     title: Option<String>,
-    /// Such as laboratory or billing
+    /// Such as laboratory or billing [default: the code's, or general]
     #[arg(long)]
     category: Option<String>,
     /// A test or diagnosis from the catalogue, as CODE or SYSTEM|CODE
@@ -104,12 +105,25 @@ pub async fn own_hospital(session: &Session, me: medchain_sdk::Address) -> Resul
     Ok(HospitalId(doctor.with_context(advice)?.hospital_id))
 }
 
+/// Left uncategorized, a sensitive result would fall under general grants. The hospital refuses an unknown code.
+async fn category_of_code(session: &Session, text: &str) -> Result<Option<String>> {
+    let (system, code) = metadata::split_code(text);
+    let entries = session.chain.query(QueryEntriesRequest { code: code.into(), pagination: None }).await?.entries;
+    let named = entries.into_iter().find(|entry| system.is_none_or(|system| entry.system.eq_ignore_ascii_case(system)));
+    Ok(named.map(|entry| entry.category))
+}
+
 impl Write {
-    pub async fn create(self, session: &Session, patient: &str) -> Result<Output> {
+    pub async fn create(mut self, session: &Session, patient: &str) -> Result<Output> {
         let (source, patient, me) = (Source::open(&self.file)?, session.patient(patient).await?, session.me()?);
         let hospital = match session.offline_hospital().await? {
             Some(hospital) => hospital,
-            None => session.hospital(own_hospital(session, me).await?).await?,
+            None => {
+                if let (None, Some(code)) = (&self.category, &self.code) {
+                    self.category = category_of_code(session, code).await?;
+                }
+                session.hospital(own_hospital(session, me).await?).await?
+            }
         };
         self.send(session, source, &hospital, (patient.to_string(), 1), |digests, _| Operation::CreateDocument {
             patient,

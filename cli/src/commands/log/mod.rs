@@ -100,8 +100,12 @@ pub async fn fetch_logs(session: &Session, record: &Record, receipts: Option<&[R
             };
         let mut verifier = Verifier::new(chain_id, id, patient, &checkpoints);
         held.into_iter().for_each(|receipt| verifier.expect(receipt));
-        let verify = || entries.iter().try_for_each(|entry| verifier.push(entry)).and_then(|()| verifier.finish());
-        let fault = receipts.is_some().then(verify).and_then(Result::err).map(|bad| bad.to_string());
+        let mut faults = Vec::new();
+        if receipts.is_some() {
+            verifier.push_all(&entries, &mut faults);
+            faults.extend(verifier.finish().err());
+        }
+        let fault = faults.iter().map(ToString::to_string).reduce(|all, next| all + "\n" + &next);
         anyhow::Ok(HospitalLog {
             hospital: id,
             anchored: checkpoints.last().map_or(anchored, |last| last.length),

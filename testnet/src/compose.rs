@@ -1,0 +1,68 @@
+//! The two set-up steps of `docker-compose.yml`. Compose starts the processes; the seeding is the local network's.
+
+use std::fs;
+use std::path::Path;
+
+use anyhow::Result;
+use medchain_sdk::files::{Existing, write_private};
+
+use crate::plan::{LOOPBACK, secret};
+use crate::{HospitalPlan, Network, NodePlan, Options, Plan, S3Plan, free_port};
+
+const VALIDATORS: u8 = 4;
+const HOSPITALS: u8 = 2;
+
+/// With `loopback`, every container's name and port gives way to a free port on this machine.
+fn plan(loopback: bool) -> Result<Plan> {
+    let host = |container: String| if loopback { LOOPBACK.into() } else { container };
+    let port = |usual: u16| if loopback { free_port() } else { Ok(usual) };
+    let node = |number| {
+        let name = format!("node{number}");
+        let (p2p, rpc, abci) = (port(26656)?, port(26657)?, port(26658)?);
+        let (grpc, rest, metrics) = (port(9090)?, port(1317)?, port(26661)?);
+        Ok(NodePlan { host: host(name.clone()), name, p2p, rpc, abci, grpc, rest, metrics })
+    };
+    let hospital = |number: u8| {
+        let (listen, postgres) = (port(8080 + u16::from(number))?, host(format!("postgres{number}")));
+        Ok(HospitalPlan {
+            id: number.into(),
+            url: format!("http://{LOOPBACK}:{listen}"),
+            port: listen,
+            admin_port: port(8090)?,
+            database_url: format!("postgres://medchain:{}@{postgres}:{}/medchain", secret(), port(5432)?),
+            s3: Some(S3Plan {
+                endpoint: format!("http://{}:{}", host(format!("minio{number}")), port(9000)?),
+                bucket: "documents".into(),
+                access_key: secret(),
+                secret_key: secret(),
+            }),
+        })
+    };
+    let nodes = (1..=VALIDATORS).map(node).collect::<Result<_>>()?;
+    let hospitals = (1..=HOSPITALS).map(hospital).collect::<Result<_>>()?;
+    Ok(Plan::of(&Options::new(VALIDATORS, HOSPITALS), if loopback { LOOPBACK } else { "0.0.0.0" }, nodes, hospitals))
+}
+
+impl Network {
+    /// Writes a folder for each container, with its configuration and secrets. What exists is kept.
+    pub fn prepare_containers(dir: &Path, loopback: bool) -> Result<()> {
+        let network = Self::prepare(dir, || plan(loopback))?;
+        for hospital in &network.plan.hospitals {
+            let [postgres, minio] = ["postgres", "minio"].map(|name| dir.join(format!("{name}{}", hospital.id)));
+            let password = hospital.database_url.split([':', '@']).nth(2).unwrap_or_default();
+            write_private(&postgres.join("password"), password.as_bytes(), Existing::Replace)?;
+            if let Some(s3) = &hospital.s3 {
+                write_private(&minio.join("user"), s3.access_key.as_bytes(), Existing::Replace)?;
+                write_private(&minio.join("password"), s3.secret_key.as_bytes(), Existing::Replace)?;
+                fs::create_dir_all(minio.join("data").join(&s3.bucket))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// For validators and databases that are already healthy.
+    pub async fn seed_containers(&self) -> Result<()> {
+        self.seed_once().await?;
+        self.write_summary()
+    }
+}

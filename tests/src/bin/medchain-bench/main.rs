@@ -1,0 +1,113 @@
+//! Measures each kind of work beside its baseline, in one run. `docs/performance.md` gives the method.
+
+mod baseline;
+mod blobs;
+mod clinic;
+mod latency;
+mod machine;
+mod report;
+mod requests;
+mod transactions;
+
+use anyhow::Result;
+use clap::Parser;
+use clinic::Clinic;
+use medchain_testnet::Options;
+use report::Report;
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Group {
+    /// tx, write and read on one validator, and one hot patient
+    Rates,
+    /// anchor_latency, and the write rate of four validators
+    Four,
+    Blobs,
+    /// read and write at --anchors and at a tenth of it
+    Scale,
+    Idle,
+}
+
+#[derive(Parser)]
+#[command(name = "scripts/bench")]
+struct Arguments {
+    /// Only these groups [default: all]
+    #[arg(value_enum)]
+    groups: Vec<Group>,
+    /// Print a list of {name, value, baseline, ratio}
+    #[arg(long)]
+    json: bool,
+    /// How many requests or transactions each rate is taken over
+    #[arg(long, default_value_t = 20_000, value_parser = clap::value_parser!(u32).range(1000..=200_000))]
+    count: u32,
+    #[arg(long, default_value_t = 1_000_000)]
+    anchors: u64,
+    #[arg(long, default_value_t = 1024)]
+    blob_mib: usize,
+    /// Be the read baseline: PORT DATABASE_URL
+    #[arg(long, hide = true, num_args = 2)]
+    serve_rows: Vec<String>,
+}
+
+async fn rates(report: &mut Report, count: usize) -> Result<()> {
+    let clinic = Clinic::open(Options::new(1, 2)).await?;
+    let signed = transactions::sign_anchors(&clinic, count, 1).await?;
+    let size = signed[0].len();
+    let engine_rate = baseline::kvstore(&clinic, count, size).await?;
+    let tx_rate = transactions::anchor(&clinic, signed, count as u64).await?;
+    report.add("tx", "/s", tx_rate, Some(engine_rate));
+    report.add("tx_bytes", "B", size as f64, None);
+
+    let before = machine::Disk::of(&clinic).await?;
+    let (writes, documents) = requests::write(&clinic, count, &clinic.patients).await?;
+    report.add("write", "/s", writes.rate, Some(tx_rate));
+    machine::Disk::of(&clinic).await?.report_growth(&before, count, report);
+
+    let bare = baseline::rows(&clinic, count, &documents).await?;
+    let reads = requests::read(&clinic, count, &documents).await?;
+    report.add("read", "/s", reads.rate, Some(bare.rate));
+    report.add("read_p99", "ms", reads.p99_ms, Some(bare.p99_ms));
+
+    let (hot_writes, documents) = requests::write(&clinic, count / 4, &clinic.patients[..1]).await?;
+    report.add("write_hot_patient", "/s", hot_writes.rate, Some(writes.rate));
+    report.add("read_hot_patient", "/s", requests::read(&clinic, count / 4, &documents).await?.rate, Some(reads.rate));
+    Ok(())
+}
+
+async fn scale(report: &mut Report, count: usize, anchors: u64) -> Result<()> {
+    let clinic = Clinic::open(Options::new(1, 2)).await?;
+    let mut rates = Vec::new();
+    for target in [anchors / 10, anchors] {
+        transactions::fill(&clinic, target).await?;
+        let (writes, documents) = requests::write(&clinic, count, &clinic.patients).await?;
+        rates.push((requests::read(&clinic, count, &documents).await?.rate, writes.rate));
+    }
+    report.add("scale_read", "/s", rates[1].0, Some(rates[0].0));
+    report.add("scale_write", "/s", rates[1].1, Some(rates[0].1));
+    machine::report_node(&clinic, report).await
+}
+
+#[tokio::main]
+async fn main() -> Result<()> {
+    let Arguments { groups, json, count, anchors, blob_mib, serve_rows } = Arguments::parse();
+    if let [port, database_url] = serve_rows.as_slice() {
+        return baseline::serve_rows(port.parse()?, database_url).await;
+    }
+    let (mut report, count) = (Report::default(), count as usize);
+    let wanted = |group| groups.is_empty() || groups.contains(&group);
+    if wanted(Group::Rates) {
+        rates(&mut report, count).await?;
+    }
+    if wanted(Group::Four) {
+        latency::measure(&mut report, count / 2).await?;
+    }
+    if wanted(Group::Blobs) {
+        blobs::measure(&mut report, blob_mib).await?;
+    }
+    if wanted(Group::Idle) {
+        machine::report_idle_growth(&mut report).await?;
+    }
+    if wanted(Group::Scale) {
+        scale(&mut report, count, anchors).await?;
+    }
+    report.print(json)
+}

@@ -1,0 +1,206 @@
+//! One fault at a chosen moment.
+
+use std::time::Duration;
+
+use futures::{StreamExt, stream};
+use medchain_proto::access::{MsgGrantAccess, MsgRevokeAccess};
+use medchain_proto::document::RecordHead;
+use medchain_proto::pack;
+use medchain_sdk::client::{Chain, Upload};
+use medchain_sdk::time;
+use medchain_testnet::{NodePlan, tools};
+use nix::sys::signal::Signal;
+use sqlx::Connection;
+
+use super::chaos::impatient;
+use super::{assert_scrub_passes, signal_engine, wait_for_no_staging};
+use crate::keys::all_files;
+use crate::prelude::*;
+
+async fn record_length(world: &World, patient: &Person) -> u64 {
+    world.prover().get::<RecordHead>(&patient.id()).await.unwrap().map_or(0, |head| head.length)
+}
+
+#[tokio::test]
+async fn a_write_survives_a_kill_at_each_of_its_steps() {
+    let world = World::start(Options::new(1, 2)).await;
+    world.restart_hospital(2, &impatient()).await;
+    let ((patient, doctor), hospital, content) = (world.visit(2).await, world.hospital(2), vec![9; 3 << 20]);
+    let write = async |salt, is_whole: bool| {
+        let (digests, mut upload) = World::upload(&content, salt, Value::Null);
+        if !is_whole {
+            let start = stream::iter([std::io::Result::Ok(content[..5 << 19].to_vec())]).chain(stream::pending());
+            upload = Upload { content: reqwest::Body::wrap_stream(start), ..upload };
+        }
+        hospital.write(&doctor.key, Operation::CreateDocument { patient: patient.id(), digests }, upload).await
+    };
+    let reaches = async |state: &str| {
+        let rows = format!("versions WHERE state = '{state}'");
+        eventually(state, async || (world.count(2, &rows).await > 0).then_some(())).await
+    };
+    let kill = || world.process("hospital2").kill();
+    let [uploading, staged, anchored] = [(); 3].map(|()| Salt::random());
+
+    let (answer, ()) = tokio::join!(write(uploading, false), async { (reaches("uploading").await, kill()).1 });
+    assert!(answer.is_err());
+    world.restart_hospital(2, &impatient()).await;
+
+    // The engine dies with the transaction unread, so the staged row can never be anchored.
+    signal_engine(&world, "node1", Signal::SIGSTOP);
+    let (answer, ()) = tokio::join!(write(staged, true), async { (reaches("staged").await, kill()).1 });
+    signal_engine(&world, "node1", Signal::SIGKILL);
+    world.wait_for_node(&world.plan.nodes[0]).await.unwrap();
+    assert!(answer.is_err() && record_length(&world, &patient).await == 0);
+    world.restart_hospital(2, &impatient()).await;
+
+    // A lock on the logs holds the write between its anchor and its publication.
+    let mut database = world.database(2).await;
+    let mut lock = database.begin().await.unwrap();
+    sqlx::query("LOCK log_entries").execute(&mut *lock).await.unwrap();
+    let is_anchored = async || (record_length(&world, &patient).await == 1).then_some(());
+    let (answer, ()) =
+        tokio::join!(write(anchored, true), async { (eventually("it was anchored", is_anchored).await, kill()).1 });
+    lock.rollback().await.unwrap();
+    assert!(answer.is_err());
+    world.restart_hospital(2, &impatient()).await;
+    reaches("published").await;
+
+    assert!(!write(anchored, true).await.unwrap().created);
+    assert!(write(staged, true).await.unwrap().created && write(uploading, true).await.unwrap().created);
+    assert_eq!(record_length(&world, &patient).await, 3);
+    wait_for_no_staging(&world, 2).await;
+    assert_eq!(all_files(&world.dir.join("hospital2/blobs")).len(), 3 * 2, "two objects for each, and no orphan");
+    assert_scrub_passes(&world, 2);
+}
+
+#[tokio::test]
+async fn a_halt_keeps_no_grant_alive_and_a_node_that_is_behind_is_not_believed() {
+    let world = World::start(Options::new(1, 1)).await;
+    let (spare, genesis) = (NodePlan::local("spare").unwrap(), world.genesis().display().to_string());
+    world.init_node(&spare, &["--genesis", &genesis, "--peers", &world.peers("spare").unwrap()]).unwrap();
+    world.start_node("spare", &[]).unwrap();
+    let (first, (patient, doctor)) = (&world.plan.nodes[0], world.visit(1).await);
+    let anchor = world.put(1, &doctor, &patient, b"{}").await;
+    let follower = Chain::new(&spare.url(spare.grpc)).unwrap();
+    let reaches = async |height| {
+        eventually("the spare caught up", async || follower.status().await.ok().filter(|at| at.height >= height)).await
+    };
+    reaches(anchor.height).await;
+
+    // The spare still holds the grant when the hospital's own node fails.
+    let nodes = format!("chain.nodes={},{}", first.url(first.grpc), spare.url(spare.grpc));
+    world.restart_hospital(1, &[nodes, "chain.max_block_age_seconds=3600".into()]).await;
+    signal_engine(&world, "spare", Signal::SIGSTOP);
+    let revoked = world.json(&patient, &format!("access revoke {doctor} --hospital 1"));
+    assert_eq!(refusal(world.read(&doctor, &anchor).await), Code::Forbidden);
+    let (hospital, node) = (world.hospital(1), world.process("node1"));
+    node.stop();
+    assert_eq!(refusal(hospital.read(&doctor.key, &anchor).await), Code::ChainUnavailable, "{revoked}");
+
+    world.start_node("node1", &[]).unwrap();
+    signal_engine(&world, "spare", Signal::SIGCONT);
+    world.wait_for_node(first).await.unwrap();
+    let ends = time::now() + 25;
+    world.grant(&patient, &doctor, "hospital:1", 7, 25).await;
+    reaches(world.node().status().await.unwrap().height + 1).await;
+    signal_engine(&world, "node1", Signal::SIGSTOP);
+    reaches(world.node().status().await.unwrap().height).await;
+    node.kill();
+    assert!(hospital.read(&patient.key, &anchor).await.is_ok(), "the hospital moves to the spare");
+    tokio::time::sleep(Duration::from_secs((ends + 2).saturating_sub(time::now()))).await;
+    assert_eq!(refusal(hospital.read(&doctor.key, &anchor).await), Code::Forbidden);
+}
+
+#[tokio::test]
+async fn a_burst_of_5000_events_in_one_block_loses_no_revocation() {
+    let world = World::start(Options::new(1, 1)).await;
+    let (doctor, patients, chain) =
+        (world.doctor(1).await, Vec::from_iter((0..50).map(|_| Person::random())), world.node());
+    world.add_patients(&Vec::from_iter(patients.iter().map(|patient| patient.key.clone()))).await.unwrap();
+    world.process("node1").stop();
+    world.set_engine_option("node1", "consensus", "timeout_commit", "8s").unwrap();
+    world.start_node("node1", &[]).unwrap();
+    world.wait_for_node(&world.plan.nodes[0]).await.unwrap();
+
+    // Each message makes two events. Every other patient ends on a revocation.
+    let burst = |(number, person): (usize, &Person)| {
+        let (patient, doctor, scope) = (person.to_string(), doctor.to_string(), "hospital:1".to_owned());
+        let revoke = pack(&MsgRevokeAccess { patient: patient.clone(), doctor: doctor.clone(), scope: scope.clone() });
+        let grant = pack(&MsgGrantAccess {
+            patient,
+            doctor,
+            scope,
+            rights: 2,
+            expires_at: time::now() + 3600,
+            categories: Vec::new(),
+        });
+        let (chain, key) = (&chain, person.key.clone());
+        async move {
+            chain
+                .submit(&key, [grant, revoke].into_iter().cycle().take(50 + number % 2).collect())
+                .await
+                .unwrap()
+                .height
+        }
+    };
+    eventually("one block held them all", async || {
+        let heights = futures::future::join_all(patients.iter().enumerate().map(burst)).await;
+        heights.iter().all(|height| *height == heights[0]).then_some(())
+    })
+    .await;
+    for (number, patient) in patients.iter().enumerate() {
+        let listed = world.hospital(1).list(&doctor.key, patient.id(), &Default::default()).await;
+        assert_eq!(listed.map_err(|error| error.is(Code::Forbidden)).err(), (number % 2 == 0).then_some(true));
+    }
+    let followed = format!("follower WHERE height > {}", chain.status().await.unwrap().height);
+    eventually("the follower got past it", async || (world.count(1, &followed).await == 1).then_some(())).await;
+}
+
+/// Runs `command` again whenever it exits, with `folder` on a small disk that only it sees. Gives that disk's path.
+fn on_small_disk(world: &World, name: &str, folder: &str, command: &std::process::Command) -> std::path::PathBuf {
+    let script = r#"mv "$0" "$0.old"; mkdir "$0"; mount -t tmpfs -o size=100m small "$0"; cp -a "$0.old/." "$0"
+        while true; do "$@" || true; sleep 2; done"#;
+    let (mut wrapped, process, folder) =
+        (tools::command("unshare").unwrap(), world.process(name), world.dir.join(folder));
+    wrapped.args(["--map-root-user", "--mount", "sh", "-ec", script]).arg(&folder).arg(command.get_program());
+    wrapped.args(command.get_args()).envs(command.get_envs().filter_map(|(name, value)| Some((name, value?))));
+    process.stop();
+    process.start(&mut wrapped).unwrap();
+    format!("/proc/{}/root{}", process.pid().unwrap(), folder.display()).into()
+}
+
+#[tokio::test]
+async fn a_full_disk_refuses_writes_loses_nothing_and_needs_only_room() {
+    let world = World::start(Options::new(1, 2)).await;
+    let ((patient, doctor), hospital) = (world.visit(2).await, world.hospital(2));
+    let kept = world.put(2, &doctor, &patient, b"kept").await;
+    let blobs = on_small_disk(
+        &world,
+        "hospital2",
+        "hospital2/blobs",
+        world.hospital_svc(world.plan_of(2)).unwrap().arg("serve"),
+    );
+    let state = on_small_disk(&world, "node1", "node1/data", world.medchaind("node1").unwrap().arg("start"));
+    let write = async || world.try_put(2, &doctor, &patient, &[7; 100_000], Value::Null).await;
+    let mut written = vec![eventually("both were up", async || write().await.ok()).await];
+
+    for (disk, expected) in [(blobs, Code::StorageUnavailable), (state, Code::ChainUnavailable)] {
+        let filled = std::fs::write(disk.join("filler"), vec![1; 101 << 20]).unwrap_err();
+        assert_eq!(filled.kind(), std::io::ErrorKind::StorageFull);
+        let refused = loop {
+            match write().await {
+                Ok(answer) => written.push(answer),
+                refused => break refusal(refused),
+            }
+        };
+        assert_eq!(refused, expected);
+        std::fs::remove_file(disk.join("filler")).unwrap();
+        written.push(eventually("writes went on", async || write().await.ok()).await);
+    }
+    assert_eq!(hospital.read(&doctor.key, &kept).await.unwrap().bytes().await.unwrap(), b"kept");
+    for answer in written {
+        let anchor = world.anchor(&answer.written.document_id, 1).await;
+        assert_eq!(world.read(&doctor, &anchor).await.unwrap(), [7; 100_000]);
+    }
+    ["hospital2", "node1"].iter().for_each(|name| world.process(name).kill());
+}
