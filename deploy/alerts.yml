@@ -58,9 +58,8 @@ groups:
         labels: { severity: critical }
         annotations:
           summary: "{{ $labels.instance }} has seen no recent block"
-      # A hospital that is never idle always has a few waiting: raise the threshold there.
       - alert: AccessLogsNotAnchored
-        expr: hospital_unanchored_logs > 0
+        expr: time() - hospital_logs_anchored_seconds > 60
         for: 15m
         labels: { severity: warning }
         annotations:

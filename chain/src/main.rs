@@ -7,6 +7,9 @@ use medchain_chain::genesis;
 use medchain_chain::node::{self, Home, genesis_file, init};
 use medchain_daemon::settings::Overrides;
 
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 /// A MedChain node: the application, and CometBFT under its supervision
 #[derive(Parser)]
 #[command(name = "medchaind", version)]

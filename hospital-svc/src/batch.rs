@@ -22,6 +22,8 @@ pub struct Shape {
 impl Shape {
     /// While one commit is on its way to the disk, the next batch gathers by itself.
     pub const COMMITS: Self = Self { max_items: 500, max_in_flight: 1, linger: Duration::ZERO };
+    /// A lone request waits for nothing. Under load, one query answers many.
+    pub const LOOKUPS: Self = Self { max_items: 64, max_in_flight: 1, linger: Duration::ZERO };
 }
 
 impl<I: Send + 'static, O: Send + 'static> Batcher<I, O> {

@@ -14,6 +14,10 @@ use crate::settings;
 /// In order. A released one never changes: `sqlx` compares their checksums.
 const MIGRATIONS: &[(&str, &str)] = &[("initial", include_str!("../migrations/0001_initial.sql"))];
 
+/// Planning a batch's statement anew each time costs more than running it.
+const SESSION: [(&str, &str); 3] =
+    [("client_min_messages", "warning"), ("plan_cache_mode", "force_generic_plan"), ("jit", "off")];
+
 pub async fn connect(settings: &settings::Database) -> anyhow::Result<PgPool> {
     // The parser's message could quote the password.
     let options: PgConnectOptions = settings.url.parse().ok().context("database.url is not a postgres:// URL")?;
@@ -21,7 +25,7 @@ pub async fn connect(settings: &settings::Database) -> anyhow::Result<PgPool> {
         .max_connections(settings.connections)
         .acquire_timeout(Duration::from_secs(10))
         .test_before_acquire(false)
-        .connect_with(options.disable_statement_logging().options([("client_min_messages", "warning")]))
+        .connect_with(options.disable_statement_logging().options(SESSION))
         .await
         .context("database.url: cannot reach Postgres")?;
     let migrations = (1..).zip(MIGRATIONS).map(|(version, (name, sql))| {

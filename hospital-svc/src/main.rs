@@ -36,6 +36,9 @@ use crate::settings::Settings;
 
 type Result<T, E = medchain_sdk::problem::Problem> = std::result::Result<T, E>;
 
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 /// Keeps one hospital's MedChain documents, and serves them to whom the chain allows
 #[derive(Parser)]
 #[command(name = "hospital-svc", version)]
@@ -118,7 +121,10 @@ async fn run(arguments: Arguments) -> anyhow::Result<()> {
         return Ok(());
     }
     if let Command::Completions { shell } = arguments.command {
-        clap_complete::generate(shell, &mut Arguments::command(), "hospital-svc", &mut std::io::stdout());
+        let mut script = Vec::new();
+        clap_complete::generate(shell, &mut Arguments::command(), "hospital-svc", &mut script);
+        // For bash, clap_complete spells a hyphenated name in two ways that never match.
+        print!("{}", String::from_utf8(script)?.replace("hospital__subcmd__svc", "hospital__svc"));
         return Ok(());
     }
     let settings = Settings::load(arguments.config.as_deref(), &arguments.overrides)?;

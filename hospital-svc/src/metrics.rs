@@ -17,6 +17,7 @@ pub struct Metrics {
     pub chain_height: Gauge,
     pub block_time: Gauge,
     pub unanchored_logs: Gauge,
+    pub logs_anchored: Gauge,
     pub scrub_faults: Gauge,
     pub scrub_finished: Gauge,
 }
@@ -37,6 +38,11 @@ impl Metrics {
             chain_height: add(all, "chain_height", "The height that the follower has reached"),
             block_time: add(all, "block_time_seconds", "The time in the newest block that the follower has seen"),
             unanchored_logs: add(all, "unanchored_logs", "Access logs with entries that await their anchor"),
+            logs_anchored: add(
+                all,
+                "logs_anchored_seconds",
+                "When the access logs were last anchored, or found to need none",
+            ),
             scrub_faults: add(all, "scrub_faults", "Faults that the last scheduled scrub found"),
             scrub_finished: add(all, "scrub_finished_seconds", "When the last scheduled scrub finished"),
             registry: Arc::new(registry),

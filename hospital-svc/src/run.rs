@@ -56,6 +56,7 @@ pub async fn run(service: Arc<Service>) -> anyhow::Result<()> {
     });
     repeat(&service, "anchoring the access logs", async |service| {
         service.anchor_logs().await?;
+        service.metrics.logs_anchored.set(time::now() as i64);
         // The time-out picks up what a replica that died left unanchored.
         let _ = timeout(SECOND, service.log.writer.grown.notified()).await;
         Ok(())

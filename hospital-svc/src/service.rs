@@ -12,7 +12,7 @@ use crate::log::Log;
 use crate::metrics::Metrics;
 use crate::nodes::Nodes;
 use crate::notices::Courier;
-use crate::records::{Publisher, Relay};
+use crate::records::{Publisher, Relay, Stager};
 use crate::settings::Settings;
 use crate::vault::Vault;
 use crate::{access, blobs, database, vault};
@@ -26,6 +26,7 @@ pub struct Service {
     pub vault: Vault,
     pub log: Log,
     pub sequences: access::Sequences,
+    pub stager: Stager,
     pub relay: Relay,
     pub publisher: Publisher,
     pub courier: Courier,
@@ -48,6 +49,7 @@ impl Service {
             blobs: blobs::open(&settings.blobs)?,
             vault: Vault::open(pool.clone(), &settings.vault).await?,
             sequences: access::sequences(pool.clone()),
+            stager: Stager::new(pool.clone()),
             relay: Relay::new(nodes.clone(), id),
             publisher: Publisher::new(pool.clone(), log.writer.clone()),
             courier: Courier::new(&settings.notices).context("notices")?,

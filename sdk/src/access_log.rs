@@ -211,12 +211,17 @@ pub fn follows_revocation(entry: &LogEntry, history: &[medchain_proto::patient::
     let took_away = |change: &medchain_proto::patient::HistoryEntry| {
         change.change() != Change::AccessGranted || !crate::Rights::READ.is_within(change.rights)
     };
+    let consent = from_token(&entry.consent)
+        .ok()
+        .and_then(|token| Payload::verify(&token, &[crate::request::op::OFFLINE_CONSENT]).ok());
+    let is_after = |change: &medchain_proto::patient::HistoryEntry| {
+        consent.as_ref().is_none_or(|consent| change.time >= consent.issued_at)
+    };
     entry.offline
         && is_read
         && entry.role == "doctor"
         && entry.outcome == ALLOWED
-        && entry.consent.is_empty()
-        && concerning.any(took_away)
+        && concerning.any(|change| took_away(change) && is_after(change))
 }
 
 /// The operation in a notice that a doctor has filed an emergency request.

@@ -234,6 +234,8 @@ impl Question<'_> {
                 .filter(|(signer, _)| signer.to_string() == patient.controller)
                 .map_or(id, |(_, principal)| principal);
             let emergency = emergency::in_force(state, principal, reader, now)
+                // A consent kept from an earlier release opens nothing: both holders must release for this request.
+                .filter(|emergency| principal == id || emergency.released.len() >= 2)
                 .filter(|_| document.is_none_or(|document| !document.hidden));
             if let Some((emergency, licensed)) =
                 emergency.and_then(|emergency| Some((emergency, licence::held(state, reader, now).ok()?)))

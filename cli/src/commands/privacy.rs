@@ -245,3 +245,24 @@ async fn erase(session: &Session, id: HospitalId, yes: bool) -> Result<Output> {
     };
     At { hospitals: vec![id] }.each(session, erase_at).await
 }
+
+/// Before any document goes to another pseudonym or hospital, so that none is ever without the patient's notices.
+pub async fn carry_preferences(
+    session: &Session,
+    from: (&Record, &Hospital),
+    (record, to): (&Record, &Hospital),
+) -> Result<()> {
+    let there = instructions(session, record, to).await?;
+    if !there.preferences_hash.is_empty() || instructions(session, from.0, from.1).await?.preferences_hash.is_empty() {
+        return Ok(());
+    }
+    let carry = async {
+        let (preferences, version) =
+            (signed_preferences(session, from.0, from.1).await?.0, Ordinal(there.preferences_version + 1));
+        let operation = |content_hash| Operation::SetPreferences { patient: record.patient, version, content_hash };
+        anyhow::Ok(to.instruct(&record.key, serde_json::to_vec(&preferences)?, operation).await.map(drop)?)
+    };
+    let advice =
+        || format!("your notices could not be carried over; run: medchain patient notices set --hospital {}", to.id());
+    carry.await.with_context(advice)
+}

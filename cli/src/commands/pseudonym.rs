@@ -42,6 +42,9 @@ pub enum Command {
         /// Only this hospital's
         #[arg(long, value_name = "ID")]
         hospital: Option<HospitalId>,
+        /// Go on although offline writes are held for review. They are destroyed
+        #[arg(long)]
+        discard_held: bool,
     },
 }
 
@@ -115,7 +118,7 @@ impl Command {
             Self::Share { doctor, lifetime, out } => {
                 share(session, DoctorId(session.address(&doctor)?), lifetime, &out).await
             }
-            Self::Rotate { hospital } => rotate::rotate(session, hospital).await,
+            Self::Rotate { hospital, discard_held } => rotate::rotate(session, hospital, discard_held).await,
         }
     }
 }

@@ -7,7 +7,6 @@ use std::collections::BTreeMap;
 use anyhow::{Context, Result, ensure};
 use medchain_proto::document::{MsgSetHidden, Version};
 use medchain_proto::patient::{MsgRegisterPatient, MsgRetirePatient};
-use medchain_proto::privacy::Instructions;
 use medchain_sdk::client::Hospital;
 use medchain_sdk::digest::{Digests, Salt};
 use medchain_sdk::metadata::Provenance;
@@ -18,12 +17,12 @@ use serde_json::json;
 
 use super::doc::file::Source;
 use super::doc::{drain, upload};
-use super::privacy::signed_preferences;
+use super::privacy::{carry_preferences, hospitals_of};
 use crate::output::{Output, note};
 use crate::records::{Place, Record};
 use crate::session::Session;
 
-pub async fn rotate(session: &Session, only: Option<HospitalId>) -> Result<Output> {
+pub async fn rotate(session: &Session, only: Option<HospitalId>, discard_held: bool) -> Result<Output> {
     // The oldest in use of each slot. A newer one is what an interrupted rotation left.
     let mut slots = BTreeMap::new();
     for record in session.records_in_use().await? {
@@ -34,6 +33,9 @@ pub async fn rotate(session: &Session, only: Option<HospitalId>) -> Result<Outpu
     ensure!(!slots.is_empty(), "there is no pseudonym to rotate");
     let mut rows = Vec::new();
     for (place, old) in slots.into_values() {
+        if !discard_held {
+            require_nothing_held(session, &old).await?;
+        }
         let new = session.pseudonym_at(Place { generation: place.generation + 1, ..place })?;
         let versions =
             replace(session, &old, &new).await.context("the rotation stopped, and nothing is lost; run it again")?;
@@ -54,10 +56,12 @@ async fn replace(session: &Session, old: &Record, new: &Record) -> Result<usize>
         (session.prover()?, BTreeMap::<String, (DocumentId, u64)>::new(), BTreeMap::new());
     let (record, mut count) = (prover.record_chain(old.patient).await?, 0);
     for anchor in &record {
+        // A link's hash leaves out the author's signature, which must be carried over.
+        let anchor = &prover.version(anchor.document_id.parse()?, anchor.version).await?;
         let document = prover.document(anchor.document_id.parse()?).await?;
         let hospital = session.hospital(HospitalId(document.hospital_id)).await?;
         if hospitals.insert(hospital.id(), hospital.clone()).is_none() {
-            carry_preferences(session, &hospital, old, new).await?;
+            carry_preferences(session, (old, &hospital), (new, &hospital)).await?;
         }
         let Some(place) = refile(session, &hospital, anchor, new, refiled.get(&document.id).copied()).await? else {
             continue;
@@ -94,14 +98,15 @@ async fn replace(session: &Session, old: &Record, new: &Record) -> Result<usize>
     Ok(count)
 }
 
-/// Before any document, so that none is ever without the patient's notices.
-async fn carry_preferences(session: &Session, hospital: &Hospital, old: &Record, new: &Record) -> Result<()> {
-    let (preferences, _) = signed_preferences(session, old, hospital).await?;
-    let set: Instructions = session.prover()?.get(&(hospital.id(), new.patient)).await?.unwrap_or_default();
-    if preferences != Default::default() && set.preferences_version == 0 {
-        let operation =
-            |content_hash| Operation::SetPreferences { patient: new.patient, version: Ordinal(1), content_hash };
-        hospital.instruct(&new.key, serde_json::to_vec(&preferences)?, operation).await?;
+/// Retiring a pseudonym would put such a write out of reach, and the erasure would destroy it.
+async fn require_nothing_held(session: &Session, old: &Record) -> Result<()> {
+    for id in hospitals_of(session, old.patient).await? {
+        let review: serde_json::Value =
+            session.hospital(id).await?.call(&old.key, Operation::ListPending { patient: old.patient }).await?;
+        ensure!(
+            review["writes"].as_array().into_iter().flatten().all(|write| write["state"] == "anchored"),
+            "hospital {id} keeps an offline write that is not in the record; save it with `medchain doc pending`, then add --discard-held"
+        );
     }
     Ok(())
 }

@@ -77,12 +77,13 @@ fn open(session: &Session, file: &Path, passphrase_file: Option<&Path>) -> Resul
 
 impl Verify {
     pub fn run(self, session: &Session) -> Result<Output> {
-        let Container { manifest, versions, notes, log_faults, .. } =
+        let Container { manifest, versions, notes, log_faults, proved_at, .. } =
             open(session, &self.file, self.passphrase_file.as_deref())?;
         let mut lines = vec![format!(
-            "{} versions match the chain, and none is missing, as of {}.",
+            "{} versions match the chain, and {}, as of {}.",
             versions.len(),
-            when(manifest.made_at)
+            if notes.is_empty() { "none is missing" } else { "the others are named below" },
+            when(proved_at)
         )];
         lines.extend(
             manifest
@@ -110,7 +111,7 @@ impl Import {
             held.entry(version.anchor.document_id.parse()?).or_default().push(version.anchor.version);
         }
         // Every document is judged before anything is sent.
-        let mut moving = BTreeMap::new();
+        let (mut moving, mut sources) = (BTreeMap::new(), BTreeMap::new());
         let documents = session.prover()?.get_many::<Document>(&held.keys().copied().collect::<Vec<_>>()).await?;
         for ((id, versions), document) in held.iter().zip(documents) {
             let document = document.with_context(|| format!("the chain has no {id}"))?;
@@ -123,6 +124,7 @@ impl Import {
             }
             if versions.len() as u64 == document.latest_version {
                 moving.insert(*id, (record, document.latest_version));
+                sources.insert((record.patient, HospitalId(document.hospital_id)), record);
             } else {
                 let is_partial = container.notes.iter().any(|lack| lack.starts_with(&format!("{id} ")));
                 ensure!(is_partial, "{id} has a newer version than the file; nothing was moved. Export again");
@@ -130,6 +132,10 @@ impl Import {
             }
         }
 
+        for ((_, source), record) in sources {
+            super::privacy::carry_preferences(session, (record, &session.hospital(source).await?), (record, &hospital))
+                .await?;
+        }
         if !moving.is_empty() {
             let send = async |name: &str, size, content: &mut dyn Read| {
                 let Some(version) = container.versions.get(name) else { return Ok(()) };

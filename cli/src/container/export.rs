@@ -128,10 +128,15 @@ impl Export<'_> {
                 continue;
             }
             let (hospital, folder) = (self.session.hospital(*id).await?, format!("record/{}", record.patient));
-            self.writer.add_json(
-                &format!("{folder}/preferences-hospital-{id}.json"),
-                &signed_preferences(self.session, record, &hospital).await?.1,
-            )?;
+            let preferences = match signed_preferences(self.session, record, &hospital).await {
+                // A hospital that the record has left may be gone.
+                Err(error) if !holders.contains(id) => {
+                    self.index.warnings.push(format!("hospital {id} did not give your preferences: {error:#}"));
+                    continue;
+                }
+                other => other?.1,
+            };
+            self.writer.add_json(&format!("{folder}/preferences-hospital-{id}.json"), &preferences)?;
             if let Some(copy) = wrapped_key(record, &hospital).await? {
                 self.writer.add(&format!("{folder}/wrapped-key-hospital-{id}.bin"), &copy)?;
             }

@@ -40,6 +40,8 @@ pub struct Held {
 pub struct Container {
     pub manifest: Manifest,
     pub signer: Address,
+    /// The block time of its oldest proof. The manifest's own date is only its signer's word.
+    pub proved_at: u64,
     /// By path.
     pub versions: BTreeMap<String, Held>,
     /// What is lacking by no fault of the container's.
@@ -95,7 +97,7 @@ pub(super) fn is_erased(proved: &ProvedState, anchor: &Version) -> Result<bool> 
         <= proved.get::<Instructions>(&(holder, anchor.patient.parse()?))?.unwrap_or_default().erased_through)
 }
 
-fn add_proofs(proved: &mut ProvedState, root: &TrustRoot, set: ProofSet) -> Result<String> {
+fn add_proofs(proved: &mut ProvedState, root: &TrustRoot, set: ProofSet) -> Result<(String, u64)> {
     let block = |[header, now, next]: &[String; 3]| {
         Ok(QueryLightBlockResponse {
             signed_header: BASE64.decode(header)?,
@@ -109,7 +111,7 @@ fn add_proofs(proved: &mut ProvedState, root: &TrustRoot, set: ProofSet) -> Resu
     set.proofs
         .iter()
         .try_for_each(|[key, proof]| anyhow::Ok(proved.add(header, BASE64.decode(key)?, &BASE64.decode(proof)?)?))?;
-    Ok(header.chain_id().to_owned())
+    Ok((header.chain_id().to_owned(), header.time()))
 }
 
 fn hold(proved: &ProvedState, sidecar: Sidecar) -> Result<(String, Held)> {
@@ -151,6 +153,7 @@ impl Container {
         let (mut manifest, mut signature, mut sidecars) = (None::<Manifest>, None::<Signature>, Vec::new());
         let (mut proved, mut chain_ids, mut entries) =
             (ProvedState::default(), BTreeSet::new(), Entries::open(path, &*identity)?);
+        let mut proved_at = u64::MAX;
         entries.each(|name, size, content| {
             match name {
                 MANIFEST => {
@@ -160,7 +163,9 @@ impl Container {
                 }
                 SIGNATURE => signature = Some(parse(size, content)?),
                 _ if name.starts_with(PROOFS) => {
-                    chain_ids.insert(add_proofs(&mut proved, root, parse(size, content)?)?);
+                    let (chain_id, time) = add_proofs(&mut proved, root, parse(size, content)?)?;
+                    chain_ids.insert(chain_id);
+                    proved_at = proved_at.min(time);
                 }
                 _ if name.starts_with(SIDECARS) && size < 16 << 10 => sidecars.push(parse::<Sidecar>(size, content)?),
                 _ => {}
@@ -179,6 +184,7 @@ impl Container {
         let mut container = Self {
             manifest,
             signer: key.address(),
+            proved_at,
             versions,
             notes: Vec::new(),
             log_faults: Vec::new(),

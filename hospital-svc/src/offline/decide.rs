@@ -85,8 +85,12 @@ fn verdict(
             Operation::OfflineConsent { patient: whose, doctor: whom, rights, expires_at }
                 if (whose, whom) == (patient, doctor) =>
             {
-                let holds =
-                    consent.signer.to_string() == mirror.patient.controller && consent.spans(now, MAX_CONSENT_SECONDS);
+                let holds = consent.signer.to_string() == mirror.patient.controller
+                    && consent.spans(now, MAX_CONSENT_SECONDS)
+                    && !mirror
+                        .revocations
+                        .iter()
+                        .any(|ended| ended.subject == actor && ended.time >= consent.issued_at);
                 holds.then(|| coverage::whole_card(patient, doctor, here, rights, expires_at))
             }
             _ => None,

@@ -5,10 +5,11 @@ use medchain_proto::doctor::QueryDoctorsRequest;
 use medchain_proto::document::{Document, Version};
 use medchain_proto::gov::Params;
 use medchain_proto::licence::{Licence, QueryLicencesRequest};
-use medchain_proto::patient::Patient;
+use medchain_proto::patient::{Change, HistoryEntry, Patient};
 use medchain_proto::privacy::Instructions;
 use medchain_proto::types::Status;
 use medchain_sdk::client::{ChainError, Prover, TrustRoot};
+use medchain_sdk::request::MAX_CONSENT_SECONDS;
 use medchain_sdk::{DocumentId, PatientId, time};
 use prost::Message;
 
@@ -34,6 +35,9 @@ pub struct Mirror {
     pub documents: Vec<Document>,
     #[prost(message, repeated, tag = "5")]
     pub versions: Vec<Version>,
+    /// Those recent enough to end a consent.
+    #[prost(message, repeated, tag = "6")]
+    pub revocations: Vec<HistoryEntry>,
 }
 
 /// The hospital's own active doctors, and when every mirror was last known to be current.
@@ -116,7 +120,12 @@ impl Service {
             .filter(|kept| kept.hospital_id == self.id.0)
             .collect();
         versions.retain(|anchor| documents.iter().any(|document| document.id == anchor.document_id));
+        let mut revocations = prover.history(id).await?;
+        revocations.retain(|entry| {
+            entry.change() == Change::AccessRevoked && entry.time + 2 * MAX_CONSENT_SECONDS > time::now()
+        });
         Ok(Mirror {
+            revocations,
             patient: prover.patient(id).await?,
             instructions: prover.get(&(self.id, id)).await?.unwrap_or_default(),
             grants: prover.get_many(&grant_keys).await?.into_iter().flatten().collect(),

@@ -223,6 +223,17 @@ impl Service {
                 .bind(state)
                 .bind(outcome);
             settle.execute(&mut *transaction).await.or_unavailable()?;
+            if let Some((_, Payload { operation, .. })) = write.signed().filter(|_| state == "held") {
+                let all = PendingWrite::of_patient(&self.pool, &write.patient).await?;
+                let later = all
+                    .iter()
+                    .filter(|other| other.version_of(&operation) > operation.version())
+                    .map(|other| other.position);
+                let hold = sqlx::query(
+                    "UPDATE offline_writes SET state = 'held', outcome = 'it builds on a write that is held' WHERE state = 'pending' AND position = ANY($1)",
+                );
+                hold.bind(Vec::from_iter(later)).execute(&mut *transaction).await.or_unavailable()?;
+            }
             transaction.commit().await.or_unavailable()?;
         }
     }
@@ -241,14 +252,6 @@ impl Service {
             let Some(stored) = Stored::by_id(self, &write.content).await? else {
                 return Ok(Err("its content was erased".into()));
             };
-            let all = PendingWrite::of_patient(&self.pool, &write.patient).await?;
-            let mut earlier =
-                all.iter().filter(|other| other.position < write.position && other.version_of(operation).is_some());
-            if earlier.next_back().is_some_and(|last| {
-                last.state == "held" && last.version_of(operation).map(|version| version + 1) == operation.version()
-            }) {
-                return Ok(Err("it builds on a write that is held".into()));
-            }
             let is_narrowed = verdict.decision() == Decision::Allowed
                 && !coverage::is_unlimited(&verdict.grants, &verdict.categories);
             if write.consent.is_empty() && is_narrowed && !self.is_indexed_within(&verdict, stored.search).await? {

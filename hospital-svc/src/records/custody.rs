@@ -14,7 +14,8 @@ use medchain_sdk::request::{Operation, parse_documents};
 use medchain_sdk::{DocumentId, PatientId, codes};
 use serde_json::{Value, json};
 
-use super::stage::{Expected, Incoming};
+use super::outbox::discarding;
+use super::stage::{Expected, Incoming, Staged};
 use crate::Result;
 use crate::access::{Access, Caller};
 use crate::database::OrUnavailable;
@@ -38,6 +39,26 @@ impl Service {
         select.bind(&anchor.patient).bind(anchor.record_index as i64).fetch_optional(&self.pool).await.or_unavailable()
     }
 
+    /// The new row takes the earlier one's place in one commit, so a version in custody is never without a published row.
+    async fn keep_imported(&self, staged: &Staged, anchor: &Version, earlier: Option<&[u8]>) -> Result<()> {
+        let mut transaction = self.pool.begin().await.or_unavailable()?;
+        let lock =
+            sqlx::query_scalar("SELECT state = 'published' FROM versions WHERE id = $1 FOR UPDATE").bind(earlier);
+        let was_published = lock.fetch_optional(&mut *transaction).await.or_unavailable()? == Some(true);
+        let discard = sqlx::query(concat!("UPDATE versions SET ", discarding!(), " WHERE id = $1")).bind(earlier);
+        discard.execute(&mut *transaction).await.or_unavailable()?;
+        let keep = sqlx::query("UPDATE versions SET state = $2, document_id = $3, version = $4, record_index = $5, deadline = $6 WHERE id = $1 AND state = 'staged'")
+            .bind(&staged.id)
+            .bind(if was_published { "published" } else { "imported" })
+            .bind(anchor.document_id.parse::<DocumentId>()?.0 as i64)
+            .bind(anchor.version as i64)
+            .bind(anchor.record_index as i64)
+            .bind((staged.deadline + WAIT_SECONDS) as i64);
+        let kept = keep.execute(&mut *transaction).await.or_unavailable()?.rows_affected() == 1;
+        kept.then_some(()).ok_or("an import was discarded while it ran").or_unavailable()?;
+        transaction.commit().await.or_unavailable()
+    }
+
     pub async fn import(self: &Arc<Self>, caller: Caller, incoming: Result<Incoming>) -> Result<WriteResponse> {
         self.serve(caller, async |service: Arc<Self>, access: Arc<Access>| {
             if !service.settings.records.accept_imports {
@@ -45,26 +66,20 @@ impl Service {
             }
             let anchor = anchor_of(&access)?;
             let (patient, key_generation, digests) = (access.patient, access.key_generation(), Digests::of(anchor)?);
-            let staged = service.stage(Expected { patient, key_generation, digests, request: None, original: None }, incoming?).await?;
+            let staged = service
+                .stage(Expected { patient, key_generation, digests, request: None, original: None }, incoming?)
+                .await?;
             // The copy just verified replaces any earlier one, which also lets a patient's export mend a damaged version.
             let earlier = service.held_row(anchor).await?;
-            let keep = sqlx::query(
-                "WITH replaced AS (UPDATE versions SET state = 'discarding', key_generation = NULL WHERE id = $6 AND EXISTS (SELECT FROM versions WHERE id = $1 AND state = 'staged'))
-                 UPDATE versions SET state = 'imported', document_id = $2, version = $3, record_index = $4, deadline = $5 WHERE id = $1 AND state = 'staged'",
-            )
-            .bind(&staged.id)
-            .bind(anchor.document_id.parse::<DocumentId>()?.0 as i64)
-            .bind(anchor.version as i64)
-            .bind(anchor.record_index as i64)
-            .bind((staged.deadline + WAIT_SECONDS) as i64)
-            .bind(&earlier);
-            let kept = keep.execute(&service.pool).await.or_unavailable()?.rows_affected() == 1;
-            kept.then_some(()).ok_or("an import was discarded while it ran").or_unavailable()?;
+            service.keep_imported(&staged, anchor, earlier.as_deref()).await?;
             if access.verdict.document.as_ref().is_some_and(|document| document.hospital_id == service.id.0) {
                 service.adopt(patient, &[anchor.document_id.clone()].into()).await?;
             }
             let Version { document_id, version, content_hash, height, tx_hash, .. } = anchor.clone();
-            let (written, receipt) = (Some(Written { document_id, version, content_hash, height, tx_hash }), Some(service.log_allowed(&access).await?));
+            let (written, receipt) = (
+                Some(Written { document_id, version, content_hash, height, tx_hash }),
+                Some(service.log_allowed(&access).await?),
+            );
             Ok(WriteResponse { written, created: earlier.is_none(), pending: false, receipt })
         })
         .await

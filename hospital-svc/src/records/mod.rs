@@ -10,6 +10,7 @@ mod read;
 mod refile;
 mod relay;
 mod stage;
+mod stage_rows;
 mod write;
 
 pub use list::{PageQuery, item_for};
@@ -18,3 +19,4 @@ pub use publish::Publisher;
 pub use read::Document;
 pub use relay::Relay;
 pub use stage::{Body, Incoming, Staged};
+pub use stage_rows::Stager;

@@ -7,6 +7,7 @@ use anyhow::{Context, Result, ensure};
 use medchain_proto::document::{QueryDocumentsByPatientRequest, QueryRecordChainRequest, Version};
 use medchain_proto::hospital::QueryHospitalRequest;
 use medchain_proto::patient::{Patient, QueryPatientRequest};
+use medchain_proto::privacy::QueryInstructionsRequest;
 use medchain_sdk::client::{Hospital, Upload};
 use medchain_sdk::digest::Hash;
 use medchain_sdk::request::{Operation, Ordinal, list_documents};
@@ -86,6 +87,19 @@ impl Offload {
             return Ok(0);
         }
 
+        let notified_here = service
+            .preferences(&service.instructions_of(id).await?)
+            .await?
+            .is_some_and(|set| set.preferences.has_contact());
+        let there = chain
+            .query(QueryInstructionsRequest { hospital_id: self.to.0, patient: address.into() })
+            .await?
+            .instructions;
+        ensure!(
+            !notified_here || there.is_some_and(|set| !set.preferences_hash.is_empty()),
+            "the patient has notices here and no preferences at the archive; they can run: medchain patient notices set --hospital {}",
+            self.to
+        );
         let disclosure = Disclosure::for_offload(service, id).await?;
         for anchor in &anchors {
             let (document_id, version): (DocumentId, _) = (anchor.document_id.parse()?, Ordinal(anchor.version));

@@ -15,6 +15,7 @@ use medchain_sdk::time;
 use tokio::task::JoinSet;
 use tokio::time::{Instant, timeout_at};
 
+use super::stage_rows::NewRow;
 use crate::database::OrUnavailable;
 use crate::service::{Service, compute};
 use crate::vault::{CHUNK_BYTES, Header, Sealer};
@@ -240,28 +241,38 @@ impl Upload {
         hasher.check()
     }
 
-    async fn save(&self, state: &str, deadline: u64, header: Option<Vec<u8>>, content: Option<Vec<u8>>) -> Result<()> {
-        let blobs = if content.is_some() { 0 } else { self.sealer.chunks() as i64 };
+    async fn save(
+        &self,
+        state: &'static str,
+        deadline: u64,
+        header: Option<Vec<u8>>,
+        content: Option<Vec<u8>>,
+    ) -> Result<()> {
+        let Self { service, expected, sealer, search } = self;
+        let (blobs, deadline) = (if content.is_some() { 0 } else { sealer.chunks() as i64 }, deadline as i64);
         let is_new = blobs == 0 || blobs == 1 && header.is_none();
-        let statement = if is_new {
-            "INSERT INTO versions (id, state, deadline, header, blobs, content, patient, content_hash, key_generation, daily_key, search, request)
-             VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12)"
-        } else {
-            "UPDATE versions SET state = $2, deadline = $3, header = $4, blobs = $5 WHERE id = $1 AND state = 'uploading'"
-        };
-        let mut query =
-            sqlx::query(statement).bind(self.sealer.id).bind(state).bind(deadline as i64).bind(header).bind(blobs);
         if is_new {
-            query = query
-                .bind(content)
-                .bind(self.expected.patient.to_string())
-                .bind(self.expected.digests.content.to_string())
-                .bind(self.sealer.patient_key.generation)
-                .bind(self.sealer.daily_key)
-                .bind(&self.search)
-                .bind(&self.expected.request);
+            let row = NewRow {
+                id: sealer.id.to_vec(),
+                patient: expected.patient.to_string(),
+                content_hash: expected.digests.content.to_string(),
+                key_generation: sealer.patient_key.generation,
+                daily_key: sealer.daily_key,
+                search: search.clone(),
+                request: expected.request.clone(),
+                state,
+                deadline,
+                header,
+                blobs,
+                content,
+            };
+            return service.stager.insert(row).await;
         }
-        let saved = query.execute(&self.service.pool).await.or_unavailable()?.rows_affected() == 1;
+        let update = sqlx::query(
+            "UPDATE versions SET state = $2, deadline = $3, header = $4, blobs = $5 WHERE id = $1 AND state = 'uploading'",
+        );
+        let update = update.bind(sealer.id).bind(state).bind(deadline).bind(header).bind(blobs);
+        let saved = update.execute(&service.pool).await.or_unavailable()?.rows_affected() == 1;
         saved.then_some(()).ok_or("an upload was discarded while it ran").or_unavailable()
     }
 }

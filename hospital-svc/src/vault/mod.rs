@@ -28,6 +28,8 @@ pub struct Vault {
     master: RwLock<medchain_sdk::sealed::Key>,
     daily: RwLock<Vec<daily::DailyKey>>,
     rotation_hour: u64,
+    rows: stored::Rows,
+    wrapped_keys: patient::WrappedKeys,
 }
 
 impl Vault {
@@ -37,6 +39,15 @@ impl Vault {
         let mut transaction = pool.begin().await?;
         let (master, keys) = daily::unlock(&mut transaction, &source).await?;
         transaction.commit().await?;
-        Ok(Self { pool, source, master: master.into(), daily: keys.into(), rotation_hour: settings.rotation_hour_utc })
+        let (rows, wrapped_keys) = (stored::rows(pool.clone()), patient::wrapped_keys(pool.clone()));
+        Ok(Self {
+            rows,
+            wrapped_keys,
+            pool,
+            source,
+            master: master.into(),
+            daily: keys.into(),
+            rotation_hour: settings.rotation_hour_utc,
+        })
     }
 }

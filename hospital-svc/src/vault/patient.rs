@@ -8,6 +8,7 @@ use zeroize::Zeroizing;
 
 use super::Vault;
 use crate::Result;
+use crate::batch::{Batcher, Shape};
 use crate::database::OrUnavailable;
 
 #[derive(Clone)]
@@ -41,6 +42,25 @@ impl PatientKey {
     }
 }
 
+/// From a patient and a generation to the daily key's link and the wrapped key. Nothing is cached: an erasure applies at once.
+pub(super) type WrappedKeys = Batcher<(String, i64), Option<(i64, Vec<u8>)>>;
+
+pub(super) fn wrapped_keys(pool: sqlx::PgPool) -> WrappedKeys {
+    Batcher::new(Shape::LOOKUPS, move |wanted: Vec<(String, i64)>| {
+        let (pool, (patients, generations)): (_, (Vec<_>, Vec<_>)) = (pool.clone(), wanted.into_iter().unzip());
+        async move {
+            let select = sqlx::query_as::<_, (Option<i64>, Option<Vec<u8>>)>(
+                "SELECT k.daily_key, k.wrapped FROM unnest($1::text[], $2::bigint[]) WITH ORDINALITY AS wanted (patient, generation, place)
+                 LEFT JOIN LATERAL (
+                     SELECT * FROM patient_keys WHERE patient = wanted.patient AND generation = wanted.generation LIMIT 1
+                 ) k ON true ORDER BY place",
+            );
+            let rows = select.bind(patients).bind(generations).fetch_all(&pool).await.or_unavailable()?;
+            Ok(rows.into_iter().map(|(link, wrapped)| link.zip(wrapped)).collect())
+        }
+    })
+}
+
 fn key_from_hex(digits: &str) -> Result<Key> {
     let key = hex::decode(digits).ok().map(Zeroizing::new).and_then(|bytes| Key::from_slice(&bytes).ok());
     key.ok_or_else(|| Code::InvalidRequest.because("a passphrase's key is 64 hex digits"))
@@ -61,14 +81,7 @@ impl Vault {
     }
 
     pub async fn find_patient_key(&self, patient: PatientId, generation: u64) -> Result<Option<PatientKey>> {
-        let select =
-            sqlx::query_as("SELECT daily_key, wrapped FROM patient_keys WHERE patient = $1 AND generation = $2");
-        let row: Option<(i64, Vec<u8>)> = select
-            .bind(patient.to_string())
-            .bind(generation as i64)
-            .fetch_optional(&self.pool)
-            .await
-            .or_unavailable()?;
+        let row = self.wrapped_keys.submit((patient.to_string(), generation as i64)).await?;
         let Some((link, wrapped)) = row else { return Ok(None) };
         let key = self.unwrap_patient_key(patient, generation as i64, link, &wrapped).await?;
         key.map(Some)

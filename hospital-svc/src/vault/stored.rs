@@ -3,9 +3,10 @@
 use medchain_proto::document::Version;
 use medchain_sdk::DocumentId;
 use sqlx::postgres::PgRow;
-use sqlx::{FromRow, Row};
+use sqlx::{FromRow, PgPool, Row};
 
 use crate::Result;
+use crate::batch::{Batcher, Shape};
 use crate::database::OrUnavailable;
 use crate::service::Service;
 
@@ -57,20 +58,45 @@ impl FromRow<'_, PgRow> for Stored {
     }
 }
 
+/// A document's number and a version.
+type Place = (i64, i64);
+
+/// Fetches published rows with their content.
+pub(super) type Rows = Batcher<Place, Option<Stored>>;
+
+pub(super) fn rows(pool: PgPool) -> Rows {
+    Batcher::new(Shape::LOOKUPS, move |places: Vec<Place>| {
+        let pool = pool.clone();
+        async move {
+            let mut found = published(&pool, &places, SMALL_JSON_BYTES).await?;
+            let mut take = |place| {
+                found.iter().position(|row| (row.document_id, row.version) == place).map(|at| found.swap_remove(at))
+            };
+            Ok(places.into_iter().map(&mut take).collect())
+        }
+    })
+}
+
+/// A row comes once for each time that its place is named. `OFFSET 0` keeps the planner on the index.
+async fn published(pool: &PgPool, places: &[Place], content_bytes: i32) -> Result<Vec<Stored>> {
+    let (ids, versions): (Vec<_>, Vec<_>) = places.iter().copied().unzip();
+    let select = sqlx::query_as(concat!(
+        "SELECT found.* FROM unnest($2::bigint[], $3::bigint[]) AS wanted (document_id, version), LATERAL (",
+        select!(
+            "WHERE v.state = 'published' AND v.document_id = wanted.document_id AND v.version = wanted.version OFFSET 0) found"
+        )
+    ));
+    select.bind(content_bytes).bind(ids).bind(versions).fetch_all(pool).await.or_unavailable()
+}
+
 impl Stored {
     /// The rows of those anchors that have one, in any order. `with_content` also fetches small JSON.
     pub async fn load(service: &Service, anchors: &[Version], with_content: bool) -> Result<Vec<Self>> {
-        let ids = anchors.iter().map(|anchor| Ok(anchor.document_id.parse::<DocumentId>()?.0 as i64));
-        sqlx::query_as(select!(
-            "JOIN unnest($2::bigint[], $3::bigint[]) AS wanted (document_id, version)
-                     ON v.state = 'published' AND v.document_id = wanted.document_id AND v.version = wanted.version"
-        ))
-        .bind(if with_content { SMALL_JSON_BYTES } else { -1 })
-        .bind(ids.collect::<Result<Vec<_>>>()?)
-        .bind(anchors.iter().map(|anchor| anchor.version as i64).collect::<Vec<_>>())
-        .fetch_all(&service.pool)
-        .await
-        .or_unavailable()
+        let place = |anchor: &Version| Ok((anchor.document_id.parse::<DocumentId>()?.0 as i64, anchor.version as i64));
+        match anchors.iter().map(place).collect::<Result<Vec<_>>>()?.as_slice() {
+            [place] if with_content => Ok(service.vault.rows.submit(*place).await?.into_iter().collect()),
+            places => published(&service.pool, places, if with_content { SMALL_JSON_BYTES } else { -1 }).await,
+        }
     }
 
     /// A row in any state.

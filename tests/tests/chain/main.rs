@@ -2,6 +2,7 @@
 
 mod access_rules;
 mod delegates;
+mod escrow;
 mod floods;
 mod formats;
 mod fuzz;

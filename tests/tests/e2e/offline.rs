@@ -43,17 +43,11 @@ async fn a_clinic_is_cut_off_works_restarts_and_reconnects() {
 
     // Meanwhile, on the chain: one doctor is revoked, and a version is taken.
     world.json(&patient, &format!("access revoke {dismissed} --hospital 1"));
-    world
-        .node()
-        .send(
-            &doctor.key,
-            medchain_proto::document::MsgUpdateDocument {
-                doctor: doctor.to_string(),
-                ..medchain_tests::abci::update("", "DOC-1", 2, "elsewhere")
-            },
-        )
-        .await
-        .unwrap();
+    let taken = |version| medchain_proto::document::MsgUpdateDocument {
+        doctor: doctor.to_string(),
+        ..medchain_tests::abci::update("", "DOC-1", version, "elsewhere")
+    };
+    world.node().send(&doctor.key, taken(2)).await.unwrap();
 
     let offline =
         |who: &Person, command: String| world.json(who, &format!("{command} --offline {url} --node 127.0.0.1:1"));
@@ -104,4 +98,32 @@ async fn a_clinic_is_cut_off_works_restarts_and_reconnects() {
         )),
         "{log}"
     );
+
+    // In a later outage, a consent has ended with its doctor's revocation, and an old held write holds no new one.
+    let consent = offline(&patient, format!("access consent {locum} --rights read --for 1h"))["consent"].take();
+    let signed_at = medchain_sdk::time::now();
+    eventually("block time passed it", async || {
+        world.node().status().await.ok().filter(|at| at.block_time > signed_at)
+    })
+    .await;
+    world.grant(&patient, &locum, "hospital:1", 2, 3600).await;
+    world.json(&patient, &format!("access revoke {locum} --hospital 1"));
+    world.node().send(&doctor.key, taken(3)).await.unwrap();
+    let mirrored = format!(
+        "preferences, follower WHERE mirrored = changes AND height > {}",
+        world.node().status().await.unwrap().height
+    );
+    eventually("the mirror was current", async || (world.count(1, &mirrored).await == 1).then_some(())).await;
+    cut_off(&enabled).await;
+    world.fails(
+        &locum,
+        &format!("doc list --patient {patient} --offline {url} --consent {}", text(&consent)),
+        "no READ grant",
+    );
+    offline(&doctor, format!("doc update DOC-1 {}", file("newest")));
+    world.restart_hospital(1, &enabled).await;
+    eventually("it was anchored", async || {
+        (world.count(1, "offline_writes WHERE state = 'anchored'").await == 4).then_some(())
+    })
+    .await;
 }

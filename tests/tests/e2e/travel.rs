@@ -181,3 +181,17 @@ async fn a_clinic_frees_its_copy_only_for_an_archive_that_holds_it() {
     assert!(world.text(&consenting, "log --verify").contains("hand documents on to the archive"));
     assert!(world.operate(1, "verify").0 && world.operate(2, "verify").0);
 }
+
+#[tokio::test]
+async fn preferences_move_with_a_record_and_it_outlives_the_hospital_that_it_left() {
+    let world = World::start(Options::new(1, 2)).await;
+    let (patient, doctor) = world.visit(1).await;
+    world.put(1, &doctor, &patient, b"kept").await;
+    world.json(&patient, "patient notices set --allow-offline");
+    let (folder, flag) = (world.scratch().display().to_string(), world.file("passphrase", PASSPHRASE));
+    world.json(&patient, &format!("export --out {folder}/first --passphrase-file {flag}"));
+    world.json(&patient, &format!("import {folder}/first --hospital 2 --passphrase-file {flag}"));
+    assert_eq!(world.count(2, "preferences WHERE allow_offline").await, 1);
+    world.process("hospital1").stop();
+    assert_eq!(world.json(&patient, &format!("export --out {folder}/second --passphrase-file {flag}"))["versions"], 1);
+}

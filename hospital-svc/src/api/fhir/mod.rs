@@ -12,7 +12,8 @@ use axum::routing::any;
 use axum::{Extension, Router};
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
-use futures::{StreamExt, TryStreamExt};
+use bytes::Bytes;
+use futures::{StreamExt, TryStreamExt, stream};
 use medchain_daemon::Peer;
 use medchain_proto::document::QueryVersionRequest;
 use medchain_proto::service::VersionItem;
@@ -27,8 +28,10 @@ use crate::Result;
 use crate::access::Caller;
 use crate::records::{Body, Incoming, item_for};
 use crate::service::Service;
+use crate::vault::Content;
 
 const MEDIA_TYPE: &str = "application/fhir+json";
+const PIECE_BYTES: usize = 64 << 10;
 const MAX_WRAPPED_BYTES: u64 = 32 << 20;
 
 pub fn routes() -> Router<Arc<Service>> {
@@ -38,6 +41,27 @@ pub fn routes() -> Router<Arc<Service>> {
 fn resource(status: StatusCode, json: Value) -> Response {
     let tag = json["meta"]["versionId"].as_str().map(|version| [("etag", format!("W/\"{version}\""))]);
     (status, [("content-type", MEDIA_TYPE)], tag, json.to_string()).into_response()
+}
+
+/// The resource with the content as its `data`, encoded as it leaves, so that it is never held whole.
+fn with_data(resource: &Value, content: Content) -> axum::body::Body {
+    let start = format!(r#"{},"data":""#, resource.to_string().strip_suffix('}').unwrap_or_default());
+    let pieces = |part: Bytes| {
+        (0..part.len()).step_by(PIECE_BYTES).map(move |at| Ok(part.slice(at..part.len().min(at + PIECE_BYTES))))
+    };
+    let parts = content
+        .map_ok(move |part| stream::iter(pieces(part)))
+        .try_flatten()
+        .map_ok(Some)
+        .chain(stream::iter([Ok(None)]));
+    let mut rest = Vec::new();
+    let encoded = parts.map_ok(move |part: Option<Bytes>| {
+        let Some(part) = part else { return BASE64_STANDARD.encode(&rest) + r#""}"# };
+        rest.extend(part);
+        let whole = rest.len() / 3 * 3;
+        BASE64_STANDARD.encode(rest.drain(..whole).as_slice())
+    });
+    axum::body::Body::from_stream(stream::iter([Result::<_>::Ok(start)]).chain(encoded))
 }
 
 /// One FHIR request, once it is known who sent it.
@@ -107,13 +131,11 @@ impl Exchange {
             return Err(Code::TooLarge
                 .because(format!("over {MAX_WRAPPED_BYTES} bytes, ask for the document by its own media type")));
         }
-        let content: Vec<_> = document.content.try_collect().await?;
-        let binary = json!({"resourceType": "Binary", "id": id, "contentType": document.content_type, "data": BASE64_STANDARD.encode(content.concat())});
-        Ok(v1::marked(
-            document.header.receipt,
-            document.header.offline,
-            resource(StatusCode::OK, resources::without_blanks(binary)),
-        ))
+        let (size, about) =
+            (document.header.size, json!({"resourceType": "Binary", "id": id, "contentType": document.content_type}));
+        let body: axum::body::Body =
+            if size == 0 { about.to_string().into() } else { with_data(&about, document.content) };
+        Ok(v1::marked(document.header.receipt, document.header.offline, ([("content-type", MEDIA_TYPE)], body)))
     }
 
     async fn submit(self, caller: Caller, interaction: Interaction, body: Body) -> Result<Response> {

@@ -45,7 +45,10 @@ impl Disk {
 }
 
 pub fn peak_mib(clinic: &Clinic, process: &str) -> Result<f64> {
-    let pid = clinic.world.process(process).pid().context("it is not running")?;
+    peak_mib_of(clinic.world.process(process).pid().context("it is not running")?)
+}
+
+pub fn peak_mib_of(pid: impl std::fmt::Display) -> Result<f64> {
     let status = std::fs::read_to_string(format!("/proc/{pid}/status"))?;
     let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.split_whitespace().next());
     Ok(peak.context("the kernel gives no peak")?.parse::<f64>()? / 1024.0)

@@ -8,6 +8,7 @@ mod machine;
 mod report;
 mod requests;
 mod transactions;
+mod travel;
 
 use anyhow::Result;
 use clap::Parser;
@@ -25,6 +26,8 @@ enum Group {
     /// read and write at --anchors and at a tenth of it
     Scale,
     Idle,
+    /// Export and import of five documents of --blob-mib
+    Travel,
 }
 
 #[derive(Parser)]
@@ -102,6 +105,9 @@ async fn main() -> Result<()> {
     }
     if wanted(Group::Blobs) {
         blobs::measure(&mut report, blob_mib).await?;
+    }
+    if wanted(Group::Travel) {
+        travel::measure(&mut report, blob_mib).await?;
     }
     if wanted(Group::Idle) {
         machine::report_idle_growth(&mut report).await?;

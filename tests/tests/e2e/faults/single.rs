@@ -159,7 +159,7 @@ async fn a_burst_of_5000_events_in_one_block_loses_no_revocation() {
 /// Runs `command` again whenever it exits, with `folder` on a small disk that only it sees. Gives that disk's path.
 fn on_small_disk(world: &World, name: &str, folder: &str, command: &std::process::Command) -> std::path::PathBuf {
     let script = r#"mv "$0" "$0.old"; mkdir "$0"; mount -t tmpfs -o size=100m small "$0"; cp -a "$0.old/." "$0"
-        while true; do "$@" || true; sleep 2; done"#;
+        trap "kill -9 0" TERM; while true; do "$@" & wait $! || true; sleep 2; done"#;
     let (mut wrapped, process, folder) =
         (tools::command("unshare").unwrap(), world.process(name), world.dir.join(folder));
     wrapped.args(["--map-root-user", "--mount", "sh", "-ec", script]).arg(&folder).arg(command.get_program());
@@ -202,5 +202,4 @@ async fn a_full_disk_refuses_writes_loses_nothing_and_needs_only_room() {
         let anchor = world.anchor(&answer.written.document_id, 1).await;
         assert_eq!(world.read(&doctor, &anchor).await.unwrap(), [7; 100_000]);
     }
-    ["hospital2", "node1"].iter().for_each(|name| world.process(name).kill());
 }
