@@ -151,7 +151,15 @@ impl Network {
             syncing.is_ok_and(|answer| !answer.syncing)
                 && chain.status().await.is_ok_and(|status| status.height > 1 && status.block_time + 15 > time::now())
         };
-        self.process(&node.name).wait_until(is_ready).await
+        // A node that replays a long chain gets more time for as long as it advances.
+        let mut reached = 0;
+        loop {
+            let outcome = self.process(&node.name).wait_until(&is_ready).await;
+            let height = chain.status().await.map_or(0, |status| status.height);
+            if outcome.is_ok() || height <= std::mem::replace(&mut reached, height) {
+                return outcome.with_context(|| format!("{} is at height {height}", node.name));
+            }
+        }
     }
 
     pub async fn start_s3(&self) -> Result<()> {

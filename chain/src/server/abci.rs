@@ -36,7 +36,10 @@ fn converse(stream: TcpStream, app: &App, fatal: &UnboundedSender<anyhow::Error>
         let request = read_request(&mut reader)?.value.context("an empty request")?;
         let response = match app.handle(request) {
             Ok(value) => Response { value: Some(value) },
-            Err(error) => return Ok(fatal.send(error).unwrap_or_default()),
+            Err(error) => {
+                let _ = fatal.send(error);
+                return Ok(());
+            }
         };
         writer.write_all(&response.encode_length_delimited_to_vec())?;
         if reader.buffer().is_empty()

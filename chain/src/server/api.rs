@@ -93,7 +93,9 @@ impl Api {
     }
 
     async fn consensus_params(&self) -> Result<consensus::QueryParamsResponse> {
-        let answer: Value = self.engine.call("consensus_params", json!({})).await?;
+        // With no height the engine looks at the block that it is still applying, and may find nothing.
+        let height = self.app.latest()?.tip.height.max(1).to_string();
+        let answer: Value = self.engine.call("consensus_params", json!({"height": height})).await?;
         let limit = |name| text(&answer["consensus_params"]["block"][name]).parse().unwrap_or_default();
         let block = Some(consensus::BlockParams { max_bytes: limit("max_bytes"), max_gas: limit("max_gas") });
         Ok(consensus::QueryParamsResponse { params: Some(consensus::ConsensusParams { block }) })

@@ -8,11 +8,14 @@ use medchain_sdk::state::{KeyPart, Record};
 
 use super::{Changes, FIRST_INDEX, Index, Snapshot, Table, Tip, Writes, or_stop};
 
+/// `None` deletes.
+type Written = Option<Vec<u8>>;
+
 pub struct State {
     base: Arc<Snapshot>,
     writes: Writes,
     /// Each key written, with what `writes` held for it before.
-    undo: Vec<(Vec<u8>, Option<Option<Vec<u8>>>)>,
+    undo: Vec<(Vec<u8>, Option<Written>)>,
 }
 
 #[derive(Clone, Copy)]

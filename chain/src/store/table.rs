@@ -62,6 +62,9 @@ impl<R> Index<R> {
     }
 }
 
+/// A record's own key, and its index keys.
+type Keys = (Vec<u8>, Vec<Vec<u8>>);
+
 type Check = fn(&State, Option<&[u8]>, Option<&[u8]>) -> Result<(), Broken>;
 
 /// A table's declarations over encoded records, for code that handles every table alike.
@@ -73,8 +76,7 @@ pub struct TableInfo {
     pub check: Check,
     /// Stores the record with its indexes, and gives its key.
     pub insert: fn(&mut State, &[u8]) -> Result<Vec<u8>, Broken>,
-    /// The record's own key, and its index keys.
-    pub keys: fn(&[u8]) -> Result<(Vec<u8>, Vec<Vec<u8>>), Broken>,
+    pub keys: fn(&[u8]) -> Result<Keys, Broken>,
 }
 
 fn decode<R: Record>(bytes: &[u8]) -> Result<R, Broken> {

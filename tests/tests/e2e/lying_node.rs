@@ -48,6 +48,8 @@ async fn lying_node(honest: Chain, lie: impl Fn(&mut QueryProveResponse) + Send 
     serve(axum::Router::new().fallback(answer)).await
 }
 
+type Lie = Box<dyn Fn(&mut QueryProveResponse) + Send + Sync>;
+
 fn replace(bytes: &mut [u8], from: &str, to: &str) {
     if let Some(at) = bytes.windows(from.len()).position(|window| window == from.as_bytes()) {
         bytes[at..at + to.len()].copy_from_slice(to.as_bytes());
@@ -65,7 +67,7 @@ async fn doc_get_and_verify_trust_no_node() {
 
     let absence =
         world.node().query(QueryProveRequest { keys: vec![Document::key(&DocumentId(1 << 40))] }).await.unwrap();
-    let lies: [Box<dyn Fn(&mut QueryProveResponse) + Send + Sync>; 4] = [
+    let lies: [Lie; 4] = [
         Box::new(move |answer| answer.proofs.iter_mut().for_each(|proof| replace(proof, &hash, "0000"))),
         Box::new(move |answer| answer.proofs.iter_mut().for_each(|proof| replace(proof, &url, "http://127.0.0.2"))),
         Box::new(move |answer| *answer = absence.clone()),

@@ -20,8 +20,10 @@ use tendermint_proto::v0_38::abci::{ExecTxResult, RequestCheckTx};
 
 use crate::prelude::*;
 
+type Kind = fn(&mut History);
+
 /// How often each kind of step comes.
-const KINDS: &[(usize, fn(&mut History))] = &[
+const KINDS: &[(usize, Kind)] = &[
     (2, History::govern),
     (3, History::employ),
     (3, History::license),
