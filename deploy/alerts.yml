@@ -9,7 +9,7 @@ groups:
         annotations:
           summary: "{{ $labels.instance }} does not answer"
       - alert: NodeHasNoNewBlock
-        expr: time() - medchain_block_time_seconds > 60
+        expr: time() - medchain_block_timestamp_seconds > 60
         for: 1m
         labels: { severity: critical }
         annotations:
@@ -37,40 +37,40 @@ groups:
         annotations:
           summary: "{{ $labels.instance }} does not answer"
       - alert: IntegrityViolation
-        expr: increase(hospital_integrity_violations_total[1h]) > 0
+        expr: increase(medchain_hospital_integrity_violations_total[1h]) > 0
         labels: { severity: critical }
         annotations:
           summary: "{{ $labels.instance }} found stored data that differs from the chain; run hospital-svc verify"
       - alert: ScrubFoundFaults
-        expr: hospital_scrub_faults > 0
+        expr: medchain_hospital_scrub_faults > 0
         labels: { severity: critical }
         annotations:
           summary: "The last scrub at {{ $labels.instance }} found faults; run hospital-svc verify"
       - alert: ScrubOverdue
-        expr: time() - (hospital_scrub_finished_seconds > 0) > 2 * 86400
+        expr: time() - (medchain_hospital_scrub_finished_timestamp_seconds > 0) > 2 * 86400
         for: 10m
         labels: { severity: warning }
         annotations:
           summary: "{{ $labels.instance }} has finished no scrub for two days"
       - alert: HospitalLostTheChain
-        expr: time() - hospital_block_time_seconds > 60
+        expr: time() - medchain_hospital_block_timestamp_seconds > 60
         for: 1m
         labels: { severity: critical }
         annotations:
           summary: "{{ $labels.instance }} has seen no recent block"
       - alert: AccessLogsNotAnchored
-        expr: time() - hospital_logs_anchored_seconds > 60
+        expr: time() - medchain_hospital_logs_anchored_timestamp_seconds > 60
         for: 15m
         labels: { severity: warning }
         annotations:
           summary: "{{ $labels.instance }} has had access logs waiting for their anchor for 15 minutes"
       - alert: NoticesFail
-        expr: increase(hospital_notice_failures_total[15m]) > 0
+        expr: increase(medchain_hospital_notice_failures_total[15m]) > 0
         labels: { severity: warning }
         annotations:
           summary: "{{ $labels.instance }} could not deliver a patient's notice"
       - alert: RequestsUnavailable
-        expr: sum by (instance, outcome) (rate(hospital_requests_total{outcome=~".*_unavailable"}[5m])) > 0
+        expr: sum by (instance, outcome) (rate(medchain_hospital_requests_total{outcome=~".*_unavailable"}[5m])) > 0
         for: 5m
         labels: { severity: critical }
         annotations:

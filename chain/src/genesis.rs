@@ -1,17 +1,16 @@
 //! A genesis file's `app_state`: each table's records as JSON, under the table's name.
-//! The whole-state check is here too, since an import is only as good as that check.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
 
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Context, Result, ensure};
 use medchain_proto::{Any, descriptor_for, dynamic_json, gov, reflect, to_json};
 use medchain_sdk::state::Record;
 use prost::Message;
 use prost_reflect::DynamicMessage;
 use serde_json::{Value, json};
 
-use crate::modules::{self, registry};
+use crate::invariants::check_record;
+use crate::modules::{self, registry, router};
 use crate::store::{Snapshot, State};
 
 /// The state of a new chain, which still lacks its validators.
@@ -25,8 +24,16 @@ pub fn initial(chain_id: &str) -> Result<Value> {
 }
 
 /// Loads the records into an empty state and checks every invariant.
-pub fn import(state: &mut State, app_state: &[u8]) -> Result<()> {
+pub fn import(state: &mut State, app_state: &[u8], supported_version: u64) -> Result<()> {
     let tables: BTreeMap<String, Vec<Value>> = serde_json::from_slice(app_state).context("app_state is malformed")?;
+    // First, since a later version has tables and fields that this one would only call unknown.
+    let named = tables.get(gov::Protocol::TABLE_NAME).and_then(|records| records.first()?.get("version"));
+    let version = named.and_then(|version| version.as_u64().or_else(|| version.as_str()?.parse().ok()));
+    ensure!(
+        version.is_none_or(|version| version <= supported_version),
+        "it is for protocol version {}, and this medchaind stops at {supported_version}: install a newer one",
+        version.unwrap_or_default()
+    );
     let mut keys = Vec::new();
     for (name, records) in tables {
         let table = registry::TABLES.iter().find(|table| table.name == name);
@@ -46,37 +53,9 @@ pub fn import(state: &mut State, app_state: &[u8]) -> Result<()> {
 pub fn export(snapshot: &Snapshot) -> Result<Value> {
     let mut tables = BTreeMap::<_, Vec<_>>::new();
     for (key, value) in snapshot.records() {
-        let table = registry::table(&key)?;
+        let table = router::table(&key)?;
         let record = reflect(&Any { type_url: (table.type_url)(), value: value.to_vec() });
         tables.entry(table.name).or_default().push(dynamic_json(&record.context("a record is malformed")?)?);
     }
     Ok(json!(tables))
-}
-
-/// Gives the number of the record's index entries.
-fn check_record(state: &State, key: &[u8], value: &[u8]) -> Result<usize> {
-    let table = registry::table(key)?;
-    let (own_key, indexes) = (table.keys)(value)?;
-    let fault = |what| anyhow!("{} record {} {what}", table.name, key[1..].escape_ascii());
-    ensure!(own_key == key, fault("stands under another's key"));
-    ensure!(
-        indexes.iter().all(|index| state.raw(index).is_some_and(|target| *target == *key)),
-        fault("is missing from an index")
-    );
-    registry::check(state, key, None, Some(value))?;
-    Ok(indexes.len())
-}
-
-/// Checks every invariant, every index and the Merkle tree. Gives the number of records.
-pub fn check(snapshot: &Arc<Snapshot>) -> Result<u64> {
-    let state = State::new(snapshot.clone());
-    let (mut records, mut indexed) = (0, 0);
-    for (key, value) in snapshot.records() {
-        indexed += check_record(&state, &key, &value)?;
-        records += 1;
-    }
-    let stored = snapshot.overhead().0;
-    ensure!(stored == indexed, "the indexes have {stored} entries, and the records call for {indexed}");
-    snapshot.check_tree()?;
-    Ok(records)
 }

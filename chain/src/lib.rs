@@ -4,6 +4,7 @@
 
 pub mod app;
 pub mod genesis;
+pub mod invariants;
 pub mod modules;
 #[allow(clippy::disallowed_types, clippy::disallowed_methods, reason = "outside the state machine")]
 pub mod node;

@@ -3,7 +3,7 @@ use std::process::ExitCode;
 
 use anyhow::{Context, Result};
 use clap::{CommandFactory, Parser};
-use medchain_chain::genesis;
+use medchain_chain::invariants;
 use medchain_chain::node::{self, Home, genesis_file, init};
 use medchain_daemon::settings::Overrides;
 
@@ -73,7 +73,11 @@ fn run(arguments: Arguments) -> Result<()> {
         Command::Completions { .. } => {}
         Command::Check => {
             let snapshot = home.committed_state()?;
-            println!("{} records at height {}: all invariants hold", genesis::check(&snapshot)?, snapshot.tip.height);
+            println!(
+                "{} records at height {}: all invariants hold",
+                invariants::check(&snapshot)?,
+                snapshot.tip.height
+            );
         }
     }
     Ok(())

@@ -11,9 +11,10 @@ use medchain_sdk::{Address, Seed, SigningKey};
 use serde::{Deserialize, Serialize};
 use zeroize::Zeroizing;
 
-use crate::prompt;
+use crate::output::note;
+use crate::{prompt, versioned};
 
-const FORMAT: u32 = 1;
+const FORMAT: u64 = 1;
 const PASSPHRASE_FLAG: &str = "--keyring-passphrase-file";
 
 pub struct Keyring {
@@ -23,7 +24,7 @@ pub struct Keyring {
 
 #[derive(Serialize, Deserialize)]
 pub struct Entry {
-    format: u32,
+    format: u64,
     pub address: String,
     pub public_key: String,
     pub index: u32,
@@ -72,7 +73,7 @@ impl Keyring {
     /// By its name or its address.
     pub fn get(&self, name: &str) -> Result<Entry> {
         if let Ok(address) = name.parse::<Address>() {
-            let found = self.list()?.into_iter().find(|(_, entry)| entry.address == address.to_string());
+            let found = self.list().into_iter().find(|(_, entry)| entry.address == address.to_string());
             return found.map(|(_, entry)| entry).with_context(|| format!("the keyring has no key for {address}"));
         }
         let path = self.path(name)?;
@@ -80,19 +81,22 @@ impl Keyring {
             path.exists(),
             "there is no key named {name}; `medchain keys list` shows them, and `medchain keys add {name}` makes it"
         );
-        let entry: Entry =
-            serde_json::from_str(&read_text(&path)?).with_context(|| format!("{} is damaged", path.display()))?;
-        ensure!(entry.format == FORMAT, "{} was written by a newer medchain; install that", path.display());
-        Ok(entry)
+        versioned::parse(&path, &read_text(&path)?, FORMAT)
     }
 
-    pub fn list(&self) -> Result<Vec<(String, Entry)>> {
+    pub fn names(&self) -> Vec<String> {
         let files = std::fs::read_dir(&self.folder).into_iter().flatten().flatten();
         let mut names: Vec<_> =
             files.filter_map(|file| Some(file.file_name().to_str()?.strip_suffix(".json")?.to_owned())).collect();
         names.retain(|name| name.parse::<Address>().is_err() && self.path(name).is_ok());
         names.sort();
-        names.into_iter().map(|name| self.get(&name).map(|entry| (name, entry))).collect()
+        names
+    }
+
+    /// A file that cannot be read is reported, and keeps no other key from being used.
+    pub fn list(&self) -> Vec<(String, Entry)> {
+        let read = |name: &str| self.get(name).inspect_err(|error| note(format!("warning: {error:#}"))).ok();
+        self.names().into_iter().filter_map(|name| read(&name).map(|entry| (name, entry))).collect()
     }
 
     pub fn unlock(&self, name: &str) -> Result<Wallet> {

@@ -3,12 +3,16 @@
 mod chart;
 mod commands;
 mod container;
+mod failure;
 mod keyring;
 mod output;
 mod prompt;
 mod receipts;
 mod records;
 mod session;
+mod source;
+mod versioned;
+mod words;
 
 use std::process::ExitCode;
 

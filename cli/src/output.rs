@@ -5,9 +5,11 @@ use std::process::ExitCode;
 
 use comfy_table::{Table, presets};
 use indicatif::{ProgressBar, ProgressStyle};
-use medchain_sdk::client::{ChainError, Committed, HospitalError};
-use medchain_sdk::{codes, time};
+use medchain_sdk::client::Committed;
+use medchain_sdk::time;
 use serde_json::{Value, json};
+
+use crate::failure::{advice, code};
 
 /// Smaller transfers end before a bar could be read.
 const BAR_FROM_BYTES: u64 = 4 << 20;
@@ -55,7 +57,7 @@ fn inert(text: &str) -> String {
     text.replace(steers, "\u{fffd}")
 }
 
-pub fn table<const N: usize>(header: [&str; N], rows: Vec<[String; N]>) -> String {
+fn table<const N: usize>(header: [&str; N], rows: Vec<[String; N]>) -> String {
     let mut table = Table::new();
     table.load_style(presets::NOTHING).set_header(header.map(str::to_uppercase));
     table.add_rows(rows.into_iter().map(|row| row.map(|cell| inert(&cell.replace(['\n', '\t'], " ")))));
@@ -76,7 +78,7 @@ pub fn last_word(name: &str) -> String {
 }
 
 pub fn json_of<M: prost::Name>(messages: &[M]) -> anyhow::Result<Value> {
-    Ok(messages.iter().map(medchain_sdk::proto::to_json).collect::<Result<_, _>>()?)
+    Ok(messages.iter().map(medchain_proto::to_plain_json).collect::<Result<_, _>>()?)
 }
 
 /// Shown only on a terminal.
@@ -89,31 +91,6 @@ pub fn progress(label: &'static str, bytes: u64) -> ProgressBar {
         .with_style(style.expect("the template is valid"))
         .with_message(label)
         .with_finish(indicatif::ProgressFinish::AndClear)
-}
-
-/// The stable name of the refusal behind an error.
-fn code(error: &anyhow::Error) -> String {
-    match (error.downcast_ref::<HospitalError>(), error.downcast_ref::<ChainError>()) {
-        (Some(HospitalError::Refused(problem)), _) => problem.code.name().into(),
-        (Some(HospitalError::Tampered(_)), _) => "integrity_violation".into(),
-        (Some(HospitalError::Unreachable(_)), _) => "hospital_unavailable".into(),
-        (_, Some(ChainError::Rejected(rejection))) => rejection.code.name(),
-        (_, Some(ChainError::Unavailable(_))) => "chain_unavailable".into(),
-        (_, Some(ChainError::Unproved(_))) => "unproved".into(),
-        _ => "failed".into(),
-    }
-}
-
-fn advice(error: &anyhow::Error) -> &'static str {
-    match error.downcast_ref::<ChainError>() {
-        Some(error) if error.is(codes::UNKNOWN_ACCOUNT) => "\nTo register, run: medchain patient register --from KEY",
-        Some(error) if error.is(codes::QUOTA_SPENT) => {
-            "\nTry again next hour. A patient whose card a hospital has confirmed has a larger quota."
-        }
-        Some(ChainError::Unavailable(_)) => "\nCheck the connection with: medchain status",
-        Some(ChainError::Unproved(_)) => "\nDo not trust this node. Try another with --node, and check --genesis.",
-        _ => "",
-    }
 }
 
 pub fn finish(outcome: anyhow::Result<Output>, as_json: bool) -> ExitCode {

@@ -1,5 +1,6 @@
 //! Questions for the person at the terminal. Each has a flag that answers it for a program.
 
+use std::fs::File;
 use std::io::IsTerminal;
 use std::path::Path;
 
@@ -17,7 +18,8 @@ pub fn secret(file: Option<&Path>, question: &str, flag: &str) -> Result<Zeroizi
     if let Some(file) = file {
         return Ok(read_secret(file)?);
     }
-    ensure!(is_interactive(), "there is no terminal to ask on; pass {flag} FILE");
+    // It is asked on the terminal itself, so standard input can be a pipe.
+    ensure!(File::open("/dev/tty").is_ok(), "there is no terminal to ask on; pass {flag} FILE");
     rpassword::prompt_password(format!("{question}: ")).map(Zeroizing::new).context("cannot read the terminal")
 }
 

@@ -4,12 +4,14 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
+use medchain_proto::authorize::{Action, Decision, QueryAuthorizeRequest};
 use medchain_proto::document::QueryDocumentsByPatientRequest;
 use medchain_proto::patient::Patient;
 use medchain_proto::types::Counter;
 use medchain_sdk::client::Hospital;
+use medchain_sdk::request::Target;
 use medchain_sdk::state::HOSPITAL_COUNTER;
-use medchain_sdk::{HospitalId, PatientId, SigningKey};
+use medchain_sdk::{HospitalId, PatientId, Scope, SigningKey, time};
 
 use crate::commands::{escrow, pseudonym};
 use crate::session::Session;
@@ -43,7 +45,7 @@ pub struct Whose {
     pub patient: Option<String>,
     /// The records in a token that a patient shared with you
     #[arg(long, value_name = "FILE", conflicts_with = "patient")]
-    pub token: Option<PathBuf>,
+    pub token_file: Option<PathBuf>,
 }
 
 impl Record {
@@ -132,7 +134,7 @@ impl Session {
     }
 
     pub async fn records_with_retired(&self, whose: &Whose) -> Result<Vec<Record>> {
-        let records = match (&whose.patient, &whose.token, self.released) {
+        let records = match (&whose.patient, &whose.token_file, self.released) {
             (Some(patient), ..) => vec![self.record_of(self.patient(patient).await?).await?],
             (_, Some(token), _) => pseudonym::open_token(self, token).await?,
             (.., Some(request)) => escrow::released(self, request).await?,
@@ -156,6 +158,38 @@ impl Session {
             .list(QueryDocumentsByPatientRequest { patient: patient.to_string(), ..Default::default() })
             .await?;
         Ok(documents.into_iter().filter_map(|summary| Some(HospitalId(summary.document?.hospital_id))).collect())
+    }
+
+    /// The hospitals that have had anything to do with the patient.
+    pub async fn hospitals_of(&self, patient: PatientId) -> Result<BTreeSet<HospitalId>> {
+        let mut ids = self.holders(patient).await?;
+        for entry in self.prover()?.history(patient).await? {
+            ids.insert(if let Ok(Scope::Hospital(id)) = entry.detail.parse() {
+                id
+            } else {
+                HospitalId(entry.hospital_id)
+            });
+        }
+        ids.remove(&HospitalId(0));
+        Ok(ids)
+    }
+
+    /// Asks the chain, which logs nothing.
+    pub async fn would_allow(
+        &self,
+        key: &SigningKey,
+        hospital: HospitalId,
+        action: Action,
+        target: Target,
+    ) -> Result<bool> {
+        let (requester, hospital_id, action) = (key.address().to_string(), hospital.0, action.into());
+        let mut question =
+            QueryAuthorizeRequest { requester, hospital_id, action, clock: time::now(), ..Default::default() };
+        match target {
+            Target::Patient(id) => question.patient = id.to_string(),
+            Target::Document(id) => question.document_id = id.to_string(),
+        }
+        Ok(self.chain.query(question).await?.decision() == Decision::Allowed)
     }
 
     pub async fn hospital_for(&self, record: &Record, id: HospitalId) -> Result<Hospital> {

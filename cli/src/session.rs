@@ -70,7 +70,7 @@ pub struct Session {
     pub chain: Chain,
     pub released: Option<u64>,
     pub(crate) own_records: tokio::sync::OnceCell<Vec<Record>>,
-    sealed: bool,
+    pub sealed: bool,
     offline: Option<String>,
     consent: Option<String>,
     from: Option<String>,
@@ -152,8 +152,7 @@ impl Session {
 
     /// A key's name if the keyring has one for the address, and otherwise the address.
     pub fn name_of(&self, address: &str) -> String {
-        let known =
-            || self.keyring.list().unwrap_or_default().into_iter().map(|(name, entry)| (entry.address, name)).collect();
+        let known = || self.keyring.list().into_iter().map(|(name, entry)| (entry.address, name)).collect();
         self.names.get_or_init(known).get(address).map_or(address, String::as_str).to_owned()
     }
 
@@ -225,6 +224,7 @@ impl Session {
             medchain_sdk::client::http()
                 .build()?
                 .get(format!("{url}/v1/info"))
+                .timeout(std::time::Duration::from_secs(30))
                 .send()
                 .await?
                 .json::<serde_json::Value>()

@@ -2,6 +2,7 @@
 
 mod listener;
 pub mod settings;
+mod unsent;
 
 use std::sync::Arc;
 
@@ -41,8 +42,6 @@ pub fn metrics_route<S: Clone + Send + Sync + 'static>(registry: Arc<Registry>) 
 pub fn report(outcome: anyhow::Result<()>) -> std::process::ExitCode {
     match outcome {
         Ok(()) => std::process::ExitCode::SUCCESS,
-        // A reader such as `head` may have had enough.
-        Err(error) if error.to_string().starts_with("Broken pipe") => std::process::ExitCode::SUCCESS,
         Err(error) => {
             eprintln!("error: {error:#}");
             std::process::ExitCode::FAILURE

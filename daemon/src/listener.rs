@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use anyhow::{Context, Result};
 use axum::Router;
+use axum::response::Response;
 use hyper_util::rt::{TokioExecutor, TokioIo, TokioTimer};
 use hyper_util::server::conn::auto::Builder;
 use hyper_util::server::graceful::{GracefulShutdown, Watcher};
@@ -21,9 +22,12 @@ use tokio_rustls::TlsAcceptor;
 use tokio_util::sync::CancellationToken;
 use tower::ServiceExt;
 
+use crate::unsent::Unsent;
+
 const MAX_CONNECTIONS: usize = 4096;
 const MAX_HEADER_BYTES: usize = 64 * 1024;
 const HEADER_TIMEOUT: Duration = Duration::from_secs(10);
+const SEND_TIMEOUT: Duration = Duration::from_secs(120);
 const DRAIN_TIMEOUT: Duration = Duration::from_secs(10);
 
 /// The client's address, as an extension of every request.
@@ -59,6 +63,7 @@ impl Tls {
 pub struct Listener {
     socket: TcpListener,
     tls: Option<TlsAcceptor>,
+    send_timeout: Duration,
 }
 
 impl Listener {
@@ -67,7 +72,12 @@ impl Listener {
         let tls = tls.map(Tls::acceptor).transpose()?;
         let socket =
             TcpListener::bind(address).await.with_context(|| format!("{setting}: cannot listen on {address}"))?;
-        Ok(Self { socket, tls })
+        Ok(Self { socket, tls, send_timeout: SEND_TIMEOUT })
+    }
+
+    /// How long a client may take over one part of an answer before its connection is closed.
+    pub fn send_timeout(self, send_timeout: Duration) -> Self {
+        Self { send_timeout, ..self }
     }
 
     /// Serves until `shutdown`, then lets requests under way finish for a few seconds.
@@ -81,9 +91,11 @@ impl Listener {
                 tokio::time::sleep(Duration::from_millis(100)).await;
                 continue;
             };
-            let (tls, router, watcher) = (self.tls.clone(), router.clone(), connections.watcher());
+            let (router, watcher) = (router.clone(), connections.watcher());
+            let (tls, client) =
+                (self.tls.clone(), Client { router, peer: Peer(peer), watcher, send_timeout: self.send_timeout });
             tokio::spawn(async move {
-                connect(stream, tls, router, Peer(peer), watcher).await;
+                connect(stream, tls, client).await;
                 drop(slot);
             });
         }
@@ -92,24 +104,27 @@ impl Listener {
     }
 }
 
-async fn connect(stream: TcpStream, tls: Option<TlsAcceptor>, router: Router, peer: Peer, watcher: Watcher) {
+struct Client {
+    router: Router,
+    peer: Peer,
+    watcher: Watcher,
+    send_timeout: Duration,
+}
+
+async fn connect(stream: TcpStream, tls: Option<TlsAcceptor>, client: Client) {
     let _ = stream.set_nodelay(true);
     match tls {
-        None => converse(stream, router, peer, watcher).await,
+        None => converse(stream, client).await,
         Some(acceptor) => {
             if let Ok(Ok(stream)) = timeout(HEADER_TIMEOUT, acceptor.accept(stream)).await {
-                converse(stream, router, peer, watcher).await;
+                converse(stream, client).await;
             }
         }
     }
 }
 
-async fn converse(
-    stream: impl AsyncRead + AsyncWrite + Unpin + Send + 'static,
-    router: Router,
-    peer: Peer,
-    watcher: Watcher,
-) {
+async fn converse(stream: impl AsyncRead + AsyncWrite + Unpin + Send + 'static, client: Client) {
+    let Client { router, peer, watcher, send_timeout } = client;
     let mut builder = Builder::new(TokioExecutor::new());
     builder.http1().timer(TokioTimer::new()).header_read_timeout(HEADER_TIMEOUT).max_buf_size(4 * MAX_HEADER_BYTES);
     builder
@@ -127,6 +142,9 @@ async fn converse(
         request.extensions_mut().insert(peer);
         request
     });
+    let unsent = Unsent::default();
+    let watched = unsent.clone();
+    let router = router.map_response(move |response: Response| response.map(|body| watched.watch(body)));
     let silent = async {
         if timeout(HEADER_TIMEOUT, first_request.cancelled()).await.is_ok() {
             std::future::pending::<()>().await;
@@ -136,5 +154,6 @@ async fn converse(
     tokio::select! {
         _ = watcher.watch(connection) => {}
         () = silent => {}
+        () = unsent.stalled(send_timeout) => {}
     }
 }

@@ -24,7 +24,7 @@ CREATE TABLE daily_keys (
     hash text NOT NULL
 );
 
--- `generation` is how much of the record was erased when the key was made. An erasure destroys the older keys.
+-- `generation` is how many erasures there had been when the key was made. An erasure destroys the older keys.
 CREATE TABLE patient_keys (
     patient text NOT NULL,
     generation bigint NOT NULL,

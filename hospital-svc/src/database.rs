@@ -4,8 +4,9 @@ use std::borrow::Cow;
 use std::time::Duration;
 
 use anyhow::Context;
+use medchain_sdk::format;
 use medchain_sdk::problem::{Code, Problem};
-use sqlx::migrate::{Migration, MigrationType, Migrator};
+use sqlx::migrate::{MigrateError, Migration, MigrationType, Migrator};
 use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
 use sqlx::{ConnectOptions, PgPool, SqlSafeStr};
 
@@ -31,7 +32,11 @@ pub async fn connect(settings: &settings::Database) -> anyhow::Result<PgPool> {
     let migrations = (1..).zip(MIGRATIONS).map(|(version, (name, sql))| {
         Migration::new(version, Cow::Borrowed(name), MigrationType::Simple, sql.into_sql_str(), false)
     });
-    Migrator::with_migrations(migrations.collect()).run(&pool).await.context("cannot migrate the database")?;
+    let migrated = Migrator::with_migrations(migrations.collect()).run(&pool).await;
+    if let Err(MigrateError::VersionMissing(found)) = migrated {
+        format::require("the database", found.unsigned_abs(), MIGRATIONS.len() as u64)?;
+    }
+    migrated.context("cannot migrate the database")?;
     Ok(pool)
 }
 

@@ -56,7 +56,7 @@ impl Service {
                 Change::RecoveryProposed => admin_op::PROPOSE_RECOVERY,
                 Change::Recovered => admin_op::COMPLETE_RECOVERY,
                 Change::Erased if is_own => {
-                    self.apply_erasure(patient, self.instructions_of(patient).await?.erased_through).await?;
+                    self.apply_erasure(&self.instructions_of(patient).await?).await?;
                     continue;
                 }
                 Change::CustodyMoved if is_own => {
@@ -89,15 +89,8 @@ impl Service {
         let advance =
             sqlx::query("UPDATE follower SET changes_cursor = $2 WHERE changes_cursor = $1").bind(from).bind(to);
         if advance.execute(&mut *transaction).await.or_unavailable()?.rows_affected() == 1 {
-            let heads = self.log.writer.lock(&mut transaction, &drafts).await?;
-            notices.extend(
-                self.log
-                    .writer
-                    .append(&mut transaction, heads, drafts)
-                    .await?
-                    .iter()
-                    .map(|entry| Notice::of(entry, self.id.0)),
-            );
+            let entries = self.log.writer.lock_and_append(&mut transaction, drafts).await?;
+            notices.extend(entries.iter().map(|entry| Notice::of(entry, self.id.0)));
             for notice in notices {
                 notice.enqueue(&mut *transaction).await?;
             }

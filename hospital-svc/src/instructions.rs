@@ -1,18 +1,18 @@
-//! What only the patient's own key can change: their security preferences and their passphrase.
+//! What only the patient's own key can change: their security preferences, pinned on the chain.
 
 use std::sync::Arc;
 
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
 use bytes::Bytes;
-use medchain_proto::privacy::{Instructions, MsgRelayInstruction};
+use medchain_proto::privacy::{Instructions, MsgRelayInstruction, QueryInstructionsRequest};
 use medchain_proto::types::SignedRequest;
 use medchain_sdk::client::ChainError;
-use medchain_sdk::codes;
 use medchain_sdk::digest::{Hash, Salt};
-use medchain_sdk::preferences::{PassphraseKey, Preferences};
+use medchain_sdk::preferences::Preferences;
 use medchain_sdk::problem::Code;
-use medchain_sdk::request::Operation;
+use medchain_sdk::request::{Operation, Ordinal};
+use medchain_sdk::{PatientId, codes};
 use prost::Message;
 use serde_json::{Value, json};
 
@@ -43,14 +43,27 @@ pub struct InForce {
     pub key: PatientKey,
 }
 
-fn check_body(salt: Salt, body: &[u8], signed: Hash) -> Result<()> {
+pub fn check_body(salt: Salt, body: &[u8], signed: Hash) -> Result<()> {
     let matches = salt.hash(body) == signed;
     matches
         .then_some(())
         .ok_or_else(|| Code::HashMismatch.because("the body and the salt do not give the signed content_hash"))
 }
 
+impl Access {
+    pub fn require_next_instruction(&self, version: Ordinal) -> Result<()> {
+        let next = self.instructions().version + 1;
+        let stale = || Code::VersionConflict.because(format!("the next instruction has version {next}"));
+        (version.0 == next).then_some(()).ok_or_else(stale)
+    }
+}
+
 impl Service {
+    pub async fn instructions_of(&self, patient: PatientId) -> Result<Instructions> {
+        let request = QueryInstructionsRequest { hospital_id: self.id.0, patient: patient.to_string() };
+        Ok(self.nodes.query(request).await?.instructions.unwrap_or_default())
+    }
+
     /// Fails closed if the stored preferences are not those whose hash the chain holds.
     pub async fn preferences(&self, instructions: &Instructions) -> Result<Option<InForce>> {
         let Instructions { patient, preferences_hash: hash, .. } = instructions;
@@ -99,7 +112,7 @@ impl Service {
                 })
             });
             let preferences = in_force.map(|in_force| in_force.preferences).unwrap_or_default();
-            Ok(json!({"version": instructions.preferences_version, "preferences": preferences, "signed": signed}))
+            Ok(json!({"version": instructions.version, "preferences": preferences, "signed": signed}))
         })
         .await
     }
@@ -112,10 +125,8 @@ impl Service {
             check_body(salt, &body, content_hash)?;
             let preferences = Preferences::parse(&body)?;
             service.courier.check_contacts(&preferences).await?;
-            let next = access.instructions().preferences_version + 1;
-            if version.0 != next {
-                return Err(Code::VersionConflict.because(format!("the next version of the preferences is {next}")));
-            }
+            access.require_next_instruction(version)?;
+            let next = version.0;
             // The old contact hears of the change, in case the key was stolen. An outage must not lock the patient in.
             let _ = service.notify_now(&access).await;
             let key = service.vault.patient_key(access.patient, access.key_generation()).await?;
@@ -131,7 +142,7 @@ impl Service {
             .bind(next as i64)
             .bind(key.generation)
             .bind(key.seal_setting(SEALED_AS, &signed.encode_to_vec()))
-.bind(preferences.allow_offline)
+            .bind(preferences.allow_offline)
             .execute(&service.pool)
             .await
             .or_unavailable()?;
@@ -141,31 +152,6 @@ impl Service {
             outdated.execute(&service.pool).await.or_unavailable()?;
             service.log_allowed(&access).await?;
             Ok(json!({"version": next, "preferences": preferences}))
-        })
-        .await
-    }
-
-    pub async fn read_wrapped_key(self: &Arc<Self>, caller: Caller) -> Result<Value> {
-        self.serve(caller, async |service: Arc<Self>, access: Arc<Access>| {
-            let copy = service.vault.passphrase_copy(access.patient, access.key_generation()).await?;
-            service.log_allowed(&access).await?;
-            Ok(json!({"wrapped_key": copy.map(|copy| BASE64_STANDARD.encode(copy))}))
-        })
-        .await
-    }
-
-    pub async fn set_passphrase(self: &Arc<Self>, caller: Caller, salt: Salt, body: Bytes) -> Result<Value> {
-        self.serve(caller, async move |service: Arc<Self>, access: Arc<Access>| {
-            let Operation::SetPassphrase { content_hash, .. } = *access.operation() else {
-                return Err(Code::InvalidRequest.because("that sets no passphrase"));
-            };
-            check_body(salt, &body, content_hash)?;
-            let new: PassphraseKey = serde_json::from_slice(&body)
-                .map_err(|_| Code::InvalidRequest.because("the body has a salt, a key and perhaps a current_key"))?;
-            service.vault.check_passphrase(access.patient, access.key_generation(), new.current_key.as_deref()).await?;
-            service.vault.rewrap(access.patient, access.key_generation(), &new).await?;
-            service.log_allowed(&access).await?;
-            Ok(json!({"passphrase": "set"}))
         })
         .await
     }

@@ -10,11 +10,14 @@ mod follower;
 mod instructions;
 mod limits;
 mod log;
+mod memory;
 mod metrics;
 mod nodes;
 mod notices;
 mod offline;
+mod passphrase;
 mod records;
+mod rewrap;
 mod run;
 mod scrub;
 mod service;
@@ -24,12 +27,12 @@ mod vault;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use anyhow::{Context, ensure};
+use anyhow::ensure;
 use clap::{CommandFactory, Parser};
 use indicatif::{ProgressBar, ProgressStyle};
 use medchain_daemon::settings::Overrides;
-use medchain_sdk::files::read_secret;
-use medchain_sdk::{HospitalId, PatientId, preferences};
+use medchain_sdk::words::count;
+use medchain_sdk::{HospitalId, PatientId};
 
 use crate::service::Service;
 use crate::settings::Settings;
@@ -83,14 +86,7 @@ enum Command {
 #[derive(clap::Subcommand)]
 enum Admin {
     /// Replace a patient's lost passphrase. They type the new one themselves
-    Rewrap {
-        patient: PatientId,
-        #[arg(long, value_name = "FILE")]
-        passphrase_file: Option<PathBuf>,
-        /// The administration listener, if it is not at admin.listen
-        #[arg(long)]
-        url: Option<String>,
-    },
+    Rewrap(rewrap::Rewrap),
 }
 
 async fn verify(settings: Settings, patient: Option<PatientId>, json: bool) -> anyhow::Result<()> {
@@ -107,9 +103,9 @@ async fn verify(settings: Settings, patient: Option<PatientId>, json: bool) -> a
     } else {
         report.faults.iter().for_each(|found| println!("{}: {}", found.patient, found.fault));
         let scrub::Report { patients, versions, log_entries, awaiting_content, .. } = report;
-        println!(
-            "Checked {patients} patients, {versions} versions ({awaiting_content} not uploaded yet) and {log_entries} log entries."
-        );
+        let (patients, versions, entries) =
+            (count(patients, "patient"), count(versions, "version"), count(log_entries, "log entry"));
+        println!("Checked {patients}, {versions} ({awaiting_content} not uploaded yet) and {entries}.");
     }
     ensure!(report.faults.is_empty(), "faults found: {}", report.faults.len());
     Ok(())
@@ -143,21 +139,7 @@ async fn run(arguments: Arguments) -> anyhow::Result<()> {
             let out = std::io::BufWriter::new(std::io::stdout());
             export.run(&database::connect(&settings.database).await?, HospitalId(settings.hospital_id), out).await?;
         }
-        Command::Admin(Admin::Rewrap { patient, passphrase_file, url }) => {
-            let passphrase = match passphrase_file {
-                Some(path) => read_secret(&path)?,
-                None => {
-                    let ask = |prompt| {
-                        rpassword::prompt_password(prompt).context("there is no terminal; pass --passphrase-file")
-                    };
-                    let typed = zeroize::Zeroizing::new(ask("New passphrase: ")?);
-                    ensure!(*typed == ask("Again: ")?, "the two passphrases differ");
-                    typed
-                }
-            };
-            preferences::check_passphrase(&passphrase)?;
-            println!("{}", api::admin::request_rewrap(&settings, url, patient, &passphrase).await?);
-        }
+        Command::Admin(Admin::Rewrap(rewrap)) => println!("{}", rewrap.run(&settings).await?),
     }
     Ok(())
 }

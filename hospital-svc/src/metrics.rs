@@ -29,22 +29,22 @@ impl Metrics {
             registry.register(name, help, metric.clone());
             metric
         }
-        let mut registry = Registry::with_prefix("hospital");
+        let mut registry = Registry::with_prefix("medchain_hospital");
         let all = &mut registry;
         Self {
             requests: add(all, "requests", "Signed requests, by operation and outcome"),
             integrity_violations: add(all, "integrity_violations", "Times that stored data differed from the chain"),
             notice_failures: add(all, "notice_failures", "Notices that were not accepted for delivery"),
-            chain_height: add(all, "chain_height", "The height that the follower has reached"),
-            block_time: add(all, "block_time_seconds", "The time in the newest block that the follower has seen"),
+            chain_height: add(all, "block_height", "The height that the follower has reached"),
+            block_time: add(all, "block_timestamp_seconds", "The time in the newest block that the follower has seen"),
             unanchored_logs: add(all, "unanchored_logs", "Access logs with entries that await their anchor"),
             logs_anchored: add(
                 all,
-                "logs_anchored_seconds",
+                "logs_anchored_timestamp_seconds",
                 "When the access logs were last anchored, or found to need none",
             ),
             scrub_faults: add(all, "scrub_faults", "Faults that the last scheduled scrub found"),
-            scrub_finished: add(all, "scrub_finished_seconds", "When the last scheduled scrub finished"),
+            scrub_finished: add(all, "scrub_finished_timestamp_seconds", "When the last scheduled scrub finished"),
             registry: Arc::new(registry),
         }
     }

@@ -1,9 +1,10 @@
 //! The hospital's way to the chain: the first configured node that is current, never one behind a height already seen.
 
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use medchain_proto::authorize::{QueryAuthorizeRequest, QueryAuthorizeResponse};
+use medchain_proto::authorize::{QueryAuthorizeBatchRequest, QueryAuthorizeRequest, QueryAuthorizeResponse};
 use medchain_proto::node::{QueryStatusRequest, QueryStatusResponse};
 use medchain_proto::{Call, pack};
 use medchain_sdk::client::{Chain, ChainError, Committed};
@@ -14,12 +15,15 @@ use medchain_sdk::{Address, SigningKey, time};
 use crate::{Result, settings};
 
 const QUERY_TIMEOUT: Duration = Duration::from_secs(5);
+/// After nodes have hung, the questions that queued up meanwhile fail at once, and do not each wait as long again.
+const REST_AFTER_HANG: Duration = Duration::from_millis(500);
 
 pub struct Nodes {
     nodes: Vec<Chain>,
     current: AtomicUsize,
     highest: AtomicU64,
     block_time: AtomicU64,
+    hung_at: Mutex<Option<Instant>>,
     max_block_age: u64,
     anchor_timeout: u64,
     pub chain_id: String,
@@ -38,6 +42,7 @@ impl Nodes {
             current: AtomicUsize::new(0),
             highest: AtomicU64::new(0),
             block_time: AtomicU64::new(0),
+            hung_at: Mutex::default(),
             max_block_age: settings.max_block_age_seconds,
             anchor_timeout: settings.anchor_timeout_seconds,
             chain_id: settings.id.clone(),
@@ -100,8 +105,20 @@ impl Nodes {
         self.current(QueryStatusRequest {}, |status| (&status.chain_id, status.height, status.block_time)).await
     }
 
-    pub async fn authorize(&self, request: QueryAuthorizeRequest) -> Result<QueryAuthorizeResponse> {
-        self.current(request, |answer| (&answer.chain_id, answer.height, answer.block_time)).await
+    /// One answer for each question, in order.
+    pub async fn authorize(&self, questions: Vec<QueryAuthorizeRequest>) -> Result<Vec<QueryAuthorizeResponse>> {
+        if self.hung_at.lock().is_ok_and(|at| at.is_some_and(|at| at.elapsed() < REST_AFTER_HANG)) {
+            return Err(unavailable("the node does not answer"));
+        }
+        let asked = Instant::now();
+        let batch = self.current(QueryAuthorizeBatchRequest { questions }, |batch| {
+            batch.answers.first().map_or(("", 0, 0), |answer| (&answer.chain_id, answer.height, answer.block_time))
+        });
+        let batch = batch.await;
+        if let (Err(_), true, Ok(mut hung_at)) = (&batch, asked.elapsed() >= QUERY_TIMEOUT, self.hung_at.lock()) {
+            *hung_at = Some(Instant::now());
+        }
+        Ok(batch?.answers)
     }
 
     /// A block time by which a transaction sent now has landed, or never will.

@@ -43,7 +43,9 @@ where
 
 pub async fn run(service: Arc<Service>) -> anyhow::Result<()> {
     let (settings, shutdown) = (&service.settings, medchain_daemon::shutdown_on_signal()?);
-    let public = Listener::bind("listen", settings.listen, settings.tls.as_ref()).await?;
+    let public = Listener::bind("listen", settings.listen, settings.tls.as_ref())
+        .await?
+        .send_timeout(settings.limits.chunk_timeout());
     let admin = Listener::bind("admin.listen", settings.admin.listen, settings.tls.as_ref()).await?;
     let admin_routes = api::admin::router(service.clone())?;
 
@@ -89,6 +91,7 @@ pub async fn run(service: Arc<Service>) -> anyhow::Result<()> {
     repeat(&service, "forgetting strangers", async |service| {
         sleep(60 * SECOND).await;
         service.limiter.forget_idle();
+        service.memory.forget_idle();
         let forget = sqlx::query(
             "WITH old AS (DELETE FROM stranger_log WHERE time < $1 - $2) DELETE FROM used_sequences WHERE forget_at < $1",
         );

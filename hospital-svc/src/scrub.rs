@@ -96,8 +96,8 @@ impl Service {
             report.add(patient, broken);
         }
         let (kept, instructions) = (self.documents_kept(patient).await?, self.instructions_of(patient).await?);
-        if instructions.erased_through > 0 {
-            self.apply_erasure(patient, instructions.erased_through).await?;
+        if instructions.erasures > 0 {
+            self.apply_erasure(&instructions).await?;
         }
         for anchor in &record {
             unexplained.remove(&(anchor.document_id.clone(), anchor.version));

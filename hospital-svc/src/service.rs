@@ -9,6 +9,7 @@ use sqlx::PgPool;
 use crate::blobs::Blobs;
 use crate::limits::Limiter;
 use crate::log::Log;
+use crate::memory::Memory;
 use crate::metrics::Metrics;
 use crate::nodes::Nodes;
 use crate::notices::Courier;
@@ -25,12 +26,14 @@ pub struct Service {
     pub blobs: Arc<dyn Blobs>,
     pub vault: Vault,
     pub log: Log,
+    pub authorizer: access::Authorizer,
     pub sequences: access::Sequences,
     pub stager: Stager,
     pub relay: Relay,
     pub publisher: Publisher,
     pub courier: Courier,
     pub limiter: Limiter,
+    pub memory: Memory,
     pub metrics: Metrics,
 }
 
@@ -48,12 +51,14 @@ impl Service {
             id,
             blobs: blobs::open(&settings.blobs)?,
             vault: Vault::open(pool.clone(), &settings.vault).await?,
+            authorizer: access::authorizer(nodes.clone()),
             sequences: access::sequences(pool.clone()),
             stager: Stager::new(pool.clone()),
             relay: Relay::new(nodes.clone(), id),
             publisher: Publisher::new(pool.clone(), log.writer.clone()),
             courier: Courier::new(&settings.notices).context("notices")?,
             limiter: Limiter::new(&settings.limits),
+            memory: Memory::new(settings.limits.buffered_bytes),
             log,
             metrics,
             nodes,

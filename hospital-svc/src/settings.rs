@@ -4,12 +4,13 @@ use std::collections::BTreeMap;
 use std::net::SocketAddr;
 use std::num::NonZeroU32;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use anyhow::{Result, ensure};
 use ipnet::IpNet;
 use medchain_daemon::Tls;
 use medchain_daemon::settings::Overrides;
-use medchain_sdk::canonical::{DEFAULT_MAX_DEPTH, DEPTH_CEILING};
+use medchain_sdk::canonical::{DEFAULT_MAX_DEPTH, DEPTH_CEILING, MAX_JSON_BYTES};
 use serde::Deserialize;
 
 #[derive(Deserialize)]
@@ -93,7 +94,7 @@ pub struct S3 {
 
 section!(Vault {
     master_key_file: Option<PathBuf> = None,
-    passphrase_file: Option<PathBuf> = None,
+    master_passphrase_file: Option<PathBuf> = None,
     rotation_hour_utc: u64 = 0,
 });
 
@@ -107,6 +108,17 @@ section!(Limits {
     address_requests_per_second: NonZeroU32 = rate(2000),
     stranger_requests_per_minute: NonZeroU32 = rate(60),
 });
+
+impl Limits {
+    pub fn idle(&self) -> Duration {
+        Duration::from_secs(self.idle_seconds)
+    }
+
+    /// For 2 MiB of an upload or one piece of an answer, which stops a client that trickles.
+    pub fn chunk_timeout(&self) -> Duration {
+        4 * self.idle()
+    }
+}
 
 section!(Notices {
     smtp: Option<Smtp> = None,
@@ -153,12 +165,12 @@ impl Settings {
         ensure!((15..=500).contains(&chain.anchor_timeout_seconds), "chain.anchor_timeout_seconds is from 15 to 500");
         ensure!(blobs.folder.is_some() != blobs.s3.is_some(), "set one of blobs.folder and blobs.s3");
         ensure!(
-            vault.master_key_file.is_some() != vault.passphrase_file.is_some(),
-            "set one of vault.master_key_file and vault.passphrase_file"
+            vault.master_key_file.is_some() != vault.master_passphrase_file.is_some(),
+            "set one of vault.master_key_file and vault.master_passphrase_file"
         );
         ensure!(vault.rotation_hour_utc < 24, "vault.rotation_hour_utc is from 0 to 23");
         ensure!((1..=DEPTH_CEILING).contains(&limits.json_depth), "limits.json_depth is from 1 to {DEPTH_CEILING}");
-        ensure!(limits.json_bytes <= 256 << 20, "limits.json_bytes is 268435456 at most");
+        ensure!(limits.json_bytes <= MAX_JSON_BYTES as u64, "limits.json_bytes is {MAX_JSON_BYTES} at most");
         ensure!(limits.buffered_bytes >= 16 << 20, "limits.buffered_bytes is at least 16777216");
         ensure!((1..=3600).contains(&limits.idle_seconds), "limits.idle_seconds is from 1 to 3600");
         ensure!(

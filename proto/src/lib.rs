@@ -1,9 +1,12 @@
 //! MedChain's protobuf messages, and the few Cosmos ones that it serves.
 
+mod json;
+
 use std::sync::LazyLock;
 
+pub use json::{dynamic_json, from_json, to_json, to_plain_json, with_field};
 use prost::{Message, Name};
-use prost_reflect::{DescriptorPool, DynamicMessage, MessageDescriptor, SerializeOptions};
+use prost_reflect::{DescriptorPool, DynamicMessage, MessageDescriptor};
 pub use prost_types::Any;
 
 #[allow(clippy::all, dead_code, reason = "generated code")]
@@ -48,35 +51,4 @@ pub fn descriptor_for(type_url: &str) -> Option<MessageDescriptor> {
 /// `None` if the type is unknown, or the value malformed.
 pub fn reflect(any: &Any) -> Option<DynamicMessage> {
     DynamicMessage::decode(descriptor_for(&any.type_url)?, any.value.as_slice()).ok()
-}
-
-/// JSON as Cosmos REST servers write it: the `.proto` field names, with defaults spelled out.
-pub fn dynamic_json(message: &DynamicMessage) -> Result<serde_json::Value, serde_json::Error> {
-    let options = SerializeOptions::new().use_proto_field_name(true).skip_default_fields(false);
-    message.serialize_with_options(serde_json::value::Serializer, &options)
-}
-
-/// Fails only if the message holds an `Any` of an unknown type.
-pub fn to_json<M: Name>(message: &M) -> Result<serde_json::Value, serde_json::Error> {
-    let dynamic = reflect(&pack(message)).ok_or_else(|| serde::ser::Error::custom("unknown message type"))?;
-    dynamic_json(&dynamic)
-}
-
-pub fn from_json<M: Name + Default>(json: serde_json::Value) -> Result<M, serde_json::Error> {
-    use serde::de::Error;
-    let descriptor = descriptor_for(&M::type_url()).ok_or_else(|| Error::custom("unknown message type"))?;
-    DynamicMessage::deserialize(descriptor, json)?.transcode_to().map_err(Error::custom)
-}
-
-/// A copy of the message with one number, flag or list set from text, as a command line gives it.
-pub fn with_field<M: Name + Default>(message: &M, name: &str, value: &str) -> Result<M, serde_json::Error> {
-    use serde::de::Error;
-    let mut json = to_json(message)?;
-    if json.get(name).is_none() {
-        let names: Vec<_> = json.as_object().into_iter().flat_map(|fields| fields.keys().cloned()).collect();
-        return Err(Error::custom(format!("there is no `{name}`; there are {}", names.join(", "))));
-    }
-    json[name] =
-        if json[name].is_array() { value.split(',').collect() } else { value.parse().unwrap_or_else(|_| value.into()) };
-    from_json(json).map_err(|error| Error::custom(format!("{name}: {error}")))
 }

@@ -8,6 +8,8 @@ use std::ops::Range;
 use crate::Invalid;
 use crate::files::{decode_text, position};
 
+/// The most JSON that any program holds at once, whatever its settings.
+pub const MAX_JSON_BYTES: usize = 256 << 20;
 pub const DEFAULT_MAX_DEPTH: usize = 256;
 /// The deepest nesting that any setting can allow: the walk is recursive.
 pub const DEPTH_CEILING: usize = 1024;

@@ -23,6 +23,7 @@ impl Code {
 
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[error("{reason}")]
+#[non_exhaustive]
 pub struct Rejection {
     pub code: Code,
     pub reason: String,
@@ -34,9 +35,13 @@ impl From<crate::Invalid> for Rejection {
     }
 }
 
+/// Stands for a code of a newer chain. No node gives it.
+pub const UNKNOWN: Code = Code { space: "", number: u32::MAX };
+
 macro_rules! codes {
     ($($space:literal { $($name:ident = $number:literal),* $(,)? })*) => {
         $($(pub const $name: Code = Code { space: $space, number: $number };)*)*
+        #[doc(hidden)]
         pub const ALL: &[(&str, Code)] = &[$($((stringify!($name), $name),)*)*];
     };
 }

@@ -2,6 +2,7 @@
 
 use medchain_proto::access::Grant;
 use medchain_proto::document::Document;
+use medchain_proto::emergency::{Emergency, Ruling};
 use medchain_proto::licence::Licence;
 
 use crate::{DoctorId, HospitalId, PatientId, Rights, Scope};
@@ -25,16 +26,14 @@ pub fn reaches(grant: &Grant, document: &Document, right: Rights) -> bool {
     }
 }
 
-/// Stands in for an emergency or a consent, which is no grant on the chain.
-pub fn whole_card(
-    patient: PatientId,
-    doctor: DoctorId,
-    hospital: HospitalId,
-    rights: Rights,
-    expires_at: u64,
-) -> Grant {
+/// A grant for the whole hospital that stands in for an emergency or a consent. It is not on the chain.
+pub fn stand_in(patient: PatientId, doctor: DoctorId, hospital: HospitalId, rights: Rights, expires_at: u64) -> Grant {
     let (patient, doctor, scope) = (patient.to_string(), doctor.to_string(), Scope::Hospital(hospital).to_string());
     Grant { patient, doctor, scope, rights: rights.bits(), expires_at, categories: Vec::new(), height: u64::MAX }
+}
+
+pub fn is_stand_in(grant: &Grant) -> bool {
+    grant.height == u64::MAX
 }
 
 pub fn no_grant(patient: PatientId, right: Rights) -> String {
@@ -60,4 +59,15 @@ pub fn permits<'a>(grants: impl IntoIterator<Item = &'a Grant>, licensed: &[Stri
     let has = |names: &[String]| names.iter().any(|name| name == category);
     (has(licensed) || licensed.iter().any(|name| name == EVERY_CATEGORY))
         && grants.into_iter().any(|grant| grant.categories.is_empty() || has(&grant.categories))
+}
+
+/// After this long an emergency is over, and an approval opens nothing.
+pub const RULING_SECONDS: u64 = 7 * 86_400;
+
+/// Whether the request has opened nothing yet, and an arbiter's approval still would.
+pub fn awaits_ruling(emergency: &Emergency, now: u64) -> bool {
+    emergency.ruling() == Ruling::Pending
+        && emergency.expires_at == 0
+        && !emergency.ended
+        && now < emergency.filed_at + RULING_SECONDS
 }

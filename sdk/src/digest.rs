@@ -95,6 +95,11 @@ impl Hasher {
         self.0.update(bytes);
     }
 
+    pub fn followed_by(mut self, bytes: &[u8]) -> Self {
+        self.update(bytes);
+        self
+    }
+
     pub fn finish(self) -> Hash {
         Hash(self.0.finalize().into())
     }
@@ -185,5 +190,16 @@ impl Digests {
 
     pub fn of(anchor: &wire::Version) -> Result<Self, Invalid> {
         Self::from_wire(&anchor.content_hash, anchor.hash_mode, &anchor.metadata_hash)
+    }
+}
+
+impl std::io::Write for ContentHasher {
+    fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
+        self.update(bytes);
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> std::io::Result<()> {
+        Ok(())
     }
 }

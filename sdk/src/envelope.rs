@@ -11,7 +11,7 @@ use zeroize::Zeroizing;
 use crate::sealed::Unreadable;
 use crate::{Invalid, SigningKey};
 
-pub const ENCAPSULATED_BYTES: usize = 32;
+pub(crate) const ENCAPSULATED_BYTES: usize = 32;
 /// The media type of a sealed answer, which is also its HPKE `info`.
 pub const SEALED_ANSWER: &str = "application/vnd.medchain.sealed";
 
@@ -19,7 +19,7 @@ pub const SEALED_ANSWER: &str = "application/vnd.medchain.sealed";
 pub struct Recipient(<X25519 as Kem>::PrivateKey);
 
 pub struct Sender(AeadCtxS<ChaCha20Poly1305, HkdfSha256, X25519>);
-pub struct Receiver(AeadCtxR<ChaCha20Poly1305, HkdfSha256, X25519>);
+pub(crate) struct Receiver(AeadCtxR<ChaCha20Poly1305, HkdfSha256, X25519>);
 
 impl Sender {
     /// The receiver needs the encapsulated key first.
@@ -67,7 +67,7 @@ impl Recipient {
         X25519::sk_to_pk(&self.0).to_bytes().into()
     }
 
-    pub fn receiver(&self, encapsulated: &[u8], info: &str) -> Result<Receiver, Unreadable> {
+    pub(crate) fn receiver(&self, encapsulated: &[u8], info: &str) -> Result<Receiver, Unreadable> {
         let context = Deserializable::from_bytes(encapsulated)
             .and_then(|key| hpke::setup_receiver(&OpModeR::Base, &self.0, &key, info.as_bytes()));
         context.map(Receiver).map_err(|_| Unreadable)

@@ -23,7 +23,7 @@ impl Invalid {
 pub struct Address([u8; 20]);
 
 impl Address {
-    pub fn from_bytes(bytes: [u8; 20]) -> Self {
+    pub(crate) fn from_bytes(bytes: [u8; 20]) -> Self {
         Self(bytes)
     }
 
@@ -134,7 +134,7 @@ impl fmt::Display for DocumentId {
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Scope {
-    /// The patient's whole card at one hospital.
+    /// The patient's documents at one hospital, all of them.
     Hospital(HospitalId),
     Document(DocumentId),
 }

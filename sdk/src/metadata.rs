@@ -6,7 +6,7 @@ use crate::Invalid;
 use crate::canonical::canonicalize;
 
 /// What an author may write.
-pub const MAX_BYTES: usize = 4096;
+const MAX_BYTES: usize = 4096;
 /// With the provenance that a refiling adds.
 const MAX_REFILED_BYTES: usize = 8192;
 

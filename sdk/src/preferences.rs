@@ -10,6 +10,7 @@ pub const MAX_BYTES: usize = 4096;
 
 #[derive(Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
 pub struct Preferences {
     /// Nothing is decrypted until a notice was accepted for delivery.
     pub notify_on_access: bool,
@@ -41,6 +42,7 @@ impl Preferences {
 /// The body of `SET_PASSPHRASE`, in hex. The passphrase itself stays with the patient.
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
+#[non_exhaustive]
 pub struct PassphraseKey {
     pub salt: String,
     pub key: String,

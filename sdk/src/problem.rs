@@ -8,17 +8,20 @@ macro_rules! codes {
         #[non_exhaustive]
         pub enum Code {
             $(#[serde(rename = $name)] $variant,)*
+            /// From a newer hospital.
+            #[serde(other)]
+            Unknown,
         }
 
         impl Code {
             pub const ALL: &[Self] = &[$(Self::$variant),*];
 
             pub fn status(self) -> u16 {
-                match self { $(Self::$variant => $status,)* }
+                match self { $(Self::$variant => $status,)* Self::Unknown => 500 }
             }
 
             pub fn name(self) -> &'static str {
-                match self { $(Self::$variant => $name,)* }
+                match self { $(Self::$variant => $name,)* Self::Unknown => "unknown" }
             }
         }
     };
@@ -49,6 +52,7 @@ impl Code {
 
 #[derive(Debug, Clone, PartialEq, Eq, Deserialize, thiserror::Error)]
 #[error("{detail} ({} {})", code.status(), code.name())]
+#[non_exhaustive]
 pub struct Problem {
     pub code: Code,
     pub detail: String,

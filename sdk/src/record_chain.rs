@@ -25,6 +25,7 @@ pub fn link_hash(previous: &str, version: &Version) -> String {
 
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
 #[error("link {link} of the record chain {cause}")]
+#[non_exhaustive]
 pub struct BrokenLink {
     pub link: u64,
     pub cause: String,

@@ -110,6 +110,7 @@ records! {
     0x02 "accounts" auth::Account { address: Address }
     0x03 "unordered_nonces" auth::UnorderedNonce { timeout_nanos: u64, address: Address }
     0x04 "encryption_keys" auth::EncryptionKeys { address: Address }
+    0x05 "patient_quotas" auth::PatientQuota { patient: PatientId }
     0x08 "protocol" gov::Protocol {}
     0x09 "params" gov::Params {}
     0x0a "validators" gov::Validator { operator: Address }

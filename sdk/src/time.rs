@@ -16,7 +16,7 @@ pub fn now() -> u64 {
 }
 
 /// Microseconds of the clock, never the same twice in one process.
-pub fn next_sequence() -> u64 {
+pub(crate) fn next_sequence() -> u64 {
     static LAST: AtomicU64 = AtomicU64::new(0);
     let clock = since_epoch().as_micros() as u64;
     LAST.fetch_max(clock, Ordering::Relaxed);

@@ -46,6 +46,7 @@ pub fn sign(key: &SigningKey, chain_id: &str, nonce: Nonce, messages: Vec<Any>) 
 }
 
 /// Signs a body and an `AuthInfo` that are already encoded.
+#[doc(hidden)]
 pub fn sign_parts(key: &SigningKey, chain_id: &str, body_bytes: Vec<u8>, auth_info_bytes: Vec<u8>) -> Vec<u8> {
     let document = SignDoc { body_bytes, auth_info_bytes, chain_id: chain_id.to_owned(), account_number: 0 };
     let signatures = vec![key.sign(&document.encode_to_vec()).to_vec()];

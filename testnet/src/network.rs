@@ -38,7 +38,8 @@ impl Network {
 
     /// Opens the network in `dir`, or makes the one that `plan` gives, and writes what configuration it lacks.
     pub fn prepare(dir: &Path, plan: impl FnOnce() -> Result<Plan>) -> Result<Self> {
-        if !dir.join(PLAN_FILE).exists() {
+        let is_new = !dir.join(PLAN_FILE).exists();
+        if is_new {
             let taken = ["node1", "hospital1", postgres::NAME, "genesis.json", "env"]
                 .into_iter()
                 .find(|name| dir.join(name).exists());
@@ -52,10 +53,23 @@ impl Network {
         }
         let network = Self::open(dir)?;
         if !network.genesis().exists() {
-            network.plan.hospitals.iter().try_for_each(|hospital| network.configure_hospital(hospital))?;
-            network.configure_nodes()?;
+            let hospitals = network.plan.hospitals.iter().try_for_each(|hospital| network.configure_hospital(hospital));
+            let configured = hospitals.and_then(|()| network.configure_nodes());
+            if configured.is_err() && is_new {
+                network.unplan();
+            }
+            configured?;
         }
         network.configure_wallet().map(|()| network)
+    }
+
+    /// Removes what a failed first configuration wrote, so that a corrected command finds the folder free.
+    fn unplan(&self) {
+        let nodes = self.plan.nodes.iter().map(|node| node.name.clone());
+        for name in nodes.chain(self.plan.hospitals.iter().map(HospitalPlan::name)) {
+            let _ = fs::remove_dir_all(self.dir.join(name));
+        }
+        let _ = fs::remove_file(self.dir.join(PLAN_FILE));
     }
 
     /// Starts what is not running, and returns when all is ready. If it fails, it leaves nothing running.
@@ -66,6 +80,11 @@ impl Network {
             options.validators.is_none_or(|count| usize::from(count) == validators)
                 && options.hospitals.is_none_or(|count| usize::from(count) == hospitals),
             "{} holds a network of {validators} validators and {hospitals} hospitals; use another --dir for another size",
+            dir.display()
+        );
+        ensure!(
+            options.params.is_empty() || options.params == network.plan.params,
+            "the network in {} has its parameters; change them with: medchain gov propose params",
             dir.display()
         );
         network.start_all().await.inspect_err(|_| network.down()).map(|()| network)
@@ -91,7 +110,7 @@ impl Network {
         Ok(())
     }
 
-    /// The hospitals first, and Postgres last.
+    /// The hospitals first, since they need all the rest.
     pub fn down(&self) {
         let (hospitals, others): (Vec<_>, Vec<_>) =
             Process::names(&self.dir).into_iter().partition(|name| name.starts_with("hospital"));

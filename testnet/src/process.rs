@@ -51,7 +51,7 @@ impl Process {
         files.filter_map(|file| Some(file.file_name().to_str()?.strip_suffix(".pid")?.to_owned())).collect()
     }
 
-    pub fn log_path(&self) -> PathBuf {
+    fn log_path(&self) -> PathBuf {
         self.folder.join(format!("{}.log", self.name))
     }
 

@@ -119,16 +119,9 @@ pub fn update(doctor: &str, document_id: &str, version: u64, content: &str) -> d
 
 pub fn signed(signer: &str, hospital: u64, operation: Operation) -> SignedRequest {
     let (key, hospital_id) = (key(signer), HospitalId(hospital));
-    Payload {
-        chain_id: CHAIN_ID.into(),
-        hospital_id,
-        signer: key.address(),
-        sequence: 1,
-        issued_at: GENESIS_TIME,
-        operation,
-        seal_to: None,
-    }
-    .sign(&key)
+    let mut payload = Payload::new(CHAIN_ID, hospital_id, key.address(), operation);
+    (payload.sequence, payload.issued_at) = (1, GENESIS_TIME);
+    payload.sign(&key)
 }
 
 pub struct TestChain {
@@ -316,6 +309,6 @@ impl TestChain {
 
     #[track_caller]
     pub fn check_invariants(&self) {
-        medchain_chain::genesis::check(&self.app.latest().unwrap()).unwrap();
+        medchain_chain::invariants::check(&self.app.latest().unwrap()).unwrap();
     }
 }

@@ -1,10 +1,11 @@
 //! A running network, and the people who use it.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::{Child, Output, Stdio};
 use std::sync::OnceLock;
 use std::time::Duration;
 
+use futures::{StreamExt, stream};
 use medchain_proto::access::MsgGrantAccess;
 use medchain_proto::document::{QueryDocumentRequest, QueryVersionRequest, Version};
 use medchain_sdk::client::{Chain, Hospital, HospitalError, Prover, TrustRoot, Upload, WriteAnswer};
@@ -190,7 +191,14 @@ impl World {
             (metadata.to_string().into_bytes(), if is_json { HashMode::Json } else { HashMode::Bytes });
         let hash = salt.content_hash(mode, content, 1024).unwrap_or(salt.hash(content));
         let digests = Digests { content: hash, mode, metadata: salt.hash(&metadata) };
-        (digests, Upload { salt, metadata, size: content.len() as u64, content: content.to_vec().into() })
+        (digests, Upload::new(salt, metadata, content.len() as u64, content.to_vec()))
+    }
+
+    /// An upload that announces `size` bytes, sends `start`, and then nothing more.
+    pub fn stalling(mut upload: Upload, size: u64, start: &[u8]) -> Upload {
+        let parts = stream::iter([std::io::Result::Ok(start.to_vec())]).chain(stream::pending());
+        (upload.size, upload.content) = (size, reqwest::Body::wrap_stream(parts));
+        upload
     }
 
     pub async fn try_put(
@@ -292,6 +300,12 @@ impl World {
         let output =
             self.hospital_svc(self.plan_of(hospital)).unwrap().args(arguments.split_whitespace()).output().unwrap();
         (output.status.success(), String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned())
+    }
+
+    /// Runs a line of bash, and gives what it printed.
+    #[track_caller]
+    pub fn shell(folder: &Path, line: &str) -> String {
+        tools::run(tools::command("bash").unwrap().args(["-ec", line]).current_dir(folder), "").unwrap()
     }
 
     pub async fn database(&self, hospital: u64) -> PgConnection {

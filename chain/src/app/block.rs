@@ -8,6 +8,7 @@ use medchain_proto::Any;
 use medchain_proto::cosmos::base::abci::v1beta1::TxMsgData;
 use medchain_proto::gov::Validator;
 use medchain_sdk::codes::{INVARIANT_BROKEN, Rejection};
+use medchain_sdk::digest::Hash;
 use medchain_sdk::{AUTHORITY, Address};
 use prost::Message;
 use tendermint_proto::v0_38::abci::*;
@@ -17,7 +18,7 @@ use tendermint_proto::v0_38::types::{BlockIdFlag, ConsensusParams, VersionParams
 use super::{App, Committed, events, lock, unwinding};
 use crate::genesis;
 use crate::modules::auth::{self, Budget};
-use crate::modules::{Block, Context, gov, registry};
+use crate::modules::{Block, Context, gov, registry, router};
 use crate::store::{Changes, State};
 use crate::tx::Tx;
 
@@ -26,7 +27,7 @@ pub(super) struct Finalized {
     changes: Changes,
     height: u64,
     time: u64,
-    outcomes: BTreeMap<String, ExecTxResult>,
+    outcomes: BTreeMap<Hash, ExecTxResult>,
 }
 
 /// The net change from one set to the other. CometBFT halts on a key that comes twice or that it does not know.
@@ -53,37 +54,22 @@ pub(super) fn run_messages(
     state: &mut State,
     block: &Block,
     tx: &Tx,
-    hash: String,
+    hash: Hash,
 ) -> crate::Result<(Vec<Any>, Vec<Event>)> {
-    let mut context = Context::new(state, block, tx.sender(), hash);
+    let mut context = Context::new(state, block, tx.sender(), hex::encode_upper(hash.0));
     let responses = context
-        .guarded(|context| unwinding(|| tx.actions.iter().map(|action| registry::run(context, &**action)).collect()))?;
+        .guarded(|context| unwinding(|| tx.actions.iter().map(|action| router::run(context, &**action)).collect()))?;
     Ok((responses, events::to_abci(&context.events)))
 }
 
-fn deliver(
-    state: &mut State,
-    block: &Block,
-    budget: &mut Budget,
-    bytes: &[u8],
-    hash: String,
-    verified: bool,
-) -> ExecTxResult {
-    let outcome = unwinding(|| {
-        let tx = Tx::decode(bytes)?;
-        if !verified {
-            tx.verify(&block.chain_id)?;
-        }
-        auth::admit(state, block, budget, &tx)?;
-        run_messages(state, block, &tx, hash)
-    });
+fn result_of(outcome: crate::Result<(Vec<Any>, Vec<Event>)>) -> ExecTxResult {
     match outcome {
         Ok((msg_responses, events)) => {
             ExecTxResult { data: TxMsgData { msg_responses }.encode_to_vec().into(), events, ..ExecTxResult::default() }
         }
         Err(rejection) => {
             report(&rejection);
-            let Rejection { code, reason } = rejection;
+            let Rejection { code, reason, .. } = rejection;
             ExecTxResult { code: code.number, codespace: code.space.into(), log: reason, ..ExecTxResult::default() }
         }
     }
@@ -99,10 +85,10 @@ impl App {
     pub fn init_chain(&self, request: RequestInitChain) -> Result<ResponseInitChain> {
         lock(&self.recent).clear();
         let mut state = State::new(self.store.discard_uncommitted()?);
-        genesis::import(&mut state, &request.app_state_bytes).context("the genesis file is wrong")?;
+        genesis::import(&mut state, &request.app_state_bytes, self.supported_version())
+            .context("the genesis file is wrong")?;
         let protocol = gov::protocol(&state);
         ensure!(protocol.chain_id == request.chain_id, "the genesis file's chain_id differs from app_state.protocol's");
-        self.require_version(protocol.version, request.initial_height.unsigned_abs())?;
         let validators = validator_updates(Vec::new(), gov::validators(&state));
         let time = request.time.unwrap_or_default().seconds.max(0).unsigned_abs();
         let snapshot = self.store.commit(state.into_changes(), 0, time);
@@ -119,8 +105,10 @@ impl App {
         let mut state = State::new(committed.clone());
         let votes = request.decided_last_commit.unwrap_or_default().votes.into_iter();
         let signed = votes.filter(|vote| vote.block_id_flag == i32::from(BlockIdFlag::Commit));
-        let block = Block {
-            chain_id: gov::protocol(&state).chain_id,
+        let protocol = gov::protocol(&state);
+        let mut block = Block {
+            chain_id: protocol.chain_id,
+            version: protocol.version,
             height,
             time: request.time.unwrap_or_default().seconds.max(0).unsigned_abs(),
             signers: signed.filter_map(|vote| Some(vote.validator?.address.to_vec())).collect(),
@@ -131,12 +119,16 @@ impl App {
         let upgrade = gov::apply_due_upgrade(&mut opening);
         self.require_version(upgrade.unwrap_or_default(), height)?;
         let mut block_events = opening.events;
+        block.version = upgrade.unwrap_or(block.version);
 
         let (mut budget, mut outcomes, mut tx_results) = (Budget::default(), BTreeMap::new(), Vec::new());
         for bytes in &request.txs {
-            let hash = medchain_sdk::tx::hash(bytes);
-            let verified = lock(&self.verified).take(&hash);
-            let result = deliver(&mut state, &block, &mut budget, bytes, hash.clone(), verified);
+            let hash = Hash::of(bytes);
+            let result = result_of(unwinding(|| {
+                let tx = self.verified(bytes, hash, &block)?;
+                auth::admit(&mut state, &block, &mut budget, &tx)?;
+                run_messages(&mut state, &block, &tx, hash)
+            }));
             outcomes.entry(hash).or_insert_with(|| result.clone());
             tx_results.push(result);
         }
@@ -144,10 +136,12 @@ impl App {
         let mut closing = Context::new(&mut state, &block, authority, String::new());
         for step in registry::END_OF_BLOCK {
             let run = |context: &mut Context| {
-                step(context);
-                Ok(())
+                unwinding(|| {
+                    step(context);
+                    Ok(())
+                })
             };
-            closing.guarded(|context| unwinding(|| run(context))).unwrap_or_else(|rejection| report(&rejection));
+            closing.guarded(run).unwrap_or_else(|rejection| report(&rejection));
         }
         block_events.append(&mut closing.events);
 
@@ -169,7 +163,7 @@ impl App {
         let snapshot = self.store.commit(changes, height, time);
         self.publish(snapshot.clone());
         let _ = self.commits.send(Arc::new(Committed { snapshot, outcomes }));
-        let retain_height = match self.options.retain_blocks {
+        let retain_height = match self.options.blocks_kept {
             0 => 0,
             // A node that restores a snapshot needs the blocks from there on.
             blocks => {

@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use medchain_proto::Any;
+use medchain_proto::gov::Protocol;
 use medchain_sdk::codes::UNAVAILABLE;
+use medchain_sdk::digest::Hash;
 use tendermint_proto::v0_38::abci::*;
 
 use super::block::run_messages;
@@ -24,8 +26,8 @@ pub(super) struct Mempool {
 impl Mempool {
     pub fn after(snapshot: Arc<Snapshot>) -> Self {
         let state = State::new(snapshot);
-        let (tip, chain_id) = (state.tip(), gov::protocol(&state).chain_id);
-        let block = Block { chain_id, height: tip.height + 1, time: tip.time, ..Block::default() };
+        let (tip, Protocol { chain_id, version, .. }) = (state.tip(), gov::protocol(&state));
+        let block = Block { chain_id, version, height: tip.height + 1, time: tip.time, ..Block::default() };
         Self { state, block, budget: Budget::default() }
     }
 
@@ -35,16 +37,21 @@ impl Mempool {
 }
 
 impl App {
+    /// The transaction, if it is well formed and its signature holds.
+    pub(super) fn verified(&self, bytes: &[u8], hash: Hash, block: &Block) -> Result<Tx> {
+        if let Some(tx) = lock(&self.admitted).take(hash, block.version) {
+            return Ok(tx);
+        }
+        let tx = Tx::decode(bytes, block.version)?;
+        tx.verify(&block.chain_id).map(|()| tx)
+    }
+
     pub fn check_tx(&self, request: &RequestCheckTx) -> ResponseCheckTx {
         let outcome = unwinding(|| {
-            let tx = Tx::decode(&request.tx)?;
-            let mut mempool = lock(&self.mempool);
+            let (hash, mut mempool) = (Hash::of(&request.tx), lock(&self.mempool));
             let mempool = mempool.as_mut().ok_or_else(|| UNAVAILABLE.because("the node has no state yet"))?;
-            if request.r#type() == CheckTxType::New {
-                tx.verify(&mempool.block.chain_id)?;
-                return mempool.admit(&tx).map(|()| lock(&self.verified).remember(&request.tx));
-            }
-            mempool.admit(&tx)
+            let tx = self.verified(&request.tx, hash, &mempool.block)?;
+            mempool.admit(&tx).map(|()| lock(&self.admitted).keep(hash, mempool.block.version, tx))
         });
         outcome.err().map_or_else(ResponseCheckTx::default, |rejection| ResponseCheckTx {
             code: rejection.code.number,
@@ -57,9 +64,10 @@ impl App {
     /// Runs a transaction on a copy of the committed state, without checking its signature.
     pub fn simulate(&self, bytes: &[u8]) -> Result<(Vec<Any>, Vec<Event>)> {
         unwinding(|| {
-            let (tx, mut scratch) = (Tx::decode(bytes)?, Mempool::after(self.latest()?));
+            let mut scratch = Mempool::after(self.latest()?);
+            let tx = Tx::decode(bytes, scratch.block.version)?;
             scratch.admit(&tx)?;
-            run_messages(&mut scratch.state, &scratch.block, &tx, medchain_sdk::tx::hash(bytes))
+            run_messages(&mut scratch.state, &scratch.block, &tx, Hash::of(bytes))
         })
     }
 }

@@ -1,11 +1,11 @@
 //! The ABCI application: answers CometBFT's requests from the store and the modules.
 
+mod admitted;
 mod block;
 mod events;
 mod mempool;
 mod query;
 mod state_sync;
-mod verified;
 
 use std::collections::{BTreeMap, VecDeque};
 use std::path::Path;
@@ -13,7 +13,8 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use anyhow::Result;
 use medchain_sdk::codes::{INTERNAL, Rejection};
-pub(crate) use query::{decode, wire_events};
+use medchain_sdk::digest::Hash;
+pub(crate) use query::wire_events;
 pub use state_sync::Archive;
 use tendermint_proto::v0_38::abci::{self, ExecTxResult, request, response};
 use tokio::sync::broadcast;
@@ -24,15 +25,15 @@ use crate::store::{Snapshot, State, Store};
 #[derive(Debug, Clone)]
 pub struct Options {
     /// How many of the newest heights can be queried.
-    pub keep_recent: usize,
+    pub heights_kept: usize,
     /// How many blocks the engine must keep. Zero keeps all.
-    pub retain_blocks: u64,
+    pub blocks_kept: u64,
     pub supported_version: u64,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { keep_recent: 10, retain_blocks: 0, supported_version: crate::PROTOCOL_VERSION }
+        Self { heights_kept: 10, blocks_kept: 0, supported_version: crate::PROTOCOL_VERSION }
     }
 }
 
@@ -40,7 +41,7 @@ impl Default for Options {
 pub struct Committed {
     pub snapshot: Arc<Snapshot>,
     /// The first outcome of each transaction, by its hash.
-    pub outcomes: BTreeMap<String, ExecTxResult>,
+    pub outcomes: BTreeMap<Hash, ExecTxResult>,
 }
 
 pub struct App {
@@ -52,7 +53,7 @@ pub struct App {
     finalized: Mutex<Option<block::Finalized>>,
     mempool: Mutex<Option<mempool::Mempool>>,
     restore: Mutex<Option<state_sync::Restore>>,
-    verified: Mutex<verified::Verified>,
+    admitted: Mutex<admitted::Admitted>,
     commits: broadcast::Sender<Arc<Committed>>,
 }
 
@@ -72,13 +73,13 @@ impl App {
     pub fn open(folder: &Path, options: Options) -> Result<Self> {
         let app = Self {
             store: Store::open(&folder.join("state"))?,
-            archive: Archive::new(folder.join("snapshots")),
+            archive: Archive::new(&folder.join("snapshots")),
             options,
             recent: Mutex::default(),
             finalized: Mutex::default(),
             mempool: Mutex::default(),
             restore: Mutex::default(),
-            verified: Mutex::default(),
+            admitted: Mutex::default(),
             commits: broadcast::channel(256).0,
         };
         let snapshot = app.store.snapshot();
@@ -101,10 +102,11 @@ impl App {
 
     fn publish(&self, snapshot: Arc<Snapshot>) {
         *lock(&self.mempool) = Some(mempool::Mempool::after(snapshot.clone()));
+        lock(&self.admitted).age();
         let mut recent = lock(&self.recent);
         recent.retain(|older| older.tip.height < snapshot.tip.height);
         recent.push_back(snapshot);
-        while recent.len() > self.options.keep_recent.max(1) {
+        while recent.len() > self.options.heights_kept.max(1) {
             recent.pop_front();
         }
     }

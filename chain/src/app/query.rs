@@ -6,27 +6,23 @@ use medchain_proto::cosmos::base::abci::v1beta1::{GasInfo, Result as Simulated};
 use medchain_proto::cosmos::tx::v1beta1::{SimulateRequest, SimulateResponse, TxRaw};
 use medchain_proto::node::{QueryProveRequest, QueryProveResponse, QueryStatusRequest, QueryStatusResponse};
 use medchain_proto::{Call, tendermint::abci as wire};
-use medchain_sdk::codes::{DECODE, INTERNAL, INVALID_REQUEST, UNAVAILABLE};
+use medchain_sdk::codes::{INTERNAL, INVALID_REQUEST, UNAVAILABLE};
 use prost::Message;
 use tendermint_proto::v0_38::abci::{Event, RequestQuery, ResponseQuery};
 use tendermint_proto::v0_38::crypto::{ProofOp, ProofOps};
 
 use super::{App, lock, unwinding};
 use crate::Result;
-use crate::modules::{gov, registry, require};
-use crate::store::{Snapshot, State};
+use crate::modules::router::{self, parse};
+use crate::modules::{gov, require};
+use crate::store::{MAX_KEY_BYTES, Snapshot, State};
 
 /// The ABCI path that reads one raw key, with a proof if asked.
 const STORE_PATH: &str = "/store/medchain/key";
 const MAX_PROVED_KEYS: usize = 200;
-const MAX_KEY_BYTES: usize = 1024;
-
-pub fn decode<M: Message + Default>(bytes: &[u8]) -> Result<M> {
-    M::decode(bytes).map_err(|error| DECODE.because(error.to_string()))
-}
 
 pub fn wire_events(events: Vec<Event>) -> Vec<wire::Event> {
-    events.iter().filter_map(|event| decode(&event.encode_to_vec()).ok()).collect()
+    events.iter().filter_map(|event| parse(&event.encode_to_vec()).ok()).collect()
 }
 
 fn prove(snapshot: &Snapshot, key: &[u8]) -> Result<(Option<Vec<u8>>, Vec<u8>)> {
@@ -51,10 +47,10 @@ impl App {
     /// Answers a gRPC method's encoded request.
     pub fn query(&self, snapshot: Arc<Snapshot>, path: &str, request: &[u8]) -> Result<Vec<u8>> {
         unwinding(|| match path {
-            SimulateRequest::PATH => Ok(self.simulate_request(decode(request)?)?.encode_to_vec()),
+            SimulateRequest::PATH => Ok(self.simulate_request(parse(request)?)?.encode_to_vec()),
             QueryStatusRequest::PATH => Ok(self.status(snapshot).encode_to_vec()),
             QueryProveRequest::PATH => {
-                let QueryProveRequest { keys } = decode(request)?;
+                let QueryProveRequest { keys } = parse(request)?;
                 require!(
                     keys.len() <= MAX_PROVED_KEYS,
                     INVALID_REQUEST,
@@ -64,7 +60,7 @@ impl App {
                 let (height, app_hash) = (snapshot.tip.height, snapshot.tip.app_hash.to_vec());
                 Ok(QueryProveResponse { height, app_hash, proofs }.encode_to_vec())
             }
-            _ => registry::answer(&State::new(snapshot), path, request),
+            _ => router::answer(&State::new(snapshot), path, request),
         })
     }
 

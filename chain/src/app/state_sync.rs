@@ -4,7 +4,7 @@
 //! result counts only if it has the app hash that the engine's light client verified.
 
 use std::fs;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 use medchain_sdk::digest::Hash;
@@ -13,8 +13,8 @@ use tendermint_proto::v0_38::abci::response_offer_snapshot::Result as Offered;
 use tendermint_proto::v0_38::abci::{self, *};
 
 use super::{App, lock};
-use crate::modules::{gov, registry};
-use crate::store::{self, State};
+use crate::modules::{gov, router};
+use crate::store::{self, MAX_KEY_BYTES, State};
 
 const FORMAT: u32 = 1;
 const CHUNK_BYTES: usize = 4 << 20;
@@ -23,14 +23,14 @@ const MANIFEST: &str = "manifest";
 
 type Chunk = Vec<(Vec<u8>, Vec<u8>)>;
 
-/// Snapshots on disk, one folder for each height.
+/// Snapshots on disk, one folder for each format and height.
 pub struct Archive {
     folder: PathBuf,
 }
 
 impl Archive {
-    pub(super) fn new(folder: PathBuf) -> Self {
-        Self { folder }
+    pub(super) fn new(parent: &Path) -> Self {
+        Self { folder: parent.join(format!("v{FORMAT}")) }
     }
 
     /// Oldest first.
@@ -90,10 +90,10 @@ pub(super) struct Restore {
 impl Restore {
     fn insert(&mut self, state: &mut State, bytes: &[u8]) -> Result<()> {
         for (key, value) in borsh::from_slice::<Chunk>(bytes)? {
-            let table = registry::table(&key)?;
+            let table = router::table(&key)?;
             let (own_key, indexes) = (table.keys)(&value)?;
             ensure!(own_key == key && key > self.last_key, "a record is out of place");
-            ensure!(indexes.iter().chain([&key]).all(|key| key.len() <= 1024), "a key is too long");
+            ensure!(indexes.iter().chain([&key]).all(|key| key.len() <= MAX_KEY_BYTES), "a key is too long");
             (table.insert)(state, &value)?;
             self.last_key = key;
         }

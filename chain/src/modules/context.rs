@@ -6,13 +6,15 @@ use medchain_proto::{Any, pack};
 use medchain_sdk::Address;
 use medchain_sdk::codes::INVARIANT_BROKEN;
 
-use super::registry;
+use super::router;
 use crate::Result;
 use crate::store::State;
 
 #[derive(Debug, Clone, Default)]
 pub struct Block {
     pub chain_id: String,
+    /// The protocol version in force.
+    pub version: u64,
     pub height: u64,
     /// Unix seconds.
     pub time: u64,
@@ -54,7 +56,7 @@ impl<'a> Context<'a> {
             let mark = context.state.mark();
             let value = work(context)?;
             for touched in context.state.touched_since(mark) {
-                registry::check(context.state, &touched.key, touched.before.as_deref(), touched.after.as_deref())
+                router::check(context.state, &touched.key, touched.before.as_deref(), touched.after.as_deref())
                     .map_err(|broken| INVARIANT_BROKEN.because(broken.0))?;
             }
             Ok(value)

@@ -3,6 +3,7 @@
 use medchain_proto::types::Counter;
 use medchain_sdk::state::Record;
 
+use super::Context;
 use crate::store::{Broken, Index, State, Table, holds};
 
 impl Table for Counter {
@@ -34,4 +35,11 @@ pub fn due<R: Record>(state: &mut State, index: &Index<R>, name: &'static str, n
         state.put(&Counter { name: name.into(), value: *time });
     }
     due.into_iter().map(|(_, record)| record).collect()
+}
+
+/// Removes what is `due`.
+pub fn sweep<R: Table>(context: &mut Context, index: &Index<R>, name: &'static str, limit: usize) {
+    for expired in due(context.state, index, name, context.block.time, limit) {
+        context.state.remove(&expired);
+    }
 }

@@ -1,7 +1,7 @@
 //! A transaction's message, once it has passed the checks that need no state.
 
 use medchain_proto::{Any, Call, pack};
-use medchain_sdk::{Address, PatientId};
+use medchain_sdk::{Address, HospitalId, PatientId};
 
 use super::Context;
 use crate::Result;
@@ -9,6 +9,8 @@ use crate::Result;
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Signer {
     Account(Address),
+    /// That hospital's service account.
+    Service(Address, HospitalId),
     /// The patient's controlling key.
     Patient(PatientId),
     /// Only a proposal that passed.
@@ -19,6 +21,11 @@ pub trait Message: Sized + Send + 'static {
     type Wire: Call;
 
     fn validate(wire: Self::Wire) -> Result<Self>;
+
+    /// Checks the messages within this one, as this protocol version knows them.
+    fn validate_carried(&self, _version: u64) -> Result<()> {
+        Ok(())
+    }
 
     fn signer(&self) -> Signer;
 

@@ -1,8 +1,9 @@
-//! The state machine. Each module has `state` (records, invariants, what others may call), `msg` and `query`.
+//! The state machine. A module has `state` (records, invariants, what others may call), `msg` and `query`, as far as it
+//! needs each. A group of messages that would crowd `msg` has a file of its own.
 //!
 //! A module calls only those before it in this order: counter, gov, hospital, doctor, institution, licence, patient,
-//! authz, access, privacy, document, custody, emergency, audit, catalogue, authorize, auth.
-//! `registry` lists what each brings.
+//! authz, access, document, privacy, custody, emergency, audit, catalogue, authorize, auth, rekey. It may read a later
+//! one's record by its key. `registry` lists what each brings, and `router` finds it.
 
 pub mod access;
 pub mod audit;
@@ -25,6 +26,8 @@ mod message;
 pub mod patient;
 pub mod privacy;
 pub mod registry;
+pub mod rekey;
+pub mod router;
 
 pub use context::{Block, Context};
 use medchain_proto::Call;

@@ -1,22 +1,19 @@
 //! Every table, message and query of every module, and the work that each block starts and ends with.
 
 use medchain_proto as proto;
-use medchain_proto::{Any, cosmos};
-use medchain_sdk::codes::{DECODE, UNKNOWN_REQUEST};
-use prost::{Message as _, Name};
+use medchain_proto::cosmos;
 
-use super::message::Erased;
+use super::router::{QueryRoute, Route, query, route};
 use super::{
-    Action, Context, Message, Query, Signer, access, audit, auth, authz, catalogue, custody, doctor, document,
-    emergency, gov, hospital, institution, licence, patient, privacy, require,
+    Context, access, audit, auth, authz, catalogue, custody, doctor, document, emergency, gov, hospital, institution,
+    licence, patient, privacy, rekey,
 };
-use crate::Result;
-use crate::store::{Broken, State, TableInfo};
-use crate::tx::decode_strictly;
+use crate::store::TableInfo;
 
 pub const TABLES: &[TableInfo] = &[
     TableInfo::of::<proto::types::Counter>(),
     TableInfo::of::<proto::auth::Account>(),
+    TableInfo::of::<proto::auth::PatientQuota>(),
     TableInfo::of::<proto::auth::UnorderedNonce>(),
     TableInfo::of::<proto::gov::Protocol>(),
     TableInfo::of::<proto::gov::Params>(),
@@ -53,17 +50,17 @@ pub const MESSAGES: &[Route] = &[
     route::<doctor::Deactivate>(),
     route::<patient::Register>(),
     route::<patient::ConfirmCard>(),
-    route::<patient::ChangeKey>(),
+    route::<rekey::ChangeKey>(),
     route::<patient::CloseRecord>(),
     route::<patient::ContestClosure>(),
-    route::<patient::AllowRecovery>(),
-    route::<patient::ProposeRecovery>(),
-    route::<patient::VetoRecovery>(),
-    route::<patient::CompleteRecovery>(),
+    route::<rekey::AllowRecovery>(),
+    route::<rekey::ProposeRecovery>(),
+    route::<rekey::VetoRecovery>(),
+    route::<rekey::CompleteRecovery>(),
     route::<authz::NameDelegate>(),
     route::<authz::RemoveDelegate>(),
     route::<authz::Exec>(),
-    route::<access::GrantAccess<document::Documents>>(),
+    route::<access::GrantAccess>(),
     route::<access::RevokeAccess>(),
     route::<document::Anchor>(),
     route::<document::Update>(),
@@ -83,7 +80,7 @@ pub const MESSAGES: &[Route] = &[
     route::<emergency::ReleaseShare>(),
     route::<auth::PublishKeys>(),
     route::<audit::AnchorLogs>(),
-    route::<privacy::RelayInstruction<document::Documents>>(),
+    route::<privacy::RelayInstruction>(),
 ];
 
 /// What a proposal may carry.
@@ -104,7 +101,7 @@ pub const PROPOSABLE: &[Route] = &[
 ];
 
 /// What a delegate may send for a patient.
-pub const DELEGABLE: &[Route] = &[route::<access::GrantAccess<document::Documents>>(), route::<access::RevokeAccess>()];
+pub const DELEGABLE: &[Route] = &[route::<access::GrantAccess>(), route::<access::RevokeAccess>()];
 
 pub const QUERIES: &[QueryRoute] = &[
     query::<cosmos::auth::v1beta1::QueryAccountRequest>(),
@@ -151,75 +148,8 @@ pub const QUERIES: &[QueryRoute] = &[
     query::<proto::catalogue::QueryEntriesRequest>(),
     query::<proto::privacy::QueryInstructionsRequest>(),
     query::<proto::authorize::QueryAuthorizeRequest>(),
+    query::<proto::authorize::QueryAuthorizeBatchRequest>(),
 ];
 
 /// Each runs after a block's transactions, does a bounded amount of work, and fails alone.
 pub const END_OF_BLOCK: &[fn(&mut Context)] = &[gov::end_block, authz::sweep, access::sweep, auth::sweep];
-
-pub struct Route {
-    pub type_url: fn() -> String,
-    is: fn(&str) -> bool,
-    decode: fn(&[u8]) -> Result<Box<dyn Action>>,
-}
-
-const fn route<M: Message>() -> Route {
-    Route {
-        type_url: M::Wire::type_url,
-        is: |url| {
-            url.strip_prefix('/').and_then(|name| name.rsplit_once('.')) == Some((M::Wire::PACKAGE, M::Wire::NAME))
-        },
-        decode: |bytes| Ok(Box::new(Erased(M::validate(decode_strictly(bytes)?)?))),
-    }
-}
-
-pub fn lists(routes: &[Route], type_url: &str) -> bool {
-    routes.iter().any(|route| (route.is)(type_url))
-}
-
-/// `None` if the type is not among `routes`. It is then not parsed at all, which bounds how deep messages nest.
-pub fn decode(routes: &[Route], message: &Any) -> Option<Result<Box<dyn Action>>> {
-    routes.iter().find(|route| (route.is)(&message.type_url)).map(|route| (route.decode)(&message.value))
-}
-
-/// Runs a message that stands directly in a transaction, if the sender is the one who must sign it.
-pub fn run(context: &mut Context, action: &dyn Action) -> Result<Any> {
-    let (sender, signer) = (context.sender, action.signer());
-    let expected = match signer {
-        Signer::Account(address) => Some(address),
-        Signer::Patient(id) => Some(patient::controller(context.state, id)?),
-        Signer::Authority => None,
-    };
-    require!(expected == Some(sender), UNAUTHORIZED, "{sender} is not the key that must sign this message");
-    action.execute(context)
-}
-
-pub struct QueryRoute {
-    pub path: &'static str,
-    answer: fn(&State, &[u8]) -> Result<Vec<u8>>,
-}
-
-const fn query<Q: Query>() -> QueryRoute {
-    QueryRoute {
-        path: Q::PATH,
-        answer: |state, bytes| {
-            let request = Q::decode(bytes).map_err(|error| DECODE.because(error.to_string()))?;
-            Ok(request.answer(state)?.encode_to_vec())
-        },
-    }
-}
-
-pub fn answer(state: &State, path: &str, request: &[u8]) -> Result<Vec<u8>> {
-    let route = QUERIES.iter().find(|route| route.path == path);
-    (route.ok_or_else(|| UNKNOWN_REQUEST.because("unknown query path"))?.answer)(state, request)
-}
-
-pub fn table(key: &[u8]) -> Result<&'static TableInfo, Broken> {
-    TABLES.iter().find(|table| key.first() == Some(&table.byte)).ok_or_else(|| Broken("a key is in no table".into()))
-}
-
-/// Checks one record's invariants, and its change if `before` is given.
-pub fn check(state: &State, key: &[u8], before: Option<&[u8]>, after: Option<&[u8]>) -> Result<(), Broken> {
-    let table = table(key)?;
-    (table.check)(state, before, after)
-        .map_err(|broken| Broken(format!("{} record {}: {broken}", table.name, key[1..].escape_ascii())))
-}

@@ -104,7 +104,7 @@ pub fn write(path: &Path, genesis: &Value) -> Result<()> {
 fn validate(genesis: &Value) -> Result<String> {
     let folder = tempfile::tempdir()?;
     let mut state = State::new(Store::open(folder.path())?.snapshot());
-    genesis::import(&mut state, &serde_json::to_vec(&genesis["app_state"])?)?;
+    genesis::import(&mut state, &serde_json::to_vec(&genesis["app_state"])?, crate::PROTOCOL_VERSION)?;
     ensure!(genesis["chain_id"] == gov::protocol(&state).chain_id, "chain_id differs from app_state.protocol's");
     ensure!(genesis["validators"] == engine_validators(genesis)?, "validators differs from app_state.validators");
     Ok(hex::encode(state.into_changes().app_hash()))

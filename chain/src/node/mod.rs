@@ -4,7 +4,9 @@ pub mod genesis_file;
 mod home;
 pub mod init;
 mod run;
+mod settings;
 mod supervisor;
 
-pub use home::{Home, Settings};
+pub use home::Home;
 pub use run::run;
+pub use settings::Settings;

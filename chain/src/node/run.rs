@@ -16,7 +16,7 @@ pub async fn run(home: Home, settings: Settings) -> Result<()> {
     let binary = (!engine.external).then(|| engine.find()).transpose()?;
     let (abci_address, rpc_url) = home.engine_addresses()?;
     let options =
-        Options { keep_recent: storage.keep_recent, retain_blocks: storage.retain_blocks, ..Options::default() };
+        Options { heights_kept: storage.heights_kept, blocks_kept: storage.blocks_kept, ..Options::default() };
     let app = Arc::new(App::open(&home.app_data(), options)?);
     let api = Api { app: app.clone(), engine: Engine::new(rpc_url.clone())? };
     let scheme = if tls.is_some() { "https" } else { "http" };

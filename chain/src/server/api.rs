@@ -5,16 +5,19 @@ use std::time::Duration;
 
 use medchain_proto::cosmos::base::tendermint::v1beta1::*;
 use medchain_proto::cosmos::consensus::v1 as consensus;
-use medchain_proto::cosmos::tx::v1beta1::{BroadcastTxRequest, GetTxRequest};
-use medchain_proto::node::{QueryLightBlockRequest, QueryNextBlockRequest, QueryNextBlockResponse};
+use medchain_proto::cosmos::tx::v1beta1::{BroadcastTxRequest, GetTxRequest, SimulateRequest};
+use medchain_proto::node::{QueryLightBlockRequest, QueryNextBlockRequest, QueryNextBlockResponse, QueryProveRequest};
 use medchain_proto::{Call, POOL};
+use medchain_sdk::codes::UNAVAILABLE;
 use prost::Message;
 use prost_reflect::ServiceDescriptor;
 use serde_json::{Value, json};
+use tokio::sync::Semaphore;
 
 use super::Engine;
 use crate::Result;
-use crate::app::{App, decode};
+use crate::app::App;
+use crate::modules::router::parse;
 
 const NEXT_BLOCK_WAIT: Duration = Duration::from_secs(10);
 
@@ -37,11 +40,11 @@ impl Api {
     /// `height` picks the state for a module's query. Zero is the latest.
     pub async fn call(&self, path: &str, request: &[u8], height: u64) -> Result<Vec<u8>> {
         Ok(match path {
-            BroadcastTxRequest::PATH => self.broadcast(decode(request)?).await?.encode_to_vec(),
-            GetTxRequest::PATH => self.get_tx(&decode::<GetTxRequest>(request)?.hash).await?.encode_to_vec(),
-            QueryNextBlockRequest::PATH => self.next_block(decode(request)?).await?.encode_to_vec(),
+            BroadcastTxRequest::PATH => self.broadcast(parse(request)?).await?.encode_to_vec(),
+            GetTxRequest::PATH => self.get_tx(&parse::<GetTxRequest>(request)?.hash).await?.encode_to_vec(),
+            QueryNextBlockRequest::PATH => self.next_block(parse(request)?).await?.encode_to_vec(),
             QueryLightBlockRequest::PATH => {
-                self.engine.light_block(decode::<QueryLightBlockRequest>(request)?.height).await?.encode_to_vec()
+                self.engine.light_block(parse::<QueryLightBlockRequest>(request)?.height).await?.encode_to_vec()
             }
             GetNodeInfoRequest::PATH => self.node_info().await?.encode_to_vec(),
             GetSyncingRequest::PATH => {
@@ -50,8 +53,22 @@ impl Api {
             }
             GetLatestBlockRequest::PATH => self.latest_block()?.encode_to_vec(),
             consensus::QueryParamsRequest::PATH => self.consensus_params().await?.encode_to_vec(),
+            SimulateRequest::PATH | QueryProveRequest::PATH => self.costly_query(path, request, height).await?,
             _ => self.app.query(self.app.at(height)?, path, request)?,
         })
+    }
+
+    /// Anyone can ask for these, so they wait their turn off the threads that answer hospitals.
+    async fn costly_query(&self, path: &str, request: &[u8], height: u64) -> Result<Vec<u8>> {
+        static TURNS: Semaphore = Semaphore::const_new(2);
+        let (app, snapshot, path, request) =
+            (self.app.clone(), self.app.at(height)?, path.to_owned(), request.to_vec());
+        let turn = TURNS.acquire().await;
+        let work = move || {
+            let _held = turn;
+            app.query(snapshot, &path, &request)
+        };
+        tokio::task::spawn_blocking(work).await.map_err(|_| UNAVAILABLE.because("the node is stopping"))?
     }
 
     async fn next_block(&self, request: QueryNextBlockRequest) -> Result<QueryNextBlockResponse> {

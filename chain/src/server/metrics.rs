@@ -22,7 +22,7 @@ pub fn router(app: Arc<App>) -> Router {
         gauge
     };
     let height = gauge("block_height", "The last committed height");
-    let time = gauge("block_time_seconds", "The time in the last committed block");
+    let time = gauge("block_timestamp_seconds", "The time in the last committed block");
     let disk = gauge("state_disk_bytes", "The size of the state database");
     let version = gauge("protocol_version", "The protocol version in force");
     let upgrade =

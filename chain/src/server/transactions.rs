@@ -16,8 +16,9 @@ use tokio::sync::broadcast::error::RecvError;
 
 use super::Api;
 use crate::Result;
-use crate::app::{decode, wire_events};
+use crate::app::wire_events;
 use crate::modules::require;
+use crate::modules::router::parse;
 use crate::tx::MAX_TX_BYTES;
 
 const COMMIT_WAIT: Duration = Duration::from_secs(30);
@@ -45,7 +46,7 @@ impl Api {
     pub(super) async fn broadcast(&self, request: BroadcastTxRequest) -> Result<BroadcastTxResponse> {
         let mode = request.mode();
         require!(mode != BroadcastMode::Unspecified, INVALID_REQUEST, "mode is BROADCAST_MODE_SYNC, _ASYNC or _BLOCK");
-        let txhash = medchain_sdk::tx::hash(&request.tx_bytes);
+        let (txhash, hash) = (medchain_sdk::tx::hash(&request.tx_bytes), Hash::of(&request.tx_bytes));
         let mut commits = self.app.subscribe();
         let mut response = TxResponse { txhash: txhash.clone(), ..self.offer(&request.tx_bytes).await? };
         let sent_before = Code::find(&response.codespace, response.code) == Some(ALREADY_SENT);
@@ -56,7 +57,7 @@ impl Api {
             let wait = async {
                 loop {
                     match commits.recv().await {
-                        Ok(block) => match block.outcomes.get(&txhash) {
+                        Ok(block) => match block.outcomes.get(&hash) {
                             Some(result) => {
                                 return Some(committed(txhash.clone(), block.snapshot.tip.height, result.clone()));
                             }
@@ -125,7 +126,7 @@ impl Api {
         let data = hex::decode(&response.data).ok().and_then(|text| BASE64_STANDARD.decode(text).ok());
         response.data = data.map_or(response.data, hex::encode_upper);
         // A `Tx` is encoded just as its `TxRaw` is.
-        let tx = BASE64_STANDARD.decode(found.tx).ok().and_then(|bytes| decode::<Tx>(&bytes).ok());
+        let tx = BASE64_STANDARD.decode(found.tx).ok().and_then(|bytes| parse::<Tx>(&bytes).ok());
         response.tx = tx.as_ref().map(pack);
         let header: serde_json::Value =
             self.engine.call("header", json!({"height": found.height})).await.unwrap_or_default();

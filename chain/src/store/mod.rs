@@ -2,6 +2,7 @@
 //!
 //! Only the newest state is kept. A reader holds a snapshot of it, which later commits leave untouched.
 
+mod cache;
 mod page;
 mod state;
 mod table;
@@ -13,18 +14,21 @@ use std::sync::Arc;
 
 use anyhow::{Context, ensure};
 use borsh::{BorshDeserialize, BorshSerialize};
+use cache::Cache;
 use fjall::{Database, Keyspace, KeyspaceCreateOptions, PersistMode, Readable, Slice};
-pub use page::Page;
+use medchain_sdk::format;
 pub use state::State;
 pub use table::{Broken, Index, Table, TableInfo, holds};
 
 const FORMAT: u8 = 1;
 /// Keys from here up are indexes. They stay out of the tree, because the records give them.
 const FIRST_INDEX: u8 = 0x80;
+/// Far above any key that a record or an index has.
+pub const MAX_KEY_BYTES: usize = 1024;
 const TIP_KEY: &[u8] = b"tip";
 
 /// `None` deletes.
-type Writes = BTreeMap<Vec<u8>, Option<Vec<u8>>>;
+type Writes = BTreeMap<Vec<u8>, Option<Slice>>;
 
 /// A node that cannot read or write its own disk must stop: going on would fork it from the others.
 fn or_stop<T>(result: Result<T, impl std::fmt::Display>) -> T {
@@ -60,32 +64,36 @@ impl Store {
         let options = || KeyspaceCreateOptions::default().max_memtable_size(16 << 20);
         let store =
             Self { plain: database.keyspace("plain", options)?, tree: database.keyspace("tree", options)?, database };
-        let format = store.tree.get(TIP_KEY)?.map_or(FORMAT, |tip| tip[0]);
-        ensure!(format == FORMAT, "{} has format {format}, from a newer medchaind: install that", path.display());
+        let found = store.tree.get(TIP_KEY)?.map_or(FORMAT, |tip| tip[0]);
+        format::require(path.display(), found.into(), FORMAT.into())?;
         Ok(store)
     }
 
     pub fn snapshot(&self) -> Arc<Snapshot> {
+        self.snapshot_with(Cache::default(), Cache::default())
+    }
+
+    fn snapshot_with(&self, plain: Cache, tree: Cache) -> Arc<Snapshot> {
         let view = self.database.snapshot();
         let tip = or_stop(view.get(&self.tree, TIP_KEY)).map(|bytes| or_stop(borsh::from_slice(&bytes[1..])));
-        Arc::new(Snapshot { view, store: self.clone(), tip: tip.unwrap_or_default() })
+        Arc::new(Snapshot { view, store: self.clone(), plain, tree, tip: tip.unwrap_or_default() })
     }
 
     /// Writes the records, the tree and the height in one synced batch.
     pub fn commit(&self, changes: Changes, height: u64, time: u64) -> Arc<Snapshot> {
         let tip = Tip { height, time, ..changes.tip };
         let mut batch = self.database.batch().durability(Some(PersistMode::SyncData));
-        for (keyspace, writes) in [(&self.plain, changes.plain), (&self.tree, changes.tree)] {
+        for (keyspace, writes) in [(&self.plain, &changes.plain), (&self.tree, &changes.tree)] {
             for (key, value) in writes {
                 match value {
-                    Some(value) => batch.insert(keyspace, key, value),
+                    Some(value) => batch.insert(keyspace, key, value.clone()),
                     None => batch.remove(keyspace, key),
                 }
             }
         }
         batch.insert(&self.tree, TIP_KEY, or_stop(borsh::to_vec(&(FORMAT, tip))));
         or_stop(batch.commit());
-        self.snapshot()
+        self.snapshot_with(changes.base.plain.pass_on(changes.plain), changes.base.tree.pass_on(changes.tree))
     }
 
     /// Empties a store that holds no committed block: an earlier genesis, or part of a snapshot.
@@ -107,6 +115,7 @@ impl Store {
 
 /// A block's writes with the tree nodes that they change, ready to commit.
 pub struct Changes {
+    base: Arc<Snapshot>,
     plain: Writes,
     tree: Writes,
     tip: Tip,
@@ -121,12 +130,14 @@ impl Changes {
 pub struct Snapshot {
     view: fjall::Snapshot,
     store: Store,
+    plain: Cache,
+    tree: Cache,
     pub tip: Tip,
 }
 
 impl Snapshot {
     fn get(&self, key: &[u8]) -> Option<Slice> {
-        or_stop(self.view.get(&self.store.plain, key))
+        self.plain.get_or_read(key, || or_stop(self.view.get(&self.store.plain, key)))
     }
 
     fn range(&self, from: Vec<u8>, before: Vec<u8>) -> impl Iterator<Item = (Slice, Slice)> {
@@ -138,8 +149,11 @@ impl Snapshot {
         self.range(vec![0], vec![FIRST_INDEX])
     }
 
-    /// How many entries the indexes hold, and how many the tree takes on disk.
-    pub fn overhead(&self) -> (usize, usize) {
-        (self.range(vec![FIRST_INDEX], vec![u8::MAX]).count(), or_stop(self.view.len(&self.store.tree)))
+    pub fn index_entries(&self) -> usize {
+        self.range(vec![FIRST_INDEX], vec![u8::MAX]).count()
+    }
+
+    pub fn tree_entries(&self) -> usize {
+        or_stop(self.view.len(&self.store.tree))
     }
 }

@@ -4,13 +4,13 @@ use medchain_proto::cosmos::base::query::v1beta1::{PageRequest, PageResponse};
 use medchain_sdk::codes::INVALID_REQUEST;
 use medchain_sdk::state::{KeyPart, Record};
 
+use super::MAX_KEY_BYTES;
 use super::{Index, State};
 use crate::Result;
 
 const DEFAULT_ITEMS: usize = 100;
 const MAX_ITEMS: usize = 1000;
 const MAX_BYTES: usize = 1 << 20;
-const MAX_KEY_BYTES: usize = 1024;
 
 pub type Page<R> = (Vec<R>, Option<PageResponse>);
 

@@ -9,7 +9,7 @@ use medchain_sdk::state::{KeyPart, Record};
 use super::{Changes, FIRST_INDEX, Index, Snapshot, Table, Tip, Writes, or_stop};
 
 /// `None` deletes.
-type Written = Option<Vec<u8>>;
+type Written = Option<Slice>;
 
 pub struct State {
     base: Arc<Snapshot>,
@@ -54,12 +54,12 @@ impl State {
 
     pub fn raw(&self, key: &[u8]) -> Option<Slice> {
         match self.writes.get(key) {
-            Some(written) => written.as_deref().map(Slice::from),
+            Some(written) => written.clone(),
             None => self.base.get(key),
         }
     }
 
-    fn write(&mut self, key: Vec<u8>, value: Option<Vec<u8>>) {
+    fn write(&mut self, key: Vec<u8>, value: Written) {
         let before = self.writes.insert(key.clone(), value);
         self.undo.push((key, before));
     }
@@ -78,7 +78,7 @@ impl State {
                 }
                 stored.next_if(|(stored, _)| **stored == ***key);
                 if let Some((key, Some(value))) = written.next() {
-                    return Some((Slice::from(key), Slice::from(value)));
+                    return Some((Slice::from(key), value.clone()));
                 }
             }
         })
@@ -134,10 +134,10 @@ impl State {
             self.write(index.clone(), None);
         }
         for index in fresh.into_iter().filter(|index| !stale.contains(index)) {
-            self.write(index, Some(key.clone()));
+            self.write(index, Some(Slice::from(&key)));
         }
         // ICS-23 cannot prove an empty value. Every record has a field that is not zero, or it is not stored.
-        self.write(key, Some(record.encode_to_vec()));
+        self.write(key, Some(record.encode_to_vec().into()));
     }
 
     /// `record` must be as it is stored.
@@ -172,9 +172,7 @@ impl State {
         let records = earliest.into_iter().filter(|(key, _)| key[0] < FIRST_INDEX);
         records
             .map(|(key, before)| Touched {
-                before: before
-                    .as_ref()
-                    .map_or_else(|| self.base.get(key), |written| written.as_deref().map(Slice::from)),
+                before: before.clone().unwrap_or_else(|| self.base.get(key)),
                 after: self.raw(key),
                 key: key.clone(),
             })

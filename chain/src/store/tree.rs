@@ -3,6 +3,8 @@
 //! A node is stored under its path alone, without `jmt`'s version. An update thus overwrites what it makes stale,
 //! and nothing is left to prune.
 
+use std::sync::Arc;
+
 use anyhow::{Context, Result, bail};
 use fjall::Readable;
 use jmt::storage::{HasPreimage, LeafNode, Node, NodeKey, TreeReader, TreeUpdateBatch};
@@ -33,7 +35,7 @@ impl Pending<'_> {
             self.tree.insert(node_key(&stale.node_key), None);
         }
         for (key, node) in update.node_batch.nodes() {
-            self.tree.insert(node_key(key), Some(or_stop(borsh::to_vec(node))));
+            self.tree.insert(node_key(key), Some(or_stop(borsh::to_vec(node)).into()));
         }
         self.tip.app_hash = root.0;
         self.tip.tree_updates += 1;
@@ -58,7 +60,7 @@ impl TreeReader for Pending<'_> {
 }
 
 impl Snapshot {
-    pub(super) fn prepare(&self, plain: Writes) -> Changes {
+    pub(super) fn prepare(self: Arc<Self>, plain: Writes) -> Changes {
         let mut tree = Writes::new();
         let (mut removed, mut put) = (Vec::new(), Vec::new());
         for (key, value) in plain.range(..vec![FIRST_INDEX]) {
@@ -68,14 +70,14 @@ impl Snapshot {
             }
             let hash = KeyHash::with::<Sha256>(key);
             if before.is_some() != value.is_some() {
-                tree.insert(preimage_key(hash), value.as_ref().map(|_| key.clone()));
+                tree.insert(preimage_key(hash), value.as_ref().map(|_| key.into()));
             }
             match value {
-                Some(value) => put.push((hash, value.clone())),
+                Some(value) => put.push((hash, value.to_vec())),
                 None => removed.push((hash, None)),
             }
         }
-        let mut pending = Pending { base: self, tree, tip: self.tip };
+        let mut pending = Pending { base: &self, tree, tip: self.tip };
         // jmt's batch visits each node once, but cannot remove.
         if !put.is_empty() {
             let version = pending.tip.tree_updates;
@@ -86,7 +88,8 @@ impl Snapshot {
             let (root, update) = or_stop(Sha256Jmt::new(&pending).put_value_set(removed, pending.tip.tree_updates));
             pending.apply(root, update);
         }
-        Changes { plain, tree: pending.tree, tip: pending.tip }
+        let Pending { tree, tip, .. } = pending;
+        Changes { base: self, plain, tree, tip }
     }
 
     /// The value under `key`, if any, and an encoded ICS-23 proof of its presence or absence.
@@ -115,7 +118,9 @@ impl Snapshot {
 
 impl TreeReader for Snapshot {
     fn get_node_option(&self, key: &NodeKey) -> Result<Option<Node>> {
-        Ok(self.view.get(&self.store.tree, node_key(key))?.map(|bytes| borsh::from_slice(&bytes)).transpose()?)
+        let key = node_key(key);
+        let bytes = self.tree.get_or_read(&key, || or_stop(self.view.get(&self.store.tree, &key)));
+        Ok(bytes.map(|bytes| borsh::from_slice(&bytes)).transpose()?)
     }
 
     fn get_value_option(&self, _: Version, hash: KeyHash) -> Result<Option<OwnedValue>> {

@@ -12,7 +12,7 @@ use prost::{Message, Name};
 use prost_reflect::{DynamicMessage, Value};
 
 use crate::Result;
-use crate::modules::{Action, field, registry, require};
+use crate::modules::{Action, field, registry, require, router};
 
 pub const MAX_TX_BYTES: usize = 512 << 10;
 const MAX_MESSAGES: usize = 100;
@@ -42,9 +42,9 @@ fn has_unknown_fields(message: &DynamicMessage) -> bool {
     message.unknown_fields().next().is_some() || message.fields().any(|(_, value)| within(value))
 }
 
-fn decode_message(message: &Any) -> Result<Box<dyn Action>> {
-    registry::decode(registry::MESSAGES, message).unwrap_or_else(|| {
-        Err(match registry::lists(registry::PROPOSABLE, &message.type_url) {
+fn decode_message(message: &Any, version: u64) -> Result<Box<dyn Action>> {
+    router::decode(registry::MESSAGES, message, version).unwrap_or_else(|| {
+        Err(match router::lists(registry::PROPOSABLE, &message.type_url, version) {
             true => UNAUTHORIZED.because(format!("{} runs only as part of a proposal", message.type_url)),
             false => UNKNOWN_REQUEST.because("this chain has no such message type"),
         })
@@ -64,7 +64,7 @@ pub struct Tx {
 }
 
 impl Tx {
-    pub fn decode(bytes: &[u8]) -> Result<Self> {
+    pub fn decode(bytes: &[u8], version: u64) -> Result<Self> {
         require!(bytes.len() <= MAX_TX_BYTES, TOO_LARGE, "a transaction takes {MAX_TX_BYTES} bytes at most");
         let raw: TxRaw = decode_strictly(bytes)?;
         let body: TxBody = decode_strictly(&raw.body_bytes)?;
@@ -98,7 +98,7 @@ impl Tx {
         Ok(Self {
             key: PublicKey::from_bytes(&decode_strictly::<PubKey>(&key.value)?.key)?,
             mode: signer.mode_info.and_then(|info| info.single).unwrap_or_default().mode(),
-            actions: body.messages.iter().map(decode_message).collect::<Result<_>>()?,
+            actions: body.messages.iter().map(|message| decode_message(message, version)).collect::<Result<_>>()?,
             size: bytes.len() as u64,
             nonce,
             body,

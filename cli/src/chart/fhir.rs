@@ -36,14 +36,17 @@ fn date(resource: &Json) -> Option<String> {
     instants.or_else(period).or_else(|| resource.text("issued")).or_else(|| resource.text("recordedDate"))
 }
 
+/// By its codes, since the text beside them can be anything.
+pub(super) fn is_retracted(resource: &Json) -> bool {
+    let codings = resource.object("verificationStatus").map(|status| status.objects("coding")).unwrap_or_default();
+    let written = [resource.text("status"), concept(resource, "verificationStatus")];
+    let mut statuses = codings.iter().map(|coding| coding.text("code")).chain(written).flatten();
+    statuses.any(|status| matches!(status.to_lowercase().replace(' ', "-").as_str(), "entered-in-error" | "refuted"))
+}
+
 impl Chart {
     pub(super) fn add_resource(&mut self, origin: &Origin, fallback_date: &str, resource: &Json, depth: usize) {
-        let statuses = [resource.text("status"), concept(resource, "verificationStatus")];
-        if statuses
-            .iter()
-            .flatten()
-            .any(|status| matches!(status.to_lowercase().replace(' ', "-").as_str(), "entered-in-error" | "refuted"))
-        {
+        if is_retracted(resource) {
             return;
         }
         let date = date(resource).unwrap_or_else(|| fallback_date.to_owned());

@@ -107,6 +107,9 @@ impl Chart {
         let (before, date) = (self.readings, metadata.date.clone().unwrap_or_else(|| time::rfc3339(origin.written)));
         let canonical = canonicalize(content, DEPTH_CEILING).unwrap_or_default();
         if let Some(resource) = Json::parse(&canonical) {
+            if fhir::is_retracted(&resource) {
+                return;
+            }
             self.add_resource(origin, &date, &resource, 0);
         }
         // A coded document with no value inside, such as a PDF, is a result all the same.

@@ -13,6 +13,7 @@ use super::{Lifetime, delegate};
 use crate::output::{Output, json_of, when};
 use crate::records::{Record, Whose};
 use crate::session::Session;
+use crate::words::{describe_categories, describe_rights, describe_scope};
 
 #[derive(clap::Subcommand)]
 pub enum Command {
@@ -30,7 +31,7 @@ pub enum Command {
     Revoke(Grantee),
     /// The grants that you gave or, as a doctor, hold
     List(Whose),
-    /// Keep a document out of whole-card grants and emergencies
+    /// Keep a document out of hospital-wide grants and emergencies
     Hide {
         document: DocumentId,
     },
@@ -64,7 +65,7 @@ pub struct Terms {
 pub struct Grantee {
     /// The doctor's address, or their key's name
     doctor: String,
-    /// Your whole card at this hospital
+    /// All your documents at this hospital
     #[arg(long, value_name = "ID", required_unless_present = "document", conflicts_with = "document")]
     hospital: Option<HospitalId>,
     /// One document
@@ -117,23 +118,6 @@ impl Grantee {
     }
 }
 
-pub fn describe_scope(scope: &str) -> String {
-    match scope.parse() {
-        Ok(Scope::Hospital(id)) => format!("the card at hospital {id}"),
-        Ok(Scope::Document(id)) => id.to_string(),
-        Err(_) => scope.to_owned(),
-    }
-}
-
-pub fn describe_categories(categories: &[String]) -> String {
-    if categories.is_empty() { String::new() } else { format!(" ({} only)", categories.join(", ")) }
-}
-
-pub fn describe_rights(bits: u32) -> String {
-    let listed = Rights::from_bits(bits).map(|rights| rights.to_string()).unwrap_or_default();
-    listed.rsplit_once(',').map_or(listed.clone(), |(first, last)| format!("{} and {last}", first.replace(',', ", ")))
-}
-
 /// Sends it as the patient or, for someone else's record, as their delegate.
 async fn send(session: &Session, whose: &Whose, record: &Record, message: impl Call) -> Result<Committed> {
     let signer = record.key.address();
@@ -167,12 +151,12 @@ impl Command {
                 let hospital = session.offline_hospital().await?.context("name the hospital with --offline URL")?;
                 let (record, doctor) = (session.records(&whose).await?.remove(0), DoctorId(session.address(&doctor)?));
                 let expires_at = lifetime.end();
-                let payload = hospital.payload(
+                let payload = hospital.unsealed_payload(
                     &record.key,
                     Operation::OfflineConsent { patient: record.patient, doctor, rights, expires_at },
                 );
                 ensure!(payload.spans(payload.issued_at, MAX_CONSENT_SECONDS), "a consent lasts 24 hours at most");
-                let token = to_token(&medchain_sdk::request::Payload { seal_to: None, ..payload }.sign(&record.key));
+                let token = to_token(&payload.sign(&record.key));
                 Ok(Output::new(
                     format!("Give the doctor this, for --consent:\n{token}"),
                     serde_json::json!({"consent": token}),

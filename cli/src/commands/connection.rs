@@ -37,7 +37,8 @@ async fn readiness(hospital: &Hospital) -> Result<String> {
 }
 
 pub async fn status(session: &Session) -> Result<Output> {
-    let keys = session.keyring.list().map(|keys| format!("{} in {}", keys.len(), session.keyring.folder.display()));
+    let keys: Result<Vec<_>> = session.keyring.names().iter().map(|name| session.keyring.get(name)).collect();
+    let keys = keys.map(|keys| format!("{} in {}", keys.len(), session.keyring.folder.display()));
     let node = session.chain.status().await.map_err(Into::into).map(|status| {
         format!(
             "{} is at height {} of {}, from {}",

@@ -1,3 +1,5 @@
+use std::collections::BTreeMap;
+
 use anyhow::{Result, ensure};
 use medchain_proto::access::{MsgGrantAccess, MsgRevokeAccess};
 use medchain_proto::authz::{Delegation, QueryDelegationsRequest, QueryDelegationsToRequest};
@@ -5,10 +7,12 @@ use medchain_proto::cosmos::authz::v1beta1::{GenericAuthorization, Grant, MsgGra
 use medchain_proto::pack;
 use medchain_sdk::time;
 use prost::Name;
+use serde_json::json;
 
 use super::Lifetime;
-use crate::output::{Output, json_of, when};
+use crate::output::{Output, when};
 use crate::session::Session;
+use crate::words::describe_power;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
@@ -22,10 +26,6 @@ pub enum Command {
     Remove { delegate: String },
     /// Your delegates, and those whose delegate you are
     List,
-}
-
-pub fn describe_power(message_type: &str) -> &'static str {
-    if message_type == MsgGrantAccess::type_url() { "grant and read" } else { "revoke" }
 }
 
 impl Command {
@@ -81,16 +81,24 @@ impl Command {
                     );
                 }
                 all.retain(|delegation| delegation.expires_at > time::now());
-                let row = |held: &Delegation| {
-                    let can = describe_power(&held.message_type).into();
-                    [session.name_of(&held.patient), session.name_of(&held.delegate), can, when(held.expires_at)]
-                };
-                Ok(Output::list(
-                    ["patient", "delegate", "can", "until"],
-                    all.iter().map(row).collect(),
-                    "No delegates.",
-                    json_of(&all)?,
-                ))
+                let mut powers = BTreeMap::<_, Vec<_>>::new();
+                for Delegation { patient, delegate, message_type, expires_at } in all {
+                    powers
+                        .entry((patient, delegate, expires_at))
+                        .or_default()
+                        .extend(describe_power(&message_type).split(" and "));
+                }
+                let (mut rows, mut items) = (Vec::new(), Vec::new());
+                for ((patient, delegate, expires_at), can) in powers {
+                    rows.push([
+                        session.name_of(&patient),
+                        session.name_of(&delegate),
+                        can.join(", "),
+                        when(expires_at),
+                    ]);
+                    items.push(json!({"patient": patient, "delegate": delegate, "can": can, "expires_at": expires_at}));
+                }
+                Ok(Output::list(["patient", "delegate", "can", "until"], rows, "No delegates.", items.into()))
             }
         }
     }

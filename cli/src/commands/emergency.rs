@@ -2,7 +2,8 @@ use anyhow::{Context, Result, ensure};
 use clap::ValueEnum;
 use medchain_proto::emergency::*;
 use medchain_proto::institution::{Institution, Kind};
-use medchain_proto::to_json;
+use medchain_proto::to_plain_json;
+use medchain_sdk::coverage::awaits_ruling;
 use medchain_sdk::digest::Salt;
 use medchain_sdk::request::{Operation, Ordinal, header};
 use medchain_sdk::{HospitalId, PatientId, preferences, time};
@@ -22,7 +23,7 @@ pub enum Command {
         choice: Option<Choice>,
         /// Let an emergency read go ahead even when the notice to you cannot be sent
         #[arg(long, requires = "choice")]
-        pass_notice_outage: bool,
+        allow_without_notice: bool,
         #[command(flatten)]
         whose: Whose,
     },
@@ -92,8 +93,8 @@ impl Choice {
         }
     }
 
-    pub fn policy(self, patient: String, pass_notice_outage: bool) -> MsgSetEmergencyPolicy {
-        MsgSetEmergencyPolicy { patient, mode: self.mode().into(), pass_notice_outage }
+    pub fn policy(self, patient: String, allow_without_notice: bool) -> MsgSetEmergencyPolicy {
+        MsgSetEmergencyPolicy { patient, mode: self.mode().into(), allow_without_notice }
     }
 }
 
@@ -105,7 +106,8 @@ fn state(emergency: &Emergency) -> String {
     match emergency.ruling() {
         Ruling::Refused => "refused".into(),
         _ if emergency.ended => "ended by the patient".into(),
-        Ruling::Pending if emergency.expires_at == 0 => "awaiting an arbiter".into(),
+        _ if awaits_ruling(emergency, time::now()) => "awaiting an arbiter".into(),
+        Ruling::Pending if emergency.expires_at == 0 => "lapsed with no ruling".into(),
         Ruling::Pending if emergency.expires_at > time::now() => {
             format!("open until {}, not yet reviewed", when(emergency.expires_at))
         }
@@ -120,7 +122,7 @@ fn state(emergency: &Emergency) -> String {
 impl Command {
     pub async fn run(self, session: &Session) -> Result<Output> {
         match self {
-            Self::Policy { choice, pass_notice_outage, whose } => {
+            Self::Policy { choice, allow_without_notice, whose } => {
                 let record = if whose.patient.is_some() {
                     session.records(&whose).await?.remove(0)
                 } else {
@@ -129,11 +131,11 @@ impl Command {
                 let Some(choice) = choice else {
                     let policy: Policy = session.prover()?.get(&record.patient).await?.unwrap_or_default();
                     let choice = Choice::value_variants().iter().find(|choice| choice.mode() == policy.mode());
-                    return Ok(Output::new(choice.map_or("", |choice| choice.meaning()), to_json(&policy)?));
+                    return Ok(Output::new(choice.map_or("", |choice| choice.meaning()), to_plain_json(&policy)?));
                 };
                 let committed = session
                     .chain
-                    .send(&record.key, choice.policy(record.patient.to_string(), pass_notice_outage))
+                    .send(&record.key, choice.policy(record.patient.to_string(), allow_without_notice))
                     .await?;
                 Ok(Output::committed(choice.meaning(), &committed))
             }
@@ -179,7 +181,7 @@ async fn request(session: &Session, patient: PatientId, reason: String) -> Resul
         last.reason_hash == reason_hash
             && !last.ended
             && last.ruling() != Ruling::Refused
-            && (last.expires_at == 0 && last.ruling() == Ruling::Pending || last.expires_at > time::now())
+            && (awaits_ruling(last, time::now()) || last.expires_at > time::now())
     };
     let id = match earlier.first().filter(is_same) {
         Some(last) => last.id,
@@ -202,8 +204,8 @@ async fn request(session: &Session, patient: PatientId, reason: String) -> Resul
         .await
         .err()
         .map(|error| format!("the reason's text was not filed; run the same command again: {error}"));
-    let output =
-        Output::new(format!("Request {id}: {}.", state(&emergency)), to_json(&emergency)?).with("emergency_id", id);
+    let output = Output::new(format!("Request {id}: {}.", state(&emergency)), to_plain_json(&emergency)?)
+        .with("emergency_id", id);
     Ok(output.failing_with(unfiled.into_iter().collect()))
 }
 
@@ -269,5 +271,5 @@ async fn show(session: &Session, id: u64) -> Result<Output> {
     );
     let text =
         format!("Request {id} by {}: {}.\nReason: {reason}", session.name_of(&emergency.doctor), state(&emergency));
-    Ok(Output::new(text, to_json(&emergency)?).with("reason", reason))
+    Ok(Output::new(text, to_plain_json(&emergency)?).with("reason", reason))
 }

@@ -10,13 +10,16 @@ use medchain_proto::types::SignedRequest;
 use medchain_sdk::envelope::{self, Recipient};
 use medchain_sdk::request::{Operation, Payload, to_token};
 use medchain_sdk::sealed::Key;
-use medchain_sdk::{HospitalId, PatientId, PublicKey, random};
+use medchain_sdk::words::count;
+use medchain_sdk::{HospitalId, PatientId, PublicKey, format, random};
 
 use super::emergency::proved;
 use crate::output::Output;
 use crate::records::Record;
 use crate::session::Session;
 
+/// The first byte of `sealed_pseudonyms`. It stands for the shares' layout too.
+const FORMAT: u8 = 1;
 /// A hospital's ID, a public key and a signature.
 const ENTRY_BYTES: usize = 8 + 33 + 64;
 /// The list is padded to a multiple of this many entries, so that its size does not count the pseudonyms.
@@ -45,7 +48,9 @@ fn context(patient: &str) -> String {
 /// Its time and sequence are zero, so that it can be rebuilt from the key alone.
 fn consent(chain_id: &str, hospital_id: HospitalId, key: &PublicKey, principal: PatientId) -> Payload {
     let operation = Operation::EmergencyConsent { patient: PatientId(key.address()), principal };
-    Payload { sequence: 0, issued_at: 0, ..Payload::new(chain_id, hospital_id, key.address(), operation) }
+    let mut payload = Payload::new(chain_id, hospital_id, key.address(), operation);
+    (payload.sequence, payload.issued_at) = (0, 0);
+    payload
 }
 
 fn combine(shares: &[&[u8]]) -> Result<Key> {
@@ -66,10 +71,10 @@ impl Command {
                 );
                 if let Some(holders) = arbiter.zip(registrar) {
                     let (mut list, shares) = (entries(session, own.patient).await?, [random::<32>(), random()]);
-                    text = format!("The escrow holds {} pseudonyms.", list.len() / ENTRY_BYTES);
+                    text = format!("The escrow holds {}.", count(list.len() / ENTRY_BYTES, "pseudonym"));
                     list.resize((list.len() + 1).next_multiple_of(ENTRY_BYTES * PADDED_ENTRIES), 0);
-                    message.sealed_pseudonyms =
-                        combine(&[&shares[0], &shares[1]])?.seal(&context(&message.patient), &list);
+                    let sealed = combine(&[&shares[0], &shares[1]])?.seal(&context(&message.patient), &list);
+                    message.sealed_pseudonyms = [vec![FORMAT], sealed].concat();
                     for (holder, share) in [holders.0, holders.1].iter().zip(shares) {
                         let keys = session.encryption_keys(session.address(holder)?).await?;
                         message.shares.push(Share {
@@ -117,7 +122,9 @@ impl Command {
 }
 
 async fn escrow_of(session: &Session, patient: &str) -> Result<Escrow> {
-    session.prover()?.get(&patient.parse()?).await?.context("the patient has no escrow")
+    let escrow: Escrow = session.prover()?.get(&patient.parse()?).await?.context("the patient has no escrow")?;
+    format::require("the escrow", escrow.sealed_pseudonyms.first().copied().unwrap_or_default().into(), FORMAT.into())?;
+    Ok(escrow)
 }
 
 async fn entries(session: &Session, principal: PatientId) -> Result<Vec<u8>> {
@@ -139,6 +146,7 @@ async fn entries(session: &Session, principal: PatientId) -> Result<Vec<u8>> {
 pub async fn released(session: &Session, request: u64) -> Result<Vec<Record>> {
     let (emergency, key) = (proved(session, request).await?, session.key()?);
     let (context, principal) = (context(&emergency.patient), emergency.patient.parse()?);
+    let escrow = escrow_of(session, &emergency.patient).await?;
     let shares = emergency
         .released
         .iter()
@@ -146,7 +154,7 @@ pub async fn released(session: &Session, request: u64) -> Result<Vec<Record>> {
         .collect::<Result<Vec<_>, _>>();
     let shares = shares.ok().context("the shares were released to another doctor")?;
     let escrow_key = combine(&shares.iter().map(|share| share.as_slice()).collect::<Vec<_>>())?;
-    let list = escrow_key.open(&context, &escrow_of(session, &emergency.patient).await?.sealed_pseudonyms);
+    let list = escrow_key.open(&context, &escrow.sealed_pseudonyms[1..]);
     let list = list.ok().context("the escrow has changed; both shares must be released again")?;
     let mut records = BTreeMap::new();
     for entry in list.chunks_exact(ENTRY_BYTES).filter(|entry| entry[8] != 0) {

@@ -12,6 +12,7 @@ use medchain_sdk::HospitalId;
 use medchain_sdk::digest::Salt;
 use prost::Message;
 
+use super::patient::RECOVERY_TOKEN;
 use crate::output::{Output, json_of, last_word};
 use crate::prompt;
 use crate::session::Session;
@@ -54,7 +55,7 @@ pub enum Admin {
         patient: String,
         /// From the patient's `medchain patient recovery request`
         #[arg(long)]
-        token: String,
+        recovery_token: String,
     },
     /// Hand the record to the new key, once the waiting period is over
     CompleteRecovery { patient: String },
@@ -100,14 +101,16 @@ impl Command {
     }
 }
 
-async fn own_hospital(session: &Session, admin: &str) -> Result<u64> {
+async fn administered_hospital(session: &Session, admin: &str) -> Result<u64> {
     let mut hospitals = session.chain.list(QueryHospitalsRequest::default()).await?;
     hospitals.retain(|hospital| hospital.admin == admin && hospital.status() == Status::Active);
     match hospitals.as_slice() {
         [own] => Ok(own.id),
         [] => bail!("{admin} administers no active hospital; pass the administrator's key with --from"),
         _ => {
-            bail!("{admin} administers several hospitals; give each its own key with: medchain gov propose update-keys")
+            bail!(
+                "{admin} administers several hospitals; give each its own key with: medchain gov propose update-hospital-keys"
+            )
         }
     }
 }
@@ -115,7 +118,7 @@ async fn own_hospital(session: &Session, admin: &str) -> Result<u64> {
 impl Admin {
     async fn run(self, session: &Session) -> Result<Output> {
         let admin = session.me()?.to_string();
-        let hospital_id = own_hospital(session, &admin).await?;
+        let hospital_id = administered_hospital(session, &admin).await?;
         let id_of = async |patient: &str| session.patient(patient).await.map(|id| id.to_string());
         let mut card_salt = None;
         let (text, message) = match self {
@@ -149,12 +152,13 @@ impl Admin {
                 "The record is closed.".into(),
                 pack(&MsgCloseRecord { admin, hospital_id, patient: id_of(&patient).await? }),
             ),
-            Self::ProposeRecovery { patient, token } => {
+            Self::ProposeRecovery { patient, recovery_token } => {
                 let consent = BASE64_URL_SAFE_NO_PAD
-                    .decode(token.trim())
+                    .decode(RECOVERY_TOKEN.strip("--recovery-token", recovery_token.trim().as_bytes())?)
                     .ok()
                     .and_then(|bytes| KeyConsent::decode(bytes.as_slice()).ok());
-                let new_key = Some(consent.context("--token is not what `medchain patient recovery request` printed")?);
+                let new_key =
+                    Some(consent.context("--recovery-token is not what `medchain patient recovery request` printed")?);
                 (
                     format!(
                         "Proposed. `medchain patient show --patient {patient}` says when complete-recovery can follow."

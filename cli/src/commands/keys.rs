@@ -65,7 +65,7 @@ impl Command {
                 Output::new(format!("{name}: {}", entry.address), describe(&name, &entry))
             }
             Self::List => {
-                let keys = keyring.list()?;
+                let keys = keyring.list();
                 let rows = keys.iter().map(|(name, entry)| [name.clone(), entry.address.clone()]).collect();
                 let items = keys.iter().map(|(name, entry)| describe(name, entry)).collect();
                 Output::list(["name", "address"], rows, "No keys yet. Make one with: medchain keys add NAME", items)

@@ -16,13 +16,13 @@ pub enum Command {
         #[arg(
             long = "category",
             value_delimiter = ',',
-            required_unless_present = "general",
-            conflicts_with = "general"
+            required_unless_present = "all_categories",
+            conflicts_with = "all_categories"
         )]
         categories: Vec<String>,
         /// Every category
         #[arg(long)]
-        general: bool,
+        all_categories: bool,
         #[arg(long = "for", value_name = "TIME")]
         lifetime: Lifetime,
     },
@@ -39,9 +39,9 @@ impl Command {
     pub async fn run(self, session: &Session) -> Result<Output> {
         let address = |doctor: &str| session.address(doctor).map(|address| address.to_string());
         match self {
-            Self::Issue { doctor, categories, general, lifetime } => {
+            Self::Issue { doctor, categories, all_categories, lifetime } => {
                 let (categories, expires_at) =
-                    (if general { vec![EVERY_CATEGORY.into()] } else { categories }, lifetime.end());
+                    (if all_categories { vec![EVERY_CATEGORY.into()] } else { categories }, lifetime.end());
                 let message = MsgIssueLicence {
                     licenser: session.me()?.to_string(),
                     doctor: address(&doctor)?,

@@ -3,7 +3,8 @@ use base64::Engine;
 use base64::prelude::BASE64_URL_SAFE_NO_PAD;
 use medchain_proto::custody::MsgAllowArchive;
 use medchain_proto::patient::*;
-use medchain_proto::{pack, to_json};
+use medchain_proto::{pack, to_plain_json};
+use medchain_sdk::format::Label;
 use medchain_sdk::{HospitalId, SigningKey};
 use prost::Message;
 use serde_json::json;
@@ -14,6 +15,8 @@ use crate::output::{Output, when};
 use crate::records::{Place, Record, Whose};
 use crate::session::Session;
 
+pub const RECOVERY_TOKEN: Label = Label { kind: "recovery-token", version: 1 };
+
 #[derive(clap::Subcommand)]
 pub enum Command {
     /// Start a record, controlled by this key
@@ -23,13 +26,8 @@ pub enum Command {
         emergency: Option<Choice>,
     },
     /// Let hospitals hand your closed or old documents on to an archive hospital
-    Archive {
-        #[arg(long, value_name = "ID", required_unless_present = "none", conflicts_with = "none")]
-        hospital: Option<HospitalId>,
-        /// Withdraw that consent
-        #[arg(long)]
-        none: bool,
-    },
+    #[command(subcommand)]
+    Archive(Archive),
     /// What the chain holds about a patient
     Show(Whose),
     /// Hand your record and its pseudonyms to another key of yours. Their IDs and history stay
@@ -48,10 +46,21 @@ pub enum Command {
 }
 
 #[derive(clap::Subcommand)]
+pub enum Archive {
+    Allow {
+        /// The archive
+        #[arg(long, value_name = "ID")]
+        hospital: HospitalId,
+    },
+    /// Let no hospital do so. This is the default
+    Forbid,
+}
+
+#[derive(clap::Subcommand)]
 pub enum Recovery {
     /// Let hospitals propose a new key for you. Your present key can veto that during a waiting period
     Allow {
-        /// [default: those that have confirmed your card]
+        /// [default: those that have confirmed your identity card]
         #[arg(long = "hospital", value_name = "ID")]
         hospitals: Vec<HospitalId>,
     },
@@ -80,7 +89,8 @@ impl Command {
                 );
                 Ok(Output::committed(text, &committed).with("patient", patient))
             }
-            Self::Archive { hospital, .. } => {
+            Self::Archive(choice) => {
+                let hospital = if let Archive::Allow { hospital } = choice { Some(hospital) } else { None };
                 let (record, hospital_id) = (session.own_record().await?, hospital.map_or(0, |id| id.0));
                 let committed = session
                     .chain
@@ -115,7 +125,10 @@ async fn change_key(session: &Session, to: &str) -> Result<Output> {
         let (patient, new_key) = (record.patient.to_string(), Some(key.consent_to_control(chain_id, record.patient)));
         session.chain.send(&record.key, MsgChangePatientKey { patient, new_key }).await
     };
-    let mut text = format!("{to} now controls the record of {}. The old key opens nothing.", main.patient);
+    let mut text = format!(
+        "{to} now controls the record of {}. The old key opens nothing, and the delegates that it named are removed.\nIf it was stolen, also go through: medchain access list, and medchain patient show",
+        main.patient
+    );
     for record in session.own_records().await? {
         let Some(Place { hospital, slot, generation }) = record.place else { continue };
         hand_over(record, &new.seed.pseudonym(new.index, hospital, slot, generation)?).await?;
@@ -155,14 +168,14 @@ async fn show(session: &Session, whose: Whose) -> Result<Output> {
             when(recovery.ready_at)
         ));
     }
-    Ok(Output::new(lines.join("\n"), to_json(&patient)?))
+    Ok(Output::new(lines.join("\n"), to_plain_json(&patient)?))
 }
 
 impl Recovery {
     async fn run(self, session: &Session) -> Result<Output> {
         if let Self::Request { patient } = &self {
             let consent = session.key()?.consent_to_control(session.chain_id().await?, session.patient(patient).await?);
-            let token = BASE64_URL_SAFE_NO_PAD.encode(consent.encode_to_vec());
+            let token = format!("{RECOVERY_TOKEN}{}", BASE64_URL_SAFE_NO_PAD.encode(consent.encode_to_vec()));
             return Ok(Output::new(
                 format!("Take this token, and proof of who you are, to your hospital:\n{token}"),
                 json!({"token": token}),
@@ -190,7 +203,7 @@ impl Recovery {
             };
             ensure!(
                 !hospital_ids.is_empty(),
-                "no hospital has confirmed your card yet; ask one to, or name one with --hospital"
+                "no hospital has confirmed your identity card yet; ask one to, or name one with --hospital"
             );
         }
         let text = match hospital_ids.is_empty() {

@@ -7,11 +7,12 @@ use axum::body::Body;
 use axum::extract::{Query, Request, State};
 use axum::http::StatusCode;
 use axum::response::{IntoResponse, Response};
-use medchain_sdk::client::{Hospital, root_cause};
+use medchain_sdk::client::{Chain, Hospital, root_cause};
 use medchain_sdk::digest::{Hash, Salt};
 use medchain_sdk::fhir::{BASE_HEADER, Interaction, MAX_BODY_BYTES, Submission, operation_outcome};
+use medchain_sdk::metadata::Metadata;
 use medchain_sdk::problem::{Code, Problem};
-use medchain_sdk::request::{Payload, header};
+use medchain_sdk::request::header;
 use medchain_sdk::{HospitalId, SigningKey};
 use serde_json::json;
 
@@ -30,6 +31,7 @@ pub struct Proxy {
 }
 
 struct Signer {
+    chain: Chain,
     hospital: Hospital,
     key: SigningKey,
     base: String,
@@ -39,6 +41,7 @@ struct Signer {
 
 impl Proxy {
     pub async fn run(self, session: &Session) -> Result<Output> {
+        anyhow::ensure!(!session.sealed, "the proxy cannot open sealed answers; leave out --sealed, and use TLS");
         let id = match self.hospital {
             Some(id) => id,
             None => own_hospital(session, session.me()?).await?,
@@ -53,8 +56,13 @@ impl Proxy {
                 "Point the client at {base}, with the header:\nAuthorization: Bearer {token}\nCtrl-C stops it."
             ),
         }
-        let signer =
-            Arc::new(Signer { hospital, key, base, authorization: Hash::of(format!("Bearer {token}").as_bytes()) });
+        let signer = Arc::new(Signer {
+            chain: session.chain.clone(),
+            hospital,
+            key,
+            base,
+            authorization: Hash::of(format!("Bearer {token}").as_bytes()),
+        });
         axum::serve(listener, axum::Router::new().fallback(handle).with_state(signer)).await?;
         anyhow::bail!("the proxy stopped listening")
     }
@@ -73,6 +81,14 @@ async fn handle(State(signer): State<Arc<Signer>>, request: Request) -> Response
 }
 
 impl Signer {
+    /// Left uncategorized, a sensitive result would fall under general grants.
+    async fn category_from_code(&self, metadata: &Metadata) -> Result<Option<String>, Problem> {
+        let (None, Some(code)) = (&metadata.category, &metadata.code) else { return Ok(None) };
+        let unknown =
+            |error| Code::ChainUnavailable.because(format!("give a category; the code's is unknown: {error}"));
+        Ok(self.chain.catalogue(code).await.map_err(unknown)?.pop().map(|entry| entry.category))
+    }
+
     async fn forward(&self, request: Request) -> Result<Response, Problem> {
         let (parts, body) = request.into_parts();
         let text = |name| parts.headers.get(name).and_then(|value| value.to_str().ok());
@@ -96,25 +112,29 @@ impl Signer {
         )?
         .ok_or_else(unknown)?;
         let body = axum::body::to_bytes(body, MAX_BODY_BYTES).await;
-        let (body, salt) = (
+        let (mut body, salt) = (
             body.map_err(|_| Code::TooLarge.because(format!("a FHIR body takes {MAX_BODY_BYTES} bytes at most")))?,
             Salt::random(),
         );
         let operation = match interaction {
             Interaction::Create | Interaction::Transaction | Interaction::Update(_) => {
-                Some(Submission::parse(interaction, &body, text("if-match"))?.operation(&salt)?)
+                let mut submission = Submission::parse(interaction, &body, text("if-match"))?;
+                if let Some(category) = self.category_from_code(&submission.metadata).await? {
+                    body = submission.body_with_category(&body, &category)?.into();
+                    submission.metadata.category = Some(category);
+                }
+                Some(submission.operation(&salt)?)
             }
             _ => interaction.reading(),
         };
-        let signed = operation
-            .map(|operation| Payload { seal_to: None, ..self.hospital.payload(&self.key, operation) }.sign(&self.key));
+        let signed = operation.map(|operation| self.hospital.unsealed_payload(&self.key, operation).sign(&self.key));
         let path = parts.uri.path_and_query().map_or("", |path| path.as_str());
         let mut request = self
             .hospital
             .presigned_at(parts.method.clone(), path, &signed.unwrap_or_default())
             .header(BASE_HEADER, &self.base);
-        for name in ["accept", "if-match"] {
-            request = text(name).into_iter().fold(request, |request, value| request.header(name, value));
+        for (name, value) in ["accept", "if-match"].into_iter().filter_map(|name| Some((name, text(name)?))) {
+            request = request.header(name, value);
         }
         let answer = request.header(header::SALT, salt.to_hex()).body(body).send().await;
         let answer = answer.map_err(|error| {

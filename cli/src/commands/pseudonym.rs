@@ -7,7 +7,8 @@ use medchain_proto::access::{Grant, MsgGrantAccess};
 use medchain_proto::patient::MsgRegisterPatient;
 use medchain_sdk::envelope::{self, Recipient};
 use medchain_sdk::files::{Existing, read_text, write_private};
-use medchain_sdk::{DoctorId, HospitalId, Rights, Scope, coverage, time};
+use medchain_sdk::format::Label;
+use medchain_sdk::{DoctorId, HospitalId, Rights, Scope, time};
 use serde_json::json;
 
 use super::{Lifetime, rotate};
@@ -15,7 +16,7 @@ use crate::output::{Output, when};
 use crate::records::{Place, Record};
 use crate::session::Session;
 
-const TOKEN_PREFIX: &str = "medchain-token-v1:";
+const LABEL: Label = Label { kind: "share-token", version: 1 };
 
 #[derive(clap::Subcommand)]
 pub enum Command {
@@ -55,13 +56,12 @@ struct Token {
 }
 
 async fn token_context(session: &Session) -> Result<String> {
-    Ok(format!("{TOKEN_PREFIX}{}", session.chain_id().await?))
+    Ok(format!("{LABEL}{}", session.chain_id().await?))
 }
 
 pub async fn open_token(session: &Session, path: &Path) -> Result<Vec<Record>> {
     let (key, text) = (session.key()?, read_text(path)?.replace(char::is_whitespace, ""));
-    let sealed = text.strip_prefix(TOKEN_PREFIX).and_then(|body| BASE64_URL_SAFE_NO_PAD.decode(body).ok());
-    let sealed = sealed.with_context(|| format!("{} is no token", path.display()))?;
+    let sealed = BASE64_URL_SAFE_NO_PAD.decode(LABEL.strip(path.display(), text.as_bytes())?).unwrap_or_default();
     let plain = Recipient::of(key)
         .open(&token_context(session).await?, &sealed)
         .ok()
@@ -103,17 +103,15 @@ impl Command {
                 Ok(Output::committed(text, &committed).with("patient", patient))
             }
             Self::List => {
-                let describe = |record: &Record| {
-                    let place = record.place?;
-                    let (kind, state) = (
-                        if place.slot == 0 { "hospital" } else { "record" },
-                        if record.retired { "retired" } else { "in use" },
-                    );
-                    Some([record.patient.to_string(), place.hospital.to_string(), kind.into(), state.into()])
-                };
-                let rows: Vec<[String; 4]> = session.own_records().await?.iter().filter_map(describe).collect();
-                let items = rows.iter().map(|[patient, hospital, kind, state]| json!({"patient": patient, "hospital_id": hospital, "for": kind, "state": state})).collect();
-                Ok(Output::list(["pseudonym", "hospital", "kind", "state"], rows, "No pseudonyms.", items))
+                let (mut rows, mut items) = (Vec::new(), Vec::new());
+                for record in session.own_records().await? {
+                    let Some(Place { hospital, slot, .. }) = record.place else { continue };
+                    let (patient, kind) = (record.patient.to_string(), if slot == 0 { "hospital" } else { "record" });
+                    let status = if record.retired { "retired" } else { "active" };
+                    items.push(json!({"patient": patient, "hospital_id": hospital.0, "kind": kind, "status": status}));
+                    rows.push([patient, hospital.to_string(), kind.into(), status.into()]);
+                }
+                Ok(Output::list(["pseudonym", "hospital", "kind", "status"], rows, "No pseudonyms.", items.into()))
             }
             Self::Share { doctor, lifetime, out } => {
                 share(session, DoctorId(session.address(&doctor)?), lifetime, &out).await
@@ -131,13 +129,10 @@ async fn share(session: &Session, doctor: DoctorId, lifetime: Lifetime, out: &Pa
         for hospital in session.holders(record.patient).await? {
             let (patient, scope) = (record.patient.to_string(), Scope::Hospital(hospital));
             // A grant that the patient made on purpose is neither widened nor cut short.
-            if session
-                .prover()?
-                .get::<Grant>(&(record.patient, doctor, scope))
-                .await?
-                .is_some_and(|grant| coverage::gives(&grant, Rights::READ, time::now()))
-            {
-                kept.push(format!("The doctor's own grant at hospital {hospital} stays as it is."));
+            let held = session.prover()?.get::<Grant>(&(record.patient, doctor, scope)).await?;
+            if let Some(grant) = held.filter(|grant| grant.expires_at > time::now()) {
+                let lack = if Rights::READ.is_within(grant.rights) { "" } else { " It does not let them read." };
+                kept.push(format!("The doctor's own grant at hospital {hospital} stays as it is.{lack}"));
             } else {
                 let (rights, expires_at) = (Rights::READ.bits(), lifetime.blurred_end());
                 let grant = MsgGrantAccess {
@@ -156,13 +151,9 @@ async fn share(session: &Session, doctor: DoctorId, lifetime: Lifetime, out: &Pa
     token.patients.dedup();
     ensure!(!token.patients.is_empty(), "you have no documents to share");
     let sealed = envelope::seal(&keys.hpke_key, &token_context(session).await?, &serde_json::to_vec(&token)?)?;
-    write_private(
-        out,
-        format!("{TOKEN_PREFIX}{}\n", BASE64_URL_SAFE_NO_PAD.encode(sealed)).as_bytes(),
-        Existing::Replace,
-    )?;
+    write_private(out, format!("{LABEL}{}\n", BASE64_URL_SAFE_NO_PAD.encode(sealed)).as_bytes(), Existing::Replace)?;
     let text = format!(
-        "Give the doctor {0}. Until {1} at the latest they can run: medchain doc gather --token {0} --out DIR",
+        "Give the doctor {0}. Until {1} at the latest they can run: medchain doc gather --token-file {0} --out DIR",
         out.display(),
         when(token.expires_at)
     );

@@ -5,11 +5,11 @@ use std::path::PathBuf;
 use anyhow::Result;
 use futures::StreamExt;
 use medchain_proto::catalogue::QueryEntriesRequest;
-use medchain_proto::service::VersionItem;
+use medchain_proto::service::{Metadata, VersionItem};
 use medchain_sdk::client::ListFilter;
 use medchain_sdk::files::{Existing, write_private};
 
-use super::doc::gather;
+use super::doc::{Listing, gather};
 use crate::chart::{self, Chart, Origin};
 use crate::output::Output;
 use crate::receipts;
@@ -32,21 +32,8 @@ impl Report {
         let (listings, mut failures) = gather(session, &self.whose, None, &ListFilter::default()).await?;
         let mut chart = Chart::new(session.chain.list(QueryEntriesRequest::default()).await?);
         for listing in &listings {
-            let read = async |item: &VersionItem| {
-                let anchor = session.prover()?.version(item.document_id.parse()?, item.version).await?;
-                anyhow::ensure!(
-                    anchor.patient == listing.record.patient.to_string(),
-                    "{} is another patient's",
-                    item.document_id
-                );
-                let mut download = listing.hospital.read(&listing.record.key, &anchor).await?;
-                receipts::keep(&session.home, download.receipt.as_ref());
-                anyhow::Ok(download.bytes().await?)
-            };
-            let wanted =
-                listing.items.iter().filter(|item| item.metadata.is_some() || item.status == "integrity_violation");
-            let fetch = async |item| (item, if is_chartable(item) { read(item).await } else { Ok(Vec::new()) });
-            let mut documents = futures::stream::iter(wanted).map(fetch).buffered(READS_AT_ONCE);
+            let fetch = async |item| (item, contents(session, listing, item).await);
+            let mut documents = futures::stream::iter(listing.readable()).map(fetch).buffered(READS_AT_ONCE);
             while let Some((item, content)) = documents.next().await {
                 let origin = Origin {
                     document_id: item.document_id.clone(),
@@ -54,7 +41,7 @@ impl Report {
                     written: item.written_at,
                 };
                 match content {
-                    Ok(content) => chart.add(&origin, &item.metadata.clone().unwrap_or_default(), &content),
+                    Ok((metadata, content)) => chart.add(&origin, &metadata, &content),
                     Err(error) => failures.push(format!("the report lacks {}: {error:#}", item.document_id)),
                 }
             }
@@ -90,7 +77,18 @@ impl Report {
     }
 }
 
-/// An altered row is read too, so that the hospital says what is wrong with it.
-fn is_chartable(item: &VersionItem) -> bool {
-    item.metadata.as_ref().is_none_or(|metadata| chart::reads(metadata, item.size))
+/// The newest version's metadata and, if the chart looks inside such a document, its content.
+async fn contents(session: &Session, listing: &Listing, item: &VersionItem) -> Result<(Metadata, Vec<u8>)> {
+    let anchor = listing.latest(session, item).await?;
+    if let Some(listed) = &item.metadata
+        && anchor.version == item.version
+        && !chart::reads(listed, item.size)
+    {
+        return Ok((listed.clone(), Vec::new()));
+    }
+    let mut download = listing.read(&anchor).await?;
+    receipts::keep(&session.home, download.receipt.as_ref());
+    let is_read = chart::reads(&download.metadata, download.size.unwrap_or_default());
+    let content = if is_read { download.bytes().await? } else { Vec::new() };
+    Ok((download.metadata, content))
 }

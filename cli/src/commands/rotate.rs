@@ -15,12 +15,13 @@ use medchain_sdk::request::{Operation, Ordinal, Payload, to_token};
 use medchain_sdk::{DocumentId, HospitalId, codes, time};
 use serde_json::json;
 
-use super::doc::file::Source;
-use super::doc::{drain, upload};
-use super::privacy::{carry_preferences, hospitals_of};
+use super::doc::{review, upload};
+use super::privacy::{carry_preferences, erase_record};
 use crate::output::{Output, note};
+use crate::receipts::drain;
 use crate::records::{Place, Record};
 use crate::session::Session;
+use crate::source::Source;
 
 pub async fn rotate(session: &Session, only: Option<HospitalId>, discard_held: bool) -> Result<Output> {
     // The oldest in use of each slot. A newer one is what an interrupted rotation left.
@@ -31,7 +32,7 @@ pub async fn rotate(session: &Session, only: Option<HospitalId>, discard_held: b
         }
     }
     ensure!(!slots.is_empty(), "there is no pseudonym to rotate");
-    let mut rows = Vec::new();
+    let (mut rows, mut items) = (Vec::new(), Vec::new());
     for (place, old) in slots.into_values() {
         if !discard_held {
             require_nothing_held(session, &old).await?;
@@ -39,11 +40,11 @@ pub async fn rotate(session: &Session, only: Option<HospitalId>, discard_held: b
         let new = session.pseudonym_at(Place { generation: place.generation + 1, ..place })?;
         let versions =
             replace(session, &old, &new).await.context("the rotation stopped, and nothing is lost; run it again")?;
-        rows.push([old.patient.to_string(), new.patient.to_string(), versions.to_string()]);
+        let (old, new) = (old.patient.to_string(), new.patient.to_string());
+        items.push(json!({"retired": old, "patient": new, "versions": versions}));
+        rows.push([old, new, versions.to_string()]);
     }
-    let items =
-        rows.iter().map(|[old, new, versions]| json!({"retired": old, "patient": new, "versions": versions})).collect();
-    let output = Output::list(["retired", "new pseudonym", "versions"], rows, "", items);
+    let output = Output::list(["retired", "new pseudonym", "versions"], rows, "", items.into());
     Ok(output.followed_by("The old grants ended with the old pseudonyms. If you have an escrow, set it again."))
 }
 
@@ -90,8 +91,7 @@ async fn replace(session: &Session, old: &Record, new: &Record) -> Result<usize>
         old.patient
     );
     for hospital in hospitals.values() {
-        let erase = Operation::EraseRecord { patient: old.patient, record_length: Ordinal(record.len() as u64) };
-        if let Err(error) = hospital.call::<serde_json::Value>(&old.key, erase).await {
+        if let Err(error) = erase_record(session, old, hospital).await {
             note(format!("note: hospital {} keeps the old copies, which nobody can open: {error}", hospital.id()));
         }
     }
@@ -100,11 +100,10 @@ async fn replace(session: &Session, old: &Record, new: &Record) -> Result<usize>
 
 /// Retiring a pseudonym would put such a write out of reach, and the erasure would destroy it.
 async fn require_nothing_held(session: &Session, old: &Record) -> Result<()> {
-    for id in hospitals_of(session, old.patient).await? {
-        let review: serde_json::Value =
-            session.hospital(id).await?.call(&old.key, Operation::ListPending { patient: old.patient }).await?;
+    for id in session.hospitals_of(old.patient).await? {
+        let writes = review(&session.hospital(id).await?, &old.key, old.patient).await?.items;
         ensure!(
-            review["writes"].as_array().into_iter().flatten().all(|write| write["state"] == "anchored"),
+            writes.iter().all(|write| write.status == "anchored"),
             "hospital {id} keeps an offline write that is not in the record; save it with `medchain doc pending`, then add --discard-held"
         );
     }
@@ -137,10 +136,8 @@ async fn refile(
     });
     let first =
         session.record_of(session.prover()?.document(provenance.document_id.parse()?).await?.patient.parse()?).await?;
-    let consent = Payload {
-        seal_to: None,
-        ..hospital.payload(&first.key, Operation::RefileConsent { patient: first.patient, principal: new.patient })
-    };
+    let consent = hospital
+        .unsealed_payload(&first.key, Operation::RefileConsent { patient: first.patient, principal: new.patient });
 
     let mut metadata: serde_json::Value =
         serde_json::from_str(&medchain_sdk::files::decode_text(&download.metadata_bytes)?)?;

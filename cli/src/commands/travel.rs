@@ -8,7 +8,9 @@ use anyhow::{Context, Result, ensure};
 use futures::SinkExt;
 use medchain_proto::document::Document;
 use medchain_sdk::client::{Hospital, Upload};
-use medchain_sdk::request::{Operation, Ordinal, list_documents};
+use medchain_sdk::custody::list_documents;
+use medchain_sdk::request::{Operation, Ordinal};
+use medchain_sdk::words::count;
 use medchain_sdk::{DocumentId, HospitalId};
 use serde_json::json;
 
@@ -58,8 +60,9 @@ impl Export {
         recipient.set_work_factor(WORK_FACTOR);
         let (versions, header) = container::export(session, &records, &self.out, &recipient).await?;
         let text = format!(
-            "Wrote {versions} versions to {0}.\nTo read it without medchain: age -d {0} | tar x, then open index.html.",
-            self.out.display()
+            "Wrote {1} to {0}.\nTo read it without medchain: age -d {0} | tar x, then open index.html.",
+            self.out.display(),
+            count(versions, "version")
         );
         Ok(Output::new(text, json!({"path": self.out, "versions": versions, "header": header})))
     }
@@ -80,8 +83,8 @@ impl Verify {
         let Container { manifest, versions, notes, log_faults, proved_at, .. } =
             open(session, &self.file, self.passphrase_file.as_deref())?;
         let mut lines = vec![format!(
-            "{} versions match the chain, and {}, as of {}.",
-            versions.len(),
+            "The chain confirms {}, and {}, as of {}.",
+            count(versions.len(), "version"),
             if notes.is_empty() { "none is missing" } else { "the others are named below" },
             when(proved_at)
         )];
@@ -92,7 +95,7 @@ impl Verify {
                 .map(|patient| format!("Record of {}", session.name_of(patient)))
                 .chain(notes.clone()),
         );
-        let about = json!({"verified": log_faults.is_empty(), "versions": versions.len(), "patients": manifest.patients, "notes": notes});
+        let about = json!({"verified": log_faults.is_empty(), "versions": versions.len(), "proved_at": proved_at, "patients": manifest.patients, "notes": notes});
         Ok(Output::new(lines.join("\n"), about).failing_with(log_faults))
     }
 }
@@ -165,8 +168,8 @@ impl Import {
             }
         }
         let text = format!(
-            "Moved {} documents to hospital {}. Grants of a whole card that were made before now do not reach them.",
-            moving.len(),
+            "Moved {} to hospital {}. Earlier grants for that hospital do not reach what was moved.",
+            count(moving.len(), "document"),
             self.hospital
         );
         Ok(Output::new(text, json!({"moved": moving.len(), "hospital_id": self.hospital.0})))
@@ -190,7 +193,7 @@ async fn upload(
             }
         }
     };
-    let upload = Upload { salt, metadata, size, content: reqwest::Body::wrap_stream(body) };
+    let upload = Upload::new(salt, metadata, size, reqwest::Body::wrap_stream(body));
     let write = async { anyhow::Ok(hospital.write(&record.key, operation, upload).await?) };
     tokio::try_join!(pump, write).map(drop)
 }

@@ -5,9 +5,9 @@ use medchain_sdk::metadata::Metadata;
 use medchain_sdk::time;
 
 use crate::chart::{self, Chart, Origin};
-use crate::commands::doc::size;
 use crate::commands::log::Event;
 use crate::output::when;
+use crate::words::size;
 
 const MAX_EVENTS: usize = 1000;
 
@@ -75,7 +75,7 @@ impl Index {
             h2 { "Who has reached your record" }
             details {
                 summary { "Show the newest " (self.events.len().min(MAX_EVENTS)) " of " (self.events.len()) " events" }
-                table { @for event in self.events.iter().take(MAX_EVENTS) { tr { td.day { (when(event.time)) } td.day { (event.place()) } td { (event.words) } } } }
+                table { @for event in self.events.iter().take(MAX_EVENTS) { tr { td.day { (when(event.time)) } td.day { (event.place()) } td { (event.description) } } } }
             }
         };
         chart::page("Your medical record", &self.warnings, body)

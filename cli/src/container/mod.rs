@@ -17,7 +17,7 @@ use serde::{Deserialize, Serialize};
 pub use verify::Container;
 pub use write::Writer;
 
-use crate::commands::doc::file::safe_name;
+use crate::source::safe_name;
 
 const FORMAT: u32 = 1;
 const MANIFEST: &str = "medchain.json";

@@ -15,7 +15,7 @@ use medchain_proto::patient::Patient;
 use medchain_proto::privacy::Instructions;
 use medchain_proto::types::Counter;
 use medchain_sdk::access_log::Verifier;
-use medchain_sdk::canonical::DEPTH_CEILING;
+use medchain_sdk::canonical::{DEPTH_CEILING, MAX_JSON_BYTES};
 use medchain_sdk::client::{ProvedState, TrustRoot};
 use medchain_sdk::digest::{ContentHasher, Digests, HashMode, Salt};
 use medchain_sdk::request::WRITES;
@@ -28,7 +28,6 @@ use super::*;
 
 /// For a file that is parsed, and for one line of a log.
 const MAX_PARSED_BYTES: u64 = 32 << 20;
-const MAX_JSON_BYTES: usize = 256 << 20;
 
 /// A version whose content is in the container.
 pub struct Held {
@@ -283,11 +282,10 @@ impl Container {
 }
 
 fn check_log(mut verifier: Verifier, content: &mut dyn Read) -> Result<Option<String>> {
-    let (mut lines, mut line) = (BufReader::new(content), String::new());
+    let (mut lines, mut line, mut faults) = (BufReader::new(content), String::new(), Vec::new());
     while lines.by_ref().take(MAX_PARSED_BYTES).read_line(&mut line)? > 0 {
-        if let Err(bad) = verifier.push(&serde_json::from_str(&std::mem::take(&mut line))?) {
-            return Ok(Some(bad.to_string()));
-        }
+        verifier.push_all(&[serde_json::from_str(&std::mem::take(&mut line))?], &mut faults);
     }
-    Ok(verifier.finish().err().map(|bad| bad.to_string()))
+    faults.extend(verifier.finish().err());
+    Ok(faults.iter().map(ToString::to_string).reduce(|all, next| all + "; " + &next))
 }

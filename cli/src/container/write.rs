@@ -18,7 +18,7 @@ use tempfile::NamedTempFile;
 
 use super::archive::MAX_ENTRIES;
 use super::*;
-use crate::commands::doc::drain;
+use crate::receipts::drain;
 use crate::session::Session;
 
 pub struct Writer<'a> {

@@ -35,7 +35,7 @@ pub struct Caller {
 fn problem(refused: Refused) -> Problem {
     match refused {
         Refused::Malformed(invalid) => invalid.into(),
-        Refused::Unauthenticated(reason) => Code::Unauthenticated.because(reason),
+        other => Code::Unauthenticated.because(other.to_string()),
     }
 }
 

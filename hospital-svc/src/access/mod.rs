@@ -15,7 +15,7 @@ use medchain_sdk::access_log::ALLOWED;
 use medchain_sdk::problem::{Code, Problem};
 use medchain_sdk::request::Operation;
 use medchain_sdk::{PatientId, Rights, coverage};
-pub use question::question;
+pub use question::{Authorizer, authorizer, question};
 pub use sequences::{Sequences, sequences};
 
 use crate::Result;
@@ -44,11 +44,14 @@ impl Access {
 
     /// Which of the patient's keys is in use: an erasure starts a new one.
     pub fn key_generation(&self) -> u64 {
-        self.verdict.instructions.as_ref().map_or(0, |instructions| instructions.erased_through)
+        self.verdict.instructions.as_ref().map_or(0, |instructions| instructions.erasures)
     }
 
     pub fn is_erased(&self, anchor: &medchain_proto::document::Version) -> bool {
-        anchor.record_index <= self.key_generation()
+        self.verdict
+            .instructions
+            .as_ref()
+            .is_some_and(|instructions| anchor.record_index <= instructions.erased_through)
     }
 
     pub fn role(&self) -> &'static str {
@@ -122,7 +125,7 @@ impl Service {
     async fn admit(&self, caller: Caller) -> Result<Access> {
         let payload = &caller.payload;
         let question = question(self.id, caller.actor, &payload.operation, caller.consent.as_ref());
-        let (verdict, offline) = match self.nodes.authorize(question).await {
+        let (verdict, offline) = match self.authorizer.submit(question).await {
             Ok(verdict) => (verdict, None),
             Err(unavailable) => self
                 .decide_offline(&caller)

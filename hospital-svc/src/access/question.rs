@@ -1,8 +1,23 @@
 //! What to ask the chain about a request.
 
-use medchain_proto::authorize::{Action, QueryAuthorizeRequest};
+use std::sync::Arc;
+
+use medchain_proto::authorize::{Action, QueryAuthorizeRequest, QueryAuthorizeResponse};
 use medchain_sdk::request::{Operation, Payload, Target};
 use medchain_sdk::{Address, HospitalId, time};
+
+use crate::batch::{Batcher, Shape};
+use crate::nodes::Nodes;
+
+/// A batch leaves after its last question was asked, so no answer is older than its request.
+pub type Authorizer = Batcher<QueryAuthorizeRequest, QueryAuthorizeResponse>;
+
+pub fn authorizer(nodes: Arc<Nodes>) -> Authorizer {
+    Batcher::new(Shape { max_items: 128, ..Shape::LOOKUPS }, move |questions| {
+        let nodes = nodes.clone();
+        async move { nodes.authorize(questions).await }
+    })
+}
 
 fn action(operation: &Operation) -> Action {
     use Operation::*;
@@ -21,9 +36,8 @@ fn action(operation: &Operation) -> Action {
         ImportVersion { .. } | ProveHolding { .. } | MoveCustody { .. } => Action::Import,
         ListPending { .. } | ReadPending { .. } => Action::Review,
         GiveReason { .. } | ReadReason { .. } => Action::EmergencyReason,
-        OpenSession { .. } | OfflineConsent { .. } | EmergencyConsent { .. } | RefileConsent { .. } => {
-            Action::Unspecified
-        }
+        // The chain forbids this. Sessions and consents only go with other requests.
+        _ => Action::Unspecified,
     }
 }
 

@@ -20,11 +20,11 @@ use serde_json::{Value, json};
 
 use super::Answer;
 use crate::service::Service;
-use crate::settings::{self, Settings};
+use crate::settings;
 
 const MIN_TOKEN_CHARS: usize = 24;
 
-fn token(admin: &settings::Admin) -> anyhow::Result<Option<String>> {
+pub fn token(admin: &settings::Admin) -> anyhow::Result<Option<String>> {
     let Some(path) = &admin.token_file else { return Ok(None) };
     let token = read_secret(path).context("admin.token_file")?;
     ensure!(token.len() >= MIN_TOKEN_CHARS, "admin.token_file: a token has at least {MIN_TOKEN_CHARS} characters");
@@ -71,31 +71,10 @@ async fn rewrap(State(service): State<Arc<Service>>, Path(address): Path<String>
 
     service.nodes.query(QueryPatientRequest { address }).await?;
     let instructions = service.instructions_of(patient).await?;
-    if service.vault.passphrase_copy(patient, instructions.erased_through).await?.is_none() {
+    if service.vault.passphrase_copy(patient, instructions.erasures).await?.is_none() {
         return Err(Code::NotFound.because("this patient has set no passphrase here").into());
     }
     let entry = service.announce(patient, admin_op::REWRAP_KEY).await?;
-    service.vault.rewrap(patient, instructions.erased_through, &new).await?;
+    service.vault.rewrap(patient, instructions.erasures, &new).await?;
     Ok(Json(json!({"passphrase": "replaced", "log_entry": entry.index})))
-}
-
-/// `hospital-svc admin rewrap`: asks the running service. The passphrase itself stays in this process.
-pub async fn request_rewrap(
-    settings: &Settings,
-    url: Option<String>,
-    patient: PatientId,
-    passphrase: &str,
-) -> anyhow::Result<Value> {
-    let scheme = if settings.tls.is_some() { "https" } else { "http" };
-    let url = url.unwrap_or_else(|| format!("{scheme}://{}", settings.admin.listen));
-    let client = medchain_sdk::client::http().no_proxy().build()?;
-    let mut request =
-        client.post(format!("{url}/admin/patients/{patient}/rewrap")).json(&PassphraseKey::new(passphrase));
-    if let Some(token) = token(&settings.admin)? {
-        request = request.bearer_auth(token);
-    }
-    let response = request.send().await.with_context(|| format!("the service does not answer at {url}"))?;
-    let (status, answer) = (response.status(), response.json::<Value>().await?);
-    ensure!(status.is_success(), "{}", answer["detail"].as_str().unwrap_or("refused"));
-    Ok(answer)
 }

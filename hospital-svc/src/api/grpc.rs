@@ -17,6 +17,7 @@ use medchain_sdk::problem::{Code, Problem};
 use medchain_sdk::request::{Payload, op};
 use tonic::{Request, Response, Status, Streaming};
 
+use super::pieces;
 use crate::access::{Caller, Credentials};
 use crate::records::{Incoming, PageQuery};
 use crate::service::Service;
@@ -118,21 +119,16 @@ impl Records for Door {
             _ => Err(out_of_order()),
         });
         let salt = header.salt.try_into().map(Salt).map_err(|_| Code::InvalidRequest.because("a salt is 32 bytes"));
-        let incoming = salt.map(|salt| Incoming { salt, metadata: header.metadata, size: None, body: body.boxed() });
+        let size = (header.size > 0).then_some(header.size);
+        let incoming = salt.map(|salt| Incoming { salt, metadata: header.metadata, size, body: body.boxed() });
         self.0.write(caller, async { incoming }).await.map(Response::new).map_err(status)
     }
 
     async fn read(&self, request: Request<wire::Request>) -> Result<Response<Self::ReadStream>, Status> {
         let (caller, _) = self.unpack(request, op::READ_DOCUMENT).await?;
         let document = self.0.read(caller).await.map_err(status)?;
-        let split = |bytes: bytes::Bytes| {
-            let starts = (0..bytes.len()).step_by(PART_BYTES);
-            stream::iter(starts.map(move |start| {
-                Ok(read_response::Part::Content(bytes.slice(start..bytes.len().min(start + PART_BYTES))))
-            }))
-        };
         let parts = stream::iter([Ok(read_response::Part::Header(document.header))])
-            .chain(document.content.map_ok(split).try_flatten());
+            .chain(pieces(document.content, PART_BYTES).map_ok(read_response::Part::Content));
         Ok(Response::new(parts.map_ok(|part| ReadResponse { part: Some(part) }).map_err(status).boxed()))
     }
 

@@ -16,6 +16,8 @@ use axum::Router;
 use axum::http::{HeaderValue, StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use axum::routing::get;
+use bytes::Bytes;
+use futures::{Stream, TryStreamExt, stream};
 use medchain_sdk::problem::{Code, Problem};
 use tower_http::cors::CorsLayer;
 
@@ -65,4 +67,12 @@ async fn keep_inert(mut response: Response) -> Response {
     headers.insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
     headers.insert(header::CONTENT_SECURITY_POLICY, HeaderValue::from_static("default-src 'none'; sandbox"));
     response
+}
+
+/// The same bytes, in pieces of at most `size`.
+fn pieces<E>(parts: impl Stream<Item = Result<Bytes, E>>, size: usize) -> impl Stream<Item = Result<Bytes, E>> {
+    let split = move |part: Bytes| {
+        stream::iter((0..part.len()).step_by(size).map(move |at| Ok(part.slice(at..part.len().min(at + size)))))
+    };
+    parts.map_ok(split).try_flatten()
 }

@@ -10,8 +10,8 @@ use futures::{StreamExt, TryStreamExt, stream};
 use medchain_sdk::digest::Hash;
 use medchain_sdk::envelope::{SEALED_ANSWER, Sender};
 
-use super::Answer;
 use super::extract::credentials;
+use super::{Answer, pieces};
 
 const FRAME_BYTES: usize = 1 << 20;
 
@@ -32,13 +32,8 @@ pub async fn seal_if_asked(request: Request, next: Next) -> Answer {
     let (parts, body) = response.into_parts();
     let headers: BTreeMap<_, _> =
         parts.headers.iter().filter_map(|(name, value)| Some((name.as_str(), value.to_str().ok()?))).collect();
-    let split = |bytes: bytes::Bytes| {
-        stream::iter(
-            (0..bytes.len()).step_by(FRAME_BYTES).map(move |at| Ok(bytes.slice(at..bytes.len().min(at + FRAME_BYTES)))),
-        )
-    };
     let plain = stream::iter([Ok::<_, axum::Error>(serde_json::json!(headers).to_string().into())])
-        .chain(body.into_data_stream().map_ok(split).try_flatten())
+        .chain(pieces(body.into_data_stream(), FRAME_BYTES))
         .chain(stream::iter([Ok(bytes::Bytes::new())]));
     let frames = plain.map_ok(move |part| {
         let sealed = sender.seal(&part);

@@ -14,13 +14,16 @@ use medchain_proto::service::{Receipt, VersionPage, WriteResponse};
 use medchain_sdk::preferences;
 use medchain_sdk::request::{header as medchain, op};
 
-use super::Answer;
 use super::extract::{Signed, incoming, salt, small_body};
+use super::{Answer, pieces};
 use crate::records::Document;
 use crate::service::Service;
 
 /// What fits one transaction.
 const MAX_MOVE_BYTES: usize = 500_000;
+
+/// A client has a time limit for each piece, so a slow link needs small ones.
+const PIECE_BYTES: usize = 256 << 10;
 
 type Shared = State<Arc<Service>>;
 
@@ -111,7 +114,7 @@ pub fn content(Document { header: about, content_type, content }: Document) -> R
         (medchain::SALT, hex::encode(about.salt)),
         (medchain::METADATA, BASE64_STANDARD.encode(about.metadata)),
     ];
-    marked(about.receipt, about.offline, (headers, Body::from_stream(content)))
+    marked(about.receipt, about.offline, (headers, Body::from_stream(pieces(content, PIECE_BYTES))))
 }
 
 async fn write(State(service): Shared, request: Signed) -> Answer {

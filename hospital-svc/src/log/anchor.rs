@@ -1,6 +1,6 @@
 //! Anchors the head of every log that has grown, in batches.
 
-use medchain_proto::audit::{LogAnchor, LogHead, MsgAnchorLogs, MsgAnchorLogsResponse, QueryLogHeadRequest};
+use medchain_proto::audit::{LogAnchor, LogHead, MsgAnchorLogs, QueryLogHeadRequest};
 use medchain_sdk::PatientId;
 use medchain_sdk::digest::Hash;
 
@@ -43,8 +43,7 @@ impl Service {
             logs: logs.collect(),
         };
         self.nodes.status().await?;
-        let committed = self.nodes.send(message, self.nodes.deadline()).await.map_err(unavailable)?;
-        committed.response::<MsgAnchorLogsResponse>().map_err(unavailable)?;
+        self.nodes.send(message, self.nodes.deadline()).await.map_err(unavailable)?;
         sqlx::query(
             "WITH locked AS (SELECT patient FROM log_heads WHERE patient = ANY($1) ORDER BY patient COLLATE \"C\" FOR UPDATE)
              UPDATE log_heads h SET anchored = greatest(h.anchored, sent.length)

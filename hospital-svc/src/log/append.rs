@@ -1,89 +1,77 @@
-//! Adds entries inside a database transaction, so that they can commit together with what they record.
+//! Adds entries to the logs: in one statement where their ends can be guessed, and otherwise under their locks.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use base64::Engine;
-use base64::prelude::BASE64_STANDARD;
-use medchain_proto::audit::LogHead;
-use medchain_proto::document::Version;
 use medchain_proto::service::LogEntry;
-use medchain_proto::types::SignedRequest;
-use medchain_sdk::access_log::{ADMINISTRATOR, ALLOWED, entry_hash};
-use medchain_sdk::request::{Payload, Target};
-use medchain_sdk::{HospitalId, PatientId, time};
-use sqlx::PgConnection;
+use medchain_sdk::access_log::entry_hash;
+use medchain_sdk::{HospitalId, time};
+use quick_cache::sync::Cache;
+use sqlx::{PgConnection, PgExecutor, PgPool};
 use tokio::sync::Notify;
 
+use super::Draft;
 use crate::Result;
 use crate::database::OrUnavailable;
 use crate::metrics::Metrics;
 
-/// An entry that has no place in its log yet.
-#[derive(Clone)]
-pub struct Draft {
-    pub entry: LogEntry,
-    /// The log's end as the chain knows it.
-    pub anchored: Option<LogHead>,
-}
+const REMEMBERED_HEADS: usize = 20_000;
 
-impl Draft {
-    pub fn signed(patient: PatientId, signed: &SignedRequest, payload: &Payload, role: &str, outcome: &str) -> Self {
-        let operation = &payload.operation;
-        let entry = LogEntry {
-            patient: patient.to_string(),
-            actor: payload.signer.to_string(),
-            role: role.into(),
-            operation: operation.name().into(),
-            outcome: outcome.into(),
-            document_id: if let Target::Document(id) = operation.target() { id.to_string() } else { String::new() },
-            version: operation.version().unwrap_or_default(),
-            content_hash: operation.digests().map(|digests| digests.content.to_string()).unwrap_or_default(),
-            payload: BASE64_STANDARD.encode(&signed.payload),
-            public_key: BASE64_STANDARD.encode(&signed.public_key),
-            signature: BASE64_STANDARD.encode(&signed.signature),
-            ..LogEntry::default()
-        };
-        Self { entry, anchored: None }
-    }
+/// A log's length and last hash.
+type Head = (u64, String);
 
-    pub fn administrative(patient: PatientId, actor: String, operation: &str, anchored: Option<LogHead>) -> Self {
-        let (patient, role, outcome) = (patient.to_string(), ADMINISTRATOR.into(), ALLOWED.into());
-        Self {
-            entry: LogEntry { patient, actor, role, operation: operation.into(), outcome, ..LogEntry::default() },
-            anchored,
-        }
-    }
-
-    pub fn at(mut self, height: u64) -> Self {
-        self.entry.height = self.entry.height.max(height);
-        self
-    }
-
-    /// Binds the entry to the version concerned.
-    pub fn about(mut self, anchor: &Version) -> Self {
-        self.entry.document_id.clone_from(&anchor.document_id);
-        self.entry.content_hash.clone_from(&anchor.content_hash);
-        self.entry.version = anchor.version;
-        self.at(anchor.height)
-    }
-}
-
-/// The length and head of each log that a transaction has locked.
-pub struct Heads(BTreeMap<String, (u64, String)>);
+/// By patient.
+#[derive(Default)]
+pub struct Heads(BTreeMap<String, Head>);
 
 #[derive(Clone)]
 pub struct Writer {
-    pub(super) hospital: HospitalId,
-    pub(super) metrics: Metrics,
+    hospital: HospitalId,
+    metrics: Metrics,
+    /// Only guesses: another replica may have written since.
+    last_written: Arc<Cache<String, Head>>,
     /// Wakes the task that anchors the heads.
     pub grown: Arc<Notify>,
 }
 
 impl Writer {
+    pub(super) fn new(hospital: HospitalId, metrics: Metrics) -> Self {
+        Self { hospital, metrics, last_written: Arc::new(Cache::new(REMEMBERED_HEADS)), grown: Arc::default() }
+    }
+
+    /// Returns once every entry is durable.
+    pub(super) async fn commit(&self, pool: &PgPool, drafts: Vec<Draft>) -> Result<Vec<LogEntry>> {
+        let guessed = self.guess(&drafts);
+        let mut entries = self.link(&guessed, &drafts);
+        let added = match self.insert(pool, &entries, Some(&guessed)).await {
+            // A row stands past its log's head.
+            Err(sqlx::Error::Database(error)) if error.is_unique_violation() => BTreeSet::new(),
+            outcome => outcome.or_unavailable()?,
+        };
+        let (places, missed): (Vec<_>, Vec<_>) =
+            entries.iter_mut().zip(drafts).filter(|(entry, _)| !added.contains(&entry.patient)).unzip();
+        if !missed.is_empty() {
+            let mut transaction = pool.begin().await.or_unavailable()?;
+            let redone = self.lock_and_append(&mut transaction, missed).await?;
+            transaction.commit().await.or_unavailable()?;
+            places.into_iter().zip(redone).for_each(|(place, entry)| *place = entry);
+        }
+        self.grown.notify_one();
+        Ok(entries)
+    }
+
+    fn guess(&self, drafts: &[Draft]) -> Heads {
+        let mut heads = Heads::default();
+        for Draft { entry, anchored } in drafts {
+            let anchored = anchored.as_ref().map(|anchored| (anchored.length, anchored.head.clone()));
+            let known = [heads.0.remove(&entry.patient), self.last_written.get(&entry.patient), anchored];
+            heads.0.insert(entry.patient.clone(), known.into_iter().flatten().max().unwrap_or_default());
+        }
+        heads
+    }
+
     /// Locks in the patients' order, so that two replicas cannot deadlock.
-    pub async fn lock(&self, database: &mut PgConnection, drafts: &[Draft]) -> Result<Heads> {
-        let patients: BTreeSet<_> = drafts.iter().map(|draft| draft.entry.patient.as_str()).collect();
+    pub async fn lock(&self, database: &mut PgConnection, patients: BTreeSet<&str>) -> Result<Heads> {
         // Rows past the head were not written here. Going on after them keeps the log working and the evidence in place.
         let rows: Vec<(String, i64, String)> = sqlx::query_as(
             "WITH locked AS (
@@ -102,46 +90,71 @@ impl Writer {
         Ok(Heads(rows.into_iter().map(|(patient, length, head)| (patient, (length.max(0) as u64, head))).collect()))
     }
 
-    pub async fn append(
-        &self,
-        database: &mut PgConnection,
-        mut heads: Heads,
-        drafts: Vec<Draft>,
-    ) -> Result<Vec<LogEntry>> {
-        let mut entries = Vec::with_capacity(drafts.len());
-        for Draft { mut entry, anchored } in drafts {
-            let head = heads.0.entry(entry.patient.clone()).or_default();
+    /// Within the transaction that locked `heads`, so that the entries commit together with what they record.
+    pub async fn append(&self, database: &mut PgConnection, heads: Heads, drafts: Vec<Draft>) -> Result<Vec<LogEntry>> {
+        let entries = self.link(&heads, &drafts);
+        self.insert(database, &entries, None).await.or_unavailable()?;
+        Ok(entries)
+    }
+
+    pub async fn lock_and_append(&self, database: &mut PgConnection, drafts: Vec<Draft>) -> Result<Vec<LogEntry>> {
+        let heads = self.lock(database, drafts.iter().map(|draft| draft.entry.patient.as_str()).collect()).await?;
+        self.append(database, heads, drafts).await
+    }
+
+    fn link(&self, heads: &Heads, drafts: &[Draft]) -> Vec<LogEntry> {
+        let (mut heads, now) = (heads.0.clone(), time::now());
+        let link = |Draft { entry, anchored }: &Draft| {
+            let head = heads.entry(entry.patient.clone()).or_default();
             // After a restore from an old backup, go on from the chain's head. The lost entries stay a visible gap.
-            if let Some(anchored) = anchored.filter(|anchored| anchored.length > head.0) {
-                self.metrics.violation(format!(
-                    "entries {} to {} of the log of {} are lost",
-                    head.0 + 1,
-                    anchored.length,
-                    entry.patient
-                ));
-                *head = (anchored.length, anchored.head);
+            if let Some(anchored) = anchored.as_ref().filter(|anchored| anchored.length > head.0) {
+                let (first, last, patient) = (head.0 + 1, anchored.length, &entry.patient);
+                self.metrics.violation(format!("entries {first} to {last} of the log of {patient} are lost"));
+                *head = (anchored.length, anchored.head.clone());
             }
-            (entry.hospital_id, entry.time) = (self.hospital.0, time::now());
-            (entry.index, entry.previous) = (head.0 + 1, head.1.clone());
+            let (hospital_id, index, previous) = (self.hospital.0, head.0 + 1, head.1.clone());
+            let mut entry = LogEntry { hospital_id, time: now, index, previous, ..entry.clone() };
             entry.hash = entry_hash(&entry);
-            *head = (entry.index, entry.hash.clone());
-            entries.push(entry);
-        }
-        let text = |field: fn(&LogEntry) -> &str| entries.iter().map(field).collect::<Vec<_>>();
-        let number = |field: fn(&LogEntry) -> u64| entries.iter().map(|entry| field(entry) as i64).collect::<Vec<_>>();
-        sqlx::query(
-            "WITH added AS (
+            *head = (index, entry.hash.clone());
+            entry
+        };
+        drafts.iter().map(link).collect()
+    }
+
+    /// Gives the patients whose entries went in. With `guessed`, a log that ends otherwise, or is locked, is left out.
+    async fn insert(
+        &self,
+        database: impl PgExecutor<'_>,
+        entries: &[LogEntry],
+        guessed: Option<&Heads>,
+    ) -> sqlx::Result<BTreeSet<String>> {
+        let last: BTreeMap<_, _> = entries.iter().map(|entry| (entry.patient.as_str(), entry)).collect();
+        let expected = Vec::from_iter(last.keys().map(|patient| guessed.and_then(|heads| heads.0.get(*patient))));
+        let text = |field: fn(&LogEntry) -> &str| Vec::from_iter(entries.iter().map(field));
+        let number = |field: fn(&LogEntry) -> u64| Vec::from_iter(entries.iter().map(|entry| field(entry) as i64));
+        let added: Vec<String> = sqlx::query_scalar(
+            "WITH moved AS (
+                 UPDATE log_heads h SET length = m.length, head = m.head
+                 FROM (SELECT unnest($21::text[]), unnest($22::bigint[]), unnest($23::text[]), unnest($24::bigint[]), unnest($25::text[]))
+                     AS m (patient, length, head, old_length, old_head)
+                 WHERE h.patient = m.patient AND h.patient = ANY($21) AND (m.old_length IS NULL OR EXISTS (
+                     SELECT FROM log_heads l WHERE l.patient = m.patient AND l.length = m.old_length AND l.head = m.old_head
+                     FOR UPDATE SKIP LOCKED
+                 ))
+                 RETURNING h.patient
+             ), added AS (
                  INSERT INTO log_entries (patient, index, time, actor, role, operation, outcome, document_id, version,
                                           content_hash, payload, public_key, signature, previous, hash, height,
                                           session, consent, emergency_id, offline)
-                 SELECT * FROM unnest($1::text[], $2::bigint[], $3::bigint[], $4::text[], $5::text[], $6::text[], $7::text[], $8::text[],
-                                      $9::bigint[], $10::text[], $11::text[], $12::text[], $13::text[], $14::text[], $15::text[], $16::bigint[],
-                                      $17::text[], $18::text[], $19::bigint[], $20::boolean[])
-                 RETURNING patient, index, hash
+                 SELECT * FROM (
+                     SELECT unnest($1::text[]) AS patient, unnest($2::bigint[]), unnest($3::bigint[]), unnest($4::text[]),
+                            unnest($5::text[]), unnest($6::text[]), unnest($7::text[]), unnest($8::text[]),
+                            unnest($9::bigint[]), unnest($10::text[]), unnest($11::text[]), unnest($12::text[]),
+                            unnest($13::text[]), unnest($14::text[]), unnest($15::text[]), unnest($16::bigint[]),
+                            unnest($17::text[]), unnest($18::text[]), unnest($19::bigint[]), unnest($20::boolean[])
+                 ) e WHERE e.patient IN (SELECT patient FROM moved)
              )
-             UPDATE log_heads h SET length = last.index, head = last.hash
-             FROM (SELECT DISTINCT ON (patient) * FROM added ORDER BY patient, index DESC) last
-             WHERE h.patient = last.patient AND h.patient = ANY($1)",
+             SELECT patient FROM moved",
         )
         .bind(text(|entry| &entry.patient))
         .bind(number(|entry| entry.index))
@@ -158,14 +171,21 @@ impl Writer {
         .bind(text(|entry| &entry.signature))
         .bind(text(|entry| &entry.previous))
         .bind(text(|entry| &entry.hash))
-.bind(number(|entry| entry.height))
-.bind(text(|entry| &entry.session))
-.bind(text(|entry| &entry.consent))
-.bind(number(|entry| entry.emergency_id))
-.bind(entries.iter().map(|entry| entry.offline).collect::<Vec<_>>())
-        .execute(database)
-        .await
-        .or_unavailable()?;
-        Ok(entries)
+        .bind(number(|entry| entry.height))
+        .bind(text(|entry| &entry.session))
+        .bind(text(|entry| &entry.consent))
+        .bind(number(|entry| entry.emergency_id))
+        .bind(Vec::from_iter(entries.iter().map(|entry| entry.offline)))
+        .bind(Vec::from_iter(last.keys().copied()))
+        .bind(Vec::from_iter(last.values().map(|entry| entry.index as i64)))
+        .bind(Vec::from_iter(last.values().map(|entry| entry.hash.as_str())))
+        .bind(Vec::from_iter(expected.iter().map(|head| head.map(|head| head.0 as i64))))
+        .bind(Vec::from_iter(expected.iter().map(|head| head.map(|head| head.1.as_str()))))
+        .fetch_all(database)
+        .await?;
+        for entry in added.iter().filter_map(|patient| last.get(patient.as_str())) {
+            self.last_written.insert(entry.patient.clone(), (entry.index, entry.hash.clone()));
+        }
+        Ok(added.into_iter().collect())
     }
 }

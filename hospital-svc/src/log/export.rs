@@ -1,6 +1,6 @@
 //! `hospital-svc audit`: the logs as JSON Lines or CSV. They hold nothing clinical.
 
-use std::io::Write;
+use std::io::{self, Write};
 
 use anyhow::Result;
 use futures::{StreamExt, TryStreamExt};
@@ -68,7 +68,19 @@ fn cell(column: &str, value: &Value) -> String {
 }
 
 impl Export {
-    pub async fn run(self, pool: &PgPool, hospital: HospitalId, mut out: impl Write) -> Result<()> {
+    pub async fn run(self, pool: &PgPool, hospital: HospitalId, out: impl Write) -> Result<()> {
+        let kind = |error: &anyhow::Error| match error.downcast_ref::<csv::Error>().map(csv::Error::kind) {
+            Some(csv::ErrorKind::Io(error)) => Some(error.kind()),
+            _ => error.downcast_ref::<io::Error>().map(io::Error::kind),
+        };
+        match self.write(pool, hospital, out).await {
+            // A reader such as `head` may have had enough.
+            Err(error) if kind(&error) == Some(io::ErrorKind::BrokenPipe) => Ok(()),
+            outcome => outcome,
+        }
+    }
+
+    async fn write(self, pool: &PgPool, hospital: HospitalId, mut out: impl Write) -> Result<()> {
         let (columns, mut rows) = if self.strangers {
             let select = sqlx::query_scalar("SELECT to_jsonb(s) - 'id' FROM stranger_log s ORDER BY id");
             (STRANGER_COLUMNS, select.fetch(pool))

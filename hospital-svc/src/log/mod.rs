@@ -2,17 +2,18 @@
 
 mod anchor;
 mod append;
+mod draft;
 pub mod export;
 mod read;
 
-pub use append::{Draft, Writer};
+pub use append::Writer;
+pub use draft::Draft;
 use medchain_proto::service::{LogEntry, Receipt};
 use medchain_sdk::{HospitalId, access_log};
 use sqlx::PgPool;
 
 use crate::Result;
 use crate::batch::{Batcher, Shape};
-use crate::database::OrUnavailable;
 use crate::metrics::Metrics;
 use crate::service::Service;
 
@@ -23,18 +24,11 @@ pub struct Log {
 
 impl Log {
     pub fn new(pool: PgPool, hospital: HospitalId, metrics: Metrics) -> Self {
-        let writer = Writer { hospital, metrics, grown: Default::default() };
+        let writer = Writer::new(hospital, metrics);
         let shared = writer.clone();
-        let commit = move |drafts: Vec<Draft>| {
+        let commit = move |drafts| {
             let (pool, writer) = (pool.clone(), shared.clone());
-            async move {
-                let mut transaction = pool.begin().await.or_unavailable()?;
-                let heads = writer.lock(&mut transaction, &drafts).await?;
-                let entries = writer.append(&mut transaction, heads, drafts).await?;
-                transaction.commit().await.or_unavailable()?;
-                writer.grown.notify_one();
-                Ok(entries)
-            }
+            async move { writer.commit(&pool, drafts).await }
         };
         Self { writer, batches: Batcher::new(Shape::COMMITS, commit) }
     }

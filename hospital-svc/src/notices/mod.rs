@@ -1,17 +1,15 @@
 //! Tells a patient who reached their record: before anything is decrypted if they asked for that, and otherwise by a queue.
 
 mod courier;
+mod queue;
 mod webhook;
 
 pub use courier::Courier;
 use medchain_proto::hospital::QueryHospitalRequest;
-use medchain_proto::privacy::{Instructions, QueryInstructionsRequest};
 use medchain_proto::service::LogEntry;
 use medchain_sdk::problem::Code;
 use medchain_sdk::{PatientId, time};
 use serde::{Deserialize, Serialize};
-use sqlx::PgExecutor;
-use sqlx::types::Json;
 
 use crate::Result;
 use crate::access::Access;
@@ -19,9 +17,6 @@ use crate::database::OrUnavailable;
 use crate::instructions::InForce;
 use crate::log::Draft;
 use crate::service::Service;
-
-/// With pauses that double up to an hour, this is three days.
-const MAX_ATTEMPTS: i32 = 84;
 
 /// Who, when and where. It names no document.
 #[derive(Clone, Serialize, Deserialize)]
@@ -48,19 +43,9 @@ impl Notice {
             emergency: entry.emergency_id != 0,
         }
     }
-
-    pub async fn enqueue(&self, database: impl PgExecutor<'_>) -> Result<()> {
-        let insert = sqlx::query("INSERT INTO notice_queue (patient, notice) VALUES ($1, $2)");
-        insert.bind(&self.patient).bind(Json(self)).execute(database).await.map(drop).or_unavailable()
-    }
 }
 
 impl Service {
-    pub async fn instructions_of(&self, patient: PatientId) -> Result<Instructions> {
-        let request = QueryInstructionsRequest { hospital_id: self.id.0, patient: patient.to_string() };
-        Ok(self.nodes.query(request).await?.instructions.unwrap_or_default())
-    }
-
     async fn deliver(&self, in_force: &InForce, notice: &Notice) -> Result<()> {
         self.courier.deliver(&in_force.preferences, notice, &self.nodes.key).await.map_err(|cause| {
             self.metrics.notice_failures.inc();
@@ -113,7 +98,7 @@ impl Service {
             return Ok(());
         };
         let notice = Notice::of(&access.draft("").entry, self.id.0);
-        let cover = format!("cover/v1 {} {} {}", notice.actor, notice.emergency, instructions.preferences_version);
+        let cover = format!("cover/v1 {} {} {}", notice.actor, notice.emergency, instructions.version);
         let select = sqlx::query_scalar("SELECT sealed FROM notice_covers WHERE patient = $1 AND reader = $2");
         let sealed: Option<Vec<u8>> =
             select.bind(&notice.patient).bind(&notice.actor).fetch_optional(&self.pool).await.or_unavailable()?;
@@ -125,7 +110,9 @@ impl Service {
         }
         match self.notify(&in_force, &notice).await {
             // No cover is written: it is for a notice that was accepted.
-            Err(_) if notice.emergency && access.verdict.pass_notice_outage => return notice.enqueue(&self.pool).await,
+            Err(_) if notice.emergency && access.verdict.allow_without_notice => {
+                return notice.enqueue(&self.pool).await;
+            }
             other => other?,
         }
         sqlx::query(
@@ -138,41 +125,5 @@ impl Service {
         .await
         .map(drop)
         .or_unavailable()
-    }
-
-    /// Tries the notices that are due. Taking one sets its next try, so a crash or another replica loses nothing.
-    pub async fn send_queued_notices(&self) -> Result<()> {
-        let take = sqlx::query_as(
-            "UPDATE notice_queue SET attempts = attempts + 1, due = $1 + 60
-             WHERE id IN (SELECT id FROM notice_queue WHERE due <= $1 ORDER BY due, id LIMIT 32 FOR UPDATE SKIP LOCKED)
-             RETURNING id, attempts, notice",
-        );
-        let due: Vec<(i64, i32, Json<Notice>)> =
-            take.bind(time::now() as i64).fetch_all(&self.pool).await.or_unavailable()?;
-        let tries = due.into_iter().map(async |(id, attempts, Json(notice))| {
-            let sent = self.send_queued(&notice).await.is_ok();
-            if !sent && attempts >= MAX_ATTEMPTS {
-                tracing::error!("gave up on a notice to {} after {attempts} tries", notice.patient);
-            }
-            let settle = match sent || attempts >= MAX_ATTEMPTS {
-                true => sqlx::query("DELETE FROM notice_queue WHERE id = $1").bind(id),
-                false => {
-                    let pause = (1 << attempts.clamp(0, 12)).min(3600);
-                    sqlx::query("UPDATE notice_queue SET due = $2 WHERE id = $1")
-                        .bind(id)
-                        .bind(time::now() as i64 + pause)
-                }
-            };
-            settle.execute(&self.pool).await.or_unavailable()
-        });
-        futures::future::try_join_all(tries).await.map(drop)
-    }
-
-    /// The address is looked up now, so the queue never holds one.
-    async fn send_queued(&self, notice: &Notice) -> Result<()> {
-        match self.preferences(&self.instructions_of(notice.patient.parse()?).await?).await? {
-            Some(in_force) if in_force.preferences.has_contact() => self.deliver(&in_force, notice).await,
-            _ => Ok(()),
-        }
     }
 }

@@ -91,7 +91,7 @@ fn verdict(
                         .revocations
                         .iter()
                         .any(|ended| ended.subject == actor && ended.time >= consent.issued_at);
-                holds.then(|| coverage::whole_card(patient, doctor, here, rights, expires_at))
+                holds.then(|| coverage::stand_in(patient, doctor, here, rights, expires_at))
             }
             _ => None,
         });

@@ -3,6 +3,7 @@
 mod decide;
 mod mirror;
 mod pending;
+mod replay;
 mod review;
 
 pub use mirror::Mirror;

@@ -35,7 +35,7 @@ impl Service {
                 let (operation, digests) = (&payload.operation, payload.operation.digests()?);
                 let (is_anchored, target) = (write.state == "anchored", if let Target::Document(id) = operation.target() { id.to_string() } else { String::new() });
                 Some(json!({
-                    "position": write.position, "state": write.state, "author": payload.signer.to_string(), "written_at": write.time,
+                    "position": write.position, "status": write.state, "author": payload.signer.to_string(), "written_at": write.time,
                     "document_id": if is_anchored { &write.outcome } else { &target }, "version": operation.version().unwrap_or(1),
                     "reason": if is_anchored { "" } else { &write.outcome },
                     "content_hash": digests.content.to_string(), "hash_mode": digests.mode.to_string(), "metadata_hash": digests.metadata.to_string(),
@@ -49,7 +49,7 @@ impl Service {
             }
             reads.retain(|entry| concerns(&access, &entry.actor) && follows_revocation(entry, &history));
             service.log_allowed(&access).await?;
-            Ok(json!({"writes": writes, "reads_after_revocation": reads, "offline": access.offline.is_some()}))
+            Ok(json!({"items": writes, "next": null, "reads_after_revocation": reads, "offline": access.offline.is_some()}))
         })
         .await
     }

@@ -6,16 +6,18 @@ use std::sync::Arc;
 use bytes::Bytes;
 use medchain_proto::custody::MsgMoveCustody;
 use medchain_proto::document::Version;
-use medchain_proto::service::{WriteResponse, Written};
+use medchain_proto::service::WriteResponse;
 use medchain_sdk::client::ChainError;
+use medchain_sdk::custody::parse_documents;
 use medchain_sdk::digest::Digests;
 use medchain_sdk::problem::Code;
-use medchain_sdk::request::{Operation, parse_documents};
+use medchain_sdk::request::Operation;
 use medchain_sdk::{DocumentId, PatientId, codes};
 use serde_json::{Value, json};
 
 use super::outbox::discarding;
 use super::stage::{Expected, Incoming, Staged};
+use super::write::written;
 use crate::Result;
 use crate::access::{Access, Caller};
 use crate::database::OrUnavailable;
@@ -65,21 +67,14 @@ impl Service {
                 return Err(Code::Forbidden.because("this hospital takes no imports"));
             }
             let anchor = anchor_of(&access)?;
-            let (patient, key_generation, digests) = (access.patient, access.key_generation(), Digests::of(anchor)?);
-            let staged = service
-                .stage(Expected { patient, key_generation, digests, request: None, original: None }, incoming?)
-                .await?;
+            let staged = service.stage(Expected::of(&access, Digests::of(anchor)?), incoming?).await?;
             // The copy just verified replaces any earlier one, which also lets a patient's export mend a damaged version.
             let earlier = service.held_row(anchor).await?;
             service.keep_imported(&staged, anchor, earlier.as_deref()).await?;
             if access.verdict.document.as_ref().is_some_and(|document| document.hospital_id == service.id.0) {
-                service.adopt(patient, &[anchor.document_id.clone()].into()).await?;
+                service.adopt(access.patient, &[anchor.document_id.clone()].into()).await?;
             }
-            let Version { document_id, version, content_hash, height, tx_hash, .. } = anchor.clone();
-            let (written, receipt) = (
-                Some(Written { document_id, version, content_hash, height, tx_hash }),
-                Some(service.log_allowed(&access).await?),
-            );
+            let (written, receipt) = (Some(written(anchor.clone())), Some(service.log_allowed(&access).await?));
             Ok(WriteResponse { written, created: earlier.is_none(), pending: false, receipt })
         })
         .await

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use medchain_proto::document::QueryRecordChainRequest;
+use medchain_proto::privacy::Instructions;
 use medchain_sdk::problem::Code;
 use medchain_sdk::request::Operation;
 use medchain_sdk::{PatientId, time};
@@ -18,18 +19,18 @@ use crate::service::Service;
 impl Service {
     pub async fn erase(self: &Arc<Self>, caller: Caller) -> Result<Value> {
         self.serve(caller, async |service: Arc<Self>, access: Arc<Access>| {
-            let Operation::EraseRecord { record_length, .. } = *access.operation() else {
+            let Operation::EraseRecord { version, record_length, .. } = *access.operation() else {
                 return Err(Code::InvalidRequest.because("that is no erasure"));
             };
-            if record_length.0 > access.key_generation() {
-                service.check_retention(&access).await?;
-                // Now or never: the contact address is erased with the rest. An outage does not hold up the erasure.
-                let _ = service.notify_now(&access).await;
-                service.relay_instruction(&access).await?;
-            }
-            let through = record_length.0.max(access.key_generation());
+            access.require_next_instruction(version)?;
+            service.check_retention(&access).await?;
+            // Now or never: the contact address is erased with the rest. An outage does not hold up the erasure.
+            let _ = service.notify_now(&access).await;
+            service.relay_instruction(&access).await?;
             service.log_allowed(&access).await?;
-            Ok(json!({"erased_through": through, "versions_erased": service.apply_erasure(access.patient, through).await?}))
+            let erasures = access.key_generation() + 1;
+            let erased = Instructions { erased_through: record_length, erasures, ..access.instructions() };
+            Ok(json!({"erased_through": record_length, "versions_erased": service.apply_erasure(&erased).await?}))
         })
         .await
     }
@@ -66,26 +67,27 @@ impl Service {
     }
 
     /// Destroys the content, the salts, the preferences and the patient's key. It can be run again. Gives the number of versions.
-    pub async fn apply_erasure(&self, patient: PatientId, through: u64) -> Result<u64> {
-        let (patient, through) = (patient.to_string(), through as i64);
+    pub async fn apply_erasure(&self, instructions: &Instructions) -> Result<u64> {
+        let (patient, generation) = (&instructions.patient, instructions.erasures as i64);
         let mut transaction = self.pool.begin().await.or_unavailable()?;
-        let mut run = async |statement: &'static str| {
-            sqlx::query(statement).bind(&patient).bind(through).execute(&mut *transaction).await.or_unavailable()
-        };
-        let mark = concat!(
+        let mark = sqlx::query(concat!(
             "UPDATE versions SET ",
             discarding!(),
-            " WHERE patient = $1 AND (state IN ('published', 'imported') AND record_index <= $2
+            " WHERE patient = $1 AND (state IN ('published', 'imported') AND record_index <= $3
               OR state = 'pending' AND key_generation < $2)"
-        );
-        let versions = run(mark).await?.rows_affected();
-        run("DELETE FROM emergency_reasons WHERE patient = $1 AND key_generation < $2").await?;
-        run("DELETE FROM preferences WHERE patient = $1 AND key_generation < $2").await?;
-        // A write that raced the erasure, and was anchored after it, still needs the old key.
-        run("DELETE FROM patient_keys k WHERE patient = $1 AND generation < $2
-             AND NOT EXISTS (SELECT FROM versions v WHERE v.patient = k.patient AND v.key_generation = k.generation)")
-        .await?;
+        ));
+        let mark = mark.bind(patient).bind(generation).bind(instructions.erased_through as i64);
+        let versions = mark.execute(&mut *transaction).await.or_unavailable()?.rows_affected();
+        for statement in [
+            "DELETE FROM emergency_reasons WHERE patient = $1 AND key_generation < $2",
+            "DELETE FROM preferences WHERE patient = $1 AND key_generation < $2",
+            // A write that raced the erasure, and was anchored after it, still needs the old key.
+            "DELETE FROM patient_keys k WHERE patient = $1 AND generation < $2
+             AND NOT EXISTS (SELECT FROM versions v WHERE v.patient = k.patient AND v.key_generation = k.generation)",
+        ] {
+            sqlx::query(statement).bind(patient).bind(generation).execute(&mut *transaction).await.or_unavailable()?;
+        }
         transaction.commit().await.or_unavailable()?;
-        self.delete_discarded(Some(&patient)).await.map(|()| versions)
+        self.delete_discarded(Some(patient)).await.map(|()| versions)
     }
 }

@@ -1,5 +1,6 @@
 //! Documents: writing, reading and listing them, and settling what a crash left half done.
 
+mod chunker;
 mod custody;
 mod erase;
 mod list;

@@ -9,8 +9,10 @@ use medchain_proto::hospital::QueryHospitalRequest;
 use medchain_proto::patient::{Patient, QueryPatientRequest};
 use medchain_proto::privacy::QueryInstructionsRequest;
 use medchain_sdk::client::{Hospital, Upload};
+use medchain_sdk::custody::list_documents;
 use medchain_sdk::digest::Hash;
-use medchain_sdk::request::{Operation, Ordinal, list_documents};
+use medchain_sdk::request::{Operation, Ordinal};
+use medchain_sdk::words::count;
 use medchain_sdk::{DocumentId, HospitalId, PatientId, time};
 use serde_json::{Value, json};
 
@@ -52,7 +54,7 @@ impl Offload {
                 }
             }
         }
-        ensure!(failures == 0, "{failures} records stay here; the lines above say why");
+        ensure!(failures == 0, "could not hand on {}; the lines above say why", count(failures, "record"));
         Ok(())
     }
 
@@ -105,7 +107,7 @@ impl Offload {
             let (document_id, version): (DocumentId, _) = (anchor.document_id.parse()?, Ordinal(anchor.version));
             let opened = disclosure.open(service.stored(anchor, true).await?, anchor).await?;
             let (salt, metadata, size) = (opened.header.salt, opened.header.metadata.clone(), opened.header.size);
-            let upload = Upload { salt, metadata, size, content: reqwest::Body::wrap_stream(opened.content().await?) };
+            let upload = Upload::new(salt, metadata, size, reqwest::Body::wrap_stream(opened.content().await?));
             archive
                 .write(key, Operation::ImportVersion { document_id, version }, upload)
                 .await

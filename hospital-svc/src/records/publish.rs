@@ -38,7 +38,8 @@ impl Publisher {
 async fn commit(pool: PgPool, writer: Writer, batch: Vec<Publication>) -> Result<Vec<Option<LogEntry>>> {
     let mut transaction = pool.begin().await.or_unavailable()?;
     // The logs' locks also keep two replicas from publishing twins at once.
-    let heads = writer.lock(&mut transaction, &batch.iter().map(|item| item.draft.clone()).collect::<Vec<_>>()).await?;
+    let heads =
+        writer.lock(&mut transaction, batch.iter().map(|item| item.draft.entry.patient.as_str()).collect()).await?;
     // `state || ''` keeps the planner on the primary key, and off the index of unsettled rows, which is full of dead ones.
     let ids: Vec<Vec<u8>> = sqlx::query_scalar(
         "UPDATE versions v

@@ -57,7 +57,7 @@ impl Service {
     /// For a read on a colleague's behalf: what the patient has granted that colleague. An emergency is no grant.
     async fn recipient(&self, access: &Access) -> Result<Option<QueryAuthorizeResponse>> {
         let Operation::ShareDocument { recipient, .. } = access.operation() else { return Ok(None) };
-        let theirs = self.nodes.authorize(question(self.id, recipient.0, access.operation(), None)).await?;
+        let theirs = self.authorizer.submit(question(self.id, recipient.0, access.operation(), None)).await?;
         if theirs.decision() != Decision::Allowed
             || theirs.role() != Role::Doctor
             || theirs.emergency.is_some()

@@ -3,14 +3,14 @@
 use std::sync::Arc;
 
 use medchain_proto::authorize::QueryAuthorizeResponse;
-use medchain_proto::catalogue::QueryEntriesRequest;
 use medchain_proto::document::Version;
 use medchain_proto::service::{WriteResponse, Written};
 use medchain_sdk::access_log::ALLOWED;
+use medchain_sdk::client::ChainError;
 use medchain_sdk::codes::{self, Rejection};
 use medchain_sdk::coverage;
 use medchain_sdk::digest::Digests;
-use medchain_sdk::metadata::{Metadata, split_code};
+use medchain_sdk::metadata::Metadata;
 use medchain_sdk::problem::{Code, Problem};
 use prost::Message;
 
@@ -20,6 +20,11 @@ use crate::access::{Access, Caller, outside_categories, question};
 use crate::nodes::unavailable;
 use crate::service::Service;
 use crate::vault::Stored;
+
+pub(super) fn written(anchor: Version) -> Written {
+    let Version { document_id, version, content_hash, height, tx_hash, .. } = anchor;
+    Written { document_id, version, content_hash, height, tx_hash }
+}
 
 fn problem(rejection: Rejection) -> Problem {
     match rejection.code {
@@ -66,8 +71,7 @@ impl Service {
             )));
         }
         let request = Some(access.caller.credentials.signed.encode_to_vec());
-        let expected =
-            Expected { patient: access.patient, key_generation: access.key_generation(), digests, request, original };
+        let expected = Expected { request, original, ..Expected::of(access, digests) };
         let staged = self.stage(expected, incoming).await?;
         if is_pending {
             return self.keep_pending(access, staged).await;
@@ -89,8 +93,7 @@ impl Service {
                 (Some(self.log.append(draft).await?), false)
             }
         };
-        let Version { document_id, version, content_hash, height, tx_hash, .. } = anchor;
-        let written = Some(Written { document_id, version, content_hash, height, tx_hash });
+        let written = Some(written(anchor));
         Ok(WriteResponse { written, created, pending: false, receipt: entry.map(|entry| self.receipt(&entry)) })
     }
 
@@ -105,8 +108,8 @@ impl Service {
             // Perhaps the same write, sent twice at once, got there first.
             Err(rejection) if matches!(rejection.code, codes::ALREADY_ANCHORED | codes::VERSION_CONFLICT) => {
                 let anchor = self
-                    .nodes
-                    .authorize(question(self.id, access.caller.actor, access.operation(), None))
+                    .authorizer
+                    .submit(question(self.id, access.caller.actor, access.operation(), None))
                     .await?
                     .anchor;
                 anchor.ok_or_else(|| problem(rejection)).and_then(|anchor| self.same_write(access, anchor, digests))
@@ -154,7 +157,7 @@ impl Service {
         verdict: &QueryAuthorizeResponse,
         search: Option<serde_json::Value>,
     ) -> Result<bool> {
-        let generation = verdict.instructions.as_ref().map_or(0, |instructions| instructions.erased_through);
+        let generation = verdict.instructions.as_ref().map_or(0, |instructions| instructions.erasures);
         let Some((key, search)) = self.vault.find_patient_key(verdict.patient.parse()?, generation).await?.zip(search)
         else {
             return Ok(false);
@@ -167,12 +170,10 @@ impl Service {
     }
 
     async fn check_code(&self, text: &str) -> Result<()> {
-        let (system, code) = split_code(text);
-        let mut entries = Vec::new();
-        if !code.is_empty() {
-            entries = self.nodes.query(QueryEntriesRequest { code: code.into(), pagination: None }).await?.entries;
-        }
-        entries.retain(|entry| system.is_none_or(|system| entry.system.eq_ignore_ascii_case(system)));
+        let entries = match self.nodes.chain().catalogue(text).await {
+            Err(ChainError::Rejected(_)) => Vec::new(),
+            answer => answer.map_err(unavailable)?,
+        };
         match entries.len() {
             1 => Ok(()),
             0 => Err(Code::InvalidRequest

@@ -1,54 +1,75 @@
-//! A backup of the master key and the daily keys, under a passphrase.
+//! A backup of the master key, the daily keys and the service account's key, under a passphrase.
 //!
 //! Patients' keys are left out on purpose: a copy of them here would outlive an erasure.
 
 use std::path::Path;
 
 use anyhow::{Context, Result, anyhow, ensure};
-use medchain_sdk::files::{Existing, write_private};
+use medchain_sdk::files::{Existing, read_secret, write_private};
+use medchain_sdk::format::Label;
 use medchain_sdk::sealed::{Key, open_with_passphrase, seal_with_passphrase};
+use prost::Message;
 use sqlx::PgConnection;
-use zeroize::Zeroizing;
+use zeroize::{Zeroize, Zeroizing};
 
 use super::daily::{self, DailyKey};
 use super::master::{Source, write_key_file};
 
-const MAGIC: &str = "medchain-key-backup-v1\n";
-/// A day, then its key.
-const ENTRY_BYTES: usize = 8 + 32;
+const LABEL: Label = Label { kind: "key-backup", version: 1 };
 
-pub(super) fn save(path: &Path, passphrase: &str, master: &Key, chain: &[DailyKey]) -> Result<()> {
-    let mut plain = Zeroizing::new(master.expose().to_vec());
-    for daily in chain {
-        plain.extend(daily.day.to_be_bytes().iter().chain(daily.key.expose()));
-    }
-    let sealed = [MAGIC.as_bytes(), &seal_with_passphrase(passphrase, MAGIC, &plain)].concat();
-    Ok(write_private(path, &sealed, Existing::Keep)?)
+#[derive(Message)]
+struct Keys {
+    #[prost(bytes, tag = "1")]
+    master: Vec<u8>,
+    /// Each is a day in 8 bytes, then its key.
+    #[prost(bytes, repeated, tag = "2")]
+    daily: Vec<Vec<u8>>,
+    #[prost(string, tag = "3")]
+    service_phrase: String,
 }
 
-fn load(path: &Path, passphrase: &str) -> Result<(Key, Vec<DailyKey>)> {
+impl Drop for Keys {
+    fn drop(&mut self) {
+        self.master.zeroize();
+        self.daily.zeroize();
+        self.service_phrase.zeroize();
+    }
+}
+
+pub(super) fn save(path: &Path, passphrase: &str, master: &Key, chain: &[DailyKey], service_file: &Path) -> Result<()> {
+    let keys = Keys {
+        master: master.expose().to_vec(),
+        daily: chain.iter().map(|daily| [daily.day.to_be_bytes().as_slice(), daily.key.expose()].concat()).collect(),
+        service_phrase: read_secret(service_file).context("chain.service_key_file")?.to_string(),
+    };
+    let label = LABEL.to_string();
+    let sealed = seal_with_passphrase(passphrase, &label, &Zeroizing::new(keys.encode_to_vec()));
+    Ok(write_private(path, &[label.as_bytes(), &sealed].concat(), Existing::Keep)?)
+}
+
+fn load(path: &Path, passphrase: &str) -> Result<(Keys, Vec<DailyKey>)> {
     let bytes = std::fs::read(path).with_context(|| path.display().to_string())?;
-    let sealed =
-        bytes.strip_prefix(MAGIC.as_bytes()).with_context(|| format!("{} is not a key backup", path.display()))?;
-    let plain = open_with_passphrase(passphrase, MAGIC, sealed)
+    let sealed = LABEL.strip(path.display(), &bytes)?;
+    let plain = open_with_passphrase(passphrase, str::from_utf8(&bytes[..bytes.len() - sealed.len()])?, sealed)
         .map_err(|_| anyhow!("the passphrase is wrong, or the backup is damaged"))?;
-    let (master, entries) = plain.split_at_checked(32).context("the backup is cut short")?;
-    let mut chain = Vec::new();
-    for entry in entries.chunks_exact(ENTRY_BYTES) {
+    let (keys, mut chain) = (Keys::decode(plain.as_slice())?, Vec::new());
+    for entry in &keys.daily {
         let (day, key) = entry.split_first_chunk().context("the backup is cut short")?;
         chain.push(DailyKey::after(&chain, i64::from_be_bytes(*day), Key::from_slice(key)?));
     }
-    Ok((Key::from_slice(master)?, chain))
+    Ok((keys, chain))
 }
 
-/// Puts back a lost master key file, and mends the daily keys that the backup has. Newer ones are kept.
+/// Puts back lost key files, and mends the daily keys that the backup has. Newer ones are kept.
 pub(super) async fn restore(
     database: &mut PgConnection,
     source: &Source,
     path: &Path,
     passphrase: &str,
+    service_file: &Path,
 ) -> Result<usize> {
-    let (saved_master, mut chain) = load(path, passphrase)?;
+    let (keys, mut chain) = load(path, passphrase)?;
+    let saved_master = Key::from_slice(&keys.master)?;
     let (salt, sealed_head) = daily::lock(database).await?;
     if let Source::KeyFile(file) = source
         && !file.exists()
@@ -72,5 +93,8 @@ pub(super) async fn restore(
     let belongs = (0..=chain.len()).any(|length| daily::head_of(&chain[..length]) == head);
     ensure!(belongs, "the backup's daily keys do not lead to this database's");
     daily::store(database, &master, &chain, 0).await?;
+    if !service_file.exists() {
+        write_private(service_file, keys.service_phrase.as_bytes(), Existing::Keep)?;
+    }
     Ok(chain.len())
 }

@@ -31,14 +31,14 @@ pub enum Command {
         #[arg(long, value_name = "FILE")]
         new_passphrase_file: Option<PathBuf>,
     },
-    /// Save the master key and the daily keys under a passphrase
+    /// Save the master key, the daily keys and the service account's key under a passphrase
     Backup {
         #[arg(long, value_name = "FILE")]
         out: PathBuf,
         #[arg(long, value_name = "FILE")]
         passphrase_file: PathBuf,
     },
-    /// Bring back a lost master key file, or damaged daily keys
+    /// Bring back a lost key file, or damaged daily keys
     Restore {
         backup: PathBuf,
         #[arg(long, value_name = "FILE")]
@@ -84,11 +84,18 @@ impl Command {
             }
             Self::Backup { out, passphrase_file } => {
                 let (master, chain) = daily::unlock(&mut transaction, &source).await?;
-                backup::save(&out, &read_passphrase(&passphrase_file)?, &master, &chain)?;
+                backup::save(
+                    &out,
+                    &read_passphrase(&passphrase_file)?,
+                    &master,
+                    &chain,
+                    &settings.chain.service_key_file,
+                )?;
                 json!({"daily_keys": chain.len()})
             }
             Self::Restore { backup, passphrase_file } => {
-                json!({"daily_keys": backup::restore(&mut transaction, &source, &backup, &read_secret(&passphrase_file)?).await?})
+                let (passphrase, service_file) = (read_secret(&passphrase_file)?, &settings.chain.service_key_file);
+                json!({"daily_keys": backup::restore(&mut transaction, &source, &backup, &passphrase, service_file).await?})
             }
             Self::Verify => verify(Vault::open(pool.clone(), &settings.vault).await?).await?,
         };

@@ -2,11 +2,13 @@
 
 use anyhow::{Context, Result, anyhow, ensure};
 use medchain_sdk::digest::Hash;
+use medchain_sdk::problem::{Code, Problem};
 use medchain_sdk::sealed::Key;
 use sqlx::PgConnection;
 
 use super::Vault;
 use super::master::Source;
+use crate::database::OrUnavailable;
 
 const HEAD_CONTEXT: &str = "medchain/daily-keys/head/v1";
 
@@ -105,6 +107,7 @@ impl Vault {
 
     /// Reads the chain again under the vault's lock, and adds a key for `day` if no replica has.
     async fn refresh(&self, day: Option<i64>) -> Result<()> {
+        let _turn = self.reloading.lock().await;
         let mut transaction = self.pool.begin().await?;
         let (salt, sealed_head) = lock(&mut transaction).await?;
         let mut master = self.master.read().map_err(|_| anyhow!("a lock is poisoned"))?.clone();
@@ -118,12 +121,16 @@ impl Vault {
             store(&mut transaction, &master, &chain, chain.len() - 1).await?;
         }
         transaction.commit().await?;
-        if let (Ok(mut own_master), Ok(mut own_chain)) = (self.master.write(), self.daily.write())
-            && chain.len() >= own_chain.len()
-        {
+        if let (Ok(mut own_master), Ok(mut own_chain)) = (self.master.write(), self.daily.write()) {
             (*own_master, *own_chain) = (master, chain);
         }
         Ok(())
+    }
+
+    /// For a write whose key the database no longer has: a failover lost the day's, or an erasure took the patient's.
+    pub async fn key_is_gone(&self) -> Problem {
+        let reloaded = self.refresh(None).await.or_unavailable();
+        reloaded.err().unwrap_or_else(|| Code::StorageUnavailable.because("a key changed during the write; try again"))
     }
 
     /// A day without writes gets no key, and a clock that was set back finds that day's key again.
@@ -142,9 +149,7 @@ impl Vault {
         }
         Ok(self.known(|key| key.link == link).map(|daily| daily.key))
     }
-}
 
-impl Vault {
     /// For the service's own state, which belongs to no patient. The daily key's link comes first.
     pub async fn seal_state(&self, name: &str, plain: &[u8]) -> Result<Vec<u8>> {
         let daily = self.key_at(medchain_sdk::time::now()).await?;

@@ -7,27 +7,29 @@ use bytes::Bytes;
 use futures::stream::{self, BoxStream};
 use futures::{StreamExt, TryStreamExt};
 use medchain_proto::document::Version;
-use medchain_sdk::PatientId;
 use medchain_sdk::access_log::admin_op;
 use medchain_sdk::canonical::DEPTH_CEILING;
 use medchain_sdk::digest::{Digests, Hash, HashMode, Salt};
 use medchain_sdk::metadata::{self, Metadata};
 use medchain_sdk::problem::Problem;
+use medchain_sdk::{Address, PatientId, format};
 
-use super::version::{CHUNK_BYTES, Header, TAG_BYTES, VersionKey};
+use super::version::{CHUNK_BYTES, FORMAT, Header, TAG_BYTES, VersionKey, Witness};
 use super::{PatientKey, Stored};
 use crate::access::Access;
 use crate::database::OrUnavailable;
 use crate::service::{Service, compute};
 use crate::{Result, blobs};
 
-const READ_AHEAD: usize = 2;
+const READ_AHEAD: usize = 3;
 
 pub type Content = BoxStream<'static, Result<Bytes>>;
 
 pub struct Disclosure {
     service: Arc<Service>,
     patient: PatientId,
+    /// Whose share of the memory budget it takes.
+    reader: Address,
 }
 
 /// A version whose header has been decrypted and matches its anchor.
@@ -35,6 +37,7 @@ pub struct Opened {
     pub header: Header,
     pub metadata: Metadata,
     service: Arc<Service>,
+    reader: Address,
     stored: Stored,
     patient_key: PatientKey,
     key: VersionKey,
@@ -45,13 +48,17 @@ pub struct Opened {
 impl Disclosure {
     pub async fn begin(service: &Arc<Service>, access: &Access) -> Result<Self> {
         service.notify_of(access).await?;
-        Ok(Self { service: service.clone(), patient: access.patient })
+        Ok(Self { service: service.clone(), patient: access.patient, reader: access.caller.actor })
     }
 
     /// For handing a record on to the patient's archive. That too is notified and logged first.
     pub async fn for_offload(service: &Arc<Service>, patient: PatientId) -> Result<Self> {
         service.announce(patient, admin_op::OFFLOAD).await?;
-        Ok(Self { service: service.clone(), patient })
+        Ok(Self::own(service, patient))
+    }
+
+    fn own(service: &Arc<Service>, patient: PatientId) -> Self {
+        Self { service: service.clone(), patient, reader: service.nodes.service_account() }
     }
 
     fn altered(&self, anchor: &Version) -> Problem {
@@ -101,19 +108,37 @@ impl Disclosure {
             .or_unavailable()?
             .ok_or_else(|| self.altered(anchor))?;
         let key = VersionKey::derive(&patient_key, &daily, &stored.id, &anchor.content_hash);
+        // It stays a violation, or one changed byte would silence the alert.
+        let found = stored.header.as_ref().and_then(|header| header.first()).unwrap_or(&FORMAT);
+        format::require(
+            format_args!("{} version {}", anchor.document_id, anchor.version),
+            (*found).into(),
+            FORMAT.into(),
+        )
+        .map_err(|newer| self.service.metrics.violation(format!("{newer}. If there is none, it was altered")))?;
         let header = key.open_header(stored.header.as_deref().unwrap_or_default()).ok();
         let header = header
             .filter(|header| header.salt.hash(&header.metadata) == digests.metadata)
             .ok_or_else(|| self.altered(anchor))?;
         let (metadata, name) =
             (metadata::parse(&header.metadata)?, format!("{} version {}", anchor.document_id, anchor.version));
-        Ok(Opened { header, metadata, service: self.service.clone(), stored, patient_key, key, digests, name })
+        Ok(Opened {
+            header,
+            metadata,
+            service: self.service.clone(),
+            reader: self.reader,
+            stored,
+            patient_key,
+            key,
+            digests,
+            name,
+        })
     }
 }
 
 /// For the scrub: checks a version as a read would, and gives out nothing.
 pub async fn verify_stored(service: &Arc<Service>, stored: Stored, anchor: &Version) -> Result<()> {
-    let opened = Disclosure { service: service.clone(), patient: anchor.patient.parse()? }.open(stored, anchor).await?;
+    let opened = Disclosure::own(service, anchor.patient.parse()?).open(stored, anchor).await?;
     if opened.stored.search != Some(opened.patient_key.index_entry(&opened.metadata)) {
         return Err(service
             .metrics
@@ -124,7 +149,7 @@ pub async fn verify_stored(service: &Arc<Service>, stored: Stored, anchor: &Vers
 
 /// `SHA-256(nonce ‖ content)` from storage, for a hospital that hands its copy on.
 pub async fn prove_holding(service: &Arc<Service>, stored: Stored, anchor: &Version, nonce: Hash) -> Result<Hash> {
-    let opened = Disclosure { service: service.clone(), patient: anchor.patient.parse()? }.open(stored, anchor).await?;
+    let opened = Disclosure::own(service, anchor.patient.parse()?).open(stored, anchor).await?;
     let (mut content, mut hasher) = (opened.content().await?, Salt(nonce.0).hasher());
     while let Some(part) = content.try_next().await? {
         hasher.update(&part);
@@ -149,7 +174,7 @@ impl Opened {
 
     async fn json(mut self) -> Result<Content> {
         // The stored copy, the plaintext and the canonical form.
-        let reserved = self.service.limiter.reserve(self.header.size.saturating_mul(3)).await?;
+        let reserved = self.service.memory.reserve(self.reader, self.header.size.saturating_mul(3)).await?;
         let sealed = match self.stored.content.take() {
             Some(sealed) => sealed,
             None => {
@@ -172,54 +197,57 @@ impl Opened {
         Ok(stream::iter([Ok(Bytes::from_owner(Held(content.await?, reserved)))]).boxed())
     }
 
-    /// Each decrypted chunk, with the hash of the content up to its end.
-    fn hashed_chunks(self: &Arc<Self>) -> BoxStream<'static, Result<(Vec<u8>, Hash)>> {
+    /// Fetches and decrypts a chunk in the background, and runs `then` on it there.
+    fn chunk<T: Send + 'static, F: FnOnce(Vec<u8>) -> Option<T> + Send + 'static>(
+        self: &Arc<Self>,
+        position: u64,
+        then: F,
+    ) -> impl Future<Output = Result<T>> + use<T, F> {
         let this = self.clone();
-        let fetch = move |position| {
-            let this = this.clone();
-            let task = tokio::spawn(async move {
-                let name = blobs::name(&this.stored.id, position);
-                let sealed = this.service.blobs.get(name, (CHUNK_BYTES + TAG_BYTES) as u64).await.or_unavailable()?;
-                let sealed = sealed.ok_or_else(|| this.altered())?;
-                compute(sealed.len(), move || this.key.open_chunk(position, sealed).map_err(|_| this.altered())).await
-            });
-            async { task.await.or_unavailable()? }
-        };
-        let mut hasher = self.header.salt.hasher();
-        let hash = move |chunk: Vec<u8>| {
-            hasher.update(&chunk);
-            (chunk, hasher.clone().finish())
-        };
-        stream::iter(0..self.header.chunks()).map(fetch).buffered(READ_AHEAD).map_ok(hash).boxed()
+        let task = tokio::spawn(async move {
+            let name = blobs::name(&this.stored.id, position);
+            let sealed = this.service.blobs.get(name, (CHUNK_BYTES + TAG_BYTES) as u64).await.or_unavailable()?;
+            let sealed = sealed.ok_or_else(|| this.altered())?;
+            let length = sealed.len();
+            let open = move || this.key.open_chunk(position, sealed).ok().and_then(then).ok_or_else(|| this.altered());
+            compute(length, open).await
+        });
+        async { task.await.or_unavailable()? }
     }
 
-    /// Reads the content twice. The second time, each chunk leaves only if it hashes as it did the first time.
+    /// Reads the content twice. The second time, a chunk leaves only if it is the one that was hashed the first time.
     async fn blobs(self: Arc<Self>) -> Result<Content> {
         let in_flight = self.header.size.min(((READ_AHEAD + 2) * CHUNK_BYTES) as u64);
-        let reserved = self.service.limiter.reserve(in_flight).await?;
-        let (mut first_pass, mut hashes, mut last, mut size) = (self.hashed_chunks(), Vec::new(), Vec::new(), 0);
-        while let Some((chunk, hash)) = first_pass.try_next().await? {
-            hashes.push(hash);
-            size += chunk.len() as u64;
-            last = chunk;
+        let reserved = self.service.memory.reserve(self.reader, in_flight).await?;
+        let (this, witness) = (self.clone(), Arc::new(Witness::new()));
+        let first_witness = witness.clone();
+        let read = move |position| {
+            let witness = first_witness.clone();
+            this.chunk(position, move |chunk| Some((witness.tag(position, &chunk), chunk)))
+        };
+        let mut first_pass = stream::iter(0..self.header.chunks()).map(read).buffered(READ_AHEAD);
+        let (mut hasher, mut tags, mut last, mut size) = (self.header.salt.hasher(), Vec::new(), Vec::new(), 0);
+        while let Some((tag, chunk)) = first_pass.try_next().await? {
+            (hasher, last) = compute(chunk.len(), move || (hasher.followed_by(&chunk), chunk)).await;
+            tags.push(tag);
+            size += last.len() as u64;
         }
-        if hashes.last() != Some(&self.digests.content) || size != self.header.size {
+        if hasher.finish() != self.digests.content || size != self.header.size {
             return Err(self.altered());
         }
-        if hashes.len() == 1 {
+        if tags.len() == 1 {
             return Ok(stream::iter([Ok(Bytes::from_owner(Held(last, reserved)))]).boxed());
         }
-        let second_pass = self.hashed_chunks().zip(stream::iter(hashes)).map(move |(read, verified)| {
-            let _held_while_streaming = &reserved;
-            let (chunk, hash) = read?;
-            if hash == verified { Ok(chunk.into()) } else { Err(self.altered()) }
-        });
-        Ok(second_pass.boxed())
+        let reread = move |(position, hashed): (u64, Vec<u8>)| {
+            let (_held_while_streaming, witness) = (&reserved, witness.clone());
+            self.chunk(position, move |chunk| (witness.tag(position, &chunk) == hashed).then(|| chunk.into()))
+        };
+        Ok(stream::iter((0..).zip(tags)).map(reread).buffered(READ_AHEAD).boxed())
     }
 }
 
 /// Content that keeps its share of the memory budget until the last byte is sent.
-struct Held(Vec<u8>, #[expect(dead_code, reason = "it is kept only to be dropped")] crate::limits::Reserved);
+struct Held(Vec<u8>, #[expect(dead_code, reason = "it is kept only to be dropped")] crate::memory::Reserved);
 
 impl AsRef<[u8]> for Held {
     fn as_ref(&self) -> &[u8] {

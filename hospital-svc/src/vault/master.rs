@@ -4,12 +4,13 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
 use medchain_sdk::files::{Existing, read_secret, write_private};
+use medchain_sdk::format::Label;
 use medchain_sdk::sealed::Key;
 use zeroize::Zeroizing;
 
 use crate::settings;
 
-const FILE_PREFIX: &str = "medchain-master-key-v1:";
+const LABEL: Label = Label { kind: "master-key", version: 1 };
 const MIN_PASSPHRASE_CHARS: usize = 12;
 
 pub enum Source {
@@ -25,7 +26,7 @@ pub fn read_passphrase(path: &std::path::Path) -> Result<Zeroizing<String>> {
 }
 
 pub fn write_key_file(path: &std::path::Path, key: &Key) -> Result<()> {
-    let text = Zeroizing::new(format!("{FILE_PREFIX}{}\n", hex::encode(key.expose())));
+    let text = Zeroizing::new(format!("{LABEL}{}\n", hex::encode(key.expose())));
     Ok(write_private(path, text.as_bytes(), Existing::Keep)?)
 }
 
@@ -38,7 +39,7 @@ impl Source {
     }
 
     pub fn of(settings: &settings::Vault) -> Result<Self> {
-        Self::new(settings.master_key_file.clone(), settings.passphrase_file.clone())
+        Self::new(settings.master_key_file.clone(), settings.master_passphrase_file.clone())
     }
 
     /// `salt` is the database's, for a passphrase.
@@ -50,14 +51,10 @@ impl Source {
             )),
             Self::KeyFile(path) => {
                 let text = read_secret(path).context("cannot read the master key")?;
-                let bytes = text
-                    .trim()
-                    .strip_prefix(FILE_PREFIX)
-                    .and_then(|digits| hex::decode(digits).ok())
-                    .map(Zeroizing::new);
+                let bytes = hex::decode(LABEL.strip(path.display(), text.trim().as_bytes())?).ok().map(Zeroizing::new);
                 bytes
                     .and_then(|bytes| Key::from_slice(&bytes).ok())
-                    .with_context(|| format!("{} is not a master key file", path.display()))
+                    .with_context(|| format!("{} is damaged: a master key is 64 hex digits", path.display()))
             }
         }
     }

@@ -9,6 +9,7 @@ mod daily;
 mod disclosure;
 mod master;
 mod patient;
+mod search;
 mod stored;
 mod version;
 
@@ -27,6 +28,8 @@ pub struct Vault {
     source: master::Source,
     master: RwLock<medchain_sdk::sealed::Key>,
     daily: RwLock<Vec<daily::DailyKey>>,
+    /// One reload at a time, so that an older chain never replaces a newer.
+    reloading: tokio::sync::Mutex<()>,
     rotation_hour: u64,
     rows: stored::Rows,
     wrapped_keys: patient::WrappedKeys,
@@ -47,6 +50,7 @@ impl Vault {
             source,
             master: master.into(),
             daily: keys.into(),
+            reloading: Default::default(),
             rotation_hour: settings.rotation_hour_utc,
         })
     }

@@ -15,6 +15,8 @@ use crate::database::OrUnavailable;
 pub struct PatientKey {
     pub patient: PatientId,
     pub generation: i64,
+    /// As it is stored, which tells it from one made after an erasure.
+    pub wrapped: Vec<u8>,
     pub(super) key: Key,
 }
 
@@ -34,11 +36,6 @@ impl PatientKey {
 
     pub fn open_setting(&self, name: &str, sealed: &[u8]) -> Result<Zeroizing<Vec<u8>>, Unreadable> {
         self.for_settings().open(name, sealed)
-    }
-
-    /// Stands for a value in the search index. The same value gives another token for each patient.
-    pub fn token(&self, field: &str, value: &str) -> String {
-        hex::encode(&self.key.derive(value.as_bytes(), &format!("medchain/search/v1 {field}")).expose()[..16])
     }
 }
 
@@ -77,7 +74,7 @@ impl Vault {
     ) -> Result<Option<PatientKey>> {
         let daily = self.key_of_link(link).await.or_unavailable()?;
         let key = daily.and_then(|daily| daily.unwrap(&wrap_context(patient, generation), wrapped).ok());
-        Ok(key.map(|key| PatientKey { patient, generation, key }))
+        Ok(key.map(|key| PatientKey { patient, generation, wrapped: wrapped.to_vec(), key }))
     }
 
     pub async fn find_patient_key(&self, patient: PatientId, generation: u64) -> Result<Option<PatientKey>> {
@@ -94,18 +91,22 @@ impl Vault {
             return Ok(key);
         }
         let daily = self.key_at(time::now()).await.or_unavailable()?;
-        sqlx::query("INSERT INTO patient_keys (patient, generation, daily_key, wrapped) VALUES ($1, $2, $3, $4) ON CONFLICT DO NOTHING")
-            .bind(patient.to_string())
-            .bind(generation as i64)
-            .bind(daily.link)
-            .bind(daily.key.seal(&wrap_context(patient, generation as i64), Key::random().expose()))
-            .execute(&self.pool)
-            .await
-            .or_unavailable()?;
-        self.find_patient_key(patient, generation)
-            .await?
-            .ok_or("a patient's key was erased as it was made")
-            .or_unavailable()
+        sqlx::query(
+            "INSERT INTO patient_keys (patient, generation, daily_key, wrapped)
+             SELECT $1, $2, link, $4 FROM daily_keys WHERE link = $3 AND hash = $5 ON CONFLICT DO NOTHING",
+        )
+        .bind(patient.to_string())
+        .bind(generation as i64)
+        .bind(daily.link)
+        .bind(daily.key.seal(&wrap_context(patient, generation as i64), Key::random().expose()))
+        .bind(&daily.hash)
+        .execute(&self.pool)
+        .await
+        .or_unavailable()?;
+        match self.find_patient_key(patient, generation).await? {
+            Some(key) => Ok(key),
+            None => Err(self.key_is_gone().await),
+        }
     }
 
     /// The Argon2id salt, then the patient's key under their passphrase.

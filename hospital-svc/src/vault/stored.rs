@@ -90,12 +90,12 @@ async fn published(pool: &PgPool, places: &[Place], content_bytes: i32) -> Resul
 }
 
 impl Stored {
-    /// The rows of those anchors that have one, in any order. `with_content` also fetches small JSON.
+    /// The rows of those anchors that have one, in any order. For one anchor, `with_content` also fetches small JSON.
     pub async fn load(service: &Service, anchors: &[Version], with_content: bool) -> Result<Vec<Self>> {
         let place = |anchor: &Version| Ok((anchor.document_id.parse::<DocumentId>()?.0 as i64, anchor.version as i64));
         match anchors.iter().map(place).collect::<Result<Vec<_>>>()?.as_slice() {
             [place] if with_content => Ok(service.vault.rows.submit(*place).await?.into_iter().collect()),
-            places => published(&service.pool, places, if with_content { SMALL_JSON_BYTES } else { -1 }).await,
+            places => published(&service.pool, places, -1).await,
         }
     }
 

@@ -1,9 +1,8 @@
 //! One version's encryption: AES-256-GCM in chunks, under a key that exists only in memory.
 
 use medchain_sdk::digest::{Hash, Salt};
-use medchain_sdk::metadata::{Metadata, split_code};
 use medchain_sdk::sealed::{Key, Unreadable};
-use medchain_sdk::{coverage, time};
+use medchain_sdk::time;
 use ring::aead::{Aad, LessSafeKey, Nonce};
 
 use super::{PatientKey, Vault};
@@ -12,7 +11,7 @@ use crate::database::OrUnavailable;
 
 pub const CHUNK_BYTES: usize = 2 << 20;
 pub(super) const TAG_BYTES: usize = 16;
-const FORMAT: u8 = 1;
+pub(super) const FORMAT: u8 = 1;
 
 /// What is kept beside the content, and as secret as it.
 pub struct Header {
@@ -65,10 +64,27 @@ impl VersionKey {
     }
 }
 
+/// Recognises a chunk within one read, several times faster than a second SHA-256 would.
+///
+/// It is AES-GCM's tag under a fresh key. Neither leaves the process, so the vault's keys are no help in forging one.
+pub(super) struct Witness(LessSafeKey);
+
+impl Witness {
+    pub fn new() -> Self {
+        Self(Key::random().cipher())
+    }
+
+    pub fn tag(&self, position: u64, chunk: &[u8]) -> Vec<u8> {
+        let tag = self.0.seal_in_place_separate_tag(VersionKey::nonce(position), Aad::empty(), &mut chunk.to_vec());
+        tag.expect("a chunk is within GCM's limit").as_ref().to_vec()
+    }
+}
+
 /// Encrypts one upload. It cannot decrypt.
 pub struct Sealer {
     pub id: [u8; 16],
-    pub daily_key: i64,
+    /// The daily key's link, and its hash.
+    pub daily_key: (i64, String),
     pub patient_key: PatientKey,
     key: VersionKey,
     position: u64,
@@ -78,7 +94,7 @@ impl Vault {
     pub async fn sealer(&self, patient_key: PatientKey, content_hash: Hash) -> Result<Sealer> {
         let (id, daily) = (medchain_sdk::random(), self.key_at(time::now()).await.or_unavailable()?);
         let key = VersionKey::derive(&patient_key, &daily.key, &id, &content_hash.to_string());
-        Ok(Sealer { id, daily_key: daily.link, patient_key, key, position: 0 })
+        Ok(Sealer { id, daily_key: (daily.link, daily.hash), patient_key, key, position: 0 })
     }
 }
 
@@ -101,20 +117,5 @@ impl Sealer {
         let plain =
             zeroize::Zeroizing::new([&header.size.to_be_bytes()[..], &header.salt.0, &header.metadata].concat());
         [vec![FORMAT], self.key.header.seal(&self.key.binding, &plain)].concat()
-    }
-}
-
-impl PatientKey {
-    /// The search index's entry for these values, or the query that finds them.
-    pub fn search_tokens(&self, category: Option<&str>, code: Option<&str>) -> serde_json::Value {
-        let values = [
-            ("category", category.map(|name| coverage::category_of(Some(name)))),
-            ("code", code.map(|code| split_code(code).1.to_owned())),
-        ];
-        values.into_iter().filter_map(|(field, value)| Some((field, self.token(field, &value?)))).collect()
-    }
-
-    pub fn index_entry(&self, metadata: &Metadata) -> serde_json::Value {
-        self.search_tokens(Some(&coverage::category_of(metadata.category.as_deref())), metadata.code.as_deref())
     }
 }

@@ -54,10 +54,10 @@ function parameter(method: DescMethod, name: string): string {
   return known[`${method.name}.${name}`] ?? known[name] ?? (isText ? patient : "1");
 }
 
-test("every query has a REST route", () => {
+test("every query has a REST route, except the batch", () => {
   const queries = services.filter(({ name }) => name === "Query").flatMap((service) => service.methods);
   expect(queries).not.toHaveLength(0);
-  expect(queries.filter((method) => !methods.includes(method)).map(String)).toEqual([]);
+  expect(queries.filter((method) => !methods.includes(method)).map(({ name }) => name)).toEqual(["AuthorizeBatch"]);
 });
 
 test.each(methods.map((method) => [`${method.parent.typeName}/${method.name}`, method] as const))(

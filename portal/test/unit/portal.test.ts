@@ -25,8 +25,8 @@ test.each([
   messages.grantAccess(grant),
   messages.grantAccess({ ...grant, categories: [] }),
   messages.revokeAccess(grant),
-  messages.setEmergencyPolicy("p", { mode: "MODE_BREAK_GLASS", pass_notice_outage: true }),
-  messages.setEmergencyPolicy("p", { mode: "MODE_NONE", pass_notice_outage: false }),
+  messages.setEmergencyPolicy("p", { mode: "MODE_BREAK_GLASS", allow_without_notice: true }),
+  messages.setEmergencyPolicy("p", { mode: "MODE_NONE", allow_without_notice: false }),
   messages.requestEmergency("d", "p", "ab"),
   messages.endEmergency("p", "300"),
 ])("$typeUrl agrees with its .proto file", ({ typeUrl, bytes, amino }) => {

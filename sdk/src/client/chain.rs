@@ -5,14 +5,12 @@ use std::time::Duration;
 use medchain_proto::cosmos::base::abci::v1beta1::{TxMsgData, TxResponse};
 use medchain_proto::cosmos::base::query::v1beta1::PageRequest;
 use medchain_proto::cosmos::tx::v1beta1::{BroadcastMode, BroadcastTxRequest};
-use medchain_proto::{
-    Any, Call, access, audit, authz, catalogue, doctor, document, emergency, gov, hospital, institution, node, pack,
-    patient, unpack,
-};
+use medchain_proto::{Any, Call, catalogue, node, pack, unpack};
 use prost::{Message, Name};
 use tonic::codegen::http::uri::PathAndQuery;
 use tonic::transport::{Channel, ClientTlsConfig, Endpoint};
 
+use super::Paged;
 use crate::codes::{self, Code, Rejection};
 use crate::tx::{self, Nonce};
 use crate::{Invalid, SigningKey};
@@ -22,6 +20,7 @@ const TX_LIFETIME_SECONDS: u64 = 120;
 const MAX_ANSWER_BYTES: usize = 64 << 20;
 
 #[derive(Debug, Clone, thiserror::Error)]
+#[non_exhaustive]
 pub enum ChainError {
     /// The node answered no. A transaction had no effect.
     #[error(transparent)]
@@ -40,6 +39,7 @@ impl ChainError {
 }
 
 #[derive(Debug, Clone)]
+#[non_exhaustive]
 pub struct Committed {
     pub height: u64,
     pub tx_hash: String,
@@ -127,6 +127,18 @@ impl Chain {
         self.query(node::QueryStatusRequest {}).await
     }
 
+    /// The catalogue's entries for `CODE` or `SYSTEM|CODE`. Several systems may have one code.
+    pub async fn catalogue(&self, code: &str) -> Result<Vec<catalogue::Entry>, ChainError> {
+        let (system, code) = crate::metadata::split_code(code);
+        if code.is_empty() {
+            return Ok(Vec::new());
+        }
+        let mut entries =
+            self.query(catalogue::QueryEntriesRequest { code: code.into(), pagination: None }).await?.entries;
+        entries.retain(|entry| system.is_none_or(|system| entry.system.eq_ignore_ascii_case(system)));
+        Ok(entries)
+    }
+
     /// Sends one message and waits until it is committed.
     pub async fn send<M: Call>(&self, key: &SigningKey, message: M) -> Result<Committed, ChainError> {
         self.submit(key, vec![pack(&message)]).await
@@ -158,57 +170,10 @@ impl Chain {
 
 fn outcome(response: TxResponse) -> Result<Committed, ChainError> {
     if response.code != 0 {
-        let code = Code::find(&response.codespace, response.code).unwrap_or(codes::INTERNAL);
+        let code = Code::find(&response.codespace, response.code).unwrap_or(codes::UNKNOWN);
         return Err(code.because(response.raw_log).into());
     }
     let data = hex::decode(&response.data).ok().and_then(|bytes| TxMsgData::decode(bytes.as_slice()).ok());
     let responses = data.unwrap_or_default().msg_responses;
     Ok(Committed { height: response.height.unsigned_abs(), tx_hash: response.txhash, responses })
-}
-
-/// A query that answers in pages.
-pub trait Paged: Call {
-    type Item;
-
-    fn at(self, page: PageRequest) -> Self;
-    fn split(response: Self::Response) -> (Vec<Self::Item>, Vec<u8>);
-}
-
-macro_rules! paged {
-    ($($request:ty => $field:ident: $item:ty,)*) => {$(
-        impl Paged for $request {
-            type Item = $item;
-
-            fn at(mut self, page: PageRequest) -> Self {
-                self.pagination = Some(page);
-                self
-            }
-
-            fn split(response: Self::Response) -> (Vec<$item>, Vec<u8>) {
-                (response.$field, response.pagination.unwrap_or_default().next_key)
-            }
-        }
-    )*};
-}
-
-paged! {
-    gov::QueryValidatorsRequest => validators: gov::Validator,
-    gov::QueryProposalsRequest => proposals: gov::Proposal,
-    hospital::QueryHospitalsRequest => hospitals: hospital::Hospital,
-    doctor::QueryDoctorsRequest => doctors: doctor::Doctor,
-    patient::QueryPatientsRequest => patients: patient::Patient,
-    patient::QueryHistoryRequest => entries: patient::HistoryEntry,
-    authz::QueryDelegationsRequest => delegations: authz::Delegation,
-    authz::QueryDelegationsToRequest => delegations: authz::Delegation,
-    access::QueryGrantsByPatientRequest => grants: access::Grant,
-    access::QueryGrantsByDoctorRequest => grants: access::Grant,
-    document::QueryHistoryRequest => versions: document::Version,
-    document::QueryDocumentsByPatientRequest => documents: document::Summary,
-    document::QueryDocumentsByDoctorRequest => documents: document::Summary,
-    document::QueryRecordChainRequest => versions: document::Version,
-    audit::QueryLogHeadsRequest => heads: audit::LogHead,
-    audit::QueryCheckpointsRequest => checkpoints: audit::Checkpoint,
-    institution::QueryInstitutionsRequest => institutions: institution::Institution,
-    emergency::QueryEmergenciesRequest => emergencies: emergency::Emergency,
-    catalogue::QueryEntriesRequest => entries: catalogue::Entry,
 }

@@ -5,8 +5,8 @@ use medchain_proto::service::{Metadata, Receipt};
 use reqwest::Response;
 
 use super::HospitalError;
-use super::hospital::{MAX_HELD_BYTES, decoded_header, receipt};
-use crate::canonical::DEPTH_CEILING;
+use super::hospital::{decoded_header, receipt};
+use crate::canonical::{DEPTH_CEILING, MAX_JSON_BYTES};
 use crate::digest::{ContentHasher, Digests, HashMode, Salt};
 use crate::metadata;
 use crate::problem::{Code, Problem};
@@ -53,16 +53,11 @@ impl Download {
 
     pub async fn next(&mut self) -> Result<Option<Bytes>, HospitalError> {
         let tampered = |name| HospitalError::Tampered(format!("the content of {name} is not what the chain anchors"));
-        let part = self.response.chunk().await.map_err(|error| {
-            HospitalError::Unreachable(format!(
-                "the transfer of {} broke off: {}",
-                self.name,
-                super::root_cause(&error)
-            ))
-        })?;
+        let broke_off = |cause| HospitalError::Unreachable(format!("the transfer of {} broke off: {cause}", self.name));
+        let part = super::next_part(&mut self.response).await.map_err(broke_off)?;
         if let (Some(bytes), Some(hasher)) = (&part, &mut self.hasher) {
             self.received += bytes.len();
-            if self.digests.mode == HashMode::Json && self.received > MAX_HELD_BYTES {
+            if self.digests.mode == HashMode::Json && self.received > MAX_JSON_BYTES {
                 return Err(tampered(&self.name));
             }
             hasher.update(bytes);
@@ -77,7 +72,7 @@ impl Download {
         let mut content = Vec::new();
         while let Some(part) = self.next().await? {
             content.extend_from_slice(&part);
-            if content.len() > MAX_HELD_BYTES {
+            if content.len() > MAX_JSON_BYTES {
                 return Err(Code::TooLarge.because("a document over 256 MiB must be read in parts").into());
             }
         }

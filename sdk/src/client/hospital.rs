@@ -8,21 +8,26 @@ use base64::prelude::BASE64_STANDARD;
 use medchain_proto::document::Version;
 use medchain_proto::service::{LogEntry, Receipt, VersionItem, Written};
 use medchain_proto::types::SignedRequest;
+use reqwest::header::CONTENT_LENGTH;
 use reqwest::{Body, Method, RequestBuilder, Response, StatusCode};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
 use super::Download;
+use crate::canonical::MAX_JSON_BYTES;
 use crate::digest::{Digests, Hash, Salt};
 use crate::envelope::Recipient;
 use crate::problem::{Code, Problem};
 use crate::request::{Operation, Ordinal, Payload, WRITES, header};
 use crate::{DocumentId, HospitalId, PatientId, SigningKey};
 
-/// The most that a client holds in memory of one answer that it must see whole.
-pub(super) const MAX_HELD_BYTES: usize = 256 << 20;
+/// Long, since a hospital verifies all of a document before it sends the first byte.
+const ANSWER_SECONDS: u64 = 600;
+/// An upload adds the time that it takes at this speed.
+const SLOWEST_BYTES_PER_SECOND: u64 = 16 << 10;
 
 #[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
 pub enum HospitalError {
     #[error(transparent)]
     Refused(#[from] Problem),
@@ -39,6 +44,7 @@ impl HospitalError {
     }
 }
 
+#[non_exhaustive]
 pub struct Upload {
     pub salt: Salt,
     pub metadata: Vec<u8>,
@@ -46,6 +52,13 @@ pub struct Upload {
     pub content: Body,
 }
 
+impl Upload {
+    pub fn new(salt: Salt, metadata: Vec<u8>, size: u64, content: impl Into<Body>) -> Self {
+        Self { salt, metadata, size, content: content.into() }
+    }
+}
+
+#[non_exhaustive]
 pub struct WriteAnswer {
     pub written: Written,
     /// False if the same write had been made before.
@@ -56,6 +69,7 @@ pub struct WriteAnswer {
 }
 
 #[derive(Debug, Clone, Default, serde::Serialize)]
+#[non_exhaustive]
 pub struct ListFilter {
     pub category: Option<String>,
     pub code: Option<String>,
@@ -103,13 +117,18 @@ impl Hospital {
         self.id
     }
 
+    /// For a token, or a request whose answer another program reads.
+    pub fn unsealed_payload(&self, key: &SigningKey, operation: Operation) -> Payload {
+        Payload::new(&self.chain_id, self.id, key.address(), operation)
+    }
+
     pub fn payload(&self, key: &SigningKey, operation: Operation) -> Payload {
         let seal_to = self
             .seal_to
             .as_ref()
             .filter(|_| !WRITES.contains(&operation.name()))
             .map(|recipient| Hash(recipient.public_key()));
-        Payload { seal_to, ..Payload::new(&self.chain_id, self.id, key.address(), operation) }
+        Payload { seal_to, ..self.unsealed_payload(key, operation) }
     }
 
     /// The request for `operation`'s route, carrying a signature made elsewhere.
@@ -119,10 +138,11 @@ impl Hospital {
     }
 
     pub fn presigned_at(&self, method: Method, path: &str, signed: &SignedRequest) -> RequestBuilder {
-        let request = self.http.request(method, format!("{}{path}", self.url));
-        self.consent
-            .iter()
-            .fold(request, |request, token| request.header(header::CONSENT, token.trim()))
+        let mut request = self.http.request(method, format!("{}{path}", self.url));
+        if let Some(token) = &self.consent {
+            request = request.header(header::CONSENT, token.trim());
+        }
+        request
             .header(header::PAYLOAD, BASE64_STANDARD.encode(&signed.payload))
             .header(header::PUBLIC_KEY, BASE64_STANDARD.encode(&signed.public_key))
             .header(header::SIGNATURE, BASE64_STANDARD.encode(&signed.signature))
@@ -139,7 +159,13 @@ impl Hospital {
 
     /// Sends the request and turns a refusal into an error.
     pub async fn send(&self, request: RequestBuilder) -> Result<Response, HospitalError> {
-        let response = request.send().await.map_err(|error| self.unreachable(&super::root_cause(&error)))?;
+        let (failed, (http, request)) = (|error| self.unreachable(&super::root_cause(&error)), request.build_split());
+        let request = request.map_err(failed)?;
+        let size = request.headers().get(CONTENT_LENGTH).and_then(|size| size.to_str().ok()?.parse::<u64>().ok());
+        let seconds = ANSWER_SECONDS + size.unwrap_or_default() / SLOWEST_BYTES_PER_SECOND;
+        let response = tokio::time::timeout(Duration::from_secs(seconds), http.execute(request)).await;
+        let response =
+            response.map_err(|_| self.unreachable(&format!("none came in {seconds} seconds")))?.map_err(failed)?;
         let status = response.status();
         if status.is_success() {
             return match &self.seal_to {
@@ -154,9 +180,9 @@ impl Hospital {
 
     pub async fn json<T: DeserializeOwned>(&self, mut response: Response) -> Result<T, HospitalError> {
         let mut body = Vec::new();
-        while let Some(part) = response.chunk().await.map_err(|error| self.unreachable(&super::root_cause(&error)))? {
+        while let Some(part) = super::next_part(&mut response).await.map_err(|cause| self.unreachable(&cause))? {
             body.extend_from_slice(&part);
-            if body.len() > MAX_HELD_BYTES {
+            if body.len() > MAX_JSON_BYTES {
                 return Err(self.unreachable("the answer is too long"));
             }
         }
@@ -174,7 +200,7 @@ impl Hospital {
             .request(key, operation)
             .header(header::SALT, upload.salt.to_hex())
             .header(header::METADATA, BASE64_STANDARD.encode(&upload.metadata))
-            .header(reqwest::header::CONTENT_LENGTH, upload.size);
+            .header(CONTENT_LENGTH, upload.size);
         let response = self.send(request.body(upload.content)).await?;
         let (created, receipt) = (response.status() == StatusCode::CREATED, receipt(&response));
         let pending = response.status() == StatusCode::ACCEPTED;

@@ -25,6 +25,7 @@ const MAX_STEPS: usize = 2000;
 
 /// What the user trusts, having got it from the consortium and not from the node.
 #[derive(Debug, Clone)]
+#[non_exhaustive]
 pub enum TrustRoot {
     Genesis(Box<VerifiedHeader>),
     Header { height: u64, hash: Hash },
@@ -60,7 +61,11 @@ impl TrustRoot {
             Self::Genesis(genesis) => (**genesis).clone(),
             Self::Header { height, hash } => blocks
                 .find(|block| block.height() == *height)
-                .ok_or_else(|| unproved(format!("the proofs hold no header {height}")))?
+                .ok_or_else(|| {
+                    unproved(format!(
+                        "the proofs do not pass through the trusted header {height}; check them with --genesis"
+                    ))
+                })?
                 .pinned(hash)?,
         };
         let mut headers = vec![trusted.clone()];

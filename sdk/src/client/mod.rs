@@ -4,13 +4,15 @@ mod chain;
 mod download;
 mod hospital;
 mod light;
+mod paged;
 mod proved;
 mod unseal;
 
-pub use chain::{Chain, ChainError, Committed, Paged};
+pub use chain::{Chain, ChainError, Committed};
 pub use download::Download;
 pub use hospital::{Hospital, HospitalError, ListFilter, Upload, WriteAnswer};
 pub use light::{TrustRoot, VerifiedHeader};
+pub use paged::Paged;
 pub use proved::{Proofs, ProvedState, Prover};
 
 /// Starts an HTTP client that follows no redirect, since a request's signature is for one hospital.
@@ -33,4 +35,11 @@ pub fn install_tls() {
 /// The innermost cause, which is the one that says "connection refused".
 pub fn root_cause(error: &(dyn std::error::Error + 'static)) -> String {
     std::iter::successors(Some(error), |error| error.source()).last().unwrap_or(error).to_string()
+}
+
+/// The body's next part. An error gives the cause.
+async fn next_part(response: &mut reqwest::Response) -> Result<Option<bytes::Bytes>, String> {
+    const IDLE: std::time::Duration = std::time::Duration::from_secs(120);
+    let part = tokio::time::timeout(IDLE, response.chunk()).await;
+    part.map_err(|_| format!("nothing came for {} seconds", IDLE.as_secs()))?.map_err(|error| root_cause(&error))
 }

@@ -22,6 +22,7 @@ const MAX_HEADER_AGE_SECONDS: u64 = 120;
 
 /// Proofs from one state, with the headers that lead to it from the trust root. They can be checked offline.
 #[derive(Clone, Default)]
+#[non_exhaustive]
 pub struct Proofs {
     pub trace: Vec<QueryLightBlockResponse>,
     pub proofs: Vec<Vec<u8>>,

@@ -4,6 +4,7 @@
 use std::collections::BTreeMap;
 use std::io;
 
+use bytes::{Buf, BytesMut};
 use reqwest::{Body, Response};
 
 use crate::envelope::{ENCAPSULATED_BYTES, Receiver, Recipient, SEALED_ANSWER};
@@ -16,28 +17,27 @@ pub(super) fn is_sealed(response: &Response) -> bool {
 
 struct Frames {
     response: Response,
-    buffer: Vec<u8>,
+    buffer: BytesMut,
 }
 
 impl Frames {
-    async fn take(&mut self, count: usize) -> io::Result<Vec<u8>> {
+    async fn take(&mut self, count: usize) -> io::Result<BytesMut> {
         while self.buffer.len() < count {
-            let part = self.response.chunk().await.map_err(io::Error::other)?;
-            self.buffer.extend(part.ok_or_else(|| io::Error::other("the sealed answer was cut short"))?);
+            let part = super::next_part(&mut self.response).await.map_err(io::Error::other)?;
+            self.buffer.extend_from_slice(&part.ok_or_else(|| io::Error::other("the sealed answer was cut short"))?);
         }
-        let rest = self.buffer.split_off(count);
-        Ok(std::mem::replace(&mut self.buffer, rest))
+        Ok(self.buffer.split_to(count))
     }
 
     async fn next(&mut self, receiver: &mut Receiver) -> io::Result<Vec<u8>> {
-        let length = self.take(4).await?.iter().fold(0, |length, byte| length << 8 | usize::from(*byte));
+        let length = self.take(4).await?.get_u32() as usize;
         receiver.open(&self.take(length.min(MAX_FRAME_BYTES)).await?).map_err(io::Error::other)
     }
 }
 
 pub(super) async fn open(response: Response, recipient: &Recipient) -> io::Result<Response> {
     let inner = http::Response::builder().status(response.status());
-    let mut frames = Frames { response, buffer: Vec::new() };
+    let mut frames = Frames { response, buffer: BytesMut::new() };
     let mut receiver =
         recipient.receiver(&frames.take(ENCAPSULATED_BYTES).await?, SEALED_ANSWER).map_err(io::Error::other)?;
     let headers: BTreeMap<String, String> = serde_json::from_slice(&frames.next(&mut receiver).await?)?;

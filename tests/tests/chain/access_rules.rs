@@ -1,6 +1,7 @@
 //! A transaction that bypasses the service cannot break a rule.
 
 use medchain_proto::access::{MsgSetPaused, QueryGrantsByDoctorRequest, QueryGrantsByPatientRequest};
+use medchain_proto::authorize::QueryAuthorizeBatchRequest;
 use medchain_proto::authorize::QueryAuthorizeRequest;
 use medchain_proto::cosmos::base::query::v1beta1::PageRequest;
 use medchain_proto::doctor::{MsgDeactivateDoctor, MsgRegisterDoctor};
@@ -257,5 +258,26 @@ fn lists_come_in_pages_without_gaps_or_strangers() {
             .grants
             .len(),
         1
+    );
+}
+
+#[test]
+fn a_batch_answers_each_question_as_if_it_were_asked_alone() {
+    let chain = with_document();
+    let question = |requester| QueryAuthorizeRequest {
+        requester,
+        hospital_id: 1,
+        action: Action::Read.into(),
+        document_id: "DOC-1".into(),
+        ..Default::default()
+    };
+    let questions = Vec::from([address("doctor1"), "malformed".into(), address("doctor2")].map(question));
+    let answers = chain.query(QueryAuthorizeBatchRequest { questions: questions.clone() }).unwrap().answers;
+    let decisions = Vec::from_iter(answers.iter().map(|answer| answer.decision()));
+    assert_eq!(decisions, [Decision::Allowed, Decision::Forbidden, Decision::Forbidden]);
+    assert_eq!(answers[0], chain.query(questions[0].clone()).unwrap());
+    assert_eq!(
+        chain.query(QueryAuthorizeBatchRequest { questions: vec![questions[0].clone(); 129] }),
+        Err(INVALID_REQUEST)
     );
 }

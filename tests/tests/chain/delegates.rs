@@ -1,7 +1,7 @@
 use medchain_proto::Any;
 use medchain_proto::access::{MsgGrantAccess, MsgRevokeAccess};
 use medchain_proto::cosmos::authz::v1beta1::*;
-use medchain_proto::patient::MsgContestClosure;
+use medchain_proto::patient::{MsgChangePatientKey, MsgContestClosure};
 use prost::Name;
 
 use crate::access_rules::with_document;
@@ -79,4 +79,14 @@ fn only_access_messages_are_delegated_and_never_nested() {
     for_two.msgs.push(pack(&grant("patient2", "doctor2", "hospital:1", 2, until)));
     assert_eq!(chain.send("carer", for_two), Err(NO_DELEGATION));
     assert!(!chain.may_read("doctor2", 1, "DOC-1"));
+}
+
+#[test]
+fn a_new_key_ends_the_delegations_of_the_old() {
+    let mut chain = with_document();
+    chain.send("patient1", delegate("patient1", "thief", MsgGrantAccess::type_url(), chain.time + 9999)).unwrap();
+    assert!(chain.may_read("thief", 1, "DOC-1"));
+    let new_key = Some(key("new").consent_to_control(CHAIN_ID, patient_id("patient1")));
+    chain.send("patient1", MsgChangePatientKey { patient: address("patient1"), new_key }).unwrap();
+    assert!(!chain.may_read("thief", 1, "DOC-1"));
 }

@@ -24,7 +24,7 @@ fn a_pseudonyms_consent_opens_nothing_until_both_shares_are_released_for_this_em
             MsgSetEmergencyPolicy {
                 patient: patient.clone(),
                 mode: Mode::BreakGlass.into(),
-                pass_notice_outage: false,
+                allow_without_notice: false,
             },
         )
         .unwrap();

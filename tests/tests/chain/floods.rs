@@ -1,9 +1,15 @@
-use medchain_proto::access::QueryGrantsByDoctorRequest;
+use medchain_proto::access::{MsgRevokeAccess, QueryGrantsByDoctorRequest};
+use medchain_proto::authorize::Role;
+use medchain_proto::cosmos::authz::v1beta1::MsgRevoke;
 use medchain_proto::cosmos::base::query::v1beta1::PageRequest;
-use medchain_proto::patient::MsgRegisterPatient;
+use medchain_proto::doctor::MsgRegisterDoctor;
+use medchain_proto::gov::{MsgUpdateParams, Params, QueryParamsRequest};
+use medchain_proto::patient::{MsgChangePatientKey, MsgRegisterPatient};
+use prost::Name;
 use tendermint_proto::v0_38::abci::RequestCheckTx;
 
 use crate::access_rules::with_document;
+use crate::delegates::{delegate, exec};
 use crate::prelude::*;
 
 fn registrations(chain: &mut TestChain, count: usize) -> Vec<Vec<u8>> {
@@ -38,12 +44,8 @@ fn quotas_are_tighter_for_the_unconfirmed_and_never_stop_a_revocation() {
         assert_eq!(outcome(results.last().unwrap()), Err(QUOTA_SPENT));
         10 * results.iter().filter(|result| result.code == 0).count()
     };
-    // Registering took one message of each quota.
-    assert_eq!((allowed("newcomer", 10), allowed("patient1", 70)), (50, 590));
-    let txs = (0..10)
-        .map(|_| chain.sign("newcomer", vec![pack(&grant("newcomer", "doctor1", "hospital:1", 2, until))]))
-        .collect();
-    assert_eq!(outcome(&chain.block(txs).tx_results[9]), Err(QUOTA_SPENT));
+    assert_eq!((allowed("newcomer", 10), allowed("patient1", 70)), (60, 600));
+    assert_eq!(chain.send("newcomer", grant("newcomer", "doctor1", "hospital:1", 2, until)), Err(QUOTA_SPENT));
     chain.send("newcomer", revoke("newcomer", "doctor1", "hospital:1")).unwrap();
     chain.time += 3600;
     chain.grant("newcomer", "doctor1", "hospital:1", 2);
@@ -78,7 +80,7 @@ fn expired_grants_are_swept_in_bounded_steps() {
 fn a_hospital_cannot_crowd_out_a_vote_by_making_the_operators_its_doctors() {
     let mut chain = TestChain::seeded();
     let (admin, doctor) = (address("admin1"), address("operator1"));
-    let employ = medchain_proto::doctor::MsgRegisterDoctor { admin, hospital_id: 1, doctor, position: String::new() };
+    let employ = MsgRegisterDoctor { admin, hospital_id: 1, doctor, position: String::new() };
     chain.send("admin1", employ).unwrap();
     let filler = |length: usize| {
         let request = medchain_proto::types::SignedRequest { payload: vec![0; length], ..Default::default() };
@@ -94,4 +96,48 @@ fn a_hospital_cannot_crowd_out_a_vote_by_making_the_operators_its_doctors() {
         Vec::from_iter(results.iter().rev().take(2).map(|result| outcome(result).err())),
         [None, Some(MEMPOOL_FULL)]
     );
+}
+
+#[test]
+fn a_service_account_that_another_hospital_made_its_doctor_keeps_its_quota_and_its_role() {
+    let mut chain = with_document();
+    let params = chain.query(QueryParamsRequest {}).unwrap().params;
+    let params = params.map(|params| Params { staff_messages_per_hour: 100, ..params });
+    chain.govern(MsgUpdateParams { authority: AUTHORITY.into(), params });
+    let (admin, doctor) = (address("admin2"), address("service1"));
+    chain.send("admin2", MsgRegisterDoctor { admin, hospital_id: 2, doctor, position: String::new() }).unwrap();
+    for _ in 0..2 {
+        let relays = chain.sign("service1", vec![pack(&crate::access_rules::relay(vec![Default::default()])); 100]);
+        chain.deliver(relays).unwrap();
+    }
+    assert_eq!(chain.authorize("service1", 2, Action::Import, "DOC-1").role(), Role::Hospital);
+}
+
+#[test]
+fn padding_is_paid_for_and_a_patients_keys_share_one_quota() {
+    let mut chain = with_document();
+    let (granter, until) = (address("patient1"), chain.time + 9999);
+    let padded = MsgRevoke { granter, grantee: address("carer"), msg_type_url: "x".repeat(500_000) };
+    assert_eq!(chain.send("patient1", padded.clone()), Err(NO_DELEGATION));
+    let new_key = Some(key("second").consent_to_control(CHAIN_ID, patient_id("patient1")));
+    chain.send("patient1", MsgChangePatientKey { patient: address("patient1"), new_key }).unwrap();
+    assert_eq!(chain.send("second", padded), Err(QUOTA_SPENT));
+
+    chain.time += 3600;
+    for carer in ["carer1", "carer2"] {
+        chain.send("second", delegate("patient1", carer, MsgRevokeAccess::type_url(), until)).unwrap();
+    }
+    let revocation = pack(&revoke("patient1", "doctor2", "hospital:1"));
+    let mut admitted = |carer| {
+        let txs = (0..10).map(|_| chain.sign(carer, vec![pack(&exec(carer, revocation.clone())); 100])).collect();
+        chain.block(txs).tx_results.iter().filter(|result| outcome(result) == Err(NO_GRANT)).count()
+    };
+    assert_eq!(["carer1", "carer2"].map(&mut admitted), [9, 0]);
+
+    // Nor does the first key spend it, whatever a hospital makes of that key.
+    let (admin, doctor) = (address("admin2"), address("patient1"));
+    chain.send("admin2", MsgRegisterDoctor { admin, hospital_id: 2, doctor, position: String::new() }).unwrap();
+    let txs = (0..20).map(|_| chain.sign("patient1", vec![revocation.clone(); 100])).collect();
+    assert!(chain.block(txs).tx_results.iter().all(|result| outcome(result) == Err(UNAUTHORIZED)));
+    chain.send("second", grant("patient1", "doctor2", "hospital:1", 2, until)).unwrap();
 }

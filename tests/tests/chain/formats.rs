@@ -1,8 +1,11 @@
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
+use medchain_proto::service::{LogEntry, Receipt};
 use medchain_proto::types::SignedRequest;
+use medchain_sdk::access_log::{ADMINISTRATOR, Verifier, entry_hash};
 use medchain_sdk::canonical::canonicalize;
 use medchain_sdk::digest::{HashMode, Salt};
+use medchain_sdk::problem::Problem;
 use medchain_sdk::request::{Payload, Refused, op};
 use medchain_sdk::{Address, DocumentId, SigningKey, metadata};
 use medchain_tests::shared;
@@ -138,4 +141,22 @@ fn ids_and_metadata_are_read_as_people_write_them() {
     for bad in [&br#"{"title":"x"}"#[..], br#"{"content_type":"text/plain\r\nX: y"}"#, br#"["text/plain"]"#] {
         assert!(metadata::parse(bad).is_err());
     }
+}
+
+#[test]
+fn a_second_receipt_for_an_entry_does_not_cancel_the_first() {
+    let (patient, role) = (patient_id("patient1"), ADMINISTRATOR.into());
+    let mut entry = LogEntry { hospital_id: 1, patient: patient.to_string(), index: 1, role, ..Default::default() };
+    entry.hash = entry_hash(&entry);
+    let mut verifier = Verifier::new(CHAIN_ID, medchain_sdk::HospitalId(1), patient, &[]);
+    for hash in ["the entry that was dropped".into(), entry.hash.clone()] {
+        verifier.expect(&Receipt { index: 1, hash, ..Default::default() });
+    }
+    assert!(verifier.push(&entry).unwrap_err().cause.contains("receipt has another hash"));
+}
+
+#[test]
+fn a_refusal_from_a_newer_hospital_keeps_its_detail() {
+    let problem: Problem = serde_json::from_str(r#"{"code": "not_yet_invented", "detail": "why"}"#).unwrap();
+    assert_eq!((problem.code.name(), problem.detail.as_str()), ("unknown", "why"));
 }

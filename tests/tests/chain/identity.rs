@@ -83,7 +83,17 @@ fn recovery_needs_leave_and_a_wait_that_a_halt_cannot_use_up() {
     (0..5).for_each(|_| drop(chain.block(Vec::new())));
     assert_eq!(chain.send("admin1", complete.clone()), Err(RECOVERY_REFUSED));
     chain.time += 300;
+    // A thief spends the old key's quota, reserve and all.
+    let revocation = revoke("patient1", "doctor1", "hospital:1");
+    let txs = [100; 9]
+        .into_iter()
+        .chain([1; 30])
+        .map(|count| chain.sign("patient1", vec![pack(&revoke("patient1", "doctor2", "hospital:1")); count]))
+        .collect();
+    chain.block(txs);
+    assert_eq!(chain.send("patient1", revocation.clone()), Err(QUOTA_SPENT));
     chain.send("admin1", complete).unwrap();
+    chain.send("new", revocation).unwrap();
     assert!(chain.may_read("new", 1, "DOC-1") && !chain.may_read("patient1", 1, "DOC-1"));
 }
 
@@ -128,11 +138,14 @@ fn a_hospital_can_neither_forge_nor_replay_a_patients_instruction() {
         version: Ordinal(version),
         content_hash: Hash::of(b"preferences"),
     };
-    let erase = |length| Operation::EraseRecord { patient, record_length: Ordinal(length) };
+    let erase = |version, record_length| Operation::EraseRecord { patient, version: Ordinal(version), record_length };
     assert_eq!(
         [relay("admin1", set(1)), relay("patient1", set(1)), relay("patient1", set(1))],
         [Err(UNAUTHORIZED), Ok(()), Err(STALE_INSTRUCTION)]
     );
-    assert_eq!([relay("admin1", erase(1)), relay("patient1", erase(2))], [Err(UNAUTHORIZED), Err(STALE_INSTRUCTION)]);
-    assert_eq!([relay("patient1", erase(1)), relay("patient1", erase(1))], [Ok(()), Err(STALE_INSTRUCTION)]);
+    assert_eq!(
+        [relay("admin1", erase(2, 1)), relay("patient1", erase(2, 2))],
+        [Err(UNAUTHORIZED), Err(STALE_INSTRUCTION)]
+    );
+    assert_eq!([2, 2, 3].map(|version| relay("patient1", erase(version, 1))), [Ok(()), Err(STALE_INSTRUCTION), Ok(())]);
 }

@@ -5,6 +5,8 @@ use std::path::PathBuf;
 use medchain_proto::cosmos::gov::v1::MsgSubmitProposal;
 use medchain_proto::cosmos::tx::v1beta1::Tx;
 use medchain_proto::unpack;
+use medchain_sdk::digest::Hash;
+use medchain_sdk::files::{Existing, write_private};
 use prost::Message;
 use tendermint_proto::v0_38::abci::*;
 
@@ -52,6 +54,18 @@ fn the_recorded_chain_replays_to_the_same_hashes() {
 }
 
 #[test]
+fn the_recorded_snapshot_restores_to_the_chains_last_hash() {
+    let (chunk, (_, blocks)) = (std::fs::read(medchain_tests::fixture("snapshot-v1.bin")).unwrap(), recording());
+    let ((last, answer), manifest) = (blocks.last().unwrap(), Hash::of(&chunk).0.to_vec());
+    let (height, hash) = (last.height as u64, Hash::of(&manifest).0.to_vec().into());
+    let snapshot = Some(Snapshot { height, format: 1, chunks: 1, hash, metadata: manifest.into() });
+    let chain = TestChain::uninitialized(Default::default());
+    chain.app.offer_snapshot(RequestOfferSnapshot { snapshot, app_hash: answer.app_hash.clone() });
+    chain.app.apply_chunk(RequestApplySnapshotChunk { chunk: chunk.into(), ..Default::default() }).unwrap();
+    assert_eq!(chain.app.info().last_block_app_hash, answer.app_hash);
+}
+
+#[test]
 #[ignore = "it makes a fixture: see docs/testing.md"]
 fn record_a_chain() {
     let attempt = |seed| {
@@ -60,14 +74,18 @@ fn record_a_chain() {
             simulation.step(10);
             Simulation::untried(&simulation.succeeded).is_empty()
         });
-        is_whole.then_some(simulation.chain.blocks)
+        is_whole.then_some(simulation.chain)
     };
     let mut bytes = init_request(&genesis()).encode_length_delimited_to_vec();
-    for (request, response) in (1..).find_map(attempt).unwrap() {
+    let chain = (1..).find_map(attempt).unwrap();
+    for (request, response) in chain.blocks.clone() {
         bytes.extend(request.encode_length_delimited_to_vec());
         bytes.extend(hashed(response).encode_length_delimited_to_vec());
     }
-    medchain_sdk::files::write_private(&path(), &bytes, medchain_sdk::files::Existing::Keep).unwrap();
+    write_private(&path(), &bytes, Existing::Keep).unwrap();
+    chain.app.archive().save(&chain.app.latest().unwrap(), 1).unwrap();
+    let chunk = chain.app.archive().load(&RequestLoadSnapshotChunk { height: chain.height, format: 1, chunk: 0 }).chunk;
+    write_private(&medchain_tests::fixture("snapshot-v1.bin"), &chunk, Existing::Keep).unwrap();
 }
 
 #[test]

@@ -44,11 +44,13 @@ fn overwrites_leave_nothing_behind() {
         };
         chain.deliver(tx::sign(&key("admin1"), CHAIN_ID, Nonce::Sequence(sequence), vec![pack(&message)])).unwrap();
         let latest = chain.app.latest().unwrap();
-        sizes.extend((sequence % 100 == 1).then(|| (latest.records().count(), latest.overhead())));
+        sizes.extend(
+            (sequence % 100 == 1).then(|| (latest.records().count(), latest.index_entries(), latest.tree_entries())),
+        );
     }
     assert_eq!(sizes, [sizes[0]; 3]);
     assert!(chain.app.at(chain.height - 9).is_ok() && chain.app.at(chain.height - 10).is_err());
-    let mut chain = chain.reopen(Options { retain_blocks: 100, ..Options::default() }).unwrap();
+    let mut chain = chain.reopen(Options { blocks_kept: 100, ..Options::default() }).unwrap();
     chain.app.finalize_block(chain.next_block(Vec::new())).unwrap();
     chain.height += 1;
     assert_eq!(chain.app.commit().retain_height as u64, chain.height - 99);
@@ -67,6 +69,7 @@ fn an_export_imports_to_the_same_app_hash_and_a_doctored_one_is_refused() {
         ("versions", "author", address("doctor2"), "extends its patient's record chain"),
         ("grants", "doctor", address("nobody"), "not found"),
         ("patients", "history_length", "9".into(), "has its last entry"),
+        ("protocol", "version", "2".into(), "it is for protocol version 2"),
         ("validators", "power", "0".into(), "power is from 1"),
     ] {
         let mut doctored = exported.clone();

@@ -1,4 +1,5 @@
 use medchain_chain::modules::registry::{MESSAGES, PROPOSABLE};
+use medchain_chain::modules::router::{self, route};
 use medchain_proto::cosmos::base::v1beta1::Coin;
 use medchain_proto::cosmos::tx::v1beta1::{AuthInfo, TxBody, TxRaw};
 use medchain_proto::{POOL, descriptor_for};
@@ -109,4 +110,15 @@ fn a_proposed_block_counts_each_transactions_framing() {
         RequestPrepareProposal { max_tx_bytes: 608, txs: vec![vec![0; 200].into(); 3], ..Default::default() };
     let answer = TestChain::from_genesis(&genesis()).app.handle(request::Value::PrepareProposal(proposal)).unwrap();
     assert!(matches!(answer, response::Value::PrepareProposal(prepared) if prepared.txs.len() == 2));
+}
+
+#[test]
+fn a_message_is_unknown_before_its_protocol_version_however_malformed() {
+    let routes = [route::<medchain_chain::modules::gov::SignalVersion>().since(2)];
+    let signal = |operator| pack(&medchain_proto::gov::MsgSignalVersion { operator, version: 1 });
+    let decoded = |version| {
+        [address("operator1"), "nobody".into()]
+            .map(|operator| router::decode(&routes, &signal(operator), version).map(|it| it.is_ok()))
+    };
+    assert_eq!([decoded(1), decoded(2)], [[None, None], [Some(true), Some(false)]]);
 }

@@ -31,7 +31,7 @@ async fn the_patient_sees_every_access_and_refusal_in_one_timeline() {
     );
     let refused = world.json(&patient, &format!("log --refused --doctor {snoop} --hospital 1 --since 1h"));
     assert_eq!(
-        column(&refused, "words"),
+        column(&refused, "description"),
         [format!("REFUSED: doctor {snoop} tried to read a document ({} version 1): forbidden", anchor.document_id)]
     );
     assert_eq!(world.count(1, &format!("stranger_log WHERE signer = '{stranger}' AND outcome = 'forbidden'")).await, 1);
@@ -223,15 +223,7 @@ async fn a_restored_backup_shows_what_it_lacks_and_the_hospital_goes_on() {
     let (patient, doctor) = world.visit(2).await;
     let kept = world.put(2, &doctor, &patient, b"kept").await;
     let backup = world.scratch();
-    let shell = |script: &str| {
-        drop(
-            tools::run(
-                tools::command("bash").unwrap().args(["-ec", script]).current_dir(&world.dir).env("BACKUP", &backup),
-                "",
-            )
-            .unwrap(),
-        )
-    };
+    let shell = |line: &str| drop(World::shell(&world.dir, &format!("BACKUP={}; {line}", backup.display())));
     let postgres = |tool: &str, arguments: &[&str]| {
         drop(tools::run(world.postgres_tool(tool).unwrap().args(arguments).arg(backup.join("database")), "").unwrap())
     };
@@ -263,7 +255,7 @@ async fn a_restored_backup_shows_what_it_lacks_and_the_hospital_goes_on() {
     );
     assert!(said.contains("entry 2 of the log at hospital 2: missing"), "{said}");
     eventually("the scheduled scrub found both", async || {
-        World::metric(world.plan_of(2).admin_port, "hospital_scrub_faults").await.filter(|faults| *faults == 2)
+        World::metric(world.plan_of(2).admin_port, "medchain_hospital_scrub_faults").await.filter(|faults| *faults == 2)
     })
     .await;
     assert_eq!(world.hospital(2).read(&doctor.key, &kept).await.unwrap().receipt.unwrap().index, 3);

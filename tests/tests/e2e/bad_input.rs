@@ -34,22 +34,10 @@ async fn bad_input_names_its_cause_and_leaves_nothing_stored_or_anchored() {
     expect(World::upload(b"x", salt, json!({"title": 7})), Code::InvalidRequest, "are strings").await;
     expect(World::upload(b"x", salt, json!({"title": "x".repeat(5000)})), Code::InvalidRequest, "limit of 4096 bytes")
         .await;
-    expect(
-        (of(b"{}").0, Upload { size: (32 << 20) + 1, content: vec![b' '; (32 << 20) + 1].into(), ..of(b"{}").1 }),
-        Code::TooLarge,
-        "33554432 bytes",
-    )
-    .await;
-    let endless = reqwest::Body::wrap_stream(futures::StreamExt::chain(
-        futures::stream::iter([std::io::Result::Ok("x")]),
-        futures::stream::pending(),
-    ));
-    expect(
-        (of(b"x").0, Upload { size: (2 << 30) + 1, content: endless, ..of(b"x").1 }),
-        Code::TooLarge,
-        "2147483648 bytes",
-    )
-    .await;
+    for (content, limit) in [(b"{}", 32 << 20), (b"xx", 2 << 30)] {
+        let too_large = World::stalling(of(content).1, limit + 1, content);
+        expect((of(content).0, too_large), Code::TooLarge, &format!("{limit} bytes")).await;
+    }
 
     assert_eq!(world.count(2, &format!("versions WHERE patient = '{patient}'")).await, 0);
     assert_eq!(world.prover().get::<RecordHead>(&patient.id()).await.unwrap(), None);

@@ -1,7 +1,9 @@
 use std::path::Path;
 
+use futures::{StreamExt, stream};
 use medchain_testnet::{HospitalPlan, free_port, tools};
 use medchain_tests::MailServer;
+use tokio::sync::oneshot;
 
 use crate::prelude::*;
 
@@ -93,6 +95,11 @@ async fn daily_keys_chain_rotate_and_survive_the_master_keys_rotation() {
     let keys =
         format!("{}/keys --passphrase-file {}", world.scratch().display(), world.file("p", "a long backup passphrase"));
     assert!(world.operate(1, &format!("keys backup --out {keys}")).0);
+    let files = ["master.key", "service.key"].map(|name| world.dir.join("hospital1").join(name));
+    let contents = || files.clone().map(|file| std::fs::read_to_string(file).unwrap().trim().to_owned());
+    let before = contents();
+    files.iter().for_each(|file| std::fs::remove_file(file).unwrap());
+    assert!(world.operate(1, &format!("keys restore {keys}")).0 && contents() == before);
     for (sql, expected) in [
         ("UPDATE daily_keys SET day = day + 1 WHERE link = 2", "link 2 of the daily keys was altered"),
         ("UPDATE daily_keys SET hash = md5(hash) WHERE link = 3", "link 3 of the daily keys was altered"),
@@ -120,7 +127,7 @@ async fn daily_keys_chain_rotate_and_survive_the_master_keys_rotation() {
     anchors.push(world.put(1, &doctor, &patient, b"while rotating").await);
     let config = world.dir.join("hospital1/config.toml");
     let mut settings: toml::Table = std::fs::read_to_string(&config).unwrap().parse().unwrap();
-    settings["vault"] = toml::toml! { passphrase_file = passphrase }.into();
+    settings["vault"] = toml::toml! { master_passphrase_file = passphrase }.into();
     std::fs::write(config, settings.to_string()).unwrap();
     world.restart_hospital(1, &[]).await;
     for anchor in &anchors {
@@ -165,4 +172,43 @@ async fn administration_beyond_loopback_needs_a_list_and_a_token() {
     ];
     assert_eq!(statuses, [200, 403, 401, 403]);
     world.process("hospital1-guarded").stop();
+}
+
+#[tokio::test]
+async fn no_write_is_acknowledged_under_a_key_that_the_database_has_lost() {
+    let world = World::start(Options::new(1, 1)).await;
+    let ((patient, doctor), hospital) = (world.visit(1).await, world.hospital(1));
+    world.tamper(1, "CREATE TABLE old_vault AS TABLE vault").await;
+    assert_eq!(world.count(1, "daily_keys").await, 0);
+
+    // A failover to a copy from before the day's first write, while the service runs on.
+    world.json(&patient, "patient offline forbid");
+    world
+        .tamper(1, "TRUNCATE patient_keys, daily_keys CASCADE; UPDATE vault SET head = (SELECT head FROM old_vault)")
+        .await;
+    let other = world.patient().await;
+    world.grant(&other, &doctor, "hospital:1", 7, 3600).await;
+    assert_eq!(refusal(world.try_put(1, &doctor, &other, b"{}", Value::Null).await), Code::StorageUnavailable);
+    let kept = world.put(1, &doctor, &other, b"{}").await;
+
+    // The patient's key is replaced while an upload that was begun under it is on its way.
+    let racer = world.patient().await;
+    world.grant(&racer, &doctor, "hospital:1", 7, 3600).await;
+    let ((digests, mut upload), (go_on, told)) =
+        (World::upload(b"{}", Salt::random(), Value::Null), oneshot::channel::<&str>());
+    upload.content = reqwest::Body::wrap_stream(stream::iter([Ok("{")]).chain(stream::once(told)));
+    let write = hospital.write(&doctor.key, Operation::CreateDocument { patient: racer.id(), digests }, upload);
+    let replace = async {
+        let own = format!("patient_keys WHERE patient = '{racer}'");
+        eventually("the key was made", async || (world.count(1, &own).await == 1).then_some(())).await;
+        world.tamper(1, &format!("DELETE FROM {own}")).await;
+        let later = world.put(1, &doctor, &racer, b"later").await;
+        go_on.send("}").map(|()| later).unwrap()
+    };
+    let (raced, later) = tokio::join!(write, replace);
+    assert_eq!(refusal(raced), Code::StorageUnavailable);
+    world.restart_hospital(1, &[]).await;
+    for anchor in [kept, later] {
+        world.read(&doctor, &anchor).await.unwrap();
+    }
 }

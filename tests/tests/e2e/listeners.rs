@@ -1,8 +1,7 @@
 //! What a client that is slow, silent, greedy or gone can hold, and TLS.
 
-use futures::{StreamExt, stream};
 use medchain_sdk::HospitalId;
-use medchain_sdk::client::{Hospital, HospitalError, Upload};
+use medchain_sdk::client::{Hospital, HospitalError};
 use medchain_tests::MailServer;
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::TcpStream;
@@ -25,8 +24,7 @@ async fn slow_silent_and_abandoned_requests_end_and_leave_no_staging() {
     let rows = async || world.count(2, &format!("versions WHERE patient = '{patient}'")).await;
     let half_a_write = || {
         let (digests, upload) = World::upload(&vec![1; 6 << 20], Salt::random(), Value::Null);
-        let half = stream::iter([std::io::Result::Ok(vec![1; 3 << 20])]).chain(stream::pending());
-        let upload = Upload { content: reqwest::Body::wrap_stream(half), ..upload };
+        let upload = World::stalling(upload, 6 << 20, &vec![1; 5 << 20]);
         hospital.write(&doctor.key, Operation::CreateDocument { patient: patient.id(), digests }, upload)
     };
     let Err(HospitalError::Refused(problem)) = half_a_write().await else { panic!("a stalled upload was not refused") };
@@ -50,6 +48,22 @@ async fn slow_silent_and_abandoned_requests_end_and_leave_no_staging() {
         tokio::join!(answer_to(String::new()), answer_to("GET /healthz HTTP/1.1\r\n".into()), answer_to(endless));
     assert!(![answers.0, answers.1, answers.2].iter().any(|answer| answer.contains(" 200 ")));
     world.process("hospital2-slow").stop();
+}
+
+#[tokio::test]
+async fn a_reader_who_takes_nothing_holds_up_nobody_else_and_is_dropped() {
+    let world = World::shared();
+    let (patient, doctor) = world.visit(2).await;
+    let large = world.put(2, &doctor, &patient, &vec![1; 64 << 20]).await;
+    // A signer's share is then less than one such read, and the whole is less than two.
+    let settings = ["limits.buffered_bytes=16777216", "limits.idle_seconds=2"];
+    let (hospital, _) = replica(world, "hospital2-stalled", &settings).await;
+    let small = world.put(2, &doctor, &patient, b"{}").await;
+    let mut stalled = hospital.read(&doctor.key, &large).await.unwrap();
+    assert_eq!(hospital.read(&patient.key, &small).await.unwrap().bytes().await.unwrap(), b"{}");
+    eventually("its memory was given back", async || hospital.read(&patient.key, &large).await.ok()).await;
+    assert!(matches!(stalled.bytes().await, Err(HospitalError::Unreachable(_))));
+    world.process("hospital2-stalled").stop();
 }
 
 #[tokio::test]

@@ -19,6 +19,7 @@ mod roles;
 mod stock_clients;
 mod stored_formats;
 mod travel;
+mod wallet;
 
 /// What nearly every file here needs.
 mod prelude {

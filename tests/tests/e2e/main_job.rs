@@ -37,7 +37,7 @@ async fn a_first_visit_a_referral_a_revocation_and_a_history_through_the_cli() {
     world.json(&patient, "patient register");
     world.json(&admin, &format!("hospital confirm-card {patient} --card AB-123456"));
     world.json(&admin, &format!("hospital add-doctor {doctor}"));
-    world.json(&world.account("chamber"), &format!("licence issue {doctor} --general --for 1year"));
+    world.json(&world.account("chamber"), &format!("licence issue {doctor} --all-categories --for 1year"));
 
     let (first, second, out) =
         (world.file("Заключение 诊断.txt", "first\r\n"), world.file("v2.txt", "second"), world.scratch());
@@ -148,6 +148,7 @@ async fn grpc_carries_the_same_requests() {
     let (digests, upload) = World::upload(&content, Salt::random(), Value::Null);
     let signed = sign(&doctor, Operation::CreateDocument { patient: patient.id(), digests });
     let header = write_request::Part::Header(WriteHeader {
+        size: 0,
         signed,
         salt: upload.salt.0.into(),
         metadata: upload.metadata,

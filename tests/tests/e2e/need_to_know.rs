@@ -1,4 +1,4 @@
-use medchain_sdk::request::{Payload, header, to_token};
+use medchain_sdk::request::{header, to_token};
 use medchain_sdk::time;
 use medchain_tests::MailServer;
 
@@ -53,7 +53,7 @@ async fn access_needs_the_grant_and_the_licence_for_the_category() {
     assert_eq!(world.json(&specialist, &format!("doc update {result} {file}"))["version"], 2);
     world.json(&chamber, &format!("licence revoke {specialist}"));
     world.fails(&specialist, &format!("doc get {result} --out -"), "no valid licence");
-    world.fails(&doctor, &format!("licence issue {specialist} --general --for 1d"), "no active licenser");
+    world.fails(&doctor, &format!("licence issue {specialist} --all-categories --for 1d"), "no active licenser");
     world.fails(&patient, &format!("access grant {doctor} --hospital 1 --category labratory"), "the categories are");
 
     let insurer = world.account("insurer");
@@ -105,7 +105,7 @@ async fn emergency_access_follows_the_policy_that_the_patient_signed() {
     world.json(&patient, "emergency policy arbiter");
     assert_eq!(world.json(&rescuer, &request("found␣unconscious"))["emergency_id"], 1);
     world.fails(&rescuer, &read, "403");
-    assert_eq!(column(&world.json(&court, "emergency list"), "id"), ["1"]);
+    assert_eq!(column(&world.json(&court, "emergency list"), "id"), [1]);
     assert_eq!(world.json(&court, "emergency show 1")["reason"], "found unconscious");
     world.fails(&doctor, "emergency show 1", "403");
     world.fails(&rescuer, "emergency approve 1", "no active arbiter");
@@ -144,7 +144,7 @@ async fn emergency_access_follows_the_policy_that_the_patient_signed() {
     mail.stop();
     world.restart_hospital(1, &[mail.settings(), vec!["notices.cover_seconds=0".into()]].concat()).await;
     world.fails(&second, &read, "notification_unavailable");
-    world.json(&patient, "emergency policy break-glass --pass-notice-outage");
+    world.json(&patient, "emergency policy break-glass --allow-without-notice");
     assert_eq!(world.text(&second, &read), "laboratory");
     assert!(world.count(1, "notice_queue WHERE notice->>'operation' = 'READ_DOCUMENT'").await > 0);
     world.json(&court, "emergency refuse 3");
@@ -153,10 +153,7 @@ async fn emergency_access_follows_the_policy_that_the_patient_signed() {
     let (silent, willing) = (Person::random(), Person::random());
     world.json(&silent, "patient register");
     world.json(&willing, "patient register --emergency arbiter");
-    assert_eq!(
-        [&silent, &willing].map(|who| world.json(who, "emergency policy")["mode"].take()),
-        ["MODE_NONE", "MODE_ARBITER"]
-    );
+    assert_eq!([&silent, &willing].map(|who| world.json(who, "emergency policy")["mode"].take()), ["none", "arbiter"]);
 }
 
 #[tokio::test]
@@ -185,7 +182,9 @@ async fn a_sessions_key_only_reads_and_only_for_its_time_and_hospital() {
     let document_id = world.put(1, &doctor, &patient, b"{}").await.document_id.parse().unwrap();
     let open = |at: u64, holder: &Person, from: u64, seconds: u64| {
         let operation = Operation::OpenSession { session_key: holder.key.address(), expires_at: from + seconds };
-        to_token(&Payload { issued_at: from, ..world.hospital(at).payload(&patient.key, operation) }.sign(&patient.key))
+        let mut payload = world.hospital(at).payload(&patient.key, operation);
+        payload.issued_at = from;
+        to_token(&payload.sign(&patient.key))
     };
     let send = async |session: String, operation| {
         hospital.send(hospital.request(&browser.key, operation).header(header::SESSION, session)).await
@@ -200,7 +199,7 @@ async fn a_sessions_key_only_reads_and_only_for_its_time_and_hospital() {
     ] {
         assert_eq!(refusal(send(session, read.clone()).await), Code::Unauthenticated);
     }
-    let erase = Operation::EraseRecord { patient: patient.id(), record_length: Ordinal(1) };
+    let erase = Operation::EraseRecord { patient: patient.id(), version: Ordinal(1), record_length: 1 };
     assert_eq!(refusal(send(open(1, &browser, now, 900), erase).await), Code::Unauthenticated);
     assert_eq!(column(&world.json(&patient, "log --verify"), "actor").last().unwrap(), &patient.to_string());
 }

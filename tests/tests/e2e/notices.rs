@@ -23,7 +23,7 @@ async fn nothing_is_decrypted_until_the_mail_server_has_the_notice() {
     world.json(&patient, "patient notices set --email first@patient.example");
     world.tamper(1, "CREATE TABLE earlier AS SELECT * FROM preferences").await;
     world.json(&patient, "patient notices set --email me@patient.example --notify-on-access");
-    assert!(mail.inbox("first@patient.example")[0].contains("change the notice preferences"));
+    assert!(mail.inbox("first@patient.example")[0].contains("change the preferences"));
 
     for _ in 0..3 {
         world.read(&doctor, &anchor).await.unwrap();
@@ -76,7 +76,7 @@ async fn nothing_is_decrypted_until_the_mail_server_has_the_notice() {
     world.json(&patient, &format!("patient passphrase set --passphrase-file {old}"));
     world.fails(
         &patient,
-        &format!("patient passphrase set --passphrase-file {new} --current-file {new}"),
+        &format!("patient passphrase set --passphrase-file {new} --current-passphrase-file {new}"),
         "current passphrase is wrong",
     );
     assert!(world.operate(1, &format!("admin rewrap {patient} --passphrase-file {new}")).0);
@@ -84,7 +84,10 @@ async fn nothing_is_decrypted_until_the_mail_server_has_the_notice() {
     world.fails(&patient, &format!("patient passphrase check --passphrase-file {old}"), "passphrase is wrong");
     world.json(&patient, "patient recovery allow");
     let token = world.json(&Person::random(), &format!("patient recovery request {patient}"))["token"].take();
-    world.json(&world.account("admin1"), &format!("hospital propose-recovery {patient} --token {}", text(&token)));
+    world.json(
+        &world.account("admin1"),
+        &format!("hospital propose-recovery {patient} --recovery-token {}", text(&token)),
+    );
     for act in ["replace the passphrase", "hand the record to a new wallet"] {
         eventually(act, async || mail.inbox("later@patient.example").into_iter().find(|notice| notice.contains(act)))
             .await;

@@ -1,3 +1,5 @@
+use medchain_sdk::fhir::{Interaction, Submission};
+use medchain_sdk::request::header;
 use medchain_testnet::free_port;
 
 use crate::prelude::*;
@@ -17,7 +19,7 @@ async fn a_clinic_is_cut_off_works_restarts_and_reconnects() {
     let enabled =
         vec!["offline.enabled=true".to_owned(), format!("offline.genesis_file={}", world.genesis().display())];
     world.restart_hospital(1, &enabled).await;
-    world.json(&patient, "patient notices set --allow-offline");
+    world.json(&patient, "patient offline allow");
     eventually("the mirror was made", async || {
         (world.count(1, "preferences, follower WHERE mirrored = changes AND roster IS NOT NULL").await == 1)
             .then_some(())
@@ -75,7 +77,7 @@ async fn a_clinic_is_cut_off_works_restarts_and_reconnects() {
     })
     .await;
     let review = world.json(&patient, "doc pending");
-    assert_eq!(column(&review, "state"), ["anchored", "held", "held", "held", "anchored", "anchored"]);
+    assert_eq!(column(&review, "status"), ["anchored", "held", "held", "held", "anchored", "anchored"]);
     assert_eq!(column(&review, "document_id"), ["DOC-4", "", "DOC-1", "DOC-1", "DOC-2", "DOC-5"]);
     assert_eq!(world.text(&patient, "doc get DOC-5 --out -"), "consented");
     let item = world.json(&patient, "doc history DOC-4")["items"][0].take();
@@ -121,9 +123,21 @@ async fn a_clinic_is_cut_off_works_restarts_and_reconnects() {
         "no READ grant",
     );
     offline(&doctor, format!("doc update DOC-1 {}", file("newest")));
+    world.fails(&doctor, &format!("{put} --code 718-7 --offline {url}"), "give --category too");
+    let (hospital, salt) = (world.hospital(1), Salt::random());
+    let resource = json!({
+        "resourceType": "DocumentReference", "status": "current", "subject": {"reference": format!("Patient/{patient}")},
+        "content": [{"attachment": {"contentType": "text/plain", "data": "bm90ZQ=="}}],
+    })
+    .to_string();
+    let operation =
+        Submission::parse(Interaction::Create, resource.as_bytes(), None).unwrap().operation(&salt).unwrap();
+    let signed = hospital.payload(&doctor.key, operation).sign(&doctor.key);
+    let create = hospital.presigned_at(reqwest::Method::POST, "/fhir/DocumentReference", &signed);
+    assert_eq!(create.header(header::SALT, salt.to_hex()).body(resource).send().await.unwrap().status(), 202);
     world.restart_hospital(1, &enabled).await;
     eventually("it was anchored", async || {
-        (world.count(1, "offline_writes WHERE state = 'anchored'").await == 4).then_some(())
+        (world.count(1, "offline_writes WHERE state = 'anchored'").await == 5).then_some(())
     })
     .await;
 }

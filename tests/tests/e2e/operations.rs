@@ -20,7 +20,7 @@ async fn pass(world: &World, voters: &[&Person], change: &str) {
     let id = world.json(voters[0], &format!("gov propose {change}"))["proposal_id"].take();
     voters.iter().for_each(|voter| drop(world.json(voter, &format!("gov vote {id} yes"))));
     eventually(change, async || {
-        (world.json(voters[0], &format!("gov show {id}"))["status"] == "PROPOSAL_STATUS_EXECUTED").then_some(())
+        (world.json(voters[0], &format!("gov show {id}"))["status"] == "executed").then_some(())
     })
     .await;
 }

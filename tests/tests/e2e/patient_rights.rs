@@ -9,6 +9,7 @@ async fn a_delegate_grants_revokes_and_reads_until_the_patient_ends_it() {
     let granting = format!("access grant doctor2 --hospital 1 --patient {patient}");
     world.fails(&carer, &granting, "medchain access delegate add");
     world.json(&patient, &format!("access delegate add {carer} --for 30d"));
+    assert_eq!(column(&world.json(&patient, "access delegate list"), "can"), [json!(["grant", "read", "revoke"])]);
     world.json(&carer, &granting);
     world.json(&carer, &format!("access revoke {doctor} --hospital 1 --patient {patient}"));
     assert_eq!(column(&world.json(&patient, "access list"), "doctor"), [world.account("doctor2").to_string()]);
@@ -35,7 +36,7 @@ async fn a_record_outlives_a_closure_a_new_card_a_new_key_and_a_lost_wallet() {
     assert_eq!(refusal(world.read(&patient, &anchor).await), Code::Forbidden);
     let token = world.json(&third, &format!("patient recovery request {patient}"))["token"].take();
     let (propose, complete) = (
-        format!("hospital propose-recovery {patient} --token {}", text(&token)),
+        format!("hospital propose-recovery {patient} --recovery-token {}", text(&token)),
         format!("hospital complete-recovery {patient}"),
     );
     world.fails(&admin, &propose, "has not allowed");
@@ -71,7 +72,7 @@ async fn erasure_destroys_content_salts_and_key_and_the_log_still_verifies() {
     world.fails(&patient, "patient erase --hospital 2 --yes", "must keep records for 3650 days");
     world.restart_hospital(2, &[]).await;
     world.fails(&patient, "patient erase --hospital 2", "nothing was erased");
-    let by_doctor = Operation::EraseRecord { patient: patient.id(), record_length: Ordinal(2) };
+    let by_doctor = Operation::EraseRecord { patient: patient.id(), version: Ordinal(1), record_length: 2 };
     assert_eq!(refusal(world.hospital(2).call::<Value>(&doctor.key, by_doctor).await), Code::Forbidden);
 
     assert_eq!(column(&world.json(&patient, "patient erase --hospital 2 --yes"), "versions_erased"), [2]);
@@ -90,11 +91,37 @@ async fn erasure_destroys_content_salts_and_key_and_the_log_still_verifies() {
     for anchor in &anchors {
         assert_eq!(refusal(world.read(&doctor, anchor).await), Code::Erased);
     }
+    let (hospital, document_id) = (world.hospital(2), "DOC-1".parse().unwrap());
+    let signed = hospital.payload(&doctor.key, Operation::ReadDocument { document_id, version: Some(Ordinal(1)) });
+    let binary = hospital.presigned_at(reqwest::Method::GET, "/fhir/Binary/DOC-1.v1", &signed.sign(&doctor.key));
+    assert_eq!(binary.send().await.unwrap().status(), 410);
     assert!(world.operate(2, "verify").0);
+
+    // With no version since, an erasure still takes the preferences and the key.
+    world.json(&patient, "patient offline allow --hospital 2");
+    assert_eq!(left().await, (0, 1, 0));
+    world.json(&patient, "patient erase --hospital 2 --yes");
     assert_eq!(left().await, (0, 0, 0));
     assert_eq!(world.json(&patient, "log --verify")["verified"], true);
     assert_eq!(
         world.read(&patient, &world.put(2, &doctor, &patient, b"afterwards").await).await.unwrap(),
         b"afterwards"
     );
+}
+
+#[tokio::test]
+async fn notices_and_offline_work_are_set_apart() {
+    let world = World::start(Options::new(1, 1)).await;
+    world.restart_hospital(1, &medchain_tests::MailServer::new(&world).settings()).await;
+    let patient = world.patient().await;
+    let after = |command: &str| {
+        world.json(&patient, &format!("patient {command}"));
+        let now = world.json(&patient, "patient notices show")["items"][0]["preferences"].take();
+        (now["email"].as_str().map(str::to_owned), now["allow_offline"] == true)
+    };
+    let email = Some("me@patient.example".to_owned());
+    assert_eq!(after("notices set --email me@patient.example"), (email.clone(), false));
+    assert_eq!(after("offline allow"), (email, true));
+    assert_eq!(after("notices set"), (None, true));
+    assert_eq!(after("offline forbid"), (None, false));
 }

@@ -98,17 +98,17 @@ async fn pseudonyms_give_one_view_to_their_patient_and_none_to_the_chain() {
 
     let (token, folder) = (world.scratch().join("token").display().to_string(), world.scratch().display().to_string());
     world.json(&patient, &format!("pseudonym share doctor2 --for 30d --out {token}"));
-    world.fails(&second, &format!("doc list --token {token}"), "for another doctor");
+    world.fails(&second, &format!("doc list --token-file {token}"), "for another doctor");
     assert_eq!(
-        column(&world.json(&consultant, &format!("doc gather --token {token} --out {folder}")), "document_id"),
+        column(&world.json(&consultant, &format!("doc gather --token-file {token} --out {folder}")), "document_id"),
         ["DOC-1", "DOC-2"]
     );
     for hospital in [1, 2] {
         world.json(&patient, &format!("access revoke doctor2 --hospital {hospital}"));
     }
-    world.json(&patient, &format!("pseudonym share doctor1 --for 1s --out {token}").replace("1s", "3s"));
+    world.json(&patient, &format!("pseudonym share doctor1 --for 3s --out {token}"));
     tokio::time::sleep(std::time::Duration::from_secs(3)).await;
-    world.fails(&first, &format!("doc list --token {token}"), "the token expired");
+    world.fails(&first, &format!("doc list --token-file {token}"), "the token expired");
 
     world.json(&patient, "emergency policy arbiter");
     world.json(&patient, "emergency escrow --arbiter court --registrar registrar");
@@ -124,8 +124,21 @@ async fn pseudonyms_give_one_view_to_their_patient_and_none_to_the_chain() {
     assert_eq!(world.text(&consultant, "doc get DOC-2 --out - --released 1"), observation);
     assert_eq!(world.text(&patient, "log --verify").matches("released their share").count(), 2);
 
+    // A write that was taken offline, and held, would go with the old pseudonym.
+    let (hospital, digests) = (world.hospital(1), World::upload(b"held", Salt::random(), Value::Null).0);
+    let held = hospital.payload(&first.key, Operation::CreateDocument { patient: names[0].parse().unwrap(), digests });
+    let (whose, request) = (&names[0], medchain_sdk::request::to_token(&held.sign(&first.key)));
+    world
+        .tamper(1, &format!("INSERT INTO offline_writes VALUES (1, '{whose}', 0, '{request}', '', '', '', 'held')"))
+        .await;
+    world.fails(&patient, "pseudonym rotate", "then add --discard-held");
+
     world.json(&patient, "access hide DOC-2");
-    names.extend(column(&world.json(&patient, "pseudonym rotate"), "patient").iter().map(|name| text(name).to_owned()));
+    names.extend(
+        column(&world.json(&patient, "pseudonym rotate --discard-held"), "patient")
+            .iter()
+            .map(|name| text(name).to_owned()),
+    );
     let listed = world.json(&patient, "doc list");
     assert_eq!(
         (column(&listed, "patient"), column(&listed, "version")),

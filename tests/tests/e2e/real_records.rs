@@ -83,11 +83,20 @@ async fn a_report_has_the_latest_of_each_result_from_every_hospital() {
         [scanned["document_id"].clone()]
     );
 
+    let retracted = glucose("99", "2026-04-01").replacen('{', r#"{"status":"entered-in-error","#, 1);
+    world.json(&first, &format!("doc put {} --patient {patient} --code 2345-7", world.file("wrong.json", retracted)));
+    let ruled_out = json!({
+        "resourceType": "AllergyIntolerance", "code": {"text": "Penicillin"},
+        "verificationStatus": {"coding": [{"code": "refuted"}], "text": "Ruled out"},
+    });
+    world.put(1, &first, &patient, ruled_out.to_string().as_bytes()).await;
+
     let page = world.scratch().join("report.html");
     let report = world.json(&patient, &format!("report --html {}", page.display()));
     assert_eq!(column(&report, "name"), ["Glucose in serum or plasma", "Hemoglobin in blood"]);
     assert_eq!(column(&json!({"items": report["items"][0]["history"]}), "value"), ["6.10 <b>mmol/L", "7.0 <b>mmol/L"]);
-    assert!(std::fs::read_to_string(page).unwrap().contains("6.10 &lt;b&gt;mmol/L"));
+    let page = std::fs::read_to_string(page).unwrap();
+    assert!(page.contains("6.10 &lt;b&gt;mmol/L") && !page.contains("Penicillin"));
     assert_eq!(
         world.json(&second, &format!("report --patient {patient}"))["items"][0]["history"].as_array().unwrap().len(),
         1

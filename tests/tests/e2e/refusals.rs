@@ -1,6 +1,8 @@
 use medchain_sdk::request::Payload;
+use medchain_sdk::sealed::Key;
 use medchain_sdk::{DocumentId, HospitalId, time};
 use object_store::ObjectStoreExt;
+use ring::aead::{Aad, Nonce};
 
 use crate::prelude::*;
 
@@ -21,19 +23,20 @@ async fn a_request_works_once_here_and_now_for_its_own_target() {
         (409, "application/problem+json")
     );
     assert_eq!(replay.json::<Value>().await.unwrap()["code"], "replay");
-    for wrong in [
-        Payload { chain_id: "another-chain".into(), ..fresh() },
-        Payload { hospital_id: HospitalId(2), ..fresh() },
-        Payload { signer: patient.key.address(), ..fresh() },
-        Payload { issued_at: time::now() - 400, ..fresh() },
-        Payload { issued_at: time::now() + 400, ..fresh() },
-        Payload { operation: Operation::ReadHistory { document_id }, ..fresh() },
-        Payload { operation: Operation::ReadDocument { document_id, version: Some(Ordinal(1)) }, ..fresh() },
-        Payload {
-            operation: Operation::ReadDocument { document_id: DocumentId(document_id.0 + 1), version: None },
-            ..fresh()
-        },
-    ] {
+    let next = DocumentId(document_id.0 + 1);
+    let changes: [&dyn Fn(&mut Payload); 8] = [
+        &|payload| payload.chain_id = "another-chain".into(),
+        &|payload| payload.hospital_id = HospitalId(2),
+        &|payload| payload.signer = patient.key.address(),
+        &|payload| payload.issued_at = time::now() - 400,
+        &|payload| payload.issued_at = time::now() + 400,
+        &|payload| payload.operation = Operation::ReadHistory { document_id },
+        &|payload| payload.operation = Operation::ReadDocument { document_id, version: Some(Ordinal(1)) },
+        &|payload| payload.operation = Operation::ReadDocument { document_id: next, version: None },
+    ];
+    for change in changes {
+        let mut wrong = fresh();
+        change(&mut wrong);
         assert_eq!(refusal(send(wrong).await), Code::Unauthenticated);
     }
     for missing in [
@@ -75,8 +78,9 @@ async fn a_row_or_an_object_altered_behind_the_services_back_is_never_served() {
         world.put(1, &doctor, &patient, &large),
         world.put(2, &colleague, &other, &large)
     );
-    let violations =
-        async || World::metric(world.plan_of(1).admin_port, "hospital_integrity_violations_total").await.unwrap();
+    let violations = async || {
+        World::metric(world.plan_of(1).admin_port, "medchain_hospital_integrity_violations_total").await.unwrap()
+    };
     let before = violations().await;
 
     world
@@ -113,4 +117,36 @@ async fn a_row_or_an_object_altered_behind_the_services_back_is_never_served() {
             .log()
             .contains(&format!("ALERT integrity_violation: the stored content of {} ", row.document_id))
     );
+}
+
+#[tokio::test]
+async fn a_chunk_forged_with_the_vaults_own_keys_during_a_read_does_not_leave() {
+    let world = World::shared();
+    let (patient, doctor) = world.visit(2).await;
+    let anchor = world.put(2, &doctor, &patient, &vec![7; 64 << 20]).await;
+    let select = sqlx::query_as(
+        "SELECT v.id, d.link, d.day, d.wrapped, k.wrapped FROM versions v
+         JOIN daily_keys d ON d.link = v.daily_key JOIN patient_keys k USING (patient) WHERE patient = $1",
+    );
+    let (id, link, day, daily, own): (Vec<u8>, i64, i64, Vec<u8>, Vec<u8>) =
+        select.bind(&anchor.patient).fetch_one(&mut world.database(2).await).await.unwrap();
+    // As docs/formats.md derives them.
+    let master = std::fs::read_to_string(world.dir.join("hospital2/master.key")).unwrap();
+    let master = Key::from_slice(&hex::decode(master.trim().rsplit(':').next().unwrap()).unwrap()).unwrap();
+    let daily = master.unwrap(&format!("medchain/daily-key/v1 {link} {day}"), &daily).unwrap();
+    let own = daily.unwrap(&format!("medchain/patient-key/v1 {patient} 0"), &own).unwrap();
+    let chunks = own.derive(&[daily.expose(), id.as_slice()].concat(), "medchain/version/v1").derive(&[], "chunks");
+    let last_chunk_of = |byte| {
+        let (mut chunk, binding) = (vec![byte; 2 << 20], format!("{patient} {}", anchor.content_hash));
+        let nonce = Nonce::assume_unique_for_key([0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 31]);
+        chunks.cipher().seal_in_place_append_tag(nonce, Aad::from(binding), &mut chunk).map(|()| chunk).unwrap()
+    };
+    let path = world.dir.join("hospital2/blobs").join(object_name(world, 2, &anchor.document_id, 31).await);
+    assert!(std::fs::read(&path).unwrap() == last_chunk_of(7));
+
+    let mut download = world.hospital(2).read(&doctor.key, &anchor).await.unwrap();
+    std::fs::write(&path, last_chunk_of(8)).unwrap();
+    while let Some(part) = download.next().await.ok().map(Option::unwrap) {
+        assert!(!part.contains(&8));
+    }
 }

@@ -17,7 +17,7 @@ const READERS: &str = "patient delegate doctor";
 const OWNERS: &str = "patient delegate";
 
 struct Ward {
-    /// `doctor` holds a whole-card grant, and `ungranted` none.
+    /// `doctor` holds a hospital-wide grant, and `ungranted` none.
     roles: Vec<(&'static str, Person)>,
     /// Each operation, and the roles that it lets in. None of them changes anything, for want of the right body.
     table: Vec<(Operation, &'static str)>,
@@ -31,8 +31,11 @@ impl Ward {
         let (delegate, hash, salt) = (Person::random(), Hash::of(b"no such thing"), Salt::random());
         world.grant(&owner, &colleague, "hospital:2", 2, 3600).await;
         world.json(&owner, &format!("access delegate add {delegate} --for 1h"));
-        let policy =
-            MsgSetEmergencyPolicy { patient: owner.to_string(), mode: Mode::Arbiter.into(), pass_notice_outage: false };
+        let policy = MsgSetEmergencyPolicy {
+            patient: owner.to_string(),
+            mode: Mode::Arbiter.into(),
+            allow_without_notice: false,
+        };
         chain.send(&owner.key, policy).await.unwrap();
         let request = MsgRequestEmergency {
             doctor: doctor.to_string(),
@@ -58,7 +61,7 @@ impl Ward {
             (ImportVersion { document_id, version }, "patient"),
             (ProveHolding { document_id, version, nonce: hash }, "patient"),
             (MoveCustody { patient, history_length: stale, content_hash: hash }, "patient"),
-            (EraseRecord { patient, record_length: stale }, "patient"),
+            (EraseRecord { patient, version: stale, record_length: 0 }, "patient"),
             (ReadPreferences { patient }, "patient"),
             (SetPreferences { patient, version, content_hash: hash }, "patient"),
             (ReadWrappedKey { patient }, "patient"),

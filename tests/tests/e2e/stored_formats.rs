@@ -1,78 +1,143 @@
-//! What format version 1 stored must open in every later build: chain data, database, blobs, keyring and container.
+//! What format version 1 stored must open in every later build, and a newer format is named as such.
 
-use std::path::Path;
-
-use medchain_proto::document::QueryRecordChainRequest;
-use medchain_sdk::HospitalId;
-use medchain_sdk::client::Hospital;
 use medchain_testnet::tools;
 use medchain_tests::fixture;
 
 use crate::prelude::*;
 
+const ARCHIVE: &str = "network-v1.tar.gz";
 const PASSPHRASE: &str = "a passphrase for a fixture";
-const CONTENTS: [&[u8]; 2] = [br#"{"glucose": 5.50}"#, b"%PDF-1.7 a scan"];
+/// The last is a pseudonym's.
+const CONTENTS: [&str; 3] = [r#"{"glucose": 5.50}"#, "%PDF-1.7 a scan", "a note"];
 const FILES: &str = "node1/data node1/config/genesis.json node1/config/priv_validator_key.json genesis.json \
-                     hospital2/blobs hospital2/master.key hospital2/service.key wallet/passphrase wallet/keys/patient1.json";
+                     hospital2/blobs hospital2/master.key hospital2/service.key wallet";
+/// Beside those: what people were handed, and the database's dump.
+const HANDED: &str = "handed";
 
-fn shell(world: &World, script: &str, archive: &Path) {
-    let mut command = tools::command("bash").unwrap();
-    tools::run(command.args(["-ec", script]).arg(archive).current_dir(&world.dir), "").unwrap();
+/// Runs `medchain` in that folder, with the keys of the network's wallet, whichever that is.
+#[track_caller]
+fn medchain(world: &World, line: &str) -> String {
+    let mut command = world.medchain().unwrap();
+    tools::run(command.args(line.split(' ')).current_dir(world.dir.join(HANDED)), "").unwrap()
+}
+
+fn postgres(world: &World, tool: &str, arguments: &str) {
+    let mut command = world.postgres_tool(tool).unwrap();
+    tools::run(command.args(arguments.split(' ')).arg(world.dir.join(HANDED).join("database")), "").unwrap();
+}
+
+fn backup(world: &World) -> String {
+    format!("{0}/key-backup --passphrase-file {0}/passphrase", world.dir.join(HANDED).display())
 }
 
 #[tokio::test]
 async fn what_version_1_stored_opens_whole() {
     let world = World::start(Options::new(1, 2)).await;
     ["hospital1", "hospital2", "node1"].iter().for_each(|name| world.process(name).stop());
-    shell(&world, &format!(r#"rm -r {FILES}; tar xzf "$0""#), &fixture("network-v1.tar.gz"));
-    let mut restore = world.postgres_tool("pg_restore").unwrap();
-    tools::run(restore.args(["--clean", "-d", "hospital2"]).arg(world.dir.join("database")), "").unwrap();
+    World::shell(&world.dir, &format!("rm -r {FILES}; tar xzf '{}'", fixture(ARCHIVE).display()));
+    postgres(&world, "pg_restore", "--clean -d hospital2");
     world.start_node("node1", &[]).unwrap();
     world.wait_for_node(&world.plan.nodes[0]).await.unwrap();
-    let chain_id = world.node().status().await.unwrap().chain_id;
-    world.start_hospital(world.plan_of(2), &[format!("chain.id={chain_id}")]).await.unwrap();
-
-    let patient = Person::of(&std::fs::read_to_string(world.dir.join("phrase")).unwrap());
-    let hospital = Hospital::new(&chain_id, HospitalId(2), &world.plan_of(2).url).unwrap();
-    let anchors =
-        world.node().list(QueryRecordChainRequest { patient: patient.to_string(), pagination: None }).await.unwrap();
-    assert_eq!(anchors.len(), CONTENTS.len());
-    for (anchor, content) in anchors.iter().zip(CONTENTS) {
-        assert_eq!(hospital.read(&patient.key, anchor).await.unwrap().bytes().await.unwrap(), content);
-    }
-    for command in ["verify", "keys verify"] {
+    let (chain_id, plan) = (world.node().status().await.unwrap().chain_id, world.plan_of(2));
+    let operate = |command: &str| {
         let (passed, said) = world.operate(2, &format!("{command} --set chain.id={chain_id}"));
         assert!(passed, "{said}");
+    };
+    operate("keys verify");
+    World::shell(&world.dir, "rm hospital2/master.key hospital2/service.key");
+    operate(&format!("keys restore {}", backup(&world)));
+    world.start_hospital(plan, &[format!("chain.id={chain_id}")]).await.unwrap();
+    operate("verify");
+
+    let run = |line: &str| medchain(&world, line);
+    let proposal = run(&format!("gov propose update-hospital-endpoint 2 {} --from operator1 --json", plan.url));
+    run(&format!("gov vote {} yes --from operator1", serde_json::from_str::<Value>(&proposal).unwrap()["proposal_id"]));
+    for (number, content) in (1..).zip(CONTENTS) {
+        assert_eq!(run(&format!("doc get DOC-{number} --out - --from patient1")), content);
     }
-    // The old keyring signs, and the old container verifies.
-    tools::run(world.medchain().unwrap().args(["patient", "recovery", "allow", "--from", "patient1"]), "").unwrap();
-    let flag = format!("--passphrase-file {}", world.file("passphrase", PASSPHRASE));
-    let genesis = format!("--genesis {}", fixture("genesis-v1.json").display());
-    assert_eq!(
-        world.json(&patient, &format!("verify {} {flag} {genesis}", fixture("record-v1.age").display()))["versions"],
-        2
-    );
+    for (line, expected) in [
+        ("patient notices show --hospital 2 --from patient1", "offline work is allowed"),
+        ("patient passphrase check --hospital 2 --passphrase-file passphrase --from patient1", "opens your key"),
+        ("emergency show 1 --from patient1", "Reason: unconscious"),
+        ("verify record.age --passphrase-file passphrase", "confirms 3 versions"),
+        ("doc receive bundle --out received --from doctor2", "DOC-1"),
+    ] {
+        assert!(run(line).contains(expected), "{line}");
+    }
+    let receipts = std::fs::read_to_string(world.dir.join("wallet/receipts.jsonl")).unwrap();
+    for line in receipts.trim().lines() {
+        medchain_sdk::access_log::receipt_signer(&serde_json::from_str(line).unwrap()).unwrap();
+    }
+
+    // The token and the escrow, under a licence and an emergency of today.
+    for doctor in ["doctor2", "doctor3"] {
+        run(&format!("licence issue {doctor} --all-categories --for 1h --from chamber"));
+    }
+    assert!(run("doc list --token-file token --from doctor2").contains("DOC-3"));
+    run("emergency request patient1 --reason again --from doctor3");
+    for step in ["approve 2 --from court", "release 2 --from court", "release 2 --from registrar"] {
+        run(&format!("emergency {step}"));
+    }
+    assert_eq!(run("doc get DOC-3 --out - --released 2 --from doctor3"), CONTENTS[2]);
 }
 
 #[tokio::test]
-#[ignore = "it makes fixtures: see docs/testing.md"]
+async fn a_newer_format_is_not_taken_for_damage() {
+    let world = World::start(Options::new(1, 1)).await;
+    let (patient, doctor) = world.visit(1).await;
+    let (id, passphrase) = (world.put(1, &doctor, &patient, b"{}").await.document_id, world.file("p", PASSPHRASE));
+    let file = |kind: &str| world.file("newer", format!("medchain-{kind}-v2:00"));
+    let refuses = |arguments: String| {
+        let (passed, said) = world.operate(1, &arguments);
+        assert!(!passed && said.contains("has format 2"), "{arguments}: {said}");
+    };
+    refuses(format!("keys verify --set vault.master_key_file={}", file("master-key")));
+    refuses(format!("keys restore {} --passphrase-file {passphrase}", file("key-backup")));
+    world.fails(&doctor, &format!("doc list --token-file {}", file("share-token")), "has format 2");
+    world.tamper(1, "UPDATE versions SET header = set_byte(header, 0, 2)").await;
+    world.fails(&doctor, &format!("doc get {id} --out -"), "has format 2");
+    world.tamper(1, "INSERT INTO _sqlx_migrations VALUES (2, 'newer', now(), true, '', 0)").await;
+    refuses("keys verify".into());
+}
+
+#[tokio::test]
+#[ignore = "it makes a fixture: see docs/testing.md"]
 async fn store_a_network() {
-    assert!(!fixture("network-v1.tar.gz").exists(), "a fixture is never replaced");
+    assert!(!fixture(ARCHIVE).exists(), "a fixture is never replaced");
     let world = World::start(Options::new(1, 2)).await;
-    let (patient, doctor) = (world.account("patient1"), world.account("doctor3"));
-    world.grant(&patient, &doctor, "hospital:2", 7, 3600).await;
-    for content in CONTENTS {
-        world.put(2, &doctor, &patient, content).await;
+    World::shell(&world.dir, &format!("mkdir {HANDED}; echo {PASSPHRASE} >{HANDED}/passphrase"));
+    let run = |line: &str| medchain(&world, line);
+    let put = |name: &str, content: &str, patient: &str| {
+        run(&format!(
+            "access grant doctor3 --hospital 2 --rights create,read --for 1h --patient {patient} --from patient1"
+        ));
+        run(&format!("doc put {} --patient {patient} --from doctor3", world.file(name, content)));
+    };
+    put("result.json", CONTENTS[0], "patient1");
+    put("scan.pdf", CONTENTS[1], "patient1");
+    let pseudonym = world.json(&world.account("patient1"), "pseudonym new --hospital 2")["patient"].take();
+    put("note.txt", CONTENTS[2], text(&pseudonym));
+    for line in [
+        "patient passphrase set --hospital 2 --passphrase-file passphrase --from patient1",
+        "patient offline allow --hospital 2 --from patient1",
+        "pseudonym share doctor2 --for 100years --out token --from patient1",
+        "doc send DOC-1 --to doctor2 --out bundle --from doctor3",
+        "emergency policy arbiter --from patient1",
+        "emergency escrow --arbiter court --registrar registrar --from patient1",
+        "emergency request patient1 --reason unconscious --from doctor3",
+        "emergency refuse 1 --from court",
+        "access revoke doctor3 --hospital 2 --from patient1",
+        "export --out record.age --passphrase-file passphrase --from patient1",
+    ] {
+        run(line);
     }
-    let flag = format!("--passphrase-file {}", world.file("passphrase", PASSPHRASE));
-    world.json(&patient, &format!("patient passphrase set --hospital 2 {flag}"));
-    world.json(&patient, &format!("export --out {} {flag}", fixture("record-v1.age").display()));
-    world.wait_for_log_anchors(2, &patient).await;
+    assert!(world.operate(2, &format!("keys backup --out {}", backup(&world))).0);
+    world.wait_for_log_anchors(2, &world.account("patient1")).await;
     ["hospital1", "hospital2", "node1"].iter().for_each(|name| world.process(name).stop());
-    let mut dump = world.postgres_tool("pg_dump").unwrap();
-    tools::run(dump.args(["-Fc", "-d", "hospital2", "-f"]).arg(world.dir.join("database")), "").unwrap();
-    std::fs::write(world.dir.join("phrase"), &patient.phrase).unwrap();
+    postgres(&world, "pg_dump", "-Fc -d hospital2 -f");
+    // The CLI's own test damages this container.
+    std::fs::copy(world.dir.join(HANDED).join("record.age"), fixture("record-v1.age")).unwrap();
     std::fs::copy(world.genesis(), fixture("genesis-v1.json")).unwrap();
-    let pack = format!(r#"tar czSf "$0" --numeric-owner --exclude LOG --exclude engine.pid {FILES} database phrase"#);
-    shell(&world, &pack, &fixture("network-v1.tar.gz"));
+    let leave_out = "--numeric-owner --exclude LOG --exclude engine.pid --exclude wallet/config.toml";
+    World::shell(&world.dir, &format!("tar czSf '{}' {leave_out} {FILES} {HANDED}", fixture(ARCHIVE).display()));
 }

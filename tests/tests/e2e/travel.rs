@@ -1,6 +1,5 @@
 use std::path::Path;
 
-use medchain_testnet::tools;
 use medchain_tests::shared;
 
 use crate::keys::all_files;
@@ -13,11 +12,7 @@ fn age(folder: &Path, arguments: &str) {
     let line = format!(
         "(sleep 1; echo '{PASSPHRASE}'; sleep 1; echo '{PASSPHRASE}') | script -qec 'age {arguments}' /dev/null"
     );
-    shell(folder, &line);
-}
-
-fn shell(folder: &Path, line: &str) -> String {
-    tools::run(tools::command("bash").unwrap().args(["-ec", line]).current_dir(folder), "").unwrap()
+    World::shell(folder, &line);
 }
 
 #[tokio::test]
@@ -40,13 +35,17 @@ async fn a_record_leaves_in_one_file_opens_without_us_and_moves_to_another_hospi
     let flag = format!("--passphrase-file {}", world.file("passphrase", format!("{PASSPHRASE}\r\n")));
     world.json(&patient, &format!("patient passphrase set --hospital 1 {flag}"));
     let file = |name: &str| format!("{} {flag}", folder.join(name).display());
+    let before = world.anchor(&ids[1], 2).await.anchored_at;
     let exported = world.json(&patient, &format!("export --out {}", file("record.age")));
 
     // Port 1 is no node: nothing here may need one.
     assert_eq!(world.json(&patient, &format!("verify {} --node 127.0.0.1:1", file("record.age")))["versions"], 4);
-    world.json(&patient, &format!("verify {} --trust {}", file("record.age"), text(&exported["header"])));
+    let verified =
+        world.json(&patient, &format!("verify {} --trust {}", file("record.age"), text(&exported["header"])));
+    let now = world.node().status().await.unwrap().block_time;
+    assert!((before..=now).contains(&verified["proved_at"].as_u64().unwrap()), "{verified}");
     age(&folder, "-d -o record.tar record.age");
-    shell(
+    World::shell(
         &folder,
         "mkdir open; tar xf record.tar -C open; ls open/record/*/{wrapped-key-hospital-1.bin,preferences-hospital-1.json,access-log-hospital-2.jsonl}",
     );
@@ -54,7 +53,7 @@ async fn a_record_leaves_in_one_file_opens_without_us_and_moves_to_another_hospi
     assert!(sources.iter().all(|source| documents.contains(&std::fs::read(source).unwrap())));
     let sandbox = if nix::unistd::geteuid().is_root() { "--no-sandbox" } else { "" };
     let quiet = "--headless --disable-gpu --no-first-run --disable-background-networking --disable-component-update --disable-sync";
-    let page = shell(
+    let page = World::shell(
         &folder,
         &format!(
             "chromium {quiet} {sandbox} --user-data-dir=profile --dump-dom \"file://$PWD/open/index.html\" 2>/dev/null"
@@ -81,7 +80,7 @@ async fn a_record_leaves_in_one_file_opens_without_us_and_moves_to_another_hospi
         ("tar cPf x.tar open/../open/README.txt".into(), "leads outside".into()),
         ("truncate -s 70G big; tar cf - big | head -c 10240 > x.tar; rm big".into(), "past the limit of 64 GiB".into()),
     ] {
-        shell(&folder, &format!("rm -rf open x.age; mkdir open; tar xf record.tar -C open; {change}"));
+        World::shell(&folder, &format!("rm -rf open x.age; mkdir open; tar xf record.tar -C open; {change}"));
         age(&folder, "-p -o x.age x.tar");
         world.fails(&patient, &format!("import {} --hospital 2", file("x.age")), &expected);
     }
@@ -149,10 +148,16 @@ async fn a_clinic_frees_its_copy_only_for_an_archive_that_holds_it() {
         world.grant(patient, &doctor, "hospital:1", 1, 3600).await;
         anchors.push(world.put(1, &doctor, patient, &vec![9; 3 << 20]).await);
     }
-    [&consenting, &recent].iter().for_each(|patient| drop(world.json(patient, "patient archive --hospital 2")));
+    [&consenting, &recent].iter().for_each(|patient| drop(world.json(patient, "patient archive allow --hospital 2")));
     [&consenting, &silent]
         .iter()
         .for_each(|patient| drop(world.json(&world.account("admin1"), &format!("hospital close-record {patient}"))));
+
+    world.restart_hospital(1, &medchain_tests::MailServer::new(&world).settings()).await;
+    world.json(&consenting, "patient notices set --email me@patient.example --hospital 1");
+    let (handed_on, said) = world.operate(1, "offload --to 2");
+    assert!(!handed_on && said.contains("no preferences at the archive"), "{said}");
+    world.json(&consenting, "patient offline allow --hospital 2");
 
     // An archive whose disk loses what it was given.
     let lose = "CREATE FUNCTION lose() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN NEW.header = NULL; RETURN NEW; END';
@@ -186,12 +191,21 @@ async fn a_clinic_frees_its_copy_only_for_an_archive_that_holds_it() {
 async fn preferences_move_with_a_record_and_it_outlives_the_hospital_that_it_left() {
     let world = World::start(Options::new(1, 2)).await;
     let (patient, doctor) = world.visit(1).await;
-    world.put(1, &doctor, &patient, b"kept").await;
-    world.json(&patient, "patient notices set --allow-offline");
+    let anchor = world.put(1, &doctor, &patient, b"kept").await;
+    world.json(&patient, "patient offline allow");
     let (folder, flag) = (world.scratch().display().to_string(), world.file("passphrase", PASSPHRASE));
     world.json(&patient, &format!("export --out {folder}/first --passphrase-file {flag}"));
     world.json(&patient, &format!("import {folder}/first --hospital 2 --passphrase-file {flag}"));
     assert_eq!(world.count(2, "preferences WHERE allow_offline").await, 1);
+    // A second import that fails as it replaces the row leaves the first.
+    let refuse = "CREATE FUNCTION refuse() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN RAISE ''no''; END';
+                  CREATE TRIGGER refuse BEFORE UPDATE ON versions FOR EACH ROW WHEN (NEW.state = 'published') EXECUTE FUNCTION refuse(); SELECT 1";
+    world.tamper(2, refuse).await;
+    let salt = world.hospital(2).read(&patient.key, &anchor).await.unwrap().salt;
+    let again = Operation::ImportVersion { document_id: anchor.document_id.parse().unwrap(), version: Ordinal(1) };
+    let imported = world.hospital(2).write(&patient.key, again, World::upload(b"kept", salt, Value::Null).1).await;
+    assert_eq!(refusal(imported), Code::StorageUnavailable);
+    assert_eq!(world.text(&patient, "doc get DOC-1 --out -"), "kept");
     world.process("hospital1").stop();
     assert_eq!(world.json(&patient, &format!("export --out {folder}/second --passphrase-file {flag}"))["versions"], 1);
 }

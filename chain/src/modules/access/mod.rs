@@ -4,5 +4,5 @@ mod msg;
 mod query;
 mod state;
 
-pub use msg::{DocumentOwners, GrantAccess, RevokeAccess, SetPaused};
+pub use msg::{GrantAccess, RevokeAccess, SetPaused};
 pub use state::{MAX_GRANTS, at_least_one, live, not_paused, reaching, sweep};

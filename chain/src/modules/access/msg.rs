@@ -1,21 +1,15 @@
-use std::marker::PhantomData;
-
 use medchain_proto::access::*;
+use medchain_proto::document::Document;
 use medchain_proto::institution::Kind;
 use medchain_proto::patient::{Change, HistoryEntry};
 use medchain_sdk::codes::NO_GRANT;
-use medchain_sdk::{DoctorId, DocumentId, PatientId, Rights, Scope, time};
+use medchain_sdk::{DoctorId, PatientId, Rights, Scope, time};
 
 use super::state::{MAX_GRANTS, not_paused};
 use crate::Result;
-use crate::modules::{Context, Message, Signer, doctor, field, gov, hospital, institution, patient, require};
-use crate::store::State;
-
-/// What this module needs of the document module, which depends on it.
-pub trait DocumentOwners: Send + 'static {
-    /// Passes if the document exists and is the patient's.
-    fn belongs_to(state: &State, document: DocumentId, patient: PatientId) -> Result<()>;
-}
+use crate::modules::{
+    Context, Message, Signer, doctor, field, gov, hospital, institution, not_found, patient, require,
+};
 
 pub(super) fn grant_key(patient: &str, doctor: &str, scope: &str) -> Result<(PatientId, DoctorId, Scope)> {
     Ok((field::parse("patient", patient)?, field::parse("doctor", doctor)?, field::parse("scope", scope)?))
@@ -24,19 +18,17 @@ pub(super) fn grant_key(patient: &str, doctor: &str, scope: &str) -> Result<(Pat
 fn record(context: &mut Context, id: PatientId, grant: &Grant, change: Change) -> Result<()> {
     let Grant { doctor: subject, scope: detail, rights, expires_at: until, categories, .. } = grant.clone();
     let entry = HistoryEntry { subject, detail, rights, until, categories, ..patient::entry(change) };
-    patient::record(context, patient::get(context.state, id)?, entry);
-    Ok(())
+    patient::note(context, id, entry)
 }
 
-pub struct GrantAccess<D> {
+pub struct GrantAccess {
     key: (PatientId, DoctorId, Scope),
     rights: Rights,
     expires_at: u64,
     categories: Vec<String>,
-    documents: PhantomData<D>,
 }
 
-impl<D: DocumentOwners> Message for GrantAccess<D> {
+impl Message for GrantAccess {
     type Wire = MsgGrantAccess;
 
     fn validate(wire: Self::Wire) -> Result<Self> {
@@ -46,7 +38,6 @@ impl<D: DocumentOwners> Message for GrantAccess<D> {
             rights: Rights::from_bits(wire.rights)?,
             expires_at: wire.expires_at,
             categories: wire.categories,
-            documents: PhantomData,
         })
     }
 
@@ -75,7 +66,10 @@ impl<D: DocumentOwners> Message for GrantAccess<D> {
         }
         match scope {
             Scope::Hospital(id) => drop(hospital::get(context.state, id)?),
-            Scope::Document(id) => D::belongs_to(context.state, id, patient)?,
+            Scope::Document(id) => {
+                let document: Document = context.state.get(&id).ok_or_else(|| not_found(id))?;
+                require!(document.patient == patient.to_string(), UNAUTHORIZED, "{id} is another patient's");
+            }
         }
         let grant = Grant {
             patient: patient.to_string(),

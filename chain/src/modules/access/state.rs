@@ -60,7 +60,7 @@ pub fn live(state: &State, patient: PatientId, doctor: DoctorId, right: Rights, 
     grants
 }
 
-/// Those that reach `document` or, with none, the card at `hospital`.
+/// Those that reach `document` or, with none, all that `hospital` keeps.
 pub fn reaching(
     state: &State,
     (patient, doctor): (PatientId, DoctorId),
@@ -87,7 +87,5 @@ pub fn at_least_one(grants: Vec<Grant>, patient: PatientId, right: Rights) -> Re
 }
 
 pub fn sweep(context: &mut Context) {
-    for expired in counter::due(context.state, &BY_EXPIRY, "swept_grants", context.block.time, MAX_SWEPT_PER_BLOCK) {
-        context.state.remove(&expired);
-    }
+    counter::sweep(context, &BY_EXPIRY, "swept_grants", MAX_SWEPT_PER_BLOCK);
 }

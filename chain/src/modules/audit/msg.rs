@@ -4,7 +4,7 @@ use medchain_sdk::{Address, HospitalId, PatientId};
 
 use super::state::head;
 use crate::Result;
-use crate::modules::{Context, Message, Signer, field, hospital, patient, require};
+use crate::modules::{Context, Message, Signer, field, patient, require};
 
 const MAX_LOGS: usize = 2000;
 
@@ -31,12 +31,11 @@ impl Message for AnchorLogs {
     }
 
     fn signer(&self) -> Signer {
-        Signer::Account(self.service)
+        Signer::Service(self.service, self.hospital)
     }
 
     /// A pause does not stop this: reads go on, so their log must too.
     fn execute(&self, context: &mut Context) -> Result<MsgAnchorLogsResponse> {
-        hospital::served_by(context.state, self.hospital, self.service)?;
         let hospital_id = self.hospital.0;
         let mut lengths = Vec::new();
         for &(id, length, hash) in &self.logs {

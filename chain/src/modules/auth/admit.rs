@@ -1,7 +1,8 @@
-use medchain_proto::auth::{Account, UnorderedNonce};
+use medchain_proto::auth::{Account, PatientQuota, UnorderedNonce};
+use medchain_sdk::PatientId;
 use medchain_sdk::tx::Nonce;
 
-use super::lane::{Budget, standing};
+use super::lane::{Budget, Payer, Standing, standing};
 use super::state::NANOS;
 use crate::Result;
 use crate::modules::{Block, gov, require};
@@ -43,16 +44,28 @@ pub fn admit(state: &mut State, block: &Block, budget: &mut Budget, tx: &Tx) -> 
     };
 
     let params = gov::params(state);
-    let standing = standing(state, &params, tx, block.time)?;
-    let (hour, quota) = (block.time / 3600, standing.messages_per_hour);
+    let Standing { lane, payer, messages_per_hour: quota, cost } = standing(state, &params, tx, block.time)?;
+    let (hour, mut patients) = (block.time / 3600, None);
     if account.quota_hour != hour {
         (account.quota_hour, account.quota_used) = (hour, 0);
     }
-    account.quota_used += tx.actions.len() as u64;
-    require!(account.quota_used <= quota, QUOTA_SPENT, "{sender} has used its {quota} messages for this hour");
-    budget.spend(&params, standing.lane, tx.size)?;
+    let this_hour = |id: PatientId| {
+        let current = state.get::<PatientQuota>(&id).filter(|quota| quota.hour == hour);
+        current.unwrap_or_else(|| PatientQuota { patient: id.to_string(), hour, ..PatientQuota::default() })
+    };
+    let used = match payer {
+        Payer::Sender => &mut account.quota_used,
+        Payer::Patient(id) => &mut patients.insert(this_hour(id)).used_by_patient,
+        Payer::DelegatesOf(id) => &mut patients.insert(this_hour(id)).used_by_delegates,
+    };
+    *used += cost;
+    require!(*used <= quota, QUOTA_SPENT, "the {quota} messages that {sender} has for this hour are used");
+    budget.spend(&params, lane, tx.size)?;
 
     state.put(&account);
+    if let Some(quota) = patients {
+        state.put(&quota);
+    }
     if let Some(nonce) = nonce {
         state.put(&nonce);
     }

@@ -9,4 +9,4 @@ mod state;
 pub use admit::admit;
 pub use lane::Budget;
 pub use msg::PublishKeys;
-pub use state::sweep;
+pub use state::{refill_quota, sweep};

@@ -1,7 +1,7 @@
-use medchain_proto::auth::{Account, EncryptionKeys, UnorderedNonce};
-use medchain_sdk::Address;
+use medchain_proto::auth::{Account, EncryptionKeys, PatientQuota, UnorderedNonce};
+use medchain_sdk::{Address, PatientId};
 
-use crate::modules::{Context, counter, field};
+use crate::modules::{Context, counter, field, patient};
 use crate::store::{Broken, Index, State, Table};
 
 /// More than the transactions that fit a block, so that nonces cannot pile up.
@@ -17,6 +17,18 @@ impl Table for Account {
 
     fn may_follow(&self, before: &Self) -> bool {
         self.sequence >= before.sequence
+    }
+}
+
+impl Table for PatientQuota {
+    const REMOVABLE: bool = true;
+
+    fn check(&self, state: &State) -> Result<(), Broken> {
+        Ok(patient::get(state, field::stored(&self.patient)?).map(drop)?)
+    }
+
+    fn may_follow(&self, _: &Self) -> bool {
+        true
     }
 }
 
@@ -42,8 +54,12 @@ impl Table for UnorderedNonce {
     }
 }
 
-pub fn sweep(context: &mut Context) {
-    for nonce in counter::due(context.state, &BY_EXPIRY, "swept_nonces", context.block.time, MAX_SWEPT_PER_BLOCK) {
-        context.state.remove(&nonce);
+pub fn refill_quota(state: &mut State, patient: PatientId) {
+    if let Some(quota) = state.get::<PatientQuota>(&patient) {
+        state.remove(&quota);
     }
+}
+
+pub fn sweep(context: &mut Context) {
+    counter::sweep(context, &BY_EXPIRY, "swept_nonces", MAX_SWEPT_PER_BLOCK);
 }

@@ -4,5 +4,5 @@ mod msg;
 mod query;
 mod state;
 
-pub use msg::{Exec, NameDelegate, RemoveDelegate};
+pub use msg::{Exec, NameDelegate, RemoveDelegate, remove_all};
 pub use state::{is_delegate, may_read, sweep};

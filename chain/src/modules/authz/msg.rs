@@ -5,9 +5,9 @@ use medchain_sdk::codes::{NO_DELEGATION, NOT_DELEGABLE, Rejection};
 use medchain_sdk::{Address, PatientId};
 use prost::Name;
 
-use super::state::may_send;
+use super::state::{is_delegable, may_send};
 use crate::Result;
-use crate::modules::{Action, Context, Message, Signer, field, patient, registry, require};
+use crate::modules::{Action, Context, Message, Signer, field, patient, registry, require, router};
 use crate::tx::decode_strictly;
 
 const MAX_DELEGATIONS: usize = 16;
@@ -20,8 +20,16 @@ fn not_delegable() -> Rejection {
 fn record(context: &mut Context, id: PatientId, delegation: Delegation, change: Change) -> Result<()> {
     let Delegation { delegate: subject, message_type: detail, expires_at: until, .. } = delegation;
     let entry = HistoryEntry { subject, detail, until, ..patient::entry(change) };
-    patient::record(context, patient::get(context.state, id)?, entry);
-    Ok(())
+    patient::note(context, id, entry)
+}
+
+fn remove(context: &mut Context, id: PatientId, delegation: Delegation) -> Result<()> {
+    context.state.remove(&delegation);
+    record(context, id, delegation, Change::DelegateRemoved)
+}
+
+pub fn remove_all(context: &mut Context, id: PatientId) -> Result<()> {
+    context.state.all(id).into_iter().try_for_each(|delegation| remove(context, id, delegation))
 }
 
 pub struct NameDelegate {
@@ -41,7 +49,7 @@ impl Message for NameDelegate {
             return Err(not_delegable());
         }
         let message_type = decode_strictly::<GenericAuthorization>(&authorization.value)?.msg;
-        if !registry::lists(registry::DELEGABLE, &message_type) {
+        if !is_delegable(&message_type) {
             return Err(not_delegable());
         }
         Ok(Self {
@@ -88,8 +96,7 @@ impl Message for RemoveDelegate {
     fn execute(&self, context: &mut Context) -> Result<MsgRevokeResponse> {
         let delegation: Delegation =
             context.state.get(&self.0).ok_or_else(|| NO_DELEGATION.because("no such delegation"))?;
-        context.state.remove(&delegation);
-        record(context, self.0.0, delegation, Change::DelegateRemoved).map(|()| MsgRevokeResponse {})
+        remove(context, self.0.0, delegation).map(|()| MsgRevokeResponse {})
     }
 
     fn is_protective(&self) -> bool {
@@ -113,7 +120,8 @@ impl Message for Exec {
         );
         let mut actions = Vec::new();
         for message in wire.msgs {
-            let action = registry::decode(registry::DELEGABLE, &message).ok_or_else(not_delegable)??;
+            let action =
+                router::decode(registry::DELEGABLE, &message, router::FIRST_VERSION).ok_or_else(not_delegable)??;
             let Signer::Patient(patient) = action.signer() else { return Err(not_delegable()) };
             actions.push((patient, message.type_url, action));
         }

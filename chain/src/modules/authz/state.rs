@@ -3,7 +3,7 @@ use medchain_proto::authz::Delegation;
 use medchain_sdk::{Address, PatientId};
 use prost::Name;
 
-use crate::modules::{Context, counter, field, patient, registry};
+use crate::modules::{Context, counter, field, patient, registry, router};
 use crate::store::{Broken, Index, State, Table, holds};
 
 const MAX_SWEPT_PER_BLOCK: usize = 200;
@@ -25,12 +25,16 @@ impl Table for Delegation {
     fn check(&self, state: &State) -> Result<(), Broken> {
         patient::get(state, field::stored(&self.patient)?)?;
         field::stored::<Address>(&self.delegate)?;
-        holds(registry::lists(registry::DELEGABLE, &self.message_type), "only access messages are delegated")
+        holds(is_delegable(&self.message_type), "only access messages are delegated")
     }
 
     fn may_follow(&self, _: &Self) -> bool {
         true
     }
+}
+
+pub(super) fn is_delegable(message_type: &str) -> bool {
+    router::lists(registry::DELEGABLE, message_type, router::FIRST_VERSION)
 }
 
 pub(super) fn may_send(state: &State, patient: PatientId, delegate: Address, message_type: String, now: u64) -> bool {
@@ -47,8 +51,5 @@ pub fn is_delegate(state: &State, patient: PatientId, delegate: Address, now: u6
 }
 
 pub fn sweep(context: &mut Context) {
-    for expired in counter::due(context.state, &BY_EXPIRY, "swept_delegations", context.block.time, MAX_SWEPT_PER_BLOCK)
-    {
-        context.state.remove(&expired);
-    }
+    counter::sweep(context, &BY_EXPIRY, "swept_delegations", MAX_SWEPT_PER_BLOCK);
 }

@@ -169,3 +169,9 @@ impl Draft {
         Ok(version)
     }
 }
+
+/// Only the custody module calls this, once it has checked the patient's consent.
+pub fn move_to(context: &mut Context, document: Document, hospital: HospitalId) {
+    let (moved_from, moved_at_height) = (document.hospital_id, context.block.height);
+    context.state.put(&Document { hospital_id: hospital.0, moved_from, moved_at_height, ..document });
+}

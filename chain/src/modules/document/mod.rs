@@ -6,7 +6,7 @@ mod query;
 mod relay;
 mod state;
 
-pub use exec::{may_refile, may_write};
+pub use exec::{may_refile, may_write, move_to};
 pub use msg::{Anchor, SetHidden, Update};
 pub use relay::{Relay, RelayConsented};
-pub use state::{Documents, created_from, get, move_to, version};
+pub use state::{created_from, get, head, version};

@@ -4,10 +4,9 @@ use medchain_sdk::digest::Digests;
 use medchain_sdk::{DocumentId, HospitalId, PatientId, Scope};
 
 use super::exec::{Draft, Warrant};
-use super::state::{Documents, get};
+use super::state::get;
 use crate::Result;
-use crate::modules::access::DocumentOwners;
-use crate::modules::{Context, Message, Signer, field, patient};
+use crate::modules::{Context, Message, Signer, field, patient, require};
 
 fn draft(doctor: &str, content: &str, mode: i32, metadata: &str) -> Result<Draft> {
     Ok(Draft {
@@ -93,11 +92,12 @@ impl Message for SetHidden {
     }
 
     fn execute(&self, context: &mut Context) -> Result<MsgSetHiddenResponse> {
-        Documents::belongs_to(context.state, self.document, self.patient)?;
-        context.state.put(&Document { hidden: self.hidden, ..get(context.state, self.document)? });
-        let entry = patient::entry(if self.hidden { Change::Hidden } else { Change::Shown });
+        let document = get(context.state, self.document)?;
+        require!(document.patient == self.patient.to_string(), UNAUTHORIZED, "{} is another patient's", self.document);
+        context.state.put(&Document { hidden: self.hidden, ..document });
+        let entry = patient::entry(if self.hidden { Change::Hidden } else { Change::Unhidden });
         let entry = HistoryEntry { detail: Scope::Document(self.document).to_string(), ..entry };
-        patient::record(context, patient::get(context.state, self.patient)?, entry);
+        patient::note(context, self.patient, entry)?;
         Ok(MsgSetHiddenResponse {})
     }
 

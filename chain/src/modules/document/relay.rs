@@ -61,11 +61,10 @@ impl Message for Relay {
     }
 
     fn signer(&self) -> Signer {
-        Signer::Account(self.service)
+        Signer::Service(self.service, self.hospital)
     }
 
     fn execute(&self, context: &mut Context) -> Result<MsgRelayAnchorsResponse> {
-        hospital::served_by(context.state, self.hospital, self.service)?;
         let mut outcomes = Vec::new();
         for (item, request) in (0..).zip(&self.requests) {
             outcomes.push(match context.attempt(|context| self.anchor(context, request)) {
@@ -106,11 +105,10 @@ impl Message for RelayConsented {
     }
 
     fn signer(&self) -> Signer {
-        Signer::Account(self.service)
+        Signer::Service(self.service, self.hospital)
     }
 
     fn execute(&self, context: &mut Context) -> Result<MsgRelayConsentedResponse> {
-        hospital::served_by(context.state, self.hospital, self.service)?;
         let write =
             hospital::relayed(context, self.hospital, &self.request, &[op::CREATE_DOCUMENT, op::UPDATE_DOCUMENT])?;
         let consent = hospital::relayed(context, self.hospital, &self.consent, &[op::OFFLINE_CONSENT])?;

@@ -3,7 +3,7 @@ use medchain_sdk::digest::{Digests, Hash};
 use medchain_sdk::{DoctorId, DocumentId, HospitalId, PatientId, record_chain};
 
 use crate::Result;
-use crate::modules::{access, counter, field, hospital, not_found, patient, privacy, require};
+use crate::modules::{counter, field, hospital, not_found, patient};
 use crate::store::{Broken, Index, State, Table, holds};
 
 pub(super) const DOCUMENT_COUNTER: &str = "document";
@@ -99,28 +99,6 @@ pub fn created_from(state: &State, patient: PatientId, content: Hash) -> Option<
     state.find(&FIRST_BY_CONTENT, (patient, content))
 }
 
-pub(super) fn head(state: &State, patient: PatientId) -> RecordHead {
+pub fn head(state: &State, patient: PatientId) -> RecordHead {
     state.get(&patient).unwrap_or_else(|| RecordHead { patient: patient.to_string(), ..RecordHead::default() })
-}
-
-/// This module, as the modules that it depends on see it.
-pub struct Documents;
-
-impl access::DocumentOwners for Documents {
-    fn belongs_to(state: &State, id: DocumentId, patient: PatientId) -> Result<()> {
-        require!(get(state, id)?.patient == patient.to_string(), UNAUTHORIZED, "{id} is another patient's");
-        Ok(())
-    }
-}
-
-impl privacy::RecordLengths for Documents {
-    fn record_length(state: &State, patient: PatientId) -> u64 {
-        head(state, patient).length
-    }
-}
-
-/// Only the custody module calls this, once it has checked the patient's consent.
-pub fn move_to(context: &mut crate::modules::Context, document: Document, hospital: HospitalId) {
-    let (moved_from, moved_at_height) = (document.hospital_id, context.block.height);
-    context.state.put(&Document { hospital_id: hospital.0, moved_from, moved_at_height, ..document });
 }

@@ -58,7 +58,7 @@ impl Message for SetEscrow {
         } else {
             context.state.put(&escrow)
         }
-        patient::record(context, patient::get(context.state, self.patient)?, patient::entry(Change::EscrowSet));
+        patient::note(context, self.patient, patient::entry(Change::EscrowSet))?;
         Ok(MsgSetEscrowResponse {})
     }
 }

@@ -1,6 +1,7 @@
 use medchain_proto::emergency::*;
 use medchain_proto::institution::Kind;
 use medchain_proto::patient::{Change, HistoryEntry};
+use medchain_sdk::coverage::{RULING_SECONDS, awaits_ruling};
 use medchain_sdk::digest::Hash;
 use medchain_sdk::{Address, DoctorId, PatientId};
 
@@ -9,9 +10,6 @@ use crate::Result;
 use crate::modules::{
     Context, Message, Signer, access, counter, doctor, field, gov, institution, licence, patient, require,
 };
-
-/// After this long the emergency is over, and an approval opens nothing.
-const RULING_SECONDS: u64 = 7 * 86_400;
 
 pub struct SetPolicy(PatientId, Policy);
 
@@ -25,7 +23,10 @@ impl Message for SetPolicy {
             "mode is MODE_NONE, MODE_ARBITER or MODE_BREAK_GLASS"
         );
         let id: PatientId = field::parse("patient", &wire.patient)?;
-        Ok(Self(id, Policy { patient: id.to_string(), mode: wire.mode, pass_notice_outage: wire.pass_notice_outage }))
+        Ok(Self(
+            id,
+            Policy { patient: id.to_string(), mode: wire.mode, allow_without_notice: wire.allow_without_notice },
+        ))
     }
 
     fn signer(&self) -> Signer {
@@ -36,7 +37,7 @@ impl Message for SetPolicy {
         context.state.put(&self.1);
         let entry =
             HistoryEntry { detail: self.1.mode().as_str_name().into(), ..patient::entry(Change::EmergencyPolicySet) };
-        patient::record(context, patient::get(context.state, self.0)?, entry);
+        patient::note(context, self.0, entry)?;
         Ok(MsgSetEmergencyPolicyResponse {})
     }
 
@@ -77,12 +78,7 @@ impl Message for Request {
             "this doctor already has emergency access"
         );
         let last = latest(state, self.patient, self.doctor);
-        let is_waiting = last.as_ref().is_some_and(|last| {
-            last.ruling() == Ruling::Pending
-                && last.expires_at == 0
-                && !last.ended
-                && now < last.filed_at + RULING_SECONDS
-        });
+        let is_waiting = last.as_ref().is_some_and(|last| awaits_ruling(last, now));
         require!(!is_waiting, EMERGENCY_OPEN, "this doctor's last request still waits for an arbiter");
         // A doctor breaks the glass again only once an arbiter has approved the last time.
         let was_stopped = last.is_some_and(|last| last.ended || last.ruling() != Ruling::Approved);

@@ -76,11 +76,12 @@ pub(super) fn latest(state: &State, patient: PatientId, doctor: DoctorId) -> Opt
 
 /// The request that lets the doctor read now. A policy that the patient has tightened applies at once.
 pub fn in_force(state: &State, patient: PatientId, doctor: DoctorId, now: u64) -> Option<Emergency> {
+    let mode = Some(policy(state, patient).mode()).filter(|mode| *mode != Mode::None)?;
     let emergency =
         latest(state, patient, doctor).filter(|emergency| !emergency.ended && emergency.expires_at > now)?;
-    let allowed = match (policy(state, patient).mode(), emergency.ruling()) {
-        (Mode::None, _) | (_, Ruling::Refused) => false,
-        (mode, ruling) => mode == Mode::BreakGlass || ruling == Ruling::Approved,
+    let allowed = match emergency.ruling() {
+        Ruling::Refused => false,
+        ruling => mode == Mode::BreakGlass || ruling == Ruling::Approved,
     };
     allowed.then_some(emergency)
 }
@@ -91,6 +92,5 @@ pub(super) fn record(context: &mut Context, emergency: &Emergency, change: Chang
     let (emergency_id, subject, until) = (emergency.id, emergency.doctor.clone(), emergency.expires_at);
     let entry =
         HistoryEntry { emergency_id, subject, until, hospital_id: emergency.hospital_id, ..patient::entry(change) };
-    patient::record(context, patient::get(context.state, emergency.patient.parse()?)?, entry);
-    Ok(())
+    patient::note(context, emergency.patient.parse()?, entry)
 }

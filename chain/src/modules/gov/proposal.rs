@@ -8,14 +8,14 @@ use medchain_sdk::codes::{QUORUM_AT_RISK, UNAUTHORIZED};
 
 use super::state::*;
 use crate::Result;
-use crate::modules::{Action, Context, Message, Signer, counter, field, not_found, registry, require};
+use crate::modules::{Action, Context, Message, Signer, counter, field, not_found, registry, require, router};
 
 const MAX_MESSAGES: usize = 32;
 const MAX_OPEN_PER_PROPOSER: usize = 16;
 const MAX_SETTLED_PER_BLOCK: usize = 32;
 
-fn decode(message: &Any) -> Result<Box<dyn Action>> {
-    registry::decode(registry::PROPOSABLE, message)
+fn decode(message: &Any, version: u64) -> Result<Box<dyn Action>> {
+    router::decode(registry::PROPOSABLE, message, version)
         .unwrap_or_else(|| Err(UNAUTHORIZED.because("a proposal carries only messages that the authority signs")))
 }
 
@@ -35,13 +35,16 @@ impl Message for SubmitProposal {
         require!(wire.initial_deposit.iter().all(|coin| coin.amount == "0"), INVALID_REQUEST, "there are no deposits");
         require!(wire.summary.len() <= 4096, INVALID_REQUEST, "summary is over the limit of 4096 bytes");
         field::line("metadata", wire.metadata, 256)?;
-        wire.messages.iter().try_for_each(|message| decode(message).map(drop))?;
         Ok(Self {
             proposer: field::parse("proposer", &wire.proposer)?,
             title: field::text("title", wire.title, 256)?,
             summary: wire.summary,
             messages: wire.messages,
         })
+    }
+
+    fn validate_carried(&self, version: u64) -> Result<()> {
+        self.messages.iter().try_for_each(|message| decode(message, version).map(drop))
     }
 
     fn signer(&self) -> Signer {
@@ -132,7 +135,7 @@ fn tally(context: &mut Context, proposal: Proposal) {
 
 fn enact(context: &mut Context, proposal: &Proposal, set_before: &[gov::Validator]) -> Result<()> {
     for message in &proposal.messages {
-        decode(message)?.execute(context)?;
+        decode(message, context.block.version)?.execute(context)?;
     }
     let set = validators(context.state);
     if set != set_before {

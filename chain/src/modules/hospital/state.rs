@@ -76,7 +76,7 @@ pub fn is_service(state: &State, address: Address) -> bool {
 pub fn relayed(context: &Context, id: HospitalId, request: &SignedRequest, accepted: &[&str]) -> Result<Payload> {
     let payload = Payload::verify(request, accepted).map_err(|refused| match refused {
         Refused::Malformed(invalid) => invalid.into(),
-        Refused::Unauthenticated(reason) => UNAUTHORIZED.because(reason),
+        other => UNAUTHORIZED.because(other.to_string()),
     })?;
     let here = payload.chain_id == context.block.chain_id && payload.hospital_id == id;
     require!(here, UNAUTHORIZED, "the request was signed for another chain or hospital");

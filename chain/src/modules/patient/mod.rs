@@ -1,10 +1,8 @@
 //! Patients: a permanent ID, the key that controls it, who has confirmed it, and the history of every change.
 
-mod keys;
 mod msg;
 mod query;
 mod state;
 
-pub use keys::{AllowRecovery, ChangeKey, CompleteRecovery, ProposeRecovery, VetoRecovery};
-pub use msg::{CloseRecord, ConfirmCard, ContestClosure, Register, Retire};
-pub use state::{controlled_by, controller, entry, get, in_use, open, recent_changes, record};
+pub use msg::{AdminAct, CloseRecord, ConfirmCard, ContestClosure, MAX_HOSPITALS, Register, Retire};
+pub use state::{confirmed_by, controlled_by, controller, entry, get, in_use, note, open, recent_changes, record};

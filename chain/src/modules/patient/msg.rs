@@ -8,7 +8,7 @@ use super::state::{confirmed_by, controlled_by, entry, get, in_use, open, record
 use crate::Result;
 use crate::modules::{Context, Message, Signer, field, hospital, require};
 
-pub(super) const MAX_HOSPITALS: usize = 64;
+pub const MAX_HOSPITALS: usize = 64;
 
 pub struct Register(PatientId);
 
@@ -35,7 +35,7 @@ impl Message for Register {
 }
 
 /// What a hospital's administrator does about one patient.
-pub(super) struct AdminAct {
+pub struct AdminAct {
     pub admin: Address,
     pub hospital: HospitalId,
     pub patient: PatientId,

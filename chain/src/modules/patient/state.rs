@@ -75,7 +75,7 @@ pub fn controlled_by(state: &State, key: Address) -> Option<Patient> {
 }
 
 /// Passes if `admin` runs the hospital, and it has confirmed who the patient is.
-pub(super) fn confirmed_by(state: &State, patient: &Patient, id: HospitalId, admin: Address) -> Result<()> {
+pub fn confirmed_by(state: &State, patient: &Patient, id: HospitalId, admin: Address) -> Result<()> {
     hospital::administered_by(state, id, admin)?;
     let confirmed = patient.confirmations.iter().any(|confirmation| confirmation.hospital_id == id.0);
     require!(confirmed, NOT_CONFIRMING, "hospital {id} has not confirmed this patient's card");
@@ -101,4 +101,9 @@ pub fn record(context: &mut Context, mut patient: Patient, entry: HistoryEntry) 
     context.state.put(&patient);
     context.state.put(&entry);
     context.emit(entry);
+}
+
+/// Adds to the history of a patient whose own record does not change otherwise.
+pub fn note(context: &mut Context, id: PatientId, entry: HistoryEntry) -> Result<()> {
+    get(context.state, id).map(|patient| record(context, patient, entry))
 }

@@ -4,5 +4,5 @@ mod msg;
 mod query;
 mod state;
 
-pub use msg::{RecordLengths, RelayInstruction};
+pub use msg::RelayInstruction;
 pub use state::instructions;

@@ -12,7 +12,9 @@ impl Table for Instructions {
     }
 
     fn may_follow(&self, before: &Self) -> bool {
-        self.preferences_version > before.preferences_version && self.erased_through >= before.erased_through
+        self.version > before.version
+            && self.erasures >= before.erasures
+            && self.erased_through >= before.erased_through
     }
 }
 

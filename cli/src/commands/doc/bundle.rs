@@ -11,7 +11,7 @@ use medchain_sdk::state::Record as _;
 use medchain_sdk::{DoctorId, DocumentId};
 use serde_json::json;
 
-use super::read::Reader;
+use super::reader::Reader;
 use crate::container::{Container, Kind, Writer};
 use crate::output::Output;
 use crate::session::Session;

@@ -2,17 +2,20 @@
 
 use std::collections::BTreeSet;
 
-use anyhow::Result;
-use medchain_proto::authorize::{Action, Decision, QueryAuthorizeRequest};
+use anyhow::{Result, ensure};
+use medchain_proto::authorize::Action;
+use medchain_proto::document::Version;
 use medchain_proto::service::VersionItem;
-use medchain_sdk::client::{Hospital, ListFilter};
-use medchain_sdk::{DocumentId, HospitalId, coverage, time};
+use medchain_sdk::client::{Download, Hospital, ListFilter};
+use medchain_sdk::request::Target;
+use medchain_sdk::{DocumentId, HospitalId, coverage};
 
 use super::advise;
-use super::read::Reader;
+use super::reader::Reader;
 use crate::output::{Output, note, when};
 use crate::records::{Record, Whose};
 use crate::session::Session;
+use crate::words::size;
 
 #[derive(clap::Args)]
 pub struct List {
@@ -34,6 +37,25 @@ pub struct Listing {
     pub items: Vec<VersionItem>,
 }
 
+impl Listing {
+    /// An altered row counts too, so that reading it has the hospital say what is wrong.
+    pub fn readable(&self) -> impl Iterator<Item = &VersionItem> {
+        self.items.iter().filter(|item| item.metadata.is_some() || item.status == "integrity_violation")
+    }
+
+    /// The item's newest anchor by the chain. The hospital may have listed a version that was corrected since.
+    pub async fn latest(&self, session: &Session, item: &VersionItem) -> Result<Version> {
+        let (prover, id) = (session.prover()?, item.document_id.parse()?);
+        let document = prover.document(id).await?;
+        ensure!(document.patient == self.record.patient.to_string(), "{id} is another patient's");
+        Ok(prover.version(id, document.latest_version).await?)
+    }
+
+    pub async fn read(&self, anchor: &Version) -> Result<Download> {
+        Ok(self.hospital.read(&self.record.key, anchor).await?)
+    }
+}
+
 /// The hospitals that hold documents of the record and would allow this key a list.
 /// If none would, all of them: the refusal should come from a hospital, and be in the patient's log.
 pub async fn hospitals_to_ask(session: &Session, record: &Record) -> Result<BTreeSet<HospitalId>> {
@@ -43,20 +65,10 @@ pub async fn hospitals_to_ask(session: &Session, record: &Record) -> Result<BTre
     if !record.consents.is_empty() {
         return Ok(record.consents.keys().copied().collect());
     }
-    let patient = record.patient.to_string();
     let holders = session.holders(record.patient).await?;
     let mut allowing = BTreeSet::new();
     for id in &holders {
-        let (requester, action) = (record.key.address().to_string(), Action::List.into());
-        let question = QueryAuthorizeRequest {
-            requester,
-            hospital_id: id.0,
-            action,
-            patient: patient.clone(),
-            clock: time::now(),
-            ..Default::default()
-        };
-        if session.chain.query(question).await?.decision() == Decision::Allowed {
+        if session.would_allow(&record.key, *id, Action::List, Target::Patient(record.patient)).await? {
             allowing.insert(*id);
         }
     }
@@ -98,10 +110,6 @@ pub async fn gather(
     Ok((listings, failures.iter().map(|error| format!("the list is incomplete: {error:#}")).collect()))
 }
 
-pub fn size(bytes: u64) -> String {
-    indicatif::HumanBytes(bytes).to_string()
-}
-
 fn show(session: &Session, items: Vec<VersionItem>, mut failures: Vec<String>) -> Result<Output> {
     let row = |item: &VersionItem| {
         let metadata = item.metadata.clone().unwrap_or_default();
@@ -138,7 +146,8 @@ fn show(session: &Session, items: Vec<VersionItem>, mut failures: Vec<String>) -
 
 impl List {
     pub async fn run(self, session: &Session) -> Result<Output> {
-        let filter = ListFilter { category: self.category, code: self.code };
+        let mut filter = ListFilter::default();
+        (filter.category, filter.code) = (self.category, self.code);
         let (listings, failures) = gather(session, &self.whose, self.hospital, &filter).await?;
         let mut items: Vec<_> = listings.into_iter().flat_map(|listing| listing.items).collect();
         items.sort_by_key(|item| item.document_id.parse::<DocumentId>().ok());

@@ -1,16 +1,17 @@
 mod bundle;
-pub mod file;
 mod list;
 mod pending;
 mod read;
+mod reader;
+mod retry;
 mod write;
 
 use anyhow::Result;
-pub use list::{gather, size};
+pub use list::{Listing, gather};
 use medchain_sdk::client::HospitalError;
 use medchain_sdk::problem::Code;
 use medchain_sdk::{Address, DocumentId, HospitalId};
-pub use read::drain;
+pub use pending::review;
 pub use write::{own_hospital, upload};
 
 use crate::output::Output;

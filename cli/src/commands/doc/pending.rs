@@ -1,8 +1,8 @@
 //! `doc pending`: what became of offline work.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 use medchain_proto::service::LogEntry;
 use medchain_sdk::client::{Download, Hospital};
 use medchain_sdk::digest::Digests;
@@ -12,10 +12,9 @@ use medchain_sdk::{HospitalId, PatientId, SigningKey};
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
-use super::drain;
-use crate::commands::privacy::hospitals_of;
 use crate::output::{Output, when};
-use crate::records::Whose;
+use crate::receipts::drain;
+use crate::records::{Record, Whose};
 use crate::session::Session;
 
 #[derive(clap::Args)]
@@ -33,14 +32,14 @@ pub struct Pending {
 
 #[derive(Deserialize)]
 pub struct Review {
-    pub writes: Vec<OfflineWrite>,
+    pub items: Vec<OfflineWrite>,
     reads_after_revocation: Vec<LogEntry>,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct OfflineWrite {
     position: u64,
-    pub state: String,
+    pub status: String,
     author: String,
     written_at: u64,
     pub document_id: String,
@@ -51,6 +50,21 @@ pub struct OfflineWrite {
     metadata_hash: String,
 }
 
+impl OfflineWrite {
+    async fn save(&self, session: &Session, record: &Record, hospital: &Hospital, out: &Path) -> Result<Output> {
+        let (content, mode, metadata) =
+            (self.content_hash.parse()?, self.hash_mode.parse()?, self.metadata_hash.parse()?);
+        let request =
+            hospital.request(&record.key, Operation::ReadPending { patient: record.patient, content_hash: content });
+        let (name, digests) = (format!("write {}", self.position), Digests { content, mode, metadata });
+        let mut draft = tempfile::NamedTempFile::new_in(folder_of(out))?;
+        drain(session, Download::start(hospital.send(request).await?, name, digests)?, &mut draft).await?;
+        draft.persist(out)?;
+        let text = format!("Saved it to {}. To make it part of the record, write it again.", out.display());
+        Ok(Output::new(text, json!({"path": out})))
+    }
+}
+
 pub async fn review(hospital: &Hospital, key: &SigningKey, patient: PatientId) -> Result<Review> {
     Ok(hospital.call(key, Operation::ListPending { patient }).await?)
 }
@@ -58,46 +72,23 @@ pub async fn review(hospital: &Hospital, key: &SigningKey, patient: PatientId) -
 impl Pending {
     pub async fn run(self, session: &Session) -> Result<Output> {
         let only = session.offline_hospital().await?.map(|hospital| hospital.id()).or(self.hospital);
-        let (mut rows, mut writes, mut reads) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut rows, mut writes, mut reads, mut wanted) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         for record in session.records(&self.whose).await? {
-            let ids = if let Some(id) = only { [id].into() } else { hospitals_of(session, record.patient).await? };
+            let ids = if let Some(id) = only { [id].into() } else { session.hospitals_of(record.patient).await? };
             for id in ids {
                 let hospital = session.hospital_for(&record, id).await?;
                 let review =
                     review(&hospital, &record.key, record.patient).await.with_context(|| format!("hospital {id}"))?;
-                if let Some((write, out)) =
-                    review.writes.iter().find(|write| Some(write.position) == self.get).zip(self.out.as_ref())
-                {
-                    let digests = Digests {
-                        content: write.content_hash.parse()?,
-                        mode: write.hash_mode.parse()?,
-                        metadata: write.metadata_hash.parse()?,
-                    };
-                    let request = hospital.request(
-                        &record.key,
-                        Operation::ReadPending { patient: record.patient, content_hash: digests.content },
-                    );
-                    let mut draft = tempfile::NamedTempFile::new_in(folder_of(out))?;
-                    drain(
-                        session,
-                        Download::start(hospital.send(request).await?, format!("write {}", write.position), digests)?,
-                        &mut draft,
-                    )
-                    .await?;
-                    draft.persist(out)?;
-                    return Ok(Output::new(
-                        format!("Saved it to {}. To make it part of the record, write it again.", out.display()),
-                        json!({"path": out}),
-                    ));
-                }
-                rows.extend(review.writes.iter().map(|write| {
+                let asked_for = review.items.iter().filter(|write| Some(write.position) == self.get);
+                wanted.extend(asked_for.map(|write| (record.clone(), hospital.clone(), write.clone())));
+                rows.extend(review.items.iter().map(|write| {
                     let what = if write.document_id.is_empty() {
                         "a new document".into()
                     } else {
                         format!("{} version {}", write.document_id, write.version)
                     };
                     let state =
-                        if write.state == "held" { format!("HELD: {}", write.reason) } else { write.state.clone() };
+                        if write.status == "held" { format!("HELD: {}", write.reason) } else { write.status.clone() };
                     [
                         id.to_string(),
                         when(write.written_at),
@@ -115,11 +106,21 @@ impl Pending {
                         "FOR REVIEW: after a revocation".into(),
                     ]
                 }));
-                writes.extend(review.writes);
+                for write in review.items {
+                    let mut item = serde_json::to_value(write)?;
+                    (item["hospital_id"], item["patient"]) = (id.0.into(), record.patient.to_string().into());
+                    writes.push(item);
+                }
                 reads.extend(review.reads_after_revocation);
             }
         }
-        anyhow::ensure!(self.get.is_none(), "there is no such write; leave out --get to list them");
+        if let Some(out) = &self.out {
+            return match wanted.as_slice() {
+                [(record, hospital, write)] => write.save(session, record, hospital, out).await,
+                [] => bail!("there is no such write; leave out --get to list them"),
+                _ => bail!("several hospitals have a write of that number; name one with --hospital"),
+            };
+        }
         let output = Output::list(
             ["hospital", "when", "doctor", "what", "state"],
             rows,

@@ -4,22 +4,18 @@ use std::io::{Seek, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
-use medchain_proto::authorize::{Action, Decision, QueryAuthorizeRequest};
-use medchain_proto::document::{Document, Version};
-use medchain_proto::service::VersionItem;
-use medchain_sdk::client::{Download, Hospital};
-use medchain_sdk::digest::{Digests, HashMode};
+use medchain_proto::document::Version;
+use medchain_sdk::DocumentId;
+use medchain_sdk::digest::Digests;
 use medchain_sdk::files::folder_of;
-use medchain_sdk::{DocumentId, HospitalId, SigningKey, time};
 use serde_json::json;
 
-use super::advise;
-use super::file::{Source, safe_name};
-use super::list::Listing;
-use crate::output::{Output, note, progress};
-use crate::receipts;
+use super::reader::Reader;
+use crate::output::{Output, note};
+use crate::receipts::drain;
 use crate::records::Whose;
 use crate::session::Session;
+use crate::source::{Source, safe_name};
 
 #[derive(clap::Args)]
 pub struct Get {
@@ -51,146 +47,17 @@ pub struct Gather {
     out: PathBuf,
 }
 
-/// A document, its hospital, and the key to ask with.
-pub(super) struct Reader<'a> {
-    session: &'a Session,
-    pub document: Document,
-    pub hospital: Hospital,
-    pub key: SigningKey,
-    /// With `--offline`: the anchors as the hospital tells them, which nothing proves.
-    told: Option<Vec<Version>>,
-}
-
-impl<'a> Reader<'a> {
-    pub async fn find(session: &'a Session, id: DocumentId) -> Result<Self> {
-        let key = session.key()?.clone();
-        if let Some(hospital) = session.offline_hospital().await? {
-            let history = hospital
-                .history(&key, id)
-                .await
-                .map_err(|error| advise(error, key.address(), hospital.id(), "read"))?;
-            let told = history.into_iter().map(told_anchor).collect::<Result<Vec<_>>>()?;
-            let Version { document_id: id, patient, version: latest_version, .. } =
-                told.last().cloned().unwrap_or_default();
-            return Ok(Self {
-                session,
-                document: Document { id, patient, latest_version, ..Document::default() },
-                hospital,
-                key,
-                told: Some(told),
-            });
-        }
-        let document = session.prover()?.document(id).await?;
-        let mut reader = Self {
-            hospital: session.hospital(HospitalId(document.hospital_id)).await?,
-            key,
-            session,
-            document,
-            told: None,
-        };
-        if !reader.may_read().await? {
-            let record = session.record_of(reader.document.patient.parse()?).await?;
-            (reader.hospital, reader.key) = (session.hospital_for(&record, reader.hospital.id()).await?, record.key);
-        }
-        Ok(reader)
-    }
-
-    /// Asks the chain, which logs nothing.
-    pub async fn may_read(&self) -> Result<bool> {
-        let (requester, document_id) = (self.key.address().to_string(), self.document.id.clone());
-        let question = QueryAuthorizeRequest {
-            requester,
-            hospital_id: self.hospital.id().0,
-            action: Action::Read.into(),
-            document_id,
-            clock: time::now(),
-            ..Default::default()
-        };
-        Ok(self.told.is_some()
-            || self.session.chain.query(question).await.map_or(true, |answer| answer.decision() == Decision::Allowed))
-    }
-
-    pub async fn next_version(&self) -> Result<u64> {
-        let mut latest = self.document.latest_version;
-        if self.told.is_some() {
-            let review = super::pending::review(&self.hospital, &self.key, self.document.patient.parse()?).await?;
-            let waiting =
-                review.writes.iter().filter(|write| write.state == "pending" && write.document_id == self.document.id);
-            latest = waiting.map(|write| write.version).fold(latest, u64::max);
-        }
-        Ok(latest + 1)
-    }
-
-    pub async fn anchor(&self, version: u64) -> Result<Version> {
-        match &self.told {
-            Some(told) => {
-                told.iter().find(|anchor| anchor.version == version).cloned().context("there is no such version")
-            }
-            None => Ok(self.session.prover()?.version(self.document.id.parse()?, version).await?),
-        }
-    }
-
-    async fn fetch(&self, anchor: &Version, out: impl Write) -> Result<Download> {
-        let download = self.hospital.read(&self.key, anchor).await;
-        drain(
-            self.session,
-            download.map_err(|error| advise(error, self.key.address(), self.hospital.id(), "read"))?,
-            out,
-        )
-        .await
-    }
-
-    /// Who wrote it. For a document that its patient filed afresh, that is checked against the first anchor.
-    async fn author(&self, anchor: &Version, download: &Download, content: std::fs::File) -> Result<String> {
-        let Some(provenance) = &download.metadata.provenance else { return Ok(anchor.author.clone()) };
-        let first = self.session.prover()?.version(provenance.document_id.parse()?, provenance.version).await?;
-        let digests = Digests::of(&first)?;
-        let same = Source::of(content, anchor.document_id.clone())?.hash(&provenance.salt.parse()?, digests.mode)?
-            == digests.content;
-        ensure!(same, "integrity_violation: {} is not what {} anchored", anchor.document_id, first.author);
-        Ok(first.author)
-    }
-}
-
-fn told_anchor(item: VersionItem) -> Result<Version> {
-    let hash_mode = item.hash_mode.parse::<HashMode>()?.to_wire();
-    let VersionItem { document_id, version, patient, content_hash, metadata_hash, author, height, .. } = item;
-    Ok(Version {
-        document_id,
-        version,
-        patient,
-        content_hash,
-        hash_mode,
-        metadata_hash,
-        author,
-        height,
-        ..Version::default()
-    })
-}
-
-/// What reaches `out` is verified only if this returns well.
-pub async fn drain(session: &Session, mut download: Download, mut out: impl Write) -> Result<Download> {
-    receipts::keep(&session.home, download.receipt.as_ref());
-    let bar = progress("Fetching", download.size.unwrap_or_default());
-    while let Some(part) = download.next().await? {
-        out.write_all(&part)?;
-        bar.inc(part.len() as u64);
-    }
-    Ok(download)
-}
-
 impl Gather {
     pub async fn run(self, session: &Session) -> Result<Output> {
         let (listings, mut failures) = super::gather(session, &self.whose, None, &Default::default()).await?;
         std::fs::create_dir_all(&self.out).with_context(|| format!("cannot make {}", self.out.display()))?;
         let mut saved = Vec::new();
-        for Listing { record, hospital, items } in &listings {
-            for item in items.iter().filter(|item| item.metadata.is_some() || item.status == "integrity_violation") {
+        for listing in &listings {
+            for item in listing.readable() {
                 let save = async {
-                    let anchor = session.prover()?.version(item.document_id.parse()?, item.version).await?;
-                    ensure!(anchor.patient == record.patient.to_string(), "it is another patient's");
+                    let anchor = listing.latest(session, item).await?;
                     let mut draft = tempfile::NamedTempFile::new_in(&self.out)?;
-                    let download = drain(session, hospital.read(&record.key, &anchor).await?, &mut draft).await?;
+                    let download = drain(session, listing.read(&anchor).await?, &mut draft).await?;
                     let path = self.out.join(crate::container::file_name(&anchor, &download.metadata));
                     anyhow::Ok(draft.persist(&path).map(|_| path.display().to_string())?)
                 };

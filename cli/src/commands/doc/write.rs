@@ -4,25 +4,24 @@ use std::io::Seek;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use futures::TryStreamExt;
-use medchain_proto::catalogue::QueryEntriesRequest;
 use medchain_proto::doctor::Doctor;
 use medchain_proto::document::{MsgAnchorDocument, MsgUpdateDocument};
 use medchain_sdk::client::{Hospital, HospitalError, Upload, WriteAnswer};
-use medchain_sdk::digest::{Digests, Hash, HashMode, Salt};
-use medchain_sdk::files::{Existing, read_text, write_private};
+use medchain_sdk::digest::{Digests, HashMode, Salt};
 use medchain_sdk::metadata::{self, Metadata};
 use medchain_sdk::problem::Code;
 use medchain_sdk::request::{Operation, Ordinal};
 use medchain_sdk::{DoctorId, DocumentId, HospitalId, SigningKey, codes};
 
 use super::advise;
-use super::file::Source;
-use super::read::Reader;
+use super::reader::Reader;
+use super::retry::Retry;
 use crate::output::{Output, progress};
 use crate::receipts;
 use crate::session::Session;
+use crate::source::Source;
 
 const TRIES: u32 = 3;
 
@@ -38,7 +37,7 @@ pub struct Write {
     /// A test or diagnosis from the catalogue, as CODE or SYSTEM|CODE
     #[arg(long)]
     code: Option<String>,
-    /// The day that it is about, as YYYY-MM-DD
+    /// The day that it is about, as YYYY-MM-DD, or a moment as YYYY-MM-DDThh:mm:ss+01:00
     #[arg(long, value_parser = date)]
     date: Option<String>,
     /// [default: from the file's name]
@@ -56,40 +55,18 @@ pub struct Write {
 fn date(text: &str) -> Result<String, &'static str> {
     let day = text.get(..10).unwrap_or_default();
     // The parser starts at 1970, and the calendar repeats every 400 years.
-    let year = day.get(..4).and_then(|year| year.parse::<u32>().ok());
-    let valid = year
-        .is_some_and(|year| humantime::parse_rfc3339(&format!("{}{}T00:00:00Z", 2000 + year % 400, &day[4..])).is_ok());
-    (valid && (text.len() == 10 || text[10..].starts_with('T')))
+    let year = day.get(..4).filter(|year| !year.starts_with('+')).and_then(|year| year.parse::<u32>().ok());
+    let is_day = |year| humantime::parse_rfc3339(&format!("{}{}T00:00:00Z", 2000 + year % 400, &day[4..])).is_ok();
+    let is_clock = |clock: &str| humantime::parse_rfc3339(&format!("2000-01-01T{clock}Z")).is_ok();
+    let is_time = |time: &str| match time.strip_suffix('Z') {
+        Some(clock) => is_clock(clock),
+        None => {
+            time.rsplit_once(['+', '-']).is_some_and(|(clock, zone)| is_clock(clock) && is_clock(&format!("{zone}:00")))
+        }
+    };
+    (year.is_some_and(is_day) && (text.len() == 10 || text[10..].strip_prefix('T').is_some_and(is_time)))
         .then(|| text.to_owned())
-        .ok_or("write a date as YYYY-MM-DD")
-}
-
-/// A write that may have landed without an answer. Running the command again takes up the same salt and version,
-/// so the document is not doubled.
-struct Pending {
-    path: PathBuf,
-    salt: Salt,
-    version: u64,
-}
-
-impl Pending {
-    fn resume(session: &Session, source: &Source, target: &str, metadata: &[u8], version: u64) -> Result<Self> {
-        let file = format!("{:?} {}", source.file.metadata()?.modified()?, source.size);
-        let name = Hash::of_fields(&[&session.me()?.to_string(), target, &file, &String::from_utf8_lossy(metadata)]);
-        let path = session.home.join("pending").join(name.to_string());
-        let saved = read_text(&path).ok().and_then(|text| {
-            let (salt, version) = text.split_once(' ')?;
-            Some((salt.parse().ok()?, version.parse().ok()?))
-        });
-        // It is taken, so that two commands that run at once never share a salt.
-        let (salt, version) =
-            saved.filter(|_| std::fs::remove_file(&path).is_ok()).unwrap_or((Salt::random(), version));
-        Ok(Self { path, salt, version })
-    }
-
-    fn save(&self) -> Result<()> {
-        Ok(write_private(&self.path, format!("{} {}", self.salt.to_hex(), self.version).as_bytes(), Existing::Replace)?)
-    }
+        .ok_or("write a date as YYYY-MM-DD, or with a time as YYYY-MM-DDThh:mm:ss+01:00")
 }
 
 fn may_have_landed(error: &HospitalError) -> bool {
@@ -105,25 +82,25 @@ pub async fn own_hospital(session: &Session, me: medchain_sdk::Address) -> Resul
     Ok(HospitalId(doctor.with_context(advice)?.hospital_id))
 }
 
-/// Left uncategorized, a sensitive result would fall under general grants. The hospital refuses an unknown code.
-async fn category_of_code(session: &Session, text: &str) -> Result<Option<String>> {
-    let (system, code) = metadata::split_code(text);
-    let entries = session.chain.query(QueryEntriesRequest { code: code.into(), pagination: None }).await?.entries;
-    let named = entries.into_iter().find(|entry| system.is_none_or(|system| entry.system.eq_ignore_ascii_case(system)));
-    Ok(named.map(|entry| entry.category))
-}
-
 impl Write {
+    /// Left uncategorized, a sensitive result would fall under general grants. The hospital refuses an unknown code.
+    async fn categorize_by_code(&mut self, session: &Session) -> Result<()> {
+        if let (None, Some(code)) = (&self.category, &self.code) {
+            ensure!(
+                session.offline_hospital().await?.is_none(),
+                "the catalogue is on the chain; with --offline, give --category too"
+            );
+            self.category = session.chain.catalogue(code).await?.pop().map(|entry| entry.category);
+        }
+        Ok(())
+    }
+
     pub async fn create(mut self, session: &Session, patient: &str) -> Result<Output> {
         let (source, patient, me) = (Source::open(&self.file)?, session.patient(patient).await?, session.me()?);
+        self.categorize_by_code(session).await?;
         let hospital = match session.offline_hospital().await? {
             Some(hospital) => hospital,
-            None => {
-                if let (None, Some(code)) = (&self.category, &self.code) {
-                    self.category = category_of_code(session, code).await?;
-                }
-                session.hospital(own_hospital(session, me).await?).await?
-            }
+            None => session.hospital(own_hospital(session, me).await?).await?,
         };
         self.send(session, source, &hospital, (patient.to_string(), 1), |digests, _| Operation::CreateDocument {
             patient,
@@ -135,15 +112,19 @@ impl Write {
     pub async fn update(mut self, session: &Session, document_id: DocumentId) -> Result<Output> {
         let (source, reader) = (Source::open(&self.file)?, Reader::find(session, document_id).await?);
         // A new version that lost its category would fall under other grants than the old one.
-        if self.category.is_none() && reader.may_read().await? {
-            let history = reader
-                .hospital
-                .history(&reader.key, document_id)
-                .await
-                .context("cannot learn the document's category; give --category")?;
-            let earlier = history.into_iter().rev().find_map(|item| item.metadata).unwrap_or_default();
+        let unknown = "cannot learn the document's category; give --category";
+        if reader.may_read().await? {
+            let history = reader.hospital.history(&reader.key, document_id).await.context(unknown);
+            let earlier = match history
+                .and_then(|items| items.into_iter().rev().find_map(|item| item.metadata).context(unknown))
+            {
+                Err(_) if self.category.is_some() => Metadata::default(),
+                earlier => earlier?,
+            };
             (self.category, self.title, self.code) =
-                (earlier.category, self.title.or(earlier.title), self.code.or(earlier.code));
+                (self.category.or(earlier.category), self.title.or(earlier.title), self.code.or(earlier.code));
+        } else {
+            ensure!(self.category.is_some(), "you cannot read {document_id}, so give its --category");
         }
         let operation =
             |digests, version| Operation::UpdateDocument { document_id, version: Ordinal(version), digests };
@@ -172,11 +153,11 @@ impl Write {
             provenance: None,
         })?;
         metadata::parse(&metadata)?;
-        let (key, pending) = (session.key()?, Pending::resume(session, &source, &target, &metadata, version)?);
-        let salt = pending.salt;
+        let (key, retry) = (session.key()?, Retry::resume(session, &source, &target, &metadata, version)?);
+        let salt = retry.salt;
         let operation = operation(
             Digests { content: source.hash(&salt, mode)?, mode, metadata: salt.hash(&metadata) },
-            pending.version,
+            retry.version,
         );
 
         let attempt = async {
@@ -192,16 +173,16 @@ impl Write {
             answer = attempt => answer,
             _ = tokio::signal::ctrl_c() => Err(HospitalError::Unreachable("interrupted".into()).into()),
         };
-        let WriteAnswer { written, receipt, pending: is_pending, .. } = match answer {
+        let WriteAnswer { written, receipt, pending, .. } = match answer {
             Err(error) if source.name.is_some() && (direct || error.downcast_ref().is_some_and(may_have_landed)) => {
-                return pending
+                return retry
                     .save()
                     .and(Err(error.context("the write is unfinished; the same command can safely be run again")));
             }
             other => other?,
         };
         receipts::keep(&session.home, receipt.as_ref());
-        if is_pending {
+        if pending {
             let text = "The hospital is offline. It keeps the write, and anchors it later; `medchain doc pending` shows how that went.";
             return Ok(Output::new(text, serde_json::to_value(written)?).with("status", "pending"));
         }
@@ -241,7 +222,7 @@ async fn anchor_directly(
                 .send(key, MsgAnchorDocument { doctor, patient, hospital_id, content_hash, hash_mode, metadata_hash })
                 .await
         }
-        _ => return Ok(()),
+        _ => anyhow::bail!("only a doctor's own write is anchored directly"),
     };
     match sent {
         // An earlier run may have got this far. The hospital sees whether the anchor is this write's.
@@ -265,8 +246,7 @@ pub async fn upload(
         let bar = progress("Sending", source.size);
         let parts = tokio_util::io::ReaderStream::with_capacity(file, 1 << 20)
             .inspect_ok(move |part| bar.inc(part.len() as u64));
-        let upload =
-            Upload { salt, metadata: metadata.to_vec(), size: source.size, content: reqwest::Body::wrap_stream(parts) };
+        let upload = Upload::new(salt, metadata.to_vec(), source.size, reqwest::Body::wrap_stream(parts));
         match hospital.write(key, operation.clone(), upload).await {
             Err(HospitalError::Unreachable(_)) if tries < TRIES => {
                 tokio::time::sleep(Duration::from_millis(500) * tries).await

@@ -4,15 +4,15 @@ mod words;
 
 use std::path::PathBuf;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result};
 use medchain_proto::audit::LogHead;
 use medchain_proto::hospital::Hospital as Registered;
 use medchain_proto::service::{LogEntry, Receipt};
 use medchain_sdk::access_log::{Verifier, receipt_signer};
+use medchain_sdk::words::count;
 use medchain_sdk::{DocumentId, HospitalId, time};
 pub use words::Event;
 
-use super::privacy::hospitals_of;
 use crate::output::{Output, when};
 use crate::receipts;
 use crate::records::{Record, Whose};
@@ -66,7 +66,7 @@ pub struct HospitalLog {
 /// Asks every hospital that, by the chain or by a receipt, may have a log. With `receipts`, it also verifies each.
 pub async fn fetch_logs(session: &Session, record: &Record, receipts: Option<&[Receipt]>) -> Result<Vec<HospitalLog>> {
     let (prover, chain_id, patient) = (session.prover()?, session.chain_id().await?, record.patient);
-    let (hospitals, involved) = (prover.hospitals().await?, hospitals_of(session, patient).await?);
+    let (hospitals, involved) = (prover.hospitals().await?, session.hospitals_of(patient).await?);
     let keys: Vec<_> = hospitals.iter().map(|hospital| (HospitalId(hospital.id), patient)).collect();
     let heads = prover.get_many::<LogHead>(&keys).await?;
 
@@ -118,15 +118,12 @@ pub async fn fetch_logs(session: &Session, record: &Record, receipts: Option<&[R
 
 impl Log {
     fn known_receipts(&self, session: &Session) -> Result<Vec<Receipt>> {
-        let own = session.home.join(receipts::FILE);
-        let mut all = if own.exists() { receipts::read(&own)? } else { Vec::new() };
+        let mut all = receipts::own(&session.home)?;
         if let Some(file) = &self.receipts {
             let given = receipts::read(file)?;
-            ensure!(
-                given.iter().all(|receipt| receipt_signer(receipt).is_ok()),
-                "a receipt in {} has a bad signature",
-                file.display()
-            );
+            for receipt in &given {
+                receipt_signer(receipt).with_context(|| format!("a receipt in {} does not hold", file.display()))?;
+            }
             all.extend(given);
         }
         Ok(all)
@@ -165,19 +162,21 @@ impl Log {
                 && (!self.refused || event.is_refusal())
                 && (self.since.unwrap_or(0)..self.before.unwrap_or(u64::MAX)).contains(&event.time)
         });
-        let rows = events.iter().map(|event| [when(event.time), event.place(), event.words.clone()]).collect();
+        let rows = events.iter().map(|event| [when(event.time), event.place(), event.description.clone()]).collect();
         let mut output =
             Output::list(["when", "where", "what"], rows, "Nothing matches.", serde_json::to_value(&events)?);
         if self.verify {
             output = output.with("verified", faults.is_empty()).with("unanchored", unanchored);
             if faults.is_empty() {
                 let waiting = if unanchored > 0 {
-                    format!(" The newest {unanchored} await their anchor.")
+                    format!(" Not anchored yet: the newest {}.", count(unanchored, "entry"))
                 } else {
                     String::new()
                 };
                 output = output.followed_by(&format!(
-                    "Verified against the chain: {links} record links and {entries} log entries.{waiting}"
+                    "Verified against the chain: {} and {}.{waiting}",
+                    count(links, "record link"),
+                    count(entries, "log entry")
                 ));
             }
         }

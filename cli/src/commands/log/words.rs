@@ -7,10 +7,10 @@ use medchain_proto::service::LogEntry;
 use medchain_sdk::Scope;
 use medchain_sdk::access_log::{ALLOWED, describe_operation, follows_revocation};
 use medchain_sdk::request::op;
+use medchain_sdk::words::count;
 
-use crate::commands::access::{describe_categories, describe_rights, describe_scope};
-use crate::commands::delegate::describe_power;
 use crate::output::when;
+use crate::words::{describe_categories, describe_power, describe_rights, describe_scope};
 
 #[derive(serde::Serialize)]
 pub struct Event {
@@ -28,7 +28,7 @@ pub struct Event {
     pub outcome: String,
     pub document_id: String,
     pub version: u64,
-    pub words: String,
+    pub description: String,
 }
 
 fn recipient(entry: &LogEntry) -> Option<String> {
@@ -60,7 +60,7 @@ impl Event {
         };
         let asked = describe_operation(&entry.operation);
         let about = if entry.document_id.is_empty() { String::new() } else { format!(" ({what})") };
-        let words = match entry.operation.as_str() {
+        let description = match entry.operation.as_str() {
             _ if entry.outcome != ALLOWED => {
                 format!("REFUSED: {who} tried to {asked}{about}: {}", entry.outcome.replace('_', " "))
             }
@@ -77,7 +77,7 @@ impl Event {
             follows_revocation(entry, history).then(|| "FOR REVIEW, AFTER A REVOCATION: ".into()),
             entry.offline.then(|| "OFFLINE: ".into()),
         ];
-        let words = marks.into_iter().flatten().chain([words]).collect();
+        let description = marks.into_iter().flatten().chain([description]).collect();
         let LogEntry {
             time, height, hospital_id, index, patient, actor, operation, outcome, document_id, version, ..
         } = entry.clone();
@@ -95,7 +95,7 @@ impl Event {
             outcome,
             document_id,
             version,
-            words,
+            description,
         }
     }
 
@@ -105,9 +105,9 @@ impl Event {
         let (scope, power) =
             (describe_scope(&entry.detail) + &describe_categories(&entry.categories), describe_power(&entry.detail));
         let emergency = entry.emergency_id;
-        let words = match entry.change() {
+        let description = match entry.change() {
             Change::Registered => format!("{actor} registered"),
-            Change::CardConfirmed => format!("hospital {hospital} confirmed the patient's card"),
+            Change::CardConfirmed => format!("hospital {hospital} confirmed the patient's identity card"),
             Change::CardChanged => format!("hospital {hospital} recorded a new card number"),
             Change::KeyChanged => format!("{actor} handed the record to the key {subject}"),
             Change::Closed => format!("hospital {hospital} closed the record"),
@@ -125,13 +125,16 @@ impl Event {
             }
             Change::RecoveryVetoed => format!("{actor} vetoed the new key {subject}"),
             Change::Recovered => format!("hospital {hospital} handed the record to the new key {subject}"),
-            Change::PreferencesSet => format!("{subject} changed their notice preferences at hospital {hospital}"),
+            Change::PreferencesSet => format!("{subject} changed their preferences at hospital {hospital}"),
             Change::Erased => format!("{subject} erased their record at hospital {hospital}"),
-            Change::Hidden => format!("{actor} hid {scope} from whole-card grants"),
-            Change::Shown => format!("{actor} stopped hiding {scope}"),
+            Change::Hidden => format!("{actor} hid {scope} from hospital-wide grants"),
+            Change::Unhidden => format!("{actor} stopped hiding {scope}"),
             Change::ArchiveSet if hospital == 0 => format!("{actor} withdrew their consent to an archive"),
             Change::ArchiveSet => format!("{actor} let their documents be handed on to hospital {hospital}"),
-            Change::CustodyMoved => format!("{subject} moved {} documents to hospital {hospital}", entry.detail),
+            Change::CustodyMoved => format!(
+                "{subject} moved {} to hospital {hospital}",
+                count(entry.detail.parse().unwrap_or(0_u64), "document")
+            ),
             Change::Retired => format!("{actor} was retired"),
             Change::EmergencyPolicySet => format!(
                 "{actor} set the emergency policy to {}",
@@ -171,7 +174,7 @@ impl Event {
             outcome,
             document_id,
             version: 0,
-            words,
+            description,
         }
     }
 }

@@ -23,7 +23,7 @@ use medchain_sdk::request::{Payload, op};
 use serde_json::{Value, json};
 
 use super::extract::{credentials, draining, salt, small_body};
-use super::v1;
+use super::{pieces, v1};
 use crate::Result;
 use crate::access::Caller;
 use crate::records::{Body, Incoming, item_for};
@@ -46,14 +46,7 @@ fn resource(status: StatusCode, json: Value) -> Response {
 /// The resource with the content as its `data`, encoded as it leaves, so that it is never held whole.
 fn with_data(resource: &Value, content: Content) -> axum::body::Body {
     let start = format!(r#"{},"data":""#, resource.to_string().strip_suffix('}').unwrap_or_default());
-    let pieces = |part: Bytes| {
-        (0..part.len()).step_by(PIECE_BYTES).map(move |at| Ok(part.slice(at..part.len().min(at + PIECE_BYTES))))
-    };
-    let parts = content
-        .map_ok(move |part| stream::iter(pieces(part)))
-        .try_flatten()
-        .map_ok(Some)
-        .chain(stream::iter([Ok(None)]));
+    let parts = pieces(content, PIECE_BYTES).map_ok(Some).chain(stream::iter([Ok(None)]));
     let mut rest = Vec::new();
     let encoded = parts.map_ok(move |part: Option<Bytes>| {
         let Some(part) = part else { return BASE64_STANDARD.encode(&rest) + r#""}"# };
@@ -144,10 +137,11 @@ impl Exchange {
             self.header("if-match").map(str::to_owned),
             self.header("content-length").and_then(|length| length.parse().ok()),
         );
-        let submitted = Arc::new(OnceLock::new());
+        let (actor, submitted) = (caller.actor, Arc::new(OnceLock::new()));
         let described = submitted.clone();
         let incoming = async move {
-            let _reserved = service.limiter.reserve(size.unwrap_or(u64::MAX).min(MAX_BODY_BYTES as u64) * 4).await?;
+            let _reserved =
+                service.memory.reserve(actor, size.unwrap_or(u64::MAX).min(MAX_BODY_BYTES as u64) * 4).await?;
             let submission =
                 Submission::parse(interaction, &small_body(body, MAX_BODY_BYTES).await?, if_match.as_deref())?;
             if submission.operation(&salt)? != signed {

@@ -91,7 +91,7 @@ export class Chain {
     return this.all(`document/v1/documents/${id}/versions`, "versions");
   }
 
-  instructions(hospital: string, patient: string): Promise<{ preferences_version: string }> {
+  instructions(hospital: string, patient: string): Promise<{ version: string }> {
     return this.one(`privacy/v1/hospitals/${hospital}/patients/${patient}`, "instructions");
   }
 

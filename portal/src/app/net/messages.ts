@@ -41,8 +41,8 @@ export function revokeAccess({ patient, doctor, scope }: Grant): Message {
   return message("access", "MsgRevokeAccess", { patient, doctor, scope });
 }
 
-export function setEmergencyPolicy(patient: string, { mode, pass_notice_outage }: Policy): Message {
-  return message("emergency", "MsgSetEmergencyPolicy", { patient, mode: MODES[mode], pass_notice_outage });
+export function setEmergencyPolicy(patient: string, { mode, allow_without_notice }: Policy): Message {
+  return message("emergency", "MsgSetEmergencyPolicy", { patient, mode: MODES[mode], allow_without_notice });
 }
 
 export function requestEmergency(doctor: string, patient: string, reason_hash: string): Message {

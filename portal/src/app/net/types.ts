@@ -34,7 +34,7 @@ export interface Grant {
 export type Mode = "MODE_NONE" | "MODE_ARBITER" | "MODE_BREAK_GLASS";
 export interface Policy {
   mode: Mode;
-  pass_notice_outage: boolean;
+  allow_without_notice: boolean;
 }
 export interface Emergency {
   id: string;

@@ -23,7 +23,7 @@ function Form({
 
   async function save(): Promise<string> {
     const [salt, body] = [randomSalt(), utf8ToBytes(JSON.stringify(chosen))];
-    const version = String(Number((await account.chain.instructions(hospital, patient)).preferences_version) + 1);
+    const version = String(Number((await account.chain.instructions(hospital, patient)).version) + 1);
     await account
       .at(hospital)
       .write(

@@ -64,7 +64,7 @@ export function PatientHome({ account }: { account: Account }): VNode {
               medical.
             </p>
             <PolicyForm
-              initial={{ mode: "MODE_ARBITER", pass_notice_outage: false }}
+              initial={{ mode: "MODE_ARBITER", allow_without_notice: false }}
               submit="Register"
               onSubmit={(policy) =>
                 account.commit(registerPatient(address), setEmergencyPolicy(address, policy)).then(reload)

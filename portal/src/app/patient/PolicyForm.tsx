@@ -58,9 +58,9 @@ export function PolicyForm({
       </fieldset>
       <Check
         label="In an emergency, go ahead even if my notice cannot be sent"
-        value={policy.pass_notice_outage}
-        onChange={(pass_notice_outage) => {
-          setPolicy({ ...policy, pass_notice_outage });
+        value={policy.allow_without_notice}
+        onChange={(allow_without_notice) => {
+          setPolicy({ ...policy, allow_without_notice });
         }}
       />
       <p>

@@ -101,7 +101,7 @@ function changeWords(account: Account, entry: HistoryEntry): string {
       return `${hospital} proposed a new key for your record. Unless you veto it, it can take over from ${when(entry.until)}`;
     case "HIDDEN":
       return `${who} hid ${scopeWords(account, entry.detail)}`;
-    case "SHOWN":
+    case "UNHIDDEN":
       return `${who} stopped hiding ${scopeWords(account, entry.detail)}`;
     default:
       return `${who} changed your record: ${plain(entry.change)}${entry.subject && ` (${subject})`}${entry.hospital_id === "0" ? "" : ` at ${hospital}`}`;

@@ -1,5 +1,6 @@
 //! One large document, in and out of the folder back end.
 
+use std::io::Write;
 use std::time::Instant;
 
 use anyhow::{Result, ensure};
@@ -26,7 +27,7 @@ pub async fn measure(report: &mut Report, mib: usize) -> Result<()> {
 
     let metadata = br#"{"content_type":"application/dicom"}"#.to_vec();
     let digests = Digests { content: hash, mode: HashMode::Bytes, metadata: salt.hash(&metadata) };
-    let upload = Upload { salt, metadata, size: content.len() as u64, content: content.clone().into() };
+    let upload = Upload::new(salt, metadata, content.len() as u64, content.clone());
     let started = Instant::now();
     let answer = hospital.write(doctor, Operation::CreateDocument { patient: *patient, digests }, upload).await?;
     report.add("blob_write", "MiB/s", speed_since(started), hashing);
@@ -40,6 +41,12 @@ pub async fn measure(report: &mut Report, mib: usize) -> Result<()> {
     }
     ensure!(rest.is_empty(), "the read was short");
     report.add("blob_read", "MiB/s", speed_since(started), hashing);
+
+    // The most that a write could reach: the same bytes into one synced file beside them, with nothing else to do.
+    let (started, mut file) = (Instant::now(), std::fs::File::create(clinic.world.dir.join("plain"))?);
+    content.chunks(2 << 20).try_for_each(|chunk| file.write_all(chunk))?;
+    file.sync_all()?;
+    report.add("plain_file_write", "MiB/s", speed_since(started), hashing);
     report.add("blob_service_memory", "MiB", machine::peak_mib(&clinic, &format!("hospital{HOSPITAL}"))?, None);
     Ok(())
 }

@@ -12,7 +12,7 @@ pub const HOSPITAL: u64 = 2;
 const PATIENTS: usize = 1000;
 const DOCTORS: usize = 50;
 
-/// A patient with the doctor whom they have granted their card.
+/// A patient with the doctor whom they have granted all their documents.
 #[derive(Clone)]
 pub struct Visit {
     pub patient: PatientId,

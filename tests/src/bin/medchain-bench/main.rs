@@ -3,16 +3,19 @@
 mod baseline;
 mod blobs;
 mod clinic;
+mod cpu;
 mod latency;
 mod machine;
 mod report;
 mod requests;
+mod scale;
 mod transactions;
 mod travel;
 
 use anyhow::Result;
 use clap::Parser;
 use clinic::Clinic;
+use cpu::Cpu;
 use medchain_testnet::Options;
 use report::Report;
 
@@ -56,37 +59,29 @@ async fn rates(report: &mut Report, count: usize) -> Result<()> {
     let signed = transactions::sign_anchors(&clinic, count, 1).await?;
     let size = signed[0].len();
     let engine_rate = baseline::kvstore(&clinic, count, size).await?;
+    let cpu = Cpu::of(&clinic)?;
     let tx_rate = transactions::anchor(&clinic, signed, count as u64).await?;
     report.add("tx", "/s", tx_rate, Some(engine_rate));
+    Cpu::of(&clinic)?.report_since(&cpu, "tx", count, report);
     report.add("tx_bytes", "B", size as f64, None);
 
-    let before = machine::Disk::of(&clinic).await?;
+    let (before, cpu) = (machine::Disk::of(&clinic).await?, Cpu::of(&clinic)?);
     let (writes, documents) = requests::write(&clinic, count, &clinic.patients).await?;
     report.add("write", "/s", writes.rate, Some(tx_rate));
+    Cpu::of(&clinic)?.report_since(&cpu, "write", count, report);
     machine::Disk::of(&clinic).await?.report_growth(&before, count, report);
 
     let bare = baseline::rows(&clinic, count, &documents).await?;
+    let cpu = Cpu::of(&clinic)?;
     let reads = requests::read(&clinic, count, &documents).await?;
     report.add("read", "/s", reads.rate, Some(bare.rate));
     report.add("read_p99", "ms", reads.p99_ms, Some(bare.p99_ms));
+    Cpu::of(&clinic)?.report_since(&cpu, "read", count, report);
 
     let (hot_writes, documents) = requests::write(&clinic, count / 4, &clinic.patients[..1]).await?;
     report.add("write_hot_patient", "/s", hot_writes.rate, Some(writes.rate));
     report.add("read_hot_patient", "/s", requests::read(&clinic, count / 4, &documents).await?.rate, Some(reads.rate));
     Ok(())
-}
-
-async fn scale(report: &mut Report, count: usize, anchors: u64) -> Result<()> {
-    let clinic = Clinic::open(Options::new(1, 2)).await?;
-    let mut rates = Vec::new();
-    for target in [anchors / 10, anchors] {
-        transactions::fill(&clinic, target).await?;
-        let (writes, documents) = requests::write(&clinic, count, &clinic.patients).await?;
-        rates.push((requests::read(&clinic, count, &documents).await?.rate, writes.rate));
-    }
-    report.add("scale_read", "/s", rates[1].0, Some(rates[0].0));
-    report.add("scale_write", "/s", rates[1].1, Some(rates[0].1));
-    machine::report_node(&clinic, report).await
 }
 
 #[tokio::main]
@@ -113,7 +108,7 @@ async fn main() -> Result<()> {
         machine::report_idle_growth(&mut report).await?;
     }
     if wanted(Group::Scale) {
-        scale(&mut report, count, anchors).await?;
+        scale::measure(&mut report, count, anchors).await?;
     }
     report.print(json)
 }

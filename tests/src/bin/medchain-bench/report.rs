@@ -2,7 +2,7 @@ use serde::Serialize;
 
 #[derive(Serialize)]
 struct Row {
-    name: &'static str,
+    name: String,
     value: f64,
     baseline: Option<f64>,
     ratio: Option<f64>,
@@ -13,9 +13,9 @@ struct Row {
 pub struct Report(Vec<Row>);
 
 impl Report {
-    pub fn add(&mut self, name: &'static str, unit: &'static str, value: f64, baseline: Option<f64>) {
+    pub fn add(&mut self, name: &str, unit: &'static str, value: f64, baseline: Option<f64>) {
         eprintln!("measured {name}: {value:.1} {unit}");
-        self.0.push(Row { name, value, baseline, ratio: baseline.map(|baseline| value / baseline), unit });
+        self.0.push(Row { name: name.into(), value, baseline, ratio: baseline.map(|baseline| value / baseline), unit });
     }
 
     pub fn print(&self, json: bool) -> anyhow::Result<()> {

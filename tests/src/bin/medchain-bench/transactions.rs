@@ -124,7 +124,7 @@ pub async fn sign_anchors(clinic: &Clinic, count: usize, anchors: usize) -> Resu
 }
 
 /// Documents are numbered in order, so a search finds the last.
-async fn documents(clinic: &Clinic) -> u64 {
+pub async fn documents(clinic: &Clinic) -> u64 {
     let (chain, mut low, mut high) = (clinic.world.node(), 0, 1 << 32);
     while low + 1 < high {
         let middle = (low + high) / 2;
@@ -147,17 +147,4 @@ pub async fn anchor(clinic: &Clinic, txs: Vec<Vec<u8>>, expected: u64) -> Result
     eventually("the hospital caught up", async || (clinic.world.count(HOSPITAL, &followed).await > 0).then_some(()))
         .await;
     Ok(rate)
-}
-
-/// Brings the chain to `target` anchors. The hospital holds no content for them.
-pub async fn fill(clinic: &Clinic, target: u64) -> Result<()> {
-    loop {
-        let have = documents(clinic).await;
-        eprintln!("{have} of {target} anchors");
-        let txs = (target.saturating_sub(have) / 100).min(1000);
-        if txs == 0 {
-            return Ok(());
-        }
-        anchor(clinic, sign_anchors(clinic, txs as usize, 100).await?, txs * 100).await?;
-    }
 }

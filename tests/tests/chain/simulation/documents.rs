@@ -16,9 +16,10 @@ use crate::prelude::*;
 
 impl History {
     fn request(&self, signer: &str, hospital: u64, operation: Operation) -> SignedRequest {
-        let (key, issued_at) = (key(signer), self.model.now);
-        let (chain_id, hospital_id, signer) = (CHAIN_ID.into(), HospitalId(hospital), key.address());
-        Payload { chain_id, hospital_id, signer, sequence: 1, issued_at, operation, seal_to: None }.sign(&key)
+        let key = key(signer);
+        let mut payload = Payload::new(CHAIN_ID, HospitalId(hospital), key.address(), operation);
+        (payload.sequence, payload.issued_at) = (1, self.model.now);
+        payload.sign(&key)
     }
 
     pub fn write(&mut self) {

@@ -17,7 +17,7 @@ impl History {
             let (mode, policy) = choices[self.random.usize(..3)];
             if self.send(
                 &signer,
-                MsgSetEmergencyPolicy { patient, mode: mode.into(), pass_notice_outage: false },
+                MsgSetEmergencyPolicy { patient, mode: mode.into(), allow_without_notice: false },
                 controls,
             ) {
                 self.record(&name).policy = policy;

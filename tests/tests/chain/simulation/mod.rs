@@ -125,7 +125,7 @@ impl Simulation {
 /// One replica crashes on either side of Commit. The other keeps one height, has a mempool, and runs blocks twice.
 fn replicate(source: &TestChain, seed: u64) {
     let (pruning, mut random) =
-        (Options { keep_recent: 1, retain_blocks: 2, ..Options::default() }, fastrand::Rng::with_seed(seed));
+        (Options { heights_kept: 1, blocks_kept: 2, ..Options::default() }, fastrand::Rng::with_seed(seed));
     let (mut crashing, busy) = (TestChain::from_genesis(&genesis()), TestChain::uninitialized(pruning));
     crashing = crashing.reopen(Options::default()).unwrap();
     [&crashing, &busy, &busy]
@@ -166,8 +166,8 @@ fn replicas_agree_with_each_other_and_with_the_model() {
         replicate(&simulation.chain, seed);
         txs += simulation.chain.blocks.iter().map(|(request, _)| request.txs.len()).sum::<usize>();
         succeeded.extend(simulation.succeeded);
+        println!("seed {seed}: {txs} of {wanted} transactions");
         seed += 1;
     }
-    println!("{txs} transactions, up to seed {}", seed - 1);
     assert_eq!(Simulation::untried(&succeeded), [""; 0], "these never succeeded; add them, or run longer");
 }

@@ -62,6 +62,7 @@ impl History {
                 let new_key = consent(&new, if is_for_this_patient { &name } else { "stranger" });
                 if self.send(&own, MsgChangePatientKey { patient, new_key }, controls && is_for_this_patient) {
                     *self.record(&name) = model::Patient { key: new, recovery: None, ..known };
+                    self.model.delegations.retain(|(patient, ..), _| *patient != name);
                 }
             }
         }
@@ -103,6 +104,7 @@ impl History {
                     confirms && ready.is_some(),
                 ) {
                     *self.record(&name) = model::Patient { key: ready.unwrap().1, recovery: None, ..known };
+                    self.model.delegations.retain(|(patient, ..), _| *patient != name);
                 }
             }
         }

@@ -2,11 +2,10 @@
 
 use std::time::Duration;
 
-use futures::{StreamExt, stream};
 use medchain_proto::access::{MsgGrantAccess, MsgRevokeAccess};
 use medchain_proto::document::RecordHead;
 use medchain_proto::pack;
-use medchain_sdk::client::{Chain, Upload};
+use medchain_sdk::client::Chain;
 use medchain_sdk::time;
 use medchain_testnet::{NodePlan, tools};
 use nix::sys::signal::Signal;
@@ -25,12 +24,11 @@ async fn record_length(world: &World, patient: &Person) -> u64 {
 async fn a_write_survives_a_kill_at_each_of_its_steps() {
     let world = World::start(Options::new(1, 2)).await;
     world.restart_hospital(2, &impatient()).await;
-    let ((patient, doctor), hospital, content) = (world.visit(2).await, world.hospital(2), vec![9; 3 << 20]);
+    let ((patient, doctor), hospital, content) = (world.visit(2).await, world.hospital(2), vec![9; 5 << 20]);
     let write = async |salt, is_whole: bool| {
         let (digests, mut upload) = World::upload(&content, salt, Value::Null);
         if !is_whole {
-            let start = stream::iter([std::io::Result::Ok(content[..5 << 19].to_vec())]).chain(stream::pending());
-            upload = Upload { content: reqwest::Body::wrap_stream(start), ..upload };
+            upload = World::stalling(upload, content.len() as u64, &content[..9 << 19]);
         }
         hospital.write(&doctor.key, Operation::CreateDocument { patient: patient.id(), digests }, upload).await
     };
@@ -69,7 +67,7 @@ async fn a_write_survives_a_kill_at_each_of_its_steps() {
     assert!(write(staged, true).await.unwrap().created && write(uploading, true).await.unwrap().created);
     assert_eq!(record_length(&world, &patient).await, 3);
     wait_for_no_staging(&world, 2).await;
-    assert_eq!(all_files(&world.dir.join("hospital2/blobs")).len(), 3 * 2, "two objects for each, and no orphan");
+    assert_eq!(all_files(&world.dir.join("hospital2/blobs")).len(), 3 * 3, "three objects for each, and no orphan");
     assert_scrub_passes(&world, 2);
 }
 
@@ -103,8 +101,15 @@ async fn a_halt_keeps_no_grant_alive_and_a_node_that_is_behind_is_not_believed()
     let ends = time::now() + 25;
     world.grant(&patient, &doctor, "hospital:1", 7, 25).await;
     reaches(world.node().status().await.unwrap().height + 1).await;
-    signal_engine(&world, "node1", Signal::SIGSTOP);
-    reaches(world.node().status().await.unwrap().height).await;
+    // The engine may freeze with its last block not yet passed on, and must then run a little longer.
+    let halts_level = async || {
+        signal_engine(&world, "node1", Signal::SIGCONT);
+        tokio::time::sleep(Duration::from_millis(300)).await;
+        signal_engine(&world, "node1", Signal::SIGSTOP);
+        tokio::time::sleep(Duration::from_millis(300)).await;
+        (follower.status().await.ok()?.height >= world.node().status().await.ok()?.height).then_some(())
+    };
+    eventually("the spare had the last block", halts_level).await;
     node.kill();
     assert!(hospital.read(&patient.key, &anchor).await.is_ok(), "the hospital moves to the spare");
     tokio::time::sleep(Duration::from_secs((ends + 2).saturating_sub(time::now()))).await;

@@ -1,97 +1,15 @@
-//! Which signed operation a FHIR request is. The signing proxy and the hospital both read it from here.
+//! Reads the document out of a FHIR resource.
 
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
-use serde_json::Value;
+use serde_json::{Value, json};
 
+use super::{Interaction, patient, system_name};
 use crate::canonical::{DEFAULT_MAX_DEPTH, canonicalize};
 use crate::digest::{Digests, HashMode, Salt};
 use crate::metadata::{self, Metadata};
 use crate::request::{Operation, Ordinal};
 use crate::{DocumentId, Invalid, PatientId};
-
-/// A FHIR body is held whole, and has its content in base64.
-pub const MAX_BODY_BYTES: usize = 48 << 20;
-/// The header by which a proxy says where its clients reach it.
-pub const BASE_HEADER: &str = "x-medchain-fhir-base";
-pub const CODE_SYSTEMS: [(&str, &str); 3] = [
-    ("LOINC", "http://loinc.org"),
-    ("SNOMED-CT", "http://snomed.info/sct"),
-    ("ICD-10", "http://hl7.org/fhir/sid/icd-10"),
-];
-/// Stands before the name of any other system of the catalogue.
-pub const OTHER_SYSTEM: &str = "urn:medchain:system:";
-
-/// The catalogue's name for a FHIR code system.
-pub fn system_name(uri: &str) -> &str {
-    CODE_SYSTEMS
-        .iter()
-        .find(|(_, known)| uri.starts_with(known))
-        .map_or_else(|| uri.trim_start_matches(OTHER_SYSTEM), |(name, _)| name)
-}
-
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Interaction {
-    Capabilities,
-    Create,
-    Transaction,
-    Update(DocumentId),
-    Read(DocumentId, Option<Ordinal>),
-    Search(PatientId),
-    Binary(DocumentId, Ordinal),
-    Consents(PatientId),
-    AuditEvents(PatientId),
-    Provenance(DocumentId),
-}
-
-fn patient(reference: &str) -> Result<PatientId, Invalid> {
-    reference.rsplit('/').next().unwrap_or_default().parse()
-}
-
-impl Interaction {
-    /// `path` is what follows `/fhir`. `None` if this server has no such interaction.
-    pub fn of(method: &str, path: &str, query: &[(String, String)]) -> Result<Option<Self>, Invalid> {
-        let parameter = |names: &[&str]| {
-            let found = query.iter().find(|(name, _)| names.contains(&name.as_str()));
-            found
-                .map(|(_, value)| value.as_str())
-                .ok_or_else(|| Invalid(format!("this search needs the parameter `{}`", names[0])))
-        };
-        let whose = || patient(parameter(&["patient", "subject"])?);
-        let segments: Vec<_> = path.split('/').filter(|segment| !segment.is_empty()).collect();
-        Ok(Some(match (method, segments.as_slice()) {
-            ("GET", ["metadata"]) => Self::Capabilities,
-            ("POST", []) => Self::Transaction,
-            ("POST", ["DocumentReference"]) => Self::Create,
-            ("GET", ["DocumentReference"]) => Self::Search(whose()?),
-            ("PUT", ["DocumentReference", id]) => Self::Update(id.parse()?),
-            ("GET", ["DocumentReference", id]) => Self::Read(id.parse()?, None),
-            ("GET", ["DocumentReference", id, "_history", version]) => Self::Read(id.parse()?, Some(version.parse()?)),
-            ("GET", ["Binary", id]) => {
-                let (id, version) =
-                    id.split_once(".v").ok_or_else(|| Invalid::new("a Binary's ID looks like DOC-1.v2"))?;
-                Self::Binary(id.parse()?, version.parse()?)
-            }
-            ("GET", ["Consent"]) => Self::Consents(whose()?),
-            ("GET", ["AuditEvent"]) => Self::AuditEvents(whose()?),
-            ("GET", ["Provenance"]) => {
-                Self::Provenance(parameter(&["target"])?.trim_start_matches("DocumentReference/").parse()?)
-            }
-            _ => return Ok(None),
-        }))
-    }
-
-    /// What to sign, for an interaction that has no body.
-    pub fn reading(self) -> Option<Operation> {
-        match self {
-            Self::Read(document_id, _) | Self::Provenance(document_id) => Some(Operation::ReadHistory { document_id }),
-            Self::Search(patient) => Some(Operation::ListDocuments { patient }),
-            Self::Binary(document_id, version) => Some(Operation::ReadDocument { document_id, version: Some(version) }),
-            Self::Consents(patient) | Self::AuditEvents(patient) => Some(Operation::ReadAccessLog { patient }),
-            Self::Capabilities | Self::Create | Self::Transaction | Self::Update(_) => None,
-        }
-    }
-}
 
 /// The document in a create, an update or a transaction.
 pub struct Submission {
@@ -106,6 +24,11 @@ pub struct Submission {
 
 fn text(value: &Value) -> Option<String> {
     value.as_str().map(str::to_owned)
+}
+
+fn json_of(body: &[u8]) -> Result<Value, Invalid> {
+    let json = canonicalize(body, 64).map_err(|error| Invalid(format!("the body is not JSON: {error}")))?;
+    serde_json::from_slice(&json).map_err(|_| Invalid::new("the body is not a FHIR resource"))
 }
 
 fn base64(value: &Value) -> Option<Vec<u8>> {
@@ -134,8 +57,7 @@ fn pair(bundle: &Value) -> Result<(&Value, Option<&Value>, bool), Invalid> {
 
 impl Submission {
     pub fn parse(interaction: Interaction, body: &[u8], if_match: Option<&str>) -> Result<Self, Invalid> {
-        let json = canonicalize(body, 64).map_err(|error| Invalid(format!("the body is not JSON: {error}")))?;
-        let root: Value = serde_json::from_slice(&json).map_err(|_| Invalid::new("the body is not a FHIR resource"))?;
+        let root = json_of(body)?;
         let (resource, binary, binary_first) =
             if interaction == Interaction::Transaction { pair(&root)? } else { (&root, None, false) };
         if resource["resourceType"] != "DocumentReference" || resource["content"].as_array().map(Vec::len) != Some(1) {
@@ -184,6 +106,17 @@ impl Submission {
         Ok(Self { patient, metadata, content, binary_first, next })
     }
 
+    /// The body that this was parsed from, with a category added to its `DocumentReference`.
+    pub fn body_with_category(&self, body: &[u8], category: &str) -> Result<Vec<u8>, Invalid> {
+        let mut root = json_of(body)?;
+        let entry = format!("/entry/{}/resource", usize::from(self.binary_first));
+        let place = if root["resourceType"] == "Bundle" { entry.as_str() } else { "" };
+        let resource = root.pointer_mut(place).and_then(Value::as_object_mut);
+        let resource = resource.ok_or_else(|| Invalid::new("the body has no DocumentReference"))?;
+        resource.insert("category".into(), json!([{"text": category}]));
+        Ok(root.to_string().into_bytes())
+    }
+
     pub fn metadata_bytes(&self) -> Vec<u8> {
         serde_json::to_vec(&self.metadata).expect("metadata is JSON")
     }
@@ -201,27 +134,4 @@ impl Submission {
             None => Operation::CreateDocument { patient: self.patient, digests },
         })
     }
-}
-
-/// A refusal as FHIR writes one, with its HTTP status.
-pub fn operation_outcome(problem: &crate::problem::Problem) -> (u16, Value) {
-    use crate::problem::Code::*;
-    let issue = match problem.code {
-        InvalidRequest | HashMismatch => "invalid",
-        Unauthenticated => "login",
-        Forbidden => "forbidden",
-        NotFound => "not-found",
-        Erased => "deleted",
-        Replay => "duplicate",
-        VersionConflict => "conflict",
-        IntegrityViolation => "security",
-        TooLarge => "too-long",
-        RateLimited => "throttled",
-        ChainUnavailable | StorageUnavailable | NotificationUnavailable => "transient",
-    };
-    let details = serde_json::json!({"coding": [{"system": "urn:medchain:problem", "code": problem.code}]});
-    let issue =
-        serde_json::json!({"severity": "error", "code": issue, "details": details, "diagnostics": problem.detail});
-    let status = if problem.code == VersionConflict { 412 } else { problem.code.status() };
-    (status, serde_json::json!({"resourceType": "OperationOutcome", "issue": [issue]}))
 }

@@ -1,15 +1,12 @@
-//! Changing the controlling key: by the patient, or by a recovery that they allowed and can veto.
-
 use std::collections::BTreeSet;
 
 use medchain_proto::patient::*;
 use medchain_sdk::codes::{NOTHING_TO_UNDO, RECOVERY_REFUSED, UNAUTHORIZED};
 use medchain_sdk::{Address, HospitalId, PatientId, PublicKey, key_consent_text};
 
-use super::msg::{AdminAct, MAX_HOSPITALS};
-use super::state::{confirmed_by, controlled_by, entry, get, record};
 use crate::Result;
-use crate::modules::{Context, Message, Signer, field, gov, hospital, require};
+use crate::modules::patient::{AdminAct, MAX_HOSPITALS, confirmed_by, controlled_by, entry, get, record};
+use crate::modules::{Context, Message, Signer, auth, authz, field, gov, hospital, require};
 use crate::store::State;
 
 /// The wait is also counted in blocks, so that it cannot pass during a halt, when no veto could land.
@@ -28,9 +25,12 @@ fn unused(state: &State, key: Address) -> Result<Address> {
     Ok(key)
 }
 
-fn hand_over(context: &mut Context, patient: Patient, key: Address, entry: HistoryEntry) {
+/// The old key may have been stolen, so the delegates that it named go with it.
+fn hand_over(context: &mut Context, patient: Patient, key: Address, entry: HistoryEntry) -> Result<()> {
+    let id = patient.address.parse()?;
     let patient = Patient { controller: key.to_string(), recovery: None, ..patient };
     record(context, patient, HistoryEntry { subject: key.to_string(), ..entry });
+    authz::remove_all(context, id)
 }
 
 pub struct ChangeKey(PatientId, KeyConsent);
@@ -48,7 +48,7 @@ impl Message for ChangeKey {
 
     fn execute(&self, context: &mut Context) -> Result<MsgChangePatientKeyResponse> {
         let key = consenting_key(context, self.0, &self.1)?;
-        hand_over(context, get(context.state, self.0)?, key, entry(Change::KeyChanged));
+        hand_over(context, get(context.state, self.0)?, key, entry(Change::KeyChanged))?;
         Ok(MsgChangePatientKeyResponse {})
     }
 }
@@ -177,7 +177,9 @@ impl Message for CompleteRecovery {
             medchain_sdk::time::rfc3339(ready_at)
         );
         let key = unused(context.state, new_controller.parse()?)?;
-        hand_over(context, patient, key, act.entry(Change::Recovered));
+        hand_over(context, patient, key, act.entry(Change::Recovered))?;
+        // A thief may have spent it, and the patient has grants to revoke.
+        auth::refill_quota(context.state, act.patient);
         Ok(MsgCompleteRecoveryResponse {})
     }
 }

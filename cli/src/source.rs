@@ -1,17 +1,17 @@
 //! The user's file: what it is, and its hash.
 
 use std::fs::File;
-use std::io::{Read, Seek};
+use std::io::{self, BufReader, Read, Seek};
+use std::os::fd::AsFd;
 use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
-use medchain_sdk::canonical::{DEPTH_CEILING, canonicalize};
+use medchain_sdk::canonical::{self, DEPTH_CEILING, canonicalize};
 use medchain_sdk::digest::{ContentHasher, Hash, HashMode, Salt};
 
 use crate::output::progress;
 
-/// No hospital's limit can be higher, and JSON is hashed in memory.
-const MAX_JSON_BYTES: u64 = 256 << 20;
+const MAX_JSON_BYTES: u64 = canonical::MAX_JSON_BYTES as u64;
 
 pub struct Source {
     pub file: File,
@@ -24,17 +24,18 @@ impl Source {
     /// `-` is standard input. A pipe is copied aside, since the content is read twice.
     pub fn open(path: &Path) -> Result<Self> {
         let label = path.display().to_string();
-        let mut file = File::open(if label == "-" { Path::new("/dev/stdin") } else { path })
-            .with_context(|| format!("cannot read {label}"))?;
+        let opened =
+            if label == "-" { io::stdin().as_fd().try_clone_to_owned().map(File::from) } else { File::open(path) };
+        let mut file = opened.with_context(|| format!("cannot read {label}"))?;
         let about = file.metadata()?;
         ensure!(!about.is_dir(), "{label} is a folder; give one file");
         let name = path
             .file_name()
             .filter(|_| about.is_file() && label != "-")
             .map(|name| name.to_string_lossy().into_owned());
-        if !about.is_file() {
+        if name.is_none() {
             let mut copy = tempfile::tempfile()?;
-            std::io::copy(&mut file, &mut copy)?;
+            io::copy(&mut file, &mut copy)?;
             file = copy;
         }
         Ok(Self { size: file.metadata()?.len(), file, name, label })
@@ -73,17 +74,8 @@ impl Source {
             "{label} is too large for JSON; to store it as it is, add --bytes"
         );
         self.file.rewind()?;
-        let (mut hasher, mut buffer, bar) =
-            (ContentHasher::new(salt, mode), vec![0; 1 << 20], progress("Hashing", self.size));
-        loop {
-            match self.file.read(&mut buffer)? {
-                0 => break,
-                count => {
-                    hasher.update(&buffer[..count]);
-                    bar.inc(count as u64);
-                }
-            }
-        }
+        let (mut hasher, bar) = (ContentHasher::new(salt, mode), progress("Hashing", self.size));
+        io::copy(&mut BufReader::with_capacity(1 << 20, bar.wrap_read(&self.file)), &mut hasher)?;
         match hasher.finish(DEPTH_CEILING) {
             Ok(hash) => Ok(hash),
             Err(error) => bail!("{label} is not valid JSON: {error}. To store it as bytes, just as it is, add --bytes"),

@@ -1,89 +1,38 @@
-//! The one query that decides a request to a hospital. It keeps no state.
+//! The rules of access, for one question.
 
 use medchain_proto::authorize::*;
 use medchain_proto::document::Document;
 use medchain_proto::institution::Kind;
 use medchain_proto::patient::Patient;
-use medchain_sdk::codes::{NOT_FOUND, PAUSED, UNAUTHORIZED};
+use medchain_sdk::codes::UNAUTHORIZED;
 use medchain_sdk::digest::Hash;
 use medchain_sdk::{Address, DoctorId, DocumentId, HospitalId, PatientId, Rights, Scope, coverage};
 
-use super::{
-    Query, access, audit, authz, custody, doctor, document, emergency, field, gov, hospital, institution, licence,
-    patient, privacy, require,
-};
 use crate::Result;
+use crate::modules::{
+    access, audit, authz, custody, doctor, document, emergency, field, hospital, institution, licence, patient,
+    privacy, require,
+};
 use crate::store::State;
 
-struct Question<'a> {
-    state: &'a State,
-    requester: Address,
-    hospital: HospitalId,
-    action: Action,
-    patient: Option<PatientId>,
-    document: Option<DocumentId>,
-    version: u64,
-    content_hash: Option<Hash>,
-    emergency_id: u64,
+pub(super) struct Question<'a> {
+    pub state: &'a State,
+    pub requester: Address,
+    pub hospital: HospitalId,
+    pub action: Action,
+    pub patient: Option<PatientId>,
+    pub document: Option<DocumentId>,
+    pub version: u64,
+    pub content_hash: Option<Hash>,
+    pub emergency_id: u64,
     /// Who signed a pseudonym's consent, and whose emergencies it follows.
-    consent: Option<(Address, PatientId)>,
-    now: u64,
-}
-
-fn optional<T: std::str::FromStr<Err = medchain_sdk::Invalid>>(name: &str, value: &str) -> Result<Option<T>> {
-    (!value.is_empty()).then(|| field::parse(name, value)).transpose()
-}
-
-impl Query for QueryAuthorizeRequest {
-    fn answer(self, state: &State) -> Result<QueryAuthorizeResponse> {
-        let tip = state.tip();
-        let question = Question {
-            state,
-            requester: field::parse("requester", &self.requester)?,
-            hospital: HospitalId(self.hospital_id),
-            action: self.action(),
-            patient: optional("patient", &self.patient)?,
-            document: optional("document_id", &self.document_id)?,
-            version: self.version,
-            content_hash: optional("content_hash", &self.content_hash)?,
-            emergency_id: self.emergency_id,
-            consent: optional("consent_signer", &self.consent_signer)?
-                .zip(optional("consent_principal", &self.consent_principal)?),
-            now: self.clock.max(tip.time),
-        };
-        require!(question.action != Action::Unspecified, INVALID_REQUEST, "action is missing");
-        let about_document = matches!(question.action, Action::Read | Action::Update);
-        let about_either = matches!(question.action, Action::Refile | Action::Import);
-        let well_aimed = question.document.is_some() != question.patient.is_some()
-            && (about_either || question.document.is_some() == about_document);
-        require!(
-            well_aimed,
-            INVALID_REQUEST,
-            "READ and UPDATE take a document_id, REFILE and IMPORT either, and the rest a patient"
-        );
-
-        let chain_id = gov::protocol(state).chain_id;
-        let mut answer =
-            QueryAuthorizeResponse { height: tip.height, block_time: tip.time, chain_id, ..Default::default() };
-        let decision = question.decide(&mut answer).map_or_else(
-            |rejection| {
-                answer.reason = rejection.reason;
-                match rejection.code {
-                    NOT_FOUND => Decision::NotFound,
-                    PAUSED => Decision::Paused,
-                    _ => Decision::Forbidden,
-                }
-            },
-            |()| Decision::Allowed,
-        );
-        answer.set_decision(decision);
-        Ok(answer)
-    }
+    pub consent: Option<(Address, PatientId)>,
+    pub now: u64,
 }
 
 impl Question<'_> {
     /// Fills in `answer` as far as it gets, since a refusal is logged too.
-    fn decide(&self, answer: &mut QueryAuthorizeResponse) -> Result<()> {
+    pub fn decide(&self, answer: &mut QueryAuthorizeResponse) -> Result<()> {
         let state = self.state;
         let document = self.document.map(|id| document::get(state, id)).transpose()?;
         let id = match &document {
@@ -129,6 +78,9 @@ impl Question<'_> {
             Role::Doctor
         } else if patient.controller == self.requester.to_string() {
             Role::Patient
+        } else if self.action == Action::Import && hospital::is_service(self.state, self.requester) {
+            // Before the rest, since any hospital can make another's service account its doctor.
+            Role::Hospital
         } else if authz::may_read(self.state, id, self.requester, self.now) {
             Role::Delegate
         } else if institution::get(self.state, self.requester).is_some() {
@@ -182,7 +134,7 @@ impl Question<'_> {
                     "the reason is kept at hospital {}",
                     emergency.hospital_id
                 );
-                answer.pass_notice_outage = emergency::policy(state, id).pass_notice_outage;
+                answer.allow_without_notice = emergency::policy(state, id).allow_without_notice;
                 answer.emergency = Some(emergency);
                 Ok(())
             }
@@ -241,13 +193,13 @@ impl Question<'_> {
                 emergency.and_then(|emergency| Some((emergency, licence::held(state, reader, now).ok()?)))
             {
                 // An emergency stays within the doctor's specialty even where grants need no licence.
-                let whole_card = coverage::whole_card(id, reader, here, Rights::READ, emergency.expires_at);
+                let stand_in = coverage::stand_in(id, reader, here, Rights::READ, emergency.expires_at);
                 let general = licensed.iter().any(|name| name == coverage::EVERY_CATEGORY);
                 grants.push(medchain_proto::access::Grant {
                     categories: if general { Vec::new() } else { licensed },
-                    ..whole_card
+                    ..stand_in
                 });
-                answer.pass_notice_outage = emergency::policy(state, principal).pass_notice_outage;
+                answer.allow_without_notice = emergency::policy(state, principal).allow_without_notice;
                 answer.emergency = Some(emergency);
             }
         }

@@ -1,32 +1,15 @@
-//! Moves documents from one hospital's keeping to another's. Its state is in the patient's and the documents' records.
-
 use medchain_proto::custody::*;
-use medchain_proto::document::Document;
 use medchain_proto::patient::{Change, HistoryEntry, Patient};
 use medchain_proto::types::SignedRequest;
 use medchain_sdk::codes::INVALID_REQUEST;
+use medchain_sdk::custody::parse_documents;
 use medchain_sdk::digest::Hash;
-use medchain_sdk::request::{Operation, op, parse_documents};
+use medchain_sdk::request::{Operation, op};
 use medchain_sdk::{Address, DocumentId, HospitalId, PatientId};
 
-use super::{Context, Message, Signer, access, document, field, hospital, patient, privacy, require};
+use super::state::{is_archiving, not_erased};
 use crate::Result;
-use crate::store::State;
-
-/// Whether `signer` is the service of hospital `from`, and the patient lets documents be handed on to `to`.
-pub fn is_archiving(state: &State, patient: &Patient, signer: Address, from: HospitalId, to: HospitalId) -> bool {
-    patient.archive_hospital == to.0 && hospital::served_by(state, from, signer).is_ok()
-}
-
-/// An erasure covers a stretch of the record chain, so what it covered neither leaves nor enters that hospital.
-pub fn not_erased(state: &State, document: &Document, to: HospitalId) -> Result<()> {
-    let (patient, first) = (document.patient.parse()?, document::version(state, document.id.parse()?, 1)?);
-    for hospital in [HospitalId(document.hospital_id), to] {
-        let erased = first.record_index <= privacy::instructions(state, hospital, patient).erased_through;
-        require!(!erased, ERASED, "{} is older than the patient's erasure at hospital {hospital}", document.id);
-    }
-    Ok(())
-}
+use crate::modules::{Context, Message, Signer, access, document, field, hospital, patient, require};
 
 pub struct AllowArchive(PatientId, HospitalId);
 
@@ -82,12 +65,11 @@ impl Message for Move {
     }
 
     fn signer(&self) -> Signer {
-        Signer::Account(self.service)
+        Signer::Service(self.service, self.hospital)
     }
 
     fn execute(&self, context: &mut Context) -> Result<MsgMoveCustodyResponse> {
         let to = self.hospital;
-        hospital::served_by(context.state, to, self.service)?;
         hospital::active(context.state, to)?;
         access::not_paused(context.state)?;
         let payload = hospital::relayed(context, to, &self.request, &[op::MOVE_CUSTODY])?;

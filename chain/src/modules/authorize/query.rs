@@ -1,0 +1,77 @@
+use medchain_proto::authorize::*;
+use medchain_sdk::HospitalId;
+use medchain_sdk::codes::{NOT_FOUND, PAUSED};
+
+use super::decide::Question;
+use crate::Result;
+use crate::modules::{Query, field, gov, require};
+use crate::store::State;
+
+const MAX_QUESTIONS: usize = 128;
+
+fn optional<T: std::str::FromStr<Err = medchain_sdk::Invalid>>(name: &str, value: &str) -> Result<Option<T>> {
+    (!value.is_empty()).then(|| field::parse(name, value)).transpose()
+}
+
+impl Query for QueryAuthorizeRequest {
+    fn answer(self, state: &State) -> Result<QueryAuthorizeResponse> {
+        let question = Question {
+            state,
+            requester: field::parse("requester", &self.requester)?,
+            hospital: HospitalId(self.hospital_id),
+            action: self.action(),
+            patient: optional("patient", &self.patient)?,
+            document: optional("document_id", &self.document_id)?,
+            version: self.version,
+            content_hash: optional("content_hash", &self.content_hash)?,
+            emergency_id: self.emergency_id,
+            consent: optional("consent_signer", &self.consent_signer)?
+                .zip(optional("consent_principal", &self.consent_principal)?),
+            now: self.clock.max(state.tip().time),
+        };
+        require!(question.action != Action::Unspecified, INVALID_REQUEST, "action is missing");
+        let about_document = matches!(question.action, Action::Read | Action::Update);
+        let about_either = matches!(question.action, Action::Refile | Action::Import);
+        let well_aimed = question.document.is_some() != question.patient.is_some()
+            && (about_either || question.document.is_some() == about_document);
+        require!(
+            well_aimed,
+            INVALID_REQUEST,
+            "READ and UPDATE take a document_id, REFILE and IMPORT either, and the rest a patient"
+        );
+
+        let mut answer = refusal(state);
+        let decision = question.decide(&mut answer).map_or_else(
+            |rejection| {
+                answer.reason = rejection.reason;
+                match rejection.code {
+                    NOT_FOUND => Decision::NotFound,
+                    PAUSED => Decision::Paused,
+                    _ => Decision::Forbidden,
+                }
+            },
+            |()| Decision::Allowed,
+        );
+        answer.set_decision(decision);
+        Ok(answer)
+    }
+}
+
+impl Query for QueryAuthorizeBatchRequest {
+    fn answer(self, state: &State) -> Result<QueryAuthorizeBatchResponse> {
+        let count = self.questions.len();
+        require!((1..=MAX_QUESTIONS).contains(&count), INVALID_REQUEST, "a batch has 1 to {MAX_QUESTIONS} questions");
+        let answer = |question: QueryAuthorizeRequest| {
+            question
+                .answer(state)
+                .unwrap_or_else(|malformed| QueryAuthorizeResponse { reason: malformed.reason, ..refusal(state) })
+        };
+        Ok(QueryAuthorizeBatchResponse { answers: self.questions.into_iter().map(answer).collect() })
+    }
+}
+
+/// What every answer starts as.
+fn refusal(state: &State) -> QueryAuthorizeResponse {
+    let (tip, chain_id) = (state.tip(), gov::protocol(state).chain_id);
+    QueryAuthorizeResponse { height: tip.height, block_time: tip.time, chain_id, ..Default::default() }
+}

@@ -1,0 +1,76 @@
+//! What an entry means to the patient.
+
+use medchain_proto::patient::{Change, HistoryEntry};
+use medchain_proto::service::LogEntry;
+
+use super::ALLOWED;
+use crate::request::{Payload, READS, from_token, op};
+use crate::{HospitalId, Rights, Scope};
+
+/// Whether a read made offline came after a revocation that the hospital could not yet see.
+pub fn follows_revocation(entry: &LogEntry, history: &[HistoryEntry]) -> bool {
+    let (hospital, document) =
+        (Scope::Hospital(HospitalId(entry.hospital_id)).to_string(), format!("document:{}", entry.document_id));
+    let is_read = READS.contains(&entry.operation.as_str());
+    let unseen = history.iter().filter(|change| change.height > entry.height && change.time <= entry.time);
+    let mut concerning = unseen.filter(|change| match change.change() {
+        Change::AccessRevoked | Change::AccessGranted => {
+            change.subject == entry.actor && [&hospital, &document].contains(&&change.detail)
+        }
+        Change::Hidden => change.detail == document,
+        _ => false,
+    });
+    let took_away =
+        |change: &HistoryEntry| change.change() != Change::AccessGranted || !Rights::READ.is_within(change.rights);
+    let consent =
+        from_token(&entry.consent).ok().and_then(|token| Payload::verify(&token, &[op::OFFLINE_CONSENT]).ok());
+    let is_after = |change: &HistoryEntry| consent.as_ref().is_none_or(|consent| change.time >= consent.issued_at);
+    entry.offline
+        && is_read
+        && entry.role == "doctor"
+        && entry.outcome == ALLOWED
+        && concerning.any(|change| took_away(change) && is_after(change))
+}
+
+/// The operation in a notice that a doctor has filed an emergency request.
+pub const EMERGENCY_REQUEST: &str = "EMERGENCY_REQUEST";
+
+/// Operations of the `administrator` role.
+pub mod admin_op {
+    pub const OFFLOAD: &str = "OFFLOAD";
+    pub const REWRAP_KEY: &str = "REWRAP_KEY";
+    pub const PROPOSE_RECOVERY: &str = "PROPOSE_RECOVERY";
+    pub const COMPLETE_RECOVERY: &str = "COMPLETE_RECOVERY";
+}
+
+/// What an entry's `operation` means, as words that follow "asked to".
+pub fn describe_operation(operation: &str) -> &str {
+    match operation {
+        op::CREATE_DOCUMENT => "add a document",
+        op::UPDATE_DOCUMENT => "update a document",
+        op::READ_DOCUMENT => "read a document",
+        op::READ_HISTORY => "see a document's history",
+        op::LIST_DOCUMENTS => "list the documents",
+        op::READ_ACCESS_LOG => "read the access log",
+        op::SET_PREFERENCES => "change the preferences",
+        op::READ_PREFERENCES => "see the preferences",
+        op::SET_PASSPHRASE => "set the passphrase",
+        op::READ_WRAPPED_KEY => "fetch the wrapped record key",
+        op::ERASE_RECORD => "erase the record",
+        op::SHARE_DOCUMENT => "hand a document to a colleague",
+        op::REFILE_DOCUMENT => "file a document afresh",
+        op::IMPORT_VERSION => "bring a document here",
+        op::PROVE_HOLDING => "have it proved that a document is held here",
+        op::MOVE_CUSTODY => "move documents into this hospital's custody",
+        op::LIST_PENDING => "list what was written offline",
+        op::READ_PENDING => "read something that was written offline",
+        op::GIVE_REASON => "file the reason for an emergency request",
+        op::READ_REASON => "read the reason for an emergency request",
+        admin_op::OFFLOAD => "hand documents on to the archive",
+        EMERGENCY_REQUEST => "be given emergency access",
+        admin_op::REWRAP_KEY => "replace the passphrase",
+        admin_op::PROPOSE_RECOVERY => "hand the record to a new wallet, which the present one can veto",
+        admin_op::COMPLETE_RECOVERY => "complete the record's handover to a new wallet",
+        other => other,
+    }
+}
