@@ -185,3 +185,8 @@ impl Settings {
         Ok(settings)
     }
 }
+
+#[test]
+fn both_listeners_default_to_loopback() {
+    assert!(default_listen().ip().is_loopback() && Admin::default().listen.ip().is_loopback());
+}

@@ -10,7 +10,9 @@ pub mod custody;
 pub mod digest;
 pub mod envelope;
 pub mod fhir;
+#[doc(hidden)]
 pub mod files;
+#[doc(hidden)]
 pub mod format;
 mod ids;
 mod keys;
@@ -23,6 +25,7 @@ pub mod sealed;
 pub mod state;
 pub mod time;
 pub mod tx;
+#[doc(hidden)]
 pub mod words;
 
 pub use ids::{Address, DoctorId, DocumentId, HospitalId, Invalid, PatientId, Rights, Scope};

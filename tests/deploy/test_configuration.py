@@ -57,7 +57,7 @@ def load(name: str, machine: Machine) -> Load:
 @pytest.mark.parametrize("name", PROGRAMS)
 def test_the_example_loads_as_it_is_and_with_every_key(name: str, load: Load) -> None:
     # Of two keys that exclude each other, one must go. The next test shows that the program knows both.
-    everything = re.sub(r"^(folder|passphrase_file) = .*", "", uncommented(name), flags=re.MULTILINE)
+    everything = re.sub(r"^(folder|master_passphrase_file) = .*", "", uncommented(name), flags=re.MULTILINE)
     for text in (example(name), everything):
         done = load(text)
         assert done.returncode == 0, done.stderr
@@ -74,6 +74,23 @@ def test_a_mistyped_key_is_named_and_the_example_has_exactly_the_known_keys(name
         refusal = re.search(r"unknown field `mistyped`, expected (.*?)(?: for key| in |$)", done.stderr, re.MULTILINE)
         assert refusal, done.stderr
         assert set(re.findall(r"`(\w+)`", refusal[1])) == keys
+
+
+def test_a_flag_outranks_the_environment_which_outranks_the_file(tmp_path: Path) -> None:
+    (tmp_path / "config.toml").write_text(
+        example("hospital-svc").replace("[database]\n", "[database]\nconnections = 1\n")
+    )
+    command = ["hospital-svc", "--config", tmp_path / "config.toml", "--set", "database.url=none", "keys", "verify"]
+    enough = {"HOSPITAL__DATABASE__CONNECTIONS": "4"}
+    assert "connections is at least 4" in attempt(command).stderr
+    assert "database.url is not" in attempt(command, enough).stderr
+    assert "connections is at least 4" in attempt([*command, "--set", "database.connections=1"], enough).stderr
+
+
+def test_a_new_node_listens_on_loopback_only(tmp_path: Path) -> None:
+    run(["medchaind", "--home", tmp_path, "init", "--chain-id", "example-1"])
+    written = "".join((tmp_path / "config" / name).read_text() for name in ("config.toml", "medchaind.toml"))
+    assert re.findall(r'([^"/]+):\d+"', written) == ["127.0.0.1"] * 6
 
 
 @pytest.mark.parametrize("name", PROGRAMS)

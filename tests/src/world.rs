@@ -135,6 +135,26 @@ impl World {
         self.start_hospital(self.plan_of(id), settings).await.unwrap();
     }
 
+    /// Restarts it, and waits only until it listens: with no usable node it never gets ready.
+    pub async fn restart_unready(&self, id: u64, settings: &[String]) {
+        let (plan, mut command) = (self.plan_of(id), self.hospital_svc(self.plan_of(id)).unwrap());
+        let process = self.process(&plan.name());
+        process.kill();
+        process.start(command.arg("serve").args(settings.iter().flat_map(|setting| ["--set", setting]))).unwrap();
+        eventually("it listened", async || std::net::TcpStream::connect(("127.0.0.1", plan.port)).ok()).await;
+    }
+
+    pub fn offline_settings(&self) -> Vec<String> {
+        vec!["offline.enabled=true".into(), format!("offline.genesis_file={}", self.genesis().display())]
+    }
+
+    /// Until the hospital has what it needs to serve this many patients offline.
+    pub async fn wait_for_mirrors(&self, hospital: u64, patients: i64) {
+        let current = "preferences, follower WHERE mirrored = changes AND roster IS NOT NULL";
+        eventually("the mirrors were made", async || (self.count(hospital, current).await == patients).then_some(()))
+            .await;
+    }
+
     pub fn account(&self, name: &str) -> Person {
         Person::of(&self.plan.accounts[name])
     }

@@ -1,6 +1,7 @@
 //! The gRPC door, with reflection.
 
 use axum::Router;
+use axum::body::Body;
 use axum::extract::{Request, State};
 use axum::response::{IntoResponse, Response};
 use axum::routing::post;
@@ -10,10 +11,9 @@ use medchain_sdk::codes::{self, Rejection};
 use tonic::codec::{Codec, DecodeBuf, Decoder, EncodeBuf, Encoder};
 use tonic::{Code, Status};
 
-use super::Api;
 use super::api::services;
+use super::{Api, body};
 
-pub(super) const MAX_REQUEST_BYTES: usize = 1 << 20;
 const HEIGHT_HEADER: &str = "x-cosmos-block-height";
 
 pub fn router(api: Api) -> anyhow::Result<Router> {
@@ -28,7 +28,7 @@ pub fn router(api: Api) -> anyhow::Result<Router> {
     Ok(router
         .route_service("/grpc.reflection.v1.ServerReflection/{method}", reflection().build_v1()?)
         .route_service("/grpc.reflection.v1alpha.ServerReflection/{method}", reflection().build_v1alpha()?)
-        .fallback(async || Status::unimplemented("this node has no such method").into_http::<axum::body::Body>())
+        .fallback(async || Status::unimplemented("this node has no such method").into_http::<Body>())
         .with_state(api))
 }
 
@@ -57,8 +57,14 @@ async fn unary(State(api): State<Api>, request: Request) -> Response {
             answer.map(tonic::Response::new).map_err(status)
         }
     });
-    let mut grpc = tonic::server::Grpc::new(Encoded).max_decoding_message_size(MAX_REQUEST_BYTES);
-    grpc.unary(service, request).await.into_response()
+    let (parts, body) = request.into_parts();
+    match body::read(body).await {
+        Ok(body) => tonic::server::Grpc::new(Encoded)
+            .unary(service, Request::from_parts(parts, Body::from(body)))
+            .await
+            .into_response(),
+        Err(rejection) => status(rejection).into_http(),
+    }
 }
 
 /// Passes messages through as bytes, for `Api` to decode.

@@ -2,6 +2,7 @@
 
 pub mod abci;
 mod api;
+mod body;
 mod engine;
 pub mod grpc;
 pub mod metrics;

@@ -1,11 +1,11 @@
 //! The REST door: a route for each `google.api.http` rule in the `.proto` files, and Keplr's chain description.
 
-use axum::extract::{DefaultBodyLimit, Query, RawPathParams};
+use axum::body::Body;
+use axum::extract::{Query, RawPathParams};
 use axum::http::{HeaderMap, StatusCode};
 use axum::response::{IntoResponse, Response};
 use axum::routing::{MethodFilter, get, on};
 use axum::{Json, Router};
-use bytes::Bytes;
 use medchain_proto::{POOL, dynamic_json};
 use medchain_sdk::codes::{INTERNAL, INVALID_REQUEST, Rejection, UNKNOWN_REQUEST};
 use prost::Message;
@@ -13,7 +13,7 @@ use prost_reflect::{DynamicMessage, Kind, MessageDescriptor, MethodDescriptor};
 use serde_json::{Value, json};
 use tower_http::cors::CorsLayer;
 
-use super::{Api, api, grpc};
+use super::{Api, api, body, grpc};
 use crate::Result;
 
 /// Where wallets reach this node.
@@ -31,9 +31,9 @@ pub fn router(api: Api, urls: PublicUrls) -> Router {
         let handler = async move |path: RawPathParams,
                                   Query(query): Query<Vec<(String, String)>>,
                                   headers: HeaderMap,
-                                  body: Bytes| {
+                                  body: Body| {
             let fields = path.iter().chain(query.iter().map(|(name, value)| (name.as_str(), value.as_str())));
-            let request = request(method.input(), fields, &body);
+            let request = body::read(body).await.and_then(|body| request(method.input(), fields, &body));
             respond(call(&api, &method, request, &headers).await)
         };
         router = router.route(&path, on(verb, handler));
@@ -44,7 +44,6 @@ pub fn router(api: Api, urls: PublicUrls) -> Router {
         .route("/medchain/v1/keplr", get(describe))
         .fallback(unknown)
         .method_not_allowed_fallback(unknown)
-        .layer(DefaultBodyLimit::max(grpc::MAX_REQUEST_BYTES))
         .layer(CorsLayer::permissive())
 }
 
@@ -57,7 +56,8 @@ fn rule(method: &MethodDescriptor) -> Option<(MethodFilter, String)> {
     })
 }
 
-fn request<'a>(
+/// The encoded request that a JSON body and the URL's fields make together.
+pub fn request<'a>(
     input: MessageDescriptor,
     fields: impl Iterator<Item = (&'a str, &'a str)>,
     body: &[u8],

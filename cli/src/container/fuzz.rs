@@ -34,7 +34,9 @@ fn a_damaged_container_is_refused_or_holds_the_same_files() {
         Container::verify(file.path(), Box::new(key.clone()), &root)
     };
     let whole = files(&verify(&archive).unwrap());
-    let config = ProptestConfig { failure_persistence: None, ..ProptestConfig::default() };
+    let seed = std::env::var("PROPTEST_RNG_SEED").map_or(1, |seed| seed.parse().unwrap());
+    let rng_seed = proptest::test_runner::RngSeed::Fixed(seed);
+    let config = ProptestConfig { rng_seed, failure_persistence: None, ..ProptestConfig::default() };
     proptest!(config, |(at in 0..archive.len(), byte: u8, is_cut in prop::bool::weighted(0.1))| {
         let mut damaged = archive.clone();
         damaged[at] = byte;

@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
-use axum::Json;
 use axum::extract::State;
+use axum::{Extension, Json};
+use medchain_daemon::Peer;
 use medchain_proto::hospital::QueryHospitalRequest;
 use serde_json::{Value, json};
 
@@ -13,7 +14,11 @@ use crate::database::OrUnavailable;
 use crate::nodes::unavailable;
 use crate::service::Service;
 
-pub async fn readiness(State(service): State<Arc<Service>>) -> Answer<Json<Value>> {
+pub async fn readiness(
+    State(service): State<Arc<Service>>,
+    Extension(Peer(peer)): Extension<Peer>,
+) -> Answer<Json<Value>> {
+    service.limiter.admit_address(peer.ip())?;
     sqlx::query("SELECT 1").execute(&service.pool).await.or_unavailable()?;
     service.blobs.get(blobs::name(&[0], 0), 0).await.or_unavailable()?;
     let status = service.nodes.status().await?;

@@ -3,8 +3,11 @@
 use std::cell::RefCell;
 
 use medchain_chain::modules::registry::QUERIES;
+use medchain_chain::modules::router;
+use medchain_chain::server::rest;
 use medchain_proto::Any;
 use medchain_proto::cosmos::tx::v1beta1::{Fee, TxBody};
+use medchain_proto::document::QueryDocumentsByPatientRequest;
 use medchain_sdk::canonical::canonicalize;
 use medchain_sdk::digest::Hash;
 use medchain_sdk::fhir::{Interaction, Submission};
@@ -164,6 +167,21 @@ proptest! {
             (Err(error), theirs) => prop_assert!(theirs.is_err() || error.to_string().contains("duplicate key"), "{error}"),
         }
         let _ = (metadata::parse(&text), Preferences::parse(&text), Submission::parse(Interaction::Create, &text, None));
+    }
+
+    #[test]
+    fn a_rest_request_is_one_of_its_method_or_is_refused(
+        name in select(&["pagination.key", "pagination.limit", "pagination", "pagination.limit.x", "patient", "hospitalId"][..]),
+        body in select(&["", r#"{"pagination":{"limit":"5"}}"#, r#"{"pagination":[1],"patient":null}"#][..]),
+        (damages, part) in (damages(), 0..3),
+    ) {
+        let text = |index, text: &str| String::from_utf8_lossy(&if index == part { damaged(text.as_bytes(), &damages) } else { text.into() }).into_owned();
+        let (name, value, body) = (text(0, name), text(1, "12"), text(2, body));
+        let input = medchain_proto::descriptor_for(&<QueryDocumentsByPatientRequest as prost::Name>::type_url()).unwrap();
+        match rest::request(input, [(name.as_str(), value.as_str())].into_iter(), body.as_bytes()) {
+            Ok(bytes) => prop_assert!(router::parse::<QueryDocumentsByPatientRequest>(&bytes).is_ok()),
+            Err(rejection) => prop_assert_eq!(rejection.code, INVALID_REQUEST),
+        }
     }
 
     #[test]

@@ -4,6 +4,7 @@ use medchain_chain::modules::{Block, Context};
 use medchain_chain::store::State;
 use medchain_proto::document::Version;
 use medchain_sdk::DocumentId;
+use medchain_sdk::digest::Hash;
 use medchain_sdk::tx::{self, Nonce};
 use tendermint_proto::v0_38::abci::response_apply_snapshot_chunk::Result as Applied;
 use tendermint_proto::v0_38::abci::*;
@@ -121,4 +122,31 @@ fn a_snapshot_counts_only_if_it_gives_the_trusted_hash() {
     assert_eq!(source.send("doctor1", anchor("doctor1", "patient1", 1, "first")), Err(ALREADY_ANCHORED));
     let (request, response) = source.blocks.last().unwrap();
     assert_eq!(&joiner.app.finalize_block(request.clone()).unwrap(), response);
+}
+
+#[test]
+fn a_snapshot_in_several_chunks_survives_a_crash_between_them() {
+    let source = with_document();
+    let records: Vec<_> =
+        source.app.latest().unwrap().records().map(|(key, value)| (key.to_vec(), value.to_vec())).collect();
+    let chunks: Vec<_> = records.chunks(records.len().div_ceil(3)).map(|chunk| borsh::to_vec(chunk).unwrap()).collect();
+    let apply = |joiner: &TestChain, order: &[usize], count| {
+        let manifest: Vec<_> = order.iter().flat_map(|at| Hash::of(&chunks[*at]).0).collect();
+        let (height, hash) = (source.height, Hash::of(&manifest).0.to_vec().into());
+        let snapshot = Some(Snapshot { height, format: 1, chunks: 3, hash, metadata: manifest.into() });
+        joiner.app.offer_snapshot(RequestOfferSnapshot { snapshot, app_hash: source.app_hash().to_vec().into() });
+        let send = |(index, at): (u32, &usize)| {
+            let chunk = chunks[*at].clone().into();
+            joiner.app.apply_chunk(RequestApplySnapshotChunk { index, chunk, ..Default::default() }).unwrap().result()
+        };
+        Vec::from_iter((0..count).zip(order).map(send))
+    };
+    let joiner = TestChain::uninitialized(Options::default());
+    assert_eq!(apply(&joiner, &[1, 0, 2], 2), [Applied::Accept, Applied::RejectSnapshot]);
+    assert_eq!(apply(&joiner, &[0, 1, 2], 2), [Applied::Accept; 2]);
+    let joiner = joiner.reopen(Options::default()).unwrap();
+    assert!(joiner.app.latest().is_err());
+    assert_eq!(apply(&joiner, &[0, 1, 2], 3), [Applied::Accept; 3]);
+    assert_eq!(joiner.app.info(), source.app.info());
+    joiner.check_invariants();
 }

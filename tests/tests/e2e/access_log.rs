@@ -239,8 +239,11 @@ async fn a_restored_backup_shows_what_it_lacks_and_the_hospital_goes_on() {
     world.wait_for_log_anchors(2, &patient).await;
 
     world.process("hospital2").stop();
-    shell(r#"rm -r hospital2/blobs hospital2/master.key; cp -a "$BACKUP/blobs" hospital2"#);
-    postgres("pg_restore", &["--clean", "-d", "hospital2"]);
+    shell(r#"rm -r hospital2/blobs hospital2/master.key hospital2/service.key; cp -a "$BACKUP/blobs" hospital2"#);
+    for tool in ["dropdb", "createdb"] {
+        tools::run(world.postgres_tool(tool).unwrap().arg("hospital2"), "").unwrap();
+    }
+    postgres("pg_restore", &["--no-owner", "-d", "hospital2"]);
     assert!(world.operate(2, &format!("keys restore {keys}")).0);
     world.restart_hospital(2, &["records.scrub_interval_seconds=1".into()]).await;
 

@@ -1,5 +1,7 @@
 use std::path::Path;
 
+use base64::Engine;
+use base64::prelude::BASE64_STANDARD;
 use futures::{StreamExt, stream};
 use medchain_testnet::{HospitalPlan, free_port, tools};
 use medchain_tests::MailServer;
@@ -41,6 +43,10 @@ async fn nothing_is_readable_at_rest_in_a_log_or_on_the_chain() {
         &format!("patient passphrase set --hospital 2 --passphrase-file {}", world.file("p", "SECRET passphrase")),
     );
     world.json(&patient, "doc list");
+    // No mail server listens, so the notice fails, and that is logged.
+    world.json(&doctor, &format!("doc list --patient {patient}"));
+    let failed = async || world.process("hospital2").log().contains("a notice was not accepted").then_some(());
+    eventually("a delivery failed", failed).await;
 
     let dump = tools::run(world.postgres_tool("pg_dump").unwrap().arg("hospital2"), "").unwrap();
     let blobs = all_files(&world.dir.join("hospital2/blobs"));
@@ -58,6 +64,11 @@ async fn nothing_is_readable_at_rest_in_a_log_or_on_the_chain() {
         salt.to_hex(),
         master.trim()[master.len() - 65..].to_owned(),
         hex::encode("29463-7"),
+        BASE64_STANDARD.encode(World::upload(b"", salt, metadata).1.metadata)[..60].to_owned(),
+        BASE64_STANDARD.encode(salt.0),
+        std::fs::read_to_string(world.dir.join("hospital2/service.key")).unwrap()[..40].to_owned(),
+        world.plan.postgres_password.clone(),
+        world.plan_of(1).s3.as_ref().unwrap().secret_key.clone(),
     ];
     assert!(!dump.contains("29463-7") && !dump.contains("laboratory"));
     let places =

@@ -36,7 +36,7 @@ async fn slow_silent_and_abandoned_requests_end_and_leave_no_staging() {
     }
     eventually("the abandoned upload was discarded", async || (rows().await == 0).then_some(())).await;
 
-    let answer_to = async |start: String| {
+    let answer_to = async |port: u16, start: String| {
         let (mut connection, mut answer) = (TcpStream::connect(("127.0.0.1", port)).await.unwrap(), Vec::new());
         let _ = connection.write_all(start.as_bytes()).await;
         let ended = tokio::time::timeout(std::time::Duration::from_secs(120), connection.read_to_end(&mut answer));
@@ -44,8 +44,16 @@ async fn slow_silent_and_abandoned_requests_end_and_leave_no_staging() {
         String::from_utf8(answer).unwrap()
     };
     let endless = format!("GET /healthz HTTP/1.1\r\nx: {}\r\n\r\n", "x".repeat(1 << 20));
-    let answers =
-        tokio::join!(answer_to(String::new()), answer_to("GET /healthz HTTP/1.1\r\n".into()), answer_to(endless));
+    let half_a_post = |path| format!("POST {path} HTTP/1.1\r\nhost: node\r\ncontent-length: 9\r\n\r\n{{");
+    let node = &world.plan.nodes[0];
+    let answers = tokio::join!(
+        answer_to(port, String::new()),
+        answer_to(port, "GET /healthz HTTP/1.1\r\n".into()),
+        answer_to(port, endless),
+        answer_to(node.rest, half_a_post("/cosmos/tx/v1beta1/txs")),
+        answer_to(node.grpc, half_a_post("/medchain.node.v1.Query/Status"))
+    );
+    assert!([answers.3, answers.4].iter().all(|answer| answer.replace("%20", " ").contains("10 seconds at most")));
     assert!(![answers.0, answers.1, answers.2].iter().any(|answer| answer.contains(" 200 ")));
     world.process("hospital2-slow").stop();
 }

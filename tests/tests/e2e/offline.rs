@@ -16,26 +16,15 @@ async fn a_clinic_is_cut_off_works_restarts_and_reconnects() {
         world.put(1, &doctor, &patient, b"{}").await,
         world.put(1, &doctor, &unwilling, b"other").await,
     ];
-    let enabled =
-        vec!["offline.enabled=true".to_owned(), format!("offline.genesis_file={}", world.genesis().display())];
+    let enabled = world.offline_settings();
     world.restart_hospital(1, &enabled).await;
     world.json(&patient, "patient offline allow");
-    eventually("the mirror was made", async || {
-        (world.count(1, "preferences, follower WHERE mirrored = changes AND roster IS NOT NULL").await == 1)
-            .then_some(())
-    })
-    .await;
+    world.wait_for_mirrors(1, 1).await;
     tokio::time::sleep(std::time::Duration::from_secs(3)).await;
 
     let (url, nowhere) = (&world.plan_of(1).url, format!("chain.nodes=127.0.0.1:{}", free_port().unwrap()));
     let cut_off = async |settings: &[String]| {
-        let mut command = world.hospital_svc(world.plan_of(1)).unwrap();
-        world.process("hospital1").kill();
-        world
-            .process("hospital1")
-            .start(command.arg("serve").args(settings.iter().chain([&nowhere]).flat_map(|setting| ["--set", setting])))
-            .unwrap();
-        eventually("it listened", async || std::net::TcpStream::connect(&url["http://".len()..]).ok()).await;
+        world.restart_unready(1, &[settings, std::slice::from_ref(&nowhere)].concat()).await
     };
     cut_off(&[]).await;
     assert_eq!(refusal(world.read(&doctor, &anchors[0]).await), Code::ChainUnavailable);

@@ -192,3 +192,15 @@ async fn every_door_admits_exactly_the_roles_in_the_table() {
         }
     }
 }
+
+/// The table above finds `/v1`, FHIR and gRPC by their own descriptions. This finds a route that is added beside them.
+#[test]
+fn only_these_routes_take_no_signature() {
+    let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../hospital-svc/src");
+    let source: String =
+        String::from_utf8(crate::keys::all_files(&folder).concat()).unwrap().split_whitespace().collect();
+    let routes: BTreeSet<_> = source.split(".route(\"").skip(1).filter_map(|rest| rest.split('"').next()).collect();
+    let public = ["/", "/app.css", "/app.js", "/portal.json", "/healthz", "/readyz", "/v1/info", "/v1/openapi.json"];
+    let on_the_administration_listener = ["/metrics", "/admin/patients/{address}/rewrap"];
+    assert_eq!(routes, public.into_iter().chain(on_the_administration_listener).collect());
+}

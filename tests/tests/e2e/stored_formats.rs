@@ -1,6 +1,6 @@
 //! What format version 1 stored must open in every later build, and a newer format is named as such.
 
-use medchain_testnet::tools;
+use medchain_testnet::{free_port, tools};
 use medchain_tests::fixture;
 
 use crate::prelude::*;
@@ -64,6 +64,14 @@ async fn what_version_1_stored_opens_whole() {
     ] {
         assert!(run(line).contains(expected), "{line}");
     }
+    let is_settled =
+        async || run("doc pending --hospital 2 --from patient1").contains("HELD: the chain refused").then_some(());
+    eventually("the offline write was replayed", is_settled).await;
+    run("doc pending --hospital 2 --get 1 --out held --from patient1");
+    assert_eq!(World::shell(&world.dir.join(HANDED), "cat held"), "held");
+    run("patient recovery allow --from patient1");
+    let token = World::shell(&world.dir.join(HANDED), "cat recovery-token");
+    run(&format!("hospital propose-recovery patient1 --recovery-token {token} --from admin1"));
     let receipts = std::fs::read_to_string(world.dir.join("wallet/receipts.jsonl")).unwrap();
     for line in receipts.trim().lines() {
         medchain_sdk::access_log::receipt_signer(&serde_json::from_str(line).unwrap()).unwrap();
@@ -126,13 +134,30 @@ async fn store_a_network() {
         "emergency escrow --arbiter court --registrar registrar --from patient1",
         "emergency request patient1 --reason unconscious --from doctor3",
         "emergency refuse 1 --from court",
-        "access revoke doctor3 --hospital 2 --from patient1",
         "export --out record.age --passphrase-file passphrase --from patient1",
     ] {
         run(line);
     }
+    let token = run("patient recovery request patient1 --from doctor1");
+    std::fs::write(world.dir.join(HANDED).join("recovery-token"), token.lines().last().unwrap()).unwrap();
     assert!(world.operate(2, &format!("keys backup --out {}", backup(&world))).0);
     world.wait_for_log_anchors(2, &world.account("patient1")).await;
+
+    // A write that is taken offline, and still waits when its grant is revoked.
+    world.restart_hospital(2, &world.offline_settings()).await;
+    world.wait_for_mirrors(2, 2).await;
+    world
+        .restart_unready(
+            2,
+            &[world.offline_settings(), vec![format!("chain.nodes=127.0.0.1:{}", free_port().unwrap())]].concat(),
+        )
+        .await;
+    run(&format!(
+        "doc put {} --patient patient1 --offline {} --from doctor3",
+        world.file("held.txt", "held"),
+        world.plan_of(2).url
+    ));
+    run("access revoke doctor3 --hospital 2 --from patient1");
     ["hospital1", "hospital2", "node1"].iter().for_each(|name| world.process(name).stop());
     postgres(&world, "pg_dump", "-Fc -d hospital2 -f");
     // The CLI's own test damages this container.

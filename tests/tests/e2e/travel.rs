@@ -207,5 +207,6 @@ async fn preferences_move_with_a_record_and_it_outlives_the_hospital_that_it_lef
     assert_eq!(refusal(imported), Code::StorageUnavailable);
     assert_eq!(world.text(&patient, "doc get DOC-1 --out -"), "kept");
     world.process("hospital1").stop();
+    world.fails(&patient, "status", "does not answer");
     assert_eq!(world.json(&patient, &format!("export --out {folder}/second --passphrase-file {flag}"))["versions"], 1);
 }

@@ -14,11 +14,11 @@ const WRITES: usize = 40;
 
 /// The mean time of writes that arrive at random, four a second, and the mean time between blocks meanwhile.
 async fn light_load(clinic: &Clinic) -> Result<(f64, f64)> {
-    let write = async |_| {
+    let write = async |number| {
         let delay = u64::from_le_bytes(random()) % (250 * WRITES as u64);
         tokio::time::sleep(Duration::from_millis(delay)).await;
         // The 99th percentile of one request is its time.
-        requests::write(clinic, 1, &clinic.patients).await.map(|(speed, _)| speed.p99_ms)
+        requests::write(clinic, 1, &clinic.patients[number..]).await.map(|(speed, _)| speed.p99_ms)
     };
     let commit = async || {
         requests::write(clinic, 1, &clinic.patients).await?;

@@ -47,20 +47,23 @@ async fn fill_database(clinic: &Clinic, after: u64, last: u64) {
 
 pub async fn measure(report: &mut Report, count: usize, anchors: u64) -> Result<()> {
     let clinic = Clinic::open(Options::new(1, 2)).await?;
-    requests::write(&clinic, clinic.patients.len(), &clinic.patients).await?;
     let mut rates = Vec::new();
     for target in [anchors / 10, anchors] {
+        // What is read was written before the filling, which pushes it out of the caches.
+        let older = requests::write(&clinic, count, &clinic.patients).await?.1;
         let (before, started) = (documents(&clinic).await, std::time::Instant::now());
         fill_chain(&clinic, target).await?;
         let (after, seconds) = (documents(&clinic).await, started.elapsed().as_secs_f64());
         anyhow::ensure!(after > before, "--anchors is too small beside --count");
         fill_database(&clinic, before, after).await;
-        let (writes, documents) = requests::write(&clinic, count, &clinic.patients).await?;
-        let reads = requests::read(&clinic, count, &documents).await?;
+        let writes = requests::write(&clinic, count, &clinic.patients).await?.0;
+        let reads = requests::read(&clinic, count, &older).await?;
         rates.push([reads.rate, writes.rate, (after - before) as f64 / seconds]);
     }
     for (index, name) in ["scale_read", "scale_write", "scale_fill"].into_iter().enumerate() {
         report.add(name, "/s", rates[1][index], Some(rates[0][index]));
     }
+    let slowed_most = usize::from(rates[1][1] / rates[0][1] < rates[1][0] / rates[0][0]);
+    report.add("scale", "/s", rates[1][slowed_most], Some(rates[0][slowed_most]));
     machine::report_node(&clinic, report).await
 }

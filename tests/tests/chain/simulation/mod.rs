@@ -160,14 +160,15 @@ fn replicas_agree_with_each_other_and_with_the_model() {
     let (mut seed, wanted) = (setting("SIMULATION_SEED", 1), setting("SIMULATION_TXS", 5000) as usize);
     let (mut txs, mut succeeded) = (0, BTreeSet::new());
     while txs < wanted {
+        println!("starting seed {seed}, after {txs} of {wanted} transactions");
         let mut simulation = Simulation::new(seed);
         (0..120).for_each(|_| simulation.step(1));
         simulation.chain.check_invariants();
         replicate(&simulation.chain, seed);
         txs += simulation.chain.blocks.iter().map(|(request, _)| request.txs.len()).sum::<usize>();
         succeeded.extend(simulation.succeeded);
-        println!("seed {seed}: {txs} of {wanted} transactions");
         seed += 1;
     }
+    println!("{txs} transactions");
     assert_eq!(Simulation::untried(&succeeded), [""; 0], "these never succeeded; add them, or run longer");
 }

@@ -25,12 +25,13 @@ enum Fault {
     KillS3,
     FreezeTwo,
     CutOff,
+    CutOffTwo,
     Wipe,
 }
 use Fault::*;
 
-const FAULTS: [Fault; 9] =
-    [KillService, KillApplication, KillEngine, KillNode, KillPostgres, KillS3, FreezeTwo, CutOff, Wipe];
+const FAULTS: [Fault; 10] =
+    [KillService, KillApplication, KillEngine, KillNode, KillPostgres, KillS3, FreezeTwo, CutOff, CutOffTwo, Wipe];
 
 /// Short, so that what a fault abandons is discarded while the test waits.
 pub fn impatient() -> Vec<String> {
@@ -81,11 +82,12 @@ impl Chaos<'_> {
                 outage.await;
                 return both.iter().for_each(|process| signal_all(process, Signal::SIGCONT));
             }
-            // It runs on and answers, with no peer, and falls behind.
-            CutOff => {
-                self.restart_with_peers(node, free_port().unwrap(), String::new());
+            // Each runs on and answers, with no peer. One falls behind; two halt the chain.
+            CutOff | CutOffTwo => {
+                let cut = world.plan.nodes.iter().cycle().skip(index).take(if let CutOff = fault { 1 } else { 2 });
+                cut.clone().for_each(|node| self.restart_with_peers(node, free_port().unwrap(), String::new()));
                 sleep(Duration::from_secs(3)).await;
-                self.restart_with_peers(node, node.p2p, world.peers(&node.name).unwrap());
+                cut.for_each(|node| self.restart_with_peers(node, node.p2p, world.peers(&node.name).unwrap()));
             }
             // What it last signed must stay, or it could sign twice.
             Wipe => {

@@ -5,6 +5,7 @@ use std::time::Duration;
 use medchain_proto::access::{MsgGrantAccess, MsgRevokeAccess};
 use medchain_proto::document::RecordHead;
 use medchain_proto::pack;
+use medchain_proto::patient::QueryChangesRequest;
 use medchain_sdk::client::Chain;
 use medchain_sdk::time;
 use medchain_testnet::{NodePlan, tools};
@@ -87,13 +88,20 @@ async fn a_halt_keeps_no_grant_alive_and_a_node_that_is_behind_is_not_believed()
 
     // The spare still holds the grant when the hospital's own node fails.
     let nodes = format!("chain.nodes={},{}", first.url(first.grpc), spare.url(spare.grpc));
-    world.restart_hospital(1, &[nodes, "chain.max_block_age_seconds=3600".into()]).await;
+    let settings = [nodes, "chain.max_block_age_seconds=3600".into()];
+    world.restart_hospital(1, &settings).await;
     signal_engine(&world, "spare", Signal::SIGSTOP);
     let revoked = world.json(&patient, &format!("access revoke {doctor} --hospital 1"));
     assert_eq!(refusal(world.read(&doctor, &anchor).await), Code::Forbidden);
     let (hospital, node) = (world.hospital(1), world.process("node1"));
+    let followed = format!("follower WHERE height >= {}", revoked["height"]);
+    eventually("the height was stored", async || (world.count(1, &followed).await == 1).then_some(())).await;
     node.stop();
-    assert_eq!(refusal(hospital.read(&doctor.key, &anchor).await), Code::ChainUnavailable, "{revoked}");
+    assert_eq!(refusal(hospital.read(&doctor.key, &anchor).await), Code::ChainUnavailable);
+    // Nor after a restart, or at another replica.
+    world.restart_unready(1, &settings).await;
+    let refused = world.hospital(1).read(&doctor.key, &anchor).await.err().unwrap();
+    assert!(refused.to_string().contains(", behind "), "{refused}");
 
     world.start_node("node1", &[]).unwrap();
     signal_engine(&world, "spare", Signal::SIGCONT);
@@ -122,6 +130,11 @@ async fn a_burst_of_5000_events_in_one_block_loses_no_revocation() {
     let (doctor, patients, chain) =
         (world.doctor(1).await, Vec::from_iter((0..50).map(|_| Person::random())), world.node());
     world.add_patients(&Vec::from_iter(patients.iter().map(|patient| patient.key.clone()))).await.unwrap();
+    // Only the offline mirror learns of a revocation from the follower. The last two patients have one.
+    world.restart_hospital(1, &world.offline_settings()).await;
+    world.grant(&patients[48], &doctor, "hospital:1", 2, 3600).await;
+    patients[48..].iter().for_each(|patient| drop(world.json(patient, "patient offline allow")));
+    world.wait_for_mirrors(1, 2).await;
     world.process("node1").stop();
     world.set_engine_option("node1", "consensus", "timeout_commit", "8s").unwrap();
     world.start_node("node1", &[]).unwrap();
@@ -148,17 +161,32 @@ async fn a_burst_of_5000_events_in_one_block_loses_no_revocation() {
                 .height
         }
     };
-    eventually("one block held them all", async || {
+    let height = eventually("one block held them all", async || {
         let heights = futures::future::join_all(patients.iter().enumerate().map(burst)).await;
-        heights.iter().all(|height| *height == heights[0]).then_some(())
+        heights.iter().all(|height| *height == heights[0]).then_some(heights[0])
     })
     .await;
-    for (number, patient) in patients.iter().enumerate() {
-        let listed = world.hospital(1).list(&doctor.key, patient.id(), &Default::default()).await;
-        assert_eq!(listed.map_err(|error| error.is(Code::Forbidden)).err(), (number % 2 == 0).then_some(true));
+    let check = async |from: usize| {
+        for (number, patient) in patients.iter().enumerate().skip(from) {
+            let listed = world.hospital(1).list(&doctor.key, patient.id(), &Default::default()).await;
+            assert_eq!(listed.map_err(|error| error.is(Code::Forbidden)).err(), (number % 2 == 0).then_some(true));
+        }
+    };
+    check(0).await;
+
+    let (mut cursor, mut in_block) = (Vec::new(), 0);
+    while let page = chain.query(QueryChangesRequest { cursor: cursor.clone() }).await.unwrap()
+        && !page.entries.is_empty()
+    {
+        in_block += page.entries.iter().filter(|change| change.height == height).count();
+        cursor = page.cursor;
     }
-    let followed = format!("follower WHERE height > {}", chain.status().await.unwrap().height);
+    assert_eq!(2 * in_block, 5050);
+    let followed = format!("follower WHERE changes_cursor = '\\x{}'", hex::encode(cursor));
     eventually("the follower got past it", async || (world.count(1, &followed).await == 1).then_some(())).await;
+    world.wait_for_mirrors(1, 2).await;
+    world.process("node1").stop();
+    check(48).await;
 }
 
 /// Runs `command` again whenever it exits, with `folder` on a small disk that only it sees. Gives that disk's path.
@@ -179,17 +207,14 @@ async fn a_full_disk_refuses_writes_loses_nothing_and_needs_only_room() {
     let world = World::start(Options::new(1, 2)).await;
     let ((patient, doctor), hospital) = (world.visit(2).await, world.hospital(2));
     let kept = world.put(2, &doctor, &patient, b"kept").await;
-    let blobs = on_small_disk(
-        &world,
-        "hospital2",
-        "hospital2/blobs",
-        world.hospital_svc(world.plan_of(2)).unwrap().arg("serve"),
-    );
+    let mut service = world.hospital_svc(world.plan_of(2)).unwrap();
+    service.arg("serve").args(impatient().iter().flat_map(|setting| ["--set", setting]));
+    let blobs = on_small_disk(&world, "hospital2", "hospital2/blobs", &service);
     let state = on_small_disk(&world, "node1", "node1/data", world.medchaind("node1").unwrap().arg("start"));
     let write = async || world.try_put(2, &doctor, &patient, &[7; 100_000], Value::Null).await;
     let mut written = vec![eventually("both were up", async || write().await.ok()).await];
 
-    for (disk, expected) in [(blobs, Code::StorageUnavailable), (state, Code::ChainUnavailable)] {
+    for (disk, expected) in [(&blobs, Code::StorageUnavailable), (&state, Code::ChainUnavailable)] {
         let filled = std::fs::write(disk.join("filler"), vec![1; 101 << 20]).unwrap_err();
         assert_eq!(filled.kind(), std::io::ErrorKind::StorageFull);
         let refused = loop {
@@ -207,4 +232,7 @@ async fn a_full_disk_refuses_writes_loses_nothing_and_needs_only_room() {
         let anchor = world.anchor(&answer.written.document_id, 1).await;
         assert_eq!(world.read(&doctor, &anchor).await.unwrap(), [7; 100_000]);
     }
+    wait_for_no_staging(&world, 2).await;
+    let (passed, said) = world.operate(2, &format!("verify --set blobs.folder={}", blobs.display()));
+    assert!(passed, "{said}");
 }
