@@ -156,9 +156,14 @@ impl Command {
                     Operation::OfflineConsent { patient: record.patient, doctor, rights, expires_at },
                 );
                 ensure!(payload.spans(payload.issued_at, MAX_CONSENT_SECONDS), "a consent lasts 24 hours at most");
+                // With no chain, nothing tells that a key has taken over a record.
+                let check = format!(
+                    "It is for patient {}. If you have changed your key, sign again with --patient.",
+                    record.patient
+                );
                 let token = to_token(&payload.sign(&record.key));
                 Ok(Output::new(
-                    format!("Give the doctor this, for --consent:\n{token}"),
+                    format!("{check}\nGive the doctor this, for --consent:\n{token}"),
                     serde_json::json!({"consent": token}),
                 ))
             }

@@ -90,6 +90,8 @@ async fn a_clinic_is_cut_off_works_restarts_and_reconnects() {
         "{log}"
     );
 
+    assert!(log.contains(&format!("OFFLINE: doctor {} added a document", world.import(&doctor))), "{log}");
+
     // In a later outage, a consent has ended with its doctor's revocation, and an old held write holds no new one.
     let consent = offline(&patient, format!("access consent {locum} --rights read --for 1h"))["consent"].take();
     let signed_at = medchain_sdk::time::now();

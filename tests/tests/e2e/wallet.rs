@@ -20,6 +20,7 @@ async fn a_new_version_keeps_its_category_or_asks_for_one() {
     let history = json!({"items": column(&world.json(&patient, &format!("doc history {}", text(&id))), "metadata")});
     assert_eq!(column(&history, "category"), ["mental-health", "mental-health", "laboratory"]);
     assert_eq!(column(&history, "title"), ["Notes"; 3]);
+    assert_eq!(column(&history, "date"), ["1950-03-02T10:00:00+01:00"; 3]);
 }
 
 #[tokio::test]

@@ -31,7 +31,7 @@ pub struct Write {
     file: PathBuf,
     #[arg(long)]
     title: Option<String>,
-    /// Such as laboratory or billing [default: the code's, or general]
+    /// Such as laboratory or billing [default: for an update the earlier one, else the code's, or general]
     #[arg(long)]
     category: Option<String>,
     /// A test or diagnosis from the catalogue, as CODE or SYSTEM|CODE
@@ -121,8 +121,8 @@ impl Write {
                 Err(_) if self.category.is_some() => Metadata::default(),
                 earlier => earlier?,
             };
-            (self.category, self.title, self.code) =
-                (self.category.or(earlier.category), self.title.or(earlier.title), self.code.or(earlier.code));
+            (self.category, self.code) = (self.category.or(earlier.category), self.code.or(earlier.code));
+            (self.title, self.date) = (self.title.or(earlier.title), self.date.or(earlier.date));
         } else {
             ensure!(self.category.is_some(), "you cannot read {document_id}, so give its --category");
         }

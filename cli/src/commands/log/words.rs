@@ -64,6 +64,7 @@ impl Event {
             _ if entry.outcome != ALLOWED => {
                 format!("REFUSED: {who} tried to {asked}{about}: {}", entry.outcome.replace('_', " "))
             }
+            op::CREATE_DOCUMENT if entry.document_id.is_empty() => format!("{who} added a document"),
             op::CREATE_DOCUMENT => format!("{who} added {}", entry.document_id),
             op::UPDATE_DOCUMENT => format!("{who} wrote {what}"),
             op::READ_DOCUMENT => format!("{who} read {what}"),

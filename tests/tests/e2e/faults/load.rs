@@ -116,10 +116,13 @@ impl<'a> Load<'a> {
                 continue;
             };
             let has_it = async |node: &Chain| matches!(timeout(PAUSE, node.status()).await, Ok(Ok(at)) if at.height >= revoked_at);
-            let all_have_it = async || {
-                futures::future::join_all(self.nodes.iter().map(has_it)).await.iter().all(|has| *has).then_some(())
-            };
-            eventually("every node had the revocation", all_have_it).await;
+            // A wiped node replays the whole chain, however long that has grown. `supervise` fails if it is stuck.
+            while futures::future::join_all(self.nodes.iter().map(has_it)).await.contains(&false) {
+                if self.is_over.load(Relaxed) {
+                    return;
+                }
+                sleep(PAUSE).await;
+            }
             match timeout(PATIENCE, self.replica().read(&self.visitor.key, &self.first)).await {
                 Ok(Err(error)) if error.is(Code::Forbidden) => *self.refusals.lock().unwrap() += 1,
                 attempt => {
