@@ -27,7 +27,8 @@ fn texts(value: &Value, all: &mut BTreeSet<String>) {
     }
 }
 
-const TIMES: [&str; 7] = ["time", "height", "registered_at", "anchored_at", "issued_at", "quota_hour", "filed_at"];
+const TIMES: [&str; 8] =
+    ["time", "height", "registered_at", "anchored_at", "issued_at", "quota_hour", "hour", "filed_at"];
 
 /// Each transaction in every block, and each record of the state.
 async fn everything_on_chain(world: &World) -> Vec<BTreeSet<String>> {
