@@ -115,7 +115,7 @@ impl Network {
             "blobs": hospital.s3.as_ref().map_or_else(|| json!({"folder": folder.join("blobs")}), |s3| json!({"s3": s3})),
             "vault": {"master_key_file": folder.join("master.key")},
             "admin": {"listen": format!("{LOOPBACK}:{}", hospital.admin_port)},
-        "portal": {"rpc_url": public(first.rpc), "rest_url": public(first.rest), "demo_accounts": demo_accounts},
+            "portal": {"rpc_url": public(first.rpc), "rest_url": public(first.rest), "demo_accounts": demo_accounts},
             // Here one address and a few keys stand in for everybody.
             "limits": {"signer_requests_per_second": 50_000, "address_requests_per_second": 100_000, "stranger_requests_per_minute": 600},
         });

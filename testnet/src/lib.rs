@@ -4,6 +4,7 @@ mod compose;
 mod configure;
 mod network;
 mod plan;
+mod ports;
 mod postgres;
 mod process;
 pub mod seed;
@@ -11,5 +12,6 @@ pub mod tools;
 mod tour;
 
 pub use network::Network;
-pub use plan::{HospitalPlan, NodePlan, Options, Plan, S3Plan, free_port};
+pub use plan::{HospitalPlan, NodePlan, Options, Plan, S3Plan};
+pub use ports::free_port;
 pub use process::{Process, wait_for};

@@ -9,9 +9,9 @@ use anyhow::{Context, Result, ensure};
 use futures::future::try_join_all;
 use medchain_sdk::client::Chain;
 use medchain_sdk::files::{Existing, write_private};
-use medchain_sdk::time;
+use medchain_sdk::{format, time};
 
-use crate::plan::LOOPBACK;
+use crate::plan::{FORMAT, LOOPBACK};
 use crate::{HospitalPlan, NodePlan, Options, Plan, Process, postgres, tools};
 
 const PLAN_FILE: &str = "plan.json";
@@ -33,7 +33,10 @@ impl Network {
     pub fn open(dir: &Path) -> Result<Self> {
         let text =
             fs::read(dir.join(PLAN_FILE)).with_context(|| format!("there is no network in {}", dir.display()))?;
-        Ok(Self { dir: dir.canonicalize()?, plan: serde_json::from_slice(&text)? })
+        let damaged = || format!("{} is damaged", dir.join(PLAN_FILE).display());
+        let plan: serde_json::Value = serde_json::from_slice(&text).with_context(damaged)?;
+        format::require(dir.join(PLAN_FILE).display(), plan["format"].as_u64().unwrap_or_default(), FORMAT)?;
+        Ok(Self { dir: dir.canonicalize()?, plan: serde_json::from_value(plan).with_context(damaged)? })
     }
 
     /// Opens the network in `dir`, or makes the one that `plan` gives, and writes what configuration it lacks.
@@ -204,6 +207,13 @@ impl Network {
 
     /// A process named `name` for the hospital's database, on the ports that `hospital` gives.
     pub async fn start_replica(&self, name: &str, hospital: &HospitalPlan, settings: &[String]) -> Result<()> {
+        self.launch_replica(name, hospital, settings).await?;
+        let url = format!("http://{LOOPBACK}:{}/readyz", hospital.port);
+        self.process(name).wait_until(async || answers(&url).await).await
+    }
+
+    /// Waits only until it listens: with no usable node it never gets ready.
+    pub async fn launch_replica(&self, name: &str, hospital: &HospitalPlan, settings: &[String]) -> Result<()> {
         let ports = [
             format!("listen={LOOPBACK}:{}", hospital.port),
             format!("admin.listen={LOOPBACK}:{}", hospital.admin_port),
@@ -214,6 +224,6 @@ impl Network {
                 .arg("serve")
                 .args(ports.iter().chain(settings).flat_map(|setting| ["--set", setting])),
         )?;
-        process.wait_until(async || answers(&format!("http://{LOOPBACK}:{}/readyz", hospital.port)).await).await
+        process.wait_until(async || answers(&format!("http://{LOOPBACK}:{}/healthz", hospital.port)).await).await
     }
 }

@@ -1,14 +1,15 @@
 //! What a network consists of: its addresses, secrets and accounts. It is chosen once, and saved.
 
-use std::collections::{BTreeMap, BTreeSet};
-use std::net::TcpListener;
-use std::sync::Mutex;
+use std::collections::BTreeMap;
 
 use anyhow::{Context, Result};
 use medchain_sdk::{SigningKey, new_mnemonic, random};
 use serde::{Deserialize, Serialize};
 
+use crate::free_port;
+
 pub const LOOPBACK: &str = "127.0.0.1";
+pub const FORMAT: u64 = 1;
 
 #[derive(Clone, clap::Args)]
 pub struct Options {
@@ -34,6 +35,7 @@ impl Options {
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Plan {
+    format: u64,
     pub chain_id: String,
     pub profile: String,
     pub params: Vec<String>,
@@ -77,16 +79,6 @@ pub struct S3Plan {
     pub bucket: String,
     pub access_key: String,
     pub secret_key: String,
-}
-
-/// Below the range that the kernel gives to outgoing connections, so that it is still free at a later `up`.
-pub fn free_port() -> Result<u16> {
-    static GIVEN: Mutex<BTreeSet<u16>> = Mutex::new(BTreeSet::new());
-    let mut candidates = (0..1000).map(|_| 10_000 + u16::from_le_bytes(random()) % 22_000);
-    let is_free = |port: &u16| {
-        GIVEN.lock().is_ok_and(|mut given| given.insert(*port)) && TcpListener::bind((LOOPBACK, *port)).is_ok()
-    };
-    candidates.find(is_free).context("no loopback port is free")
 }
 
 pub fn secret() -> String {
@@ -157,6 +149,7 @@ impl Plan {
         let names =
             roles.into_iter().flat_map(|(role, count)| (1..=count).map(move |number| format!("{role}{number}")));
         Self {
+            format: FORMAT,
             chain_id: format!("medchain-test-{}", hex::encode(random::<3>())),
             profile: options.profile.clone(),
             params: options.params.clone(),

@@ -24,7 +24,8 @@ fn start_time(pid: Pid) -> Option<String> {
     let stat = fs::read_to_string(format!("/proc/{pid}/stat")).ok()?;
     let fields: Vec<_> = stat.rsplit_once(") ")?.1.split(' ').collect();
     // A leader shows as a zombie while its other threads still hold its ports.
-    let has_exited = fields.first() == Some(&"Z") && fields.get(17) == Some(&"1");
+    // While its parent reaps it, it shows as dead, or with no thread at all.
+    let has_exited = matches!(fields.first(), Some(&("Z" | "X"))) && matches!(fields.get(17), Some(&("0" | "1")));
     fields.get(19).filter(|_| !has_exited).map(|time| (*time).to_owned())
 }
 

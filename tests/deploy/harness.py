@@ -8,8 +8,8 @@ import signal
 import socket
 import subprocess
 import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
@@ -23,11 +23,20 @@ PATIENCE = 180
 Command = list[str | Path]
 Environment = dict[str, str]
 
-_ports = iter(random.sample(range(10_000, 32_000), 2000))
+
+def _unused_ports() -> Iterator[int]:
+    """From blocks that are claimed as testnet/src/ports.rs claims them."""
+    with ExitStack() as claims:
+        for first in random.sample(range(10_000, 32_000, 50), 100):
+            with suppress(OSError):
+                claims.enter_context(socket.socket(type=socket.SOCK_DGRAM)).bind(("127.0.0.1", first))
+                yield from range(first, first + 50)
+
+
+_ports = _unused_ports()
 
 
 def free_port() -> int:
-    """Below the range that the kernel gives to outgoing connections."""
     for port in _ports:
         with suppress(OSError), socket.create_server(("127.0.0.1", port)):
             return port
