@@ -85,11 +85,12 @@ impl Service {
         in_force.map(Some).ok_or_else(|| self.metrics.violation(altered()))
     }
 
-    pub async fn relay_instruction(&self, access: &Access) -> Result<()> {
+    /// Gives the height at which it was recorded.
+    pub async fn relay_instruction(&self, access: &Access) -> Result<u64> {
         let (service_account, request) =
             (self.nodes.service_account().to_string(), Some(access.caller.credentials.signed.clone()));
         let message = MsgRelayInstruction { service_account, hospital_id: self.id.0, request };
-        self.nodes.send(message, self.nodes.deadline()).await.map(drop).map_err(|error| match error {
+        self.nodes.send(message, self.nodes.deadline()).await.map(|sent| sent.height).map_err(|error| match error {
             ChainError::Rejected(stale) if stale.code == codes::STALE_INSTRUCTION => {
                 Code::VersionConflict.because(stale.reason)
             }
@@ -146,12 +147,12 @@ impl Service {
             .execute(&service.pool)
             .await
             .or_unavailable()?;
-            service.relay_instruction(&access).await?;
+            let height = service.relay_instruction(&access).await?;
             let outdated = sqlx::query("DELETE FROM preferences WHERE patient = $1 AND version <= $2 AND hash <> $3");
             let outdated = outdated.bind(&access.verdict.patient).bind(next as i64).bind(content_hash.to_string());
             outdated.execute(&service.pool).await.or_unavailable()?;
             service.log_allowed(&access).await?;
-            Ok(json!({"version": next, "preferences": preferences}))
+            Ok(json!({"version": next, "preferences": preferences, "height": height}))
         })
         .await
     }

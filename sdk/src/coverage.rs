@@ -11,6 +11,8 @@ use crate::{DoctorId, HospitalId, PatientId, Rights, Scope};
 pub const EVERY_CATEGORY: &str = "*";
 /// The category of a document whose metadata names none.
 pub const UNCATEGORIZED: &str = "general";
+/// How many questions one `AuthorizeBatch` takes.
+pub const MAX_BATCH_QUESTIONS: usize = 128;
 
 pub fn gives(grant: &Grant, right: Rights, now: u64) -> bool {
     grant.expires_at > now && right.is_within(grant.rights)

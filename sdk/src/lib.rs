@@ -5,10 +5,12 @@ pub mod canonical;
 #[cfg(feature = "client")]
 pub mod client;
 pub mod codes;
+#[doc(hidden)]
 pub mod coverage;
 pub mod custody;
 pub mod digest;
 pub mod envelope;
+#[doc(hidden)]
 pub mod fhir;
 #[doc(hidden)]
 pub mod files;
@@ -21,8 +23,10 @@ pub mod preferences;
 pub mod problem;
 pub mod record_chain;
 pub mod request;
+#[doc(hidden)]
 pub mod sealed;
 pub mod state;
+#[doc(hidden)]
 pub mod time;
 pub mod tx;
 #[doc(hidden)]
@@ -36,6 +40,7 @@ pub use medchain_proto as proto;
 pub const AUTHORITY: &str = "medchain10d07y265gmmuvt4z0w9aw880jnsr700jrm43g9";
 
 /// Bytes from the operating system's generator.
+#[doc(hidden)]
 pub fn random<const N: usize>() -> [u8; N] {
     let mut bytes = [0; N];
     getrandom::fill(&mut bytes).expect("the operating system supplies randomness");

@@ -42,9 +42,8 @@ impl Access {
         self.verdict.instructions.clone().unwrap_or_default()
     }
 
-    /// Which of the patient's keys is in use: an erasure starts a new one.
     pub fn key_generation(&self) -> u64 {
-        self.verdict.instructions.as_ref().map_or(0, |instructions| instructions.erasures)
+        key_generation(&self.verdict)
     }
 
     pub fn is_erased(&self, anchor: &medchain_proto::document::Version) -> bool {
@@ -115,6 +114,11 @@ impl Access {
         }
         Draft { anchored: self.verdict.log_head.clone(), ..draft.at(self.verdict.height) }
     }
+}
+
+/// Which of the patient's keys is in use: an erasure starts a new one.
+pub fn key_generation(verdict: &QueryAuthorizeResponse) -> u64 {
+    verdict.instructions.as_ref().map_or(0, |instructions| instructions.erasures)
 }
 
 pub fn outside_categories() -> Problem {

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use medchain_proto::authorize::{Action, QueryAuthorizeRequest, QueryAuthorizeResponse};
+use medchain_sdk::coverage::MAX_BATCH_QUESTIONS;
 use medchain_sdk::request::{Operation, Payload, Target};
 use medchain_sdk::{Address, HospitalId, time};
 
@@ -13,7 +14,7 @@ use crate::nodes::Nodes;
 pub type Authorizer = Batcher<QueryAuthorizeRequest, QueryAuthorizeResponse>;
 
 pub fn authorizer(nodes: Arc<Nodes>) -> Authorizer {
-    Batcher::new(Shape { max_items: 128, ..Shape::LOOKUPS }, move |questions| {
+    Batcher::new(Shape { max_items: MAX_BATCH_QUESTIONS, ..Shape::LOOKUPS }, move |questions| {
         let nodes = nodes.clone();
         async move { nodes.authorize(questions).await }
     })

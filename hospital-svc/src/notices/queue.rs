@@ -1,6 +1,8 @@
 //! Notices that hold up nothing, and are tried until they are accepted.
 
 use medchain_sdk::time;
+use serde::Deserialize;
+use serde_json::Value;
 use sqlx::PgExecutor;
 use sqlx::types::Json;
 
@@ -25,14 +27,14 @@ impl Service {
         let take = sqlx::query_as(
             "UPDATE notice_queue SET attempts = attempts + 1, due = $1 + 60
              WHERE id IN (SELECT id FROM notice_queue WHERE due <= $1 ORDER BY due, id LIMIT 32 FOR UPDATE SKIP LOCKED)
-             RETURNING id, attempts, notice",
+             RETURNING id, attempts, patient, notice",
         );
-        let due: Vec<(i64, i32, Json<Notice>)> =
+        let due: Vec<(i64, i32, String, Value)> =
             take.bind(time::now() as i64).fetch_all(&self.pool).await.or_unavailable()?;
-        let tries = due.into_iter().map(async |(id, attempts, Json(notice))| {
-            let sent = self.send_queued(&notice).await.is_ok();
+        let tries = due.into_iter().map(async |(id, attempts, patient, notice)| {
+            let sent = self.send_queued(notice).await.is_ok();
             if !sent && attempts >= MAX_ATTEMPTS {
-                tracing::error!("gave up on a notice to {} after {attempts} tries", notice.patient);
+                tracing::error!("gave up on a notice to {patient} after {attempts} tries");
             }
             let settle = match sent || attempts >= MAX_ATTEMPTS {
                 true => sqlx::query("DELETE FROM notice_queue WHERE id = $1").bind(id),
@@ -49,7 +51,9 @@ impl Service {
     }
 
     /// The address is looked up now, so the queue never holds one.
-    async fn send_queued(&self, notice: &Notice) -> Result<()> {
+    async fn send_queued(&self, stored: Value) -> Result<()> {
+        let notice =
+            &Notice::deserialize(stored).map_err(|_| self.metrics.violation("a queued notice is damaged".into()))?;
         match self.preferences(&self.instructions_of(notice.patient.parse()?).await?).await? {
             Some(in_force) if in_force.preferences.has_contact() => self.deliver(&in_force, notice).await,
             _ => Ok(()),

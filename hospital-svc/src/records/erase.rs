@@ -16,6 +16,14 @@ use crate::database::OrUnavailable;
 use crate::nodes::unavailable;
 use crate::service::Service;
 
+/// The versions that an erasure covers. $1 is the patient, $2 their new key's generation, $3 the last record erased.
+macro_rules! erasable {
+    () => {
+        " WHERE patient = $1 AND (state IN ('published', 'imported') AND record_index <= $3
+          OR state = 'pending' AND key_generation < $2)"
+    };
+}
+
 impl Service {
     pub async fn erase(self: &Arc<Self>, caller: Caller) -> Result<Value> {
         self.serve(caller, async |service: Arc<Self>, access: Arc<Access>| {
@@ -26,11 +34,16 @@ impl Service {
             service.check_retention(&access).await?;
             // Now or never: the contact address is erased with the rest. An outage does not hold up the erasure.
             let _ = service.notify_now(&access).await;
-            service.relay_instruction(&access).await?;
-            service.log_allowed(&access).await?;
             let erasures = access.key_generation() + 1;
             let erased = Instructions { erased_through: record_length, erasures, ..access.instructions() };
-            Ok(json!({"erased_through": record_length, "versions_erased": service.apply_erasure(&erased).await?}))
+            // Counted first: once the chain has the erasure, the follower may be the one that carries it out.
+            let count = sqlx::query_scalar(concat!("SELECT count(*) FROM versions", erasable!()));
+            let count = count.bind(&access.verdict.patient).bind(erasures as i64).bind(record_length as i64);
+            let versions: i64 = count.fetch_one(&service.pool).await.or_unavailable()?;
+            let height = service.relay_instruction(&access).await?;
+            service.log_allowed(&access).await?;
+            service.apply_erasure(&erased).await?;
+            Ok(json!({"erased_through": record_length, "versions_erased": versions, "height": height}))
         })
         .await
     }
@@ -66,18 +79,13 @@ impl Service {
         Ok(summaries.into_iter().filter_map(|summary| Some(summary.document?.id)).collect())
     }
 
-    /// Destroys the content, the salts, the preferences and the patient's key. It can be run again. Gives the number of versions.
-    pub async fn apply_erasure(&self, instructions: &Instructions) -> Result<u64> {
+    /// Destroys the content, the salts, the preferences and the patient's key. It can be run again.
+    pub async fn apply_erasure(&self, instructions: &Instructions) -> Result<()> {
         let (patient, generation) = (&instructions.patient, instructions.erasures as i64);
         let mut transaction = self.pool.begin().await.or_unavailable()?;
-        let mark = sqlx::query(concat!(
-            "UPDATE versions SET ",
-            discarding!(),
-            " WHERE patient = $1 AND (state IN ('published', 'imported') AND record_index <= $3
-              OR state = 'pending' AND key_generation < $2)"
-        ));
+        let mark = sqlx::query(concat!("UPDATE versions SET ", discarding!(), erasable!()));
         let mark = mark.bind(patient).bind(generation).bind(instructions.erased_through as i64);
-        let versions = mark.execute(&mut *transaction).await.or_unavailable()?.rows_affected();
+        mark.execute(&mut *transaction).await.or_unavailable()?;
         for statement in [
             "DELETE FROM emergency_reasons WHERE patient = $1 AND key_generation < $2",
             "DELETE FROM preferences WHERE patient = $1 AND key_generation < $2",
@@ -88,6 +96,6 @@ impl Service {
             sqlx::query(statement).bind(patient).bind(generation).execute(&mut *transaction).await.or_unavailable()?;
         }
         transaction.commit().await.or_unavailable()?;
-        self.delete_discarded(Some(patient)).await.map(|()| versions)
+        self.delete_discarded(Some(patient)).await
     }
 }

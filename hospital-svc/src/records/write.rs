@@ -157,7 +157,7 @@ impl Service {
         verdict: &QueryAuthorizeResponse,
         search: Option<serde_json::Value>,
     ) -> Result<bool> {
-        let generation = verdict.instructions.as_ref().map_or(0, |instructions| instructions.erasures);
+        let generation = crate::access::key_generation(verdict);
         let Some((key, search)) = self.vault.find_patient_key(verdict.patient.parse()?, generation).await?.zip(search)
         else {
             return Ok(false);

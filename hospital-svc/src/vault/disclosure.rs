@@ -18,6 +18,7 @@ use super::version::{CHUNK_BYTES, FORMAT, Header, TAG_BYTES, VersionKey, Witness
 use super::{PatientKey, Stored};
 use crate::access::Access;
 use crate::database::OrUnavailable;
+use crate::memory::Reserved;
 use crate::service::{Service, compute};
 use crate::{Result, blobs};
 
@@ -110,18 +111,14 @@ impl Disclosure {
         let key = VersionKey::derive(&patient_key, &daily, &stored.id, &anchor.content_hash);
         // It stays a violation, or one changed byte would silence the alert.
         let found = stored.header.as_ref().and_then(|header| header.first()).unwrap_or(&FORMAT);
-        format::require(
-            format_args!("{} version {}", anchor.document_id, anchor.version),
-            (*found).into(),
-            FORMAT.into(),
-        )
-        .map_err(|newer| self.service.metrics.violation(format!("{newer}. If there is none, it was altered")))?;
+        let name = format!("{} version {}", anchor.document_id, anchor.version);
+        format::require(&name, (*found).into(), FORMAT.into())
+            .map_err(|newer| self.service.metrics.violation(format!("{newer}. If there is none, it was altered")))?;
         let header = key.open_header(stored.header.as_deref().unwrap_or_default()).ok();
         let header = header
             .filter(|header| header.salt.hash(&header.metadata) == digests.metadata)
             .ok_or_else(|| self.altered(anchor))?;
-        let (metadata, name) =
-            (metadata::parse(&header.metadata)?, format!("{} version {}", anchor.document_id, anchor.version));
+        let metadata = metadata::parse(&header.metadata)?;
         Ok(Opened {
             header,
             metadata,
@@ -164,6 +161,10 @@ impl Opened {
             .violation(format!("the stored content of {} differs from its anchor on the chain", self.name))
     }
 
+    fn is_whole(&self, hash: Hash, size: u64) -> bool {
+        hash == self.digests.content && size == self.header.size
+    }
+
     /// Verifies all of the content before it returns.
     pub async fn content(self) -> Result<Content> {
         match self.digests.mode {
@@ -191,10 +192,10 @@ impl Opened {
                 content.extend(self.key.open_chunk(position, chunk.to_vec()).map_err(|_| self.altered())?);
             }
             let hash = self.header.salt.content_hash(HashMode::Json, &content, DEPTH_CEILING);
-            let whole = hash == Ok(self.digests.content) && content.len() as u64 == self.header.size;
+            let whole = hash.is_ok_and(|hash| self.is_whole(hash, content.len() as u64));
             if whole { Ok(content) } else { Err(self.altered()) }
         });
-        Ok(stream::iter([Ok(Bytes::from_owner(Held(content.await?, reserved)))]).boxed())
+        Ok(Held::stream(content.await?, reserved))
     }
 
     /// Fetches and decrypts a chunk in the background, and runs `then` on it there.
@@ -215,10 +216,17 @@ impl Opened {
         async { task.await.or_unavailable()? }
     }
 
-    /// Reads the content twice. The second time, a chunk leaves only if it is the one that was hashed the first time.
+    /// Reads content of several chunks twice. The second time, a chunk leaves only if it is the one that was hashed the first time.
     async fn blobs(self: Arc<Self>) -> Result<Content> {
         let in_flight = self.header.size.min(((READ_AHEAD + 2) * CHUNK_BYTES) as u64);
         let reserved = self.service.memory.reserve(self.reader, in_flight).await?;
+        if self.header.chunks() == 1 {
+            let (this, hasher) = (self.clone(), self.header.salt.hasher());
+            let check = move |chunk: Vec<u8>| {
+                this.is_whole(hasher.followed_by(&chunk).finish(), chunk.len() as u64).then_some(chunk)
+            };
+            return Ok(Held::stream(self.chunk(0, check).await?, reserved));
+        }
         let (this, witness) = (self.clone(), Arc::new(Witness::new()));
         let first_witness = witness.clone();
         let read = move |position| {
@@ -226,17 +234,14 @@ impl Opened {
             this.chunk(position, move |chunk| Some((witness.tag(position, &chunk), chunk)))
         };
         let mut first_pass = stream::iter(0..self.header.chunks()).map(read).buffered(READ_AHEAD);
-        let (mut hasher, mut tags, mut last, mut size) = (self.header.salt.hasher(), Vec::new(), Vec::new(), 0);
+        let (mut hasher, mut tags, mut size) = (self.header.salt.hasher(), Vec::new(), 0);
         while let Some((tag, chunk)) = first_pass.try_next().await? {
-            (hasher, last) = compute(chunk.len(), move || (hasher.followed_by(&chunk), chunk)).await;
             tags.push(tag);
-            size += last.len() as u64;
+            size += chunk.len() as u64;
+            hasher = compute(chunk.len(), move || hasher.followed_by(&chunk)).await;
         }
-        if hasher.finish() != self.digests.content || size != self.header.size {
+        if !self.is_whole(hasher.finish(), size) {
             return Err(self.altered());
-        }
-        if tags.len() == 1 {
-            return Ok(stream::iter([Ok(Bytes::from_owner(Held(last, reserved)))]).boxed());
         }
         let reread = move |(position, hashed): (u64, Vec<u8>)| {
             let (_held_while_streaming, witness) = (&reserved, witness.clone());
@@ -247,7 +252,13 @@ impl Opened {
 }
 
 /// Content that keeps its share of the memory budget until the last byte is sent.
-struct Held(Vec<u8>, #[expect(dead_code, reason = "it is kept only to be dropped")] crate::memory::Reserved);
+struct Held(Vec<u8>, #[expect(dead_code, reason = "it is kept only to be dropped")] Reserved);
+
+impl Held {
+    fn stream(content: Vec<u8>, reserved: Reserved) -> Content {
+        stream::iter([Ok(Bytes::from_owner(Self(content, reserved)))]).boxed()
+    }
+}
 
 impl AsRef<[u8]> for Held {
     fn as_ref(&self) -> &[u8] {

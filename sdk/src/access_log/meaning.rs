@@ -44,6 +44,7 @@ pub mod admin_op {
 }
 
 /// What an entry's `operation` means, as words that follow "asked to".
+#[doc(hidden)]
 pub fn describe_operation(operation: &str) -> &str {
     match operation {
         op::CREATE_DOCUMENT => "add a document",

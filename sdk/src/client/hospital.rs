@@ -132,11 +132,13 @@ impl Hospital {
     }
 
     /// The request for `operation`'s route, carrying a signature made elsewhere.
+    #[doc(hidden)]
     pub fn presigned(&self, operation: &Operation, signed: &SignedRequest) -> RequestBuilder {
         let (method, path) = route(operation);
         self.presigned_at(method, &format!("/v1/{path}"), signed)
     }
 
+    #[doc(hidden)]
     pub fn presigned_at(&self, method: Method, path: &str, signed: &SignedRequest) -> RequestBuilder {
         let mut request = self.http.request(method, format!("{}{path}", self.url));
         if let Some(token) = &self.consent {
@@ -148,6 +150,7 @@ impl Hospital {
             .header(header::SIGNATURE, BASE64_STANDARD.encode(&signed.signature))
     }
 
+    #[doc(hidden)]
     pub fn request(&self, key: &SigningKey, operation: Operation) -> RequestBuilder {
         let payload = self.payload(key, operation);
         self.presigned(&payload.operation, &payload.sign(key))
@@ -158,6 +161,7 @@ impl Hospital {
     }
 
     /// Sends the request and turns a refusal into an error.
+    #[doc(hidden)]
     pub async fn send(&self, request: RequestBuilder) -> Result<Response, HospitalError> {
         let (failed, (http, request)) = (|error| self.unreachable(&super::root_cause(&error)), request.build_split());
         let request = request.map_err(failed)?;
@@ -178,6 +182,7 @@ impl Hospital {
         Err(self.json::<Problem>(response).await.map_or_else(|_| self.unreachable(&status.to_string()), Into::into))
     }
 
+    #[doc(hidden)]
     pub async fn json<T: DeserializeOwned>(&self, mut response: Response) -> Result<T, HospitalError> {
         let mut body = Vec::new();
         while let Some(part) = super::next_part(&mut response).await.map_err(|cause| self.unreachable(&cause))? {

@@ -16,6 +16,7 @@ pub use paged::Paged;
 pub use proved::{Proofs, ProvedState, Prover};
 
 /// Starts an HTTP client that follows no redirect, since a request's signature is for one hospital.
+#[doc(hidden)]
 pub fn http() -> reqwest::ClientBuilder {
     install_tls();
     reqwest::Client::builder()
@@ -28,11 +29,13 @@ pub fn http() -> reqwest::ClientBuilder {
     deprecated,
     reason = "the other provider, aws-lc, is a long C build; ring lacks only post-quantum key exchange"
 )]
+#[doc(hidden)]
 pub fn install_tls() {
     let _ = rustls::crypto::ring::default_provider().install_default();
 }
 
 /// The innermost cause, which is the one that says "connection refused".
+#[doc(hidden)]
 pub fn root_cause(error: &(dyn std::error::Error + 'static)) -> String {
     std::iter::successors(Some(error), |error| error.source()).last().unwrap_or(error).to_string()
 }

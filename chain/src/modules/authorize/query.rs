@@ -1,13 +1,12 @@
 use medchain_proto::authorize::*;
 use medchain_sdk::HospitalId;
 use medchain_sdk::codes::{NOT_FOUND, PAUSED};
+use medchain_sdk::coverage::MAX_BATCH_QUESTIONS;
 
 use super::decide::Question;
 use crate::Result;
 use crate::modules::{Query, field, gov, require};
 use crate::store::State;
-
-const MAX_QUESTIONS: usize = 128;
 
 fn optional<T: std::str::FromStr<Err = medchain_sdk::Invalid>>(name: &str, value: &str) -> Result<Option<T>> {
     (!value.is_empty()).then(|| field::parse(name, value)).transpose()
@@ -60,7 +59,11 @@ impl Query for QueryAuthorizeRequest {
 impl Query for QueryAuthorizeBatchRequest {
     fn answer(self, state: &State) -> Result<QueryAuthorizeBatchResponse> {
         let count = self.questions.len();
-        require!((1..=MAX_QUESTIONS).contains(&count), INVALID_REQUEST, "a batch has 1 to {MAX_QUESTIONS} questions");
+        require!(
+            (1..=MAX_BATCH_QUESTIONS).contains(&count),
+            INVALID_REQUEST,
+            "a batch has 1 to {MAX_BATCH_QUESTIONS} questions"
+        );
         let answer = |question: QueryAuthorizeRequest| {
             question
                 .answer(state)
