@@ -1,9 +1,11 @@
 //! The wallet and commands of patients, doctors and administrators.
 
+mod access_log;
 mod chart;
 mod commands;
 mod container;
 mod failure;
+mod instructions;
 mod keyring;
 mod output;
 mod prompt;
@@ -39,4 +41,18 @@ async fn main() -> ExitCode {
         Err(error) => Err(error),
     };
     output::finish(outcome, json)
+}
+
+#[cfg(test)]
+mod tests {
+    use clap::CommandFactory;
+
+    #[test]
+    fn every_command_says_what_it_does() {
+        let mut commands = vec![super::Arguments::command()];
+        while let Some(command) = commands.pop() {
+            assert!(command.get_about().is_some(), "{} has no help line", command.get_name());
+            commands.extend(command.get_subcommands().cloned());
+        }
+    }
 }

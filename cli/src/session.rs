@@ -3,8 +3,11 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::OnceLock;
+use std::time::Duration;
 
 use anyhow::{Context, Result, bail};
+use medchain_proto::emergency::Emergency;
+use medchain_proto::node::QueryNextBlockRequest;
 use medchain_proto::patient::{QueryPatientByKeyRequest, QueryPatientRequest};
 use medchain_sdk::client::{Chain, Hospital, Prover, TrustRoot};
 use medchain_sdk::files::read_text;
@@ -224,7 +227,7 @@ impl Session {
             medchain_sdk::client::http()
                 .build()?
                 .get(format!("{url}/v1/info"))
-                .timeout(std::time::Duration::from_secs(30))
+                .timeout(Duration::from_secs(30))
                 .send()
                 .await?
                 .json::<serde_json::Value>()
@@ -236,6 +239,17 @@ impl Session {
             .zip(info["hospital_id"].as_u64())
             .with_context(|| format!("{url} is no hospital"))?;
         self.hospital_at(chain_id, HospitalId(id), url).map(Some)
+    }
+
+    /// The hospital's node may be ahead of ours, and the next command must find what this one did. It waits ten seconds
+    /// at most, and never fails: what was done is done.
+    pub async fn catch_up(&self, height: u64) {
+        let next_block = self.chain.query(QueryNextBlockRequest { after_height: height.saturating_sub(1) });
+        let _ = tokio::time::timeout(Duration::from_secs(10), next_block).await;
+    }
+
+    pub async fn emergency(&self, id: u64) -> Result<Emergency> {
+        self.prover()?.get(&id).await?.with_context(|| format!("there is no emergency request {id}"))
     }
 
     /// The doctor's or the institution's published keys, proved.

@@ -11,7 +11,7 @@ use medchain_sdk::{DoctorId, DocumentId, HospitalId, Rights, Scope, codes, time}
 
 use super::{Lifetime, delegate};
 use crate::output::{Output, json_of, when};
-use crate::records::{Record, Whose};
+use crate::records::{OwnOrNamed, Record};
 use crate::session::Session;
 use crate::words::{describe_categories, describe_rights, describe_scope};
 
@@ -30,21 +30,18 @@ pub enum Command {
     /// End a grant at once
     Revoke(Grantee),
     /// The grants that you gave or, as a doctor, hold
-    List(Whose),
+    List(OwnOrNamed),
     /// Keep a document out of hospital-wide grants and emergencies
-    Hide {
-        document: DocumentId,
-    },
-    Unhide {
-        document: DocumentId,
-    },
+    Hide { document: DocumentId },
+    /// Let hospital-wide grants and emergencies reach a hidden document again
+    Unhide { document: DocumentId },
     /// Sign a consent on the spot, for a hospital that is cut off. Name it with --offline
     Consent {
         doctor: String,
         #[command(flatten)]
         terms: Terms,
         #[command(flatten)]
-        whose: Whose,
+        whose: OwnOrNamed,
     },
     /// Let a parent or a carer grant, revoke and read for you
     #[command(subcommand)]
@@ -72,7 +69,7 @@ pub struct Grantee {
     #[arg(long, value_name = "DOC-N")]
     document: Option<DocumentId>,
     #[command(flatten)]
-    whose: Whose,
+    whose: OwnOrNamed,
 }
 
 impl Grantee {
@@ -85,13 +82,9 @@ impl Grantee {
         Ok((session.address(&self.doctor)?.to_string(), scope))
     }
 
-    async fn candidates(&self, session: &Session) -> Result<Vec<Record>> {
-        if self.whose.patient.is_some() { session.records(&self.whose).await } else { session.records_in_use().await }
-    }
-
     /// Those of the wallet's records that the scope is about.
     async fn records(&self, session: &Session, scope: Scope) -> Result<Vec<Record>> {
-        let mut records = self.candidates(session).await?;
+        let mut records = self.whose.records(session).await?;
         match scope {
             _ if records.len() == 1 && (records[0].place.is_none() || self.whose.patient.is_some()) => {}
             Scope::Document(id) => {
@@ -119,7 +112,7 @@ impl Grantee {
 }
 
 /// Sends it as the patient or, for someone else's record, as their delegate.
-async fn send(session: &Session, whose: &Whose, record: &Record, message: impl Call) -> Result<Committed> {
+async fn send(session: &Session, whose: &OwnOrNamed, record: &Record, message: impl Call) -> Result<Committed> {
     let signer = record.key.address();
     let sent = if whose.patient.is_some() && session.find_patient(signer).await? != Some(record.patient) {
         session.chain.send(&record.key, MsgExec { grantee: signer.to_string(), msgs: vec![pack(&message)] }).await
@@ -149,7 +142,7 @@ impl Command {
             Self::Unhide { document } => set_hidden(session, document, false).await,
             Self::Consent { doctor, terms: Terms { rights, lifetime }, whose } => {
                 let hospital = session.offline_hospital().await?.context("name the hospital with --offline URL")?;
-                let (record, doctor) = (session.records(&whose).await?.remove(0), DoctorId(session.address(&doctor)?));
+                let (record, doctor) = (whose.records(session).await?.remove(0), DoctorId(session.address(&doctor)?));
                 let expires_at = lifetime.end();
                 let payload = hospital.unsealed_payload(
                     &record.key,
@@ -218,7 +211,7 @@ async fn grant(
 }
 
 async fn revoke(session: &Session, to: Grantee) -> Result<Output> {
-    let ((doctor, scope), records) = (to.resolve(session)?, to.candidates(session).await?);
+    let ((doctor, scope), records) = (to.resolve(session)?, to.whose.records(session).await?);
     let (mut last, mut still) = (None, Vec::new());
     for record in &records {
         let held: Vec<_> =
@@ -249,9 +242,9 @@ async fn set_hidden(session: &Session, id: DocumentId, hidden: bool) -> Result<O
     Ok(Output::committed(format!("{id} {text}."), &committed))
 }
 
-async fn list(session: &Session, whose: &Whose) -> Result<Output> {
+async fn list(session: &Session, whose: &OwnOrNamed) -> Result<Output> {
     let (records, mut grants) = match &whose.patient {
-        Some(_) => (session.records(whose).await?, Vec::new()),
+        Some(_) => (whose.records(session).await?, Vec::new()),
         None => {
             let held = session
                 .chain

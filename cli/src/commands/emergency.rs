@@ -12,7 +12,7 @@ use serde_json::Value;
 use super::escrow;
 use crate::output::{Output, json_of, note, when};
 use crate::prompt;
-use crate::records::Whose;
+use crate::records::OwnOrNamed;
 use crate::session::Session;
 
 #[derive(clap::Subcommand)]
@@ -25,7 +25,7 @@ pub enum Command {
         #[arg(long, requires = "choice")]
         allow_without_notice: bool,
         #[command(flatten)]
-        whose: Whose,
+        whose: OwnOrNamed,
     },
     /// As a doctor: ask for access. Only a salted hash of the reason goes on the chain
     Request {
@@ -98,10 +98,6 @@ impl Choice {
     }
 }
 
-pub async fn proved(session: &Session, id: u64) -> Result<Emergency> {
-    session.prover()?.get(&id).await?.with_context(|| format!("there is no emergency request {id}"))
-}
-
 fn state(emergency: &Emergency) -> String {
     match emergency.ruling() {
         Ruling::Refused => "refused".into(),
@@ -124,7 +120,7 @@ impl Command {
         match self {
             Self::Policy { choice, allow_without_notice, whose } => {
                 let record = if whose.patient.is_some() {
-                    session.records(&whose).await?.remove(0)
+                    whose.records(session).await?.remove(0)
                 } else {
                     session.own_record().await?
                 };
@@ -145,7 +141,7 @@ impl Command {
             Self::Approve { request } => decide(session, request, true).await,
             Self::Refuse { request } => decide(session, request, false).await,
             Self::End { request } => {
-                let record = session.record_of(proved(session, request).await?.patient.parse()?).await?;
+                let record = session.record_of(session.emergency(request).await?.patient.parse()?).await?;
                 let message = MsgEndEmergency { patient: record.patient.to_string(), emergency_id: request };
                 Ok(Output::committed(
                     "Ended. That doctor now needs an arbiter's approval to get in again.",
@@ -193,7 +189,7 @@ async fn request(session: &Session, patient: PatientId, reason: String) -> Resul
             committed.response::<MsgRequestEmergencyResponse>()?.emergency_id
         }
     };
-    let emergency = proved(session, id).await?;
+    let emergency = session.emergency(id).await?;
     let hospital = session.hospital(HospitalId(emergency.hospital_id)).await?;
     let filing = hospital
         .request(key, Operation::GiveReason { patient, emergency_id: Ordinal(id) })
@@ -215,7 +211,7 @@ async fn decide(session: &Session, emergency_id: u64, approve: bool) -> Result<O
         .send(session.key()?, MsgDecideEmergency { arbiter: session.me()?.to_string(), emergency_id, approve })
         .await?;
     Ok(Output::committed(
-        format!("Request {emergency_id}: {}.", state(&proved(session, emergency_id).await?)),
+        format!("Request {emergency_id}: {}.", state(&session.emergency(emergency_id).await?)),
         &committed,
     ))
 }
@@ -255,7 +251,7 @@ async fn list(session: &Session) -> Result<Output> {
 }
 
 async fn show(session: &Session, id: u64) -> Result<Output> {
-    let emergency = proved(session, id).await?;
+    let emergency = session.emergency(id).await?;
     let (record, hospital) = (
         session.record_of(emergency.patient.parse()?).await?,
         session.hospital(HospitalId(emergency.hospital_id)).await?,

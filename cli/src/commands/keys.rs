@@ -15,9 +15,7 @@ use crate::session::Session;
 #[derive(clap::Subcommand)]
 pub enum Command {
     /// Make a new key, and show its recovery phrase once
-    Add {
-        name: String,
-    },
+    Add { name: String },
     /// Bring in a key by its recovery phrase, from the terminal, standard input or a file
     Import {
         name: String,
@@ -27,11 +25,10 @@ pub enum Command {
         #[arg(long, default_value_t = 0)]
         index: u32,
     },
+    /// The keys in the keyring, with their addresses
     List,
     /// Print a key's address
-    Show {
-        name: String,
-    },
+    Show { name: String },
     /// Publish the keys that others encrypt tokens, bundles and escrow shares to
     Publish,
 }

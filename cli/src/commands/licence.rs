@@ -9,7 +9,7 @@ use crate::session::Session;
 #[derive(clap::Subcommand)]
 pub enum Command {
     /// As a licensing body: issue a licence, or renew one
-    #[command(alias = "renew")]
+    #[command(visible_alias = "renew")]
     Issue {
         doctor: String,
         /// The document categories that it covers, joined by commas
@@ -26,13 +26,10 @@ pub enum Command {
         #[arg(long = "for", value_name = "TIME")]
         lifetime: Lifetime,
     },
-    Revoke {
-        doctor: String,
-    },
+    /// As a licensing body: end a licence that you issued
+    Revoke { doctor: String },
     /// A doctor's licences
-    Show {
-        doctor: String,
-    },
+    Show { doctor: String },
 }
 
 impl Command {

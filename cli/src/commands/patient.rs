@@ -12,7 +12,7 @@ use serde_json::json;
 use super::emergency::Choice;
 use super::privacy;
 use crate::output::{Output, when};
-use crate::records::{Place, Record, Whose};
+use crate::records::{OwnOrNamed, Place, Record};
 use crate::session::Session;
 
 pub const RECOVERY_TOKEN: Label = Label { kind: "recovery-token", version: 1 };
@@ -29,7 +29,7 @@ pub enum Command {
     #[command(subcommand)]
     Archive(Archive),
     /// What the chain holds about a patient
-    Show(Whose),
+    Show(OwnOrNamed),
     /// Hand your record and its pseudonyms to another key of yours. Their IDs and history stay
     ChangeKey {
         /// The new key's name
@@ -47,6 +47,7 @@ pub enum Command {
 
 #[derive(clap::Subcommand)]
 pub enum Archive {
+    /// Let the hospitals that keep your documents move them to this one
     Allow {
         /// The archive
         #[arg(long, value_name = "ID")]
@@ -142,7 +143,7 @@ fn hospitals(ids: impl Iterator<Item = u64>) -> String {
     if names.is_empty() { "no hospital".into() } else { names.join(", ") }
 }
 
-async fn show(session: &Session, whose: Whose) -> Result<Output> {
+async fn show(session: &Session, whose: OwnOrNamed) -> Result<Output> {
     let name = whose.patient.map_or_else(|| session.me().map(|me| me.to_string()), Ok)?;
     let patient = session.prover()?.patient(session.patient(&name).await?).await?;
     let mut lines = vec![

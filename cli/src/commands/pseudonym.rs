@@ -1,22 +1,16 @@
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
-use base64::Engine;
-use base64::prelude::BASE64_URL_SAFE_NO_PAD;
+use anyhow::{Result, ensure};
 use medchain_proto::access::{Grant, MsgGrantAccess};
 use medchain_proto::patient::MsgRegisterPatient;
-use medchain_sdk::envelope::{self, Recipient};
-use medchain_sdk::files::{Existing, read_text, write_private};
-use medchain_sdk::format::Label;
 use medchain_sdk::{DoctorId, HospitalId, Rights, Scope, time};
 use serde_json::json;
 
 use super::{Lifetime, rotate};
 use crate::output::{Output, when};
-use crate::records::{Place, Record};
+use crate::records::Place;
+use crate::records::share_token::{self, Token};
 use crate::session::Session;
-
-const LABEL: Label = Label { kind: "share-token", version: 1 };
 
 #[derive(clap::Subcommand)]
 pub enum Command {
@@ -47,32 +41,6 @@ pub enum Command {
         #[arg(long)]
         discard_held: bool,
     },
-}
-
-#[derive(serde::Serialize, serde::Deserialize)]
-struct Token {
-    expires_at: u64,
-    patients: Vec<String>,
-}
-
-async fn token_context(session: &Session) -> Result<String> {
-    Ok(format!("{LABEL}{}", session.chain_id().await?))
-}
-
-pub async fn open_token(session: &Session, path: &Path) -> Result<Vec<Record>> {
-    let (key, text) = (session.key()?, read_text(path)?.replace(char::is_whitespace, ""));
-    let sealed = BASE64_URL_SAFE_NO_PAD.decode(LABEL.strip(path.display(), text.as_bytes())?).unwrap_or_default();
-    let plain = Recipient::of(key)
-        .open(&token_context(session).await?, &sealed)
-        .ok()
-        .context("the token is for another doctor, or damaged")?;
-    let token: Token = serde_json::from_slice(&plain)?;
-    ensure!(
-        token.expires_at > time::now(),
-        "the token expired at {}; ask the patient for a new one",
-        when(token.expires_at)
-    );
-    token.patients.iter().map(|patient| Ok(Record::new(patient.parse()?, key))).collect()
 }
 
 impl Command {
@@ -150,8 +118,7 @@ async fn share(session: &Session, doctor: DoctorId, lifetime: Lifetime, out: &Pa
     }
     token.patients.dedup();
     ensure!(!token.patients.is_empty(), "you have no documents to share");
-    let sealed = envelope::seal(&keys.hpke_key, &token_context(session).await?, &serde_json::to_vec(&token)?)?;
-    write_private(out, format!("{LABEL}{}\n", BASE64_URL_SAFE_NO_PAD.encode(sealed)).as_bytes(), Existing::Replace)?;
+    share_token::write(session, &token, &keys.hpke_key, out).await?;
     let text = format!(
         "Give the doctor {0}. Until {1} at the latest they can run: medchain doc gather --token-file {0} --out DIR",
         out.display(),

@@ -16,7 +16,7 @@ use medchain_sdk::{DocumentId, HospitalId, codes, time};
 use serde_json::json;
 
 use super::doc::{review, upload};
-use super::privacy::{carry_preferences, erase_record};
+use crate::instructions::{Instructed, carry_preferences};
 use crate::output::{Output, note};
 use crate::receipts::drain;
 use crate::records::{Place, Record};
@@ -91,7 +91,8 @@ async fn replace(session: &Session, old: &Record, new: &Record) -> Result<usize>
         old.patient
     );
     for hospital in hospitals.values() {
-        if let Err(error) = erase_record(session, old, hospital).await {
+        let erase = async { Instructed::prove(session, old, hospital).await?.erase(record.len() as u64).await };
+        if let Err(error) = erase.await {
             note(format!("note: hospital {} keeps the old copies, which nobody can open: {error}", hospital.id()));
         }
     }
@@ -151,6 +152,7 @@ async fn refile(
     let operation = Operation::RefileDocument { patient: new.patient, document_id, version, digests };
     let hospital = hospital.clone().with_consent(Some(to_token(&consent.sign(&first.key))));
     let written = upload(&hospital, &new.key, &operation, &source, salt, &metadata).await?.written;
+    session.catch_up(written.height).await;
     // The old copy will be erased, so the hospital's word for the new one is not enough.
     let fresh = session.prover()?.version(written.document_id.parse()?, written.version).await?;
     ensure!(

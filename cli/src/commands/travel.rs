@@ -15,6 +15,7 @@ use medchain_sdk::{DocumentId, HospitalId};
 use serde_json::json;
 
 use crate::container::{self, Container, Kind};
+use crate::instructions::carry_preferences;
 use crate::output::{Output, note, when};
 use crate::prompt;
 use crate::records::{Record, Whose};
@@ -136,8 +137,7 @@ impl Import {
         }
 
         for ((_, source), record) in sources {
-            super::privacy::carry_preferences(session, (record, &session.hospital(source).await?), (record, &hospital))
-                .await?;
+            carry_preferences(session, (record, &session.hospital(source).await?), (record, &hospital)).await?;
         }
         if !moving.is_empty() {
             let send = async |name: &str, size, content: &mut dyn Read| {
@@ -157,14 +157,9 @@ impl Import {
                     .map(|(id, (_, latest))| (*id, *latest)),
             );
             if !list.is_empty() {
-                hospital
-                    .take_custody(
-                        &record.key,
-                        record.patient,
-                        session.prover()?.patient(record.patient).await?.history_length,
-                        list,
-                    )
-                    .await?;
+                let history_length = session.prover()?.patient(record.patient).await?.history_length;
+                let answer = hospital.take_custody(&record.key, record.patient, history_length, list).await?;
+                session.catch_up(answer["height"].as_u64().unwrap_or_default()).await;
             }
         }
         let text = format!(

@@ -17,9 +17,9 @@ use medchain_sdk::{DocumentId, HospitalId};
 
 use super::index::{Index, README};
 use super::{Kind, Writer, log_name};
+use crate::access_log::{Event, fetch_logs};
 use crate::chart::{self, Chart, Origin};
-use crate::commands::log::{Event, fetch_logs};
-use crate::commands::privacy::{signed_preferences, wrapped_key};
+use crate::instructions::{Instructed, wrapped_key};
 use crate::output::json_of;
 use crate::records::Record;
 use crate::session::Session;
@@ -128,7 +128,8 @@ impl Export<'_> {
                 continue;
             }
             let (hospital, folder) = (self.session.hospital(*id).await?, format!("record/{}", record.patient));
-            let preferences = match signed_preferences(self.session, record, &hospital).await {
+            let preferences = match Instructed::prove(self.session, record, &hospital).await?.signed_preferences().await
+            {
                 // A hospital that the record has left may be gone.
                 Err(error) if !holders.contains(id) => {
                     self.index.warnings.push(format!("hospital {id} did not give your preferences: {error:#}"));

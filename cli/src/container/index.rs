@@ -4,8 +4,8 @@ use maud::html;
 use medchain_sdk::metadata::Metadata;
 use medchain_sdk::time;
 
+use crate::access_log::Event;
 use crate::chart::{self, Chart, Origin};
-use crate::commands::log::Event;
 use crate::output::when;
 use crate::words::size;
 

@@ -20,7 +20,7 @@ use medchain_sdk::client::{ProvedState, TrustRoot};
 use medchain_sdk::digest::{ContentHasher, Digests, HashMode, Salt};
 use medchain_sdk::request::WRITES;
 use medchain_sdk::state::HOSPITAL_COUNTER;
-use medchain_sdk::{Address, DoctorId, HospitalId, PatientId, PublicKey, metadata};
+use medchain_sdk::{Address, DoctorId, HospitalId, PatientId, PublicKey, format, metadata};
 use sha2::{Digest, Sha256};
 
 use super::archive::Entries;
@@ -157,7 +157,7 @@ impl Container {
             match name {
                 MANIFEST => {
                     let json: serde_json::Value = parse(size, content)?;
-                    ensure!(json["format"] == FORMAT, "it has format {}; install a newer medchain", json["format"]);
+                    format::require("it", json["format"].as_u64().unwrap_or_default(), FORMAT.into())?;
                     manifest = Some(serde_json::from_value(json)?);
                 }
                 SIGNATURE => signature = Some(parse(size, content)?),

@@ -58,7 +58,7 @@ impl Listing {
 
 /// The hospitals that hold documents of the record and would allow this key a list.
 /// If none would, all of them: the refusal should come from a hospital, and be in the patient's log.
-pub async fn hospitals_to_ask(session: &Session, record: &Record) -> Result<BTreeSet<HospitalId>> {
+async fn hospitals_to_ask(session: &Session, record: &Record) -> Result<BTreeSet<HospitalId>> {
     if let Some(hospital) = session.offline_hospital().await? {
         return Ok([hospital.id()].into());
     }

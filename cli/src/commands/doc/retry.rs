@@ -2,6 +2,7 @@
 //! so the document is not doubled.
 
 use std::path::PathBuf;
+use std::time::UNIX_EPOCH;
 
 use anyhow::{Context, Result};
 use medchain_sdk::digest::{Hash, Salt};
@@ -29,8 +30,10 @@ struct Saved {
 
 impl Retry {
     pub fn resume(session: &Session, source: &Source, target: &str, metadata: &[u8], version: u64) -> Result<Self> {
-        let file = format!("{:?} {}", source.file.metadata()?.modified()?, source.size);
-        let name = Hash::of_fields(&[&session.me()?.to_string(), target, &file, &String::from_utf8_lossy(metadata)]);
+        let changed = source.file.metadata()?.modified()?.duration_since(UNIX_EPOCH).unwrap_or_default();
+        let (signer, changed, size) =
+            (session.me()?.to_string(), changed.as_nanos().to_string(), source.size.to_string());
+        let name = Hash::of_fields(&[&signer, target, &changed, &size, &String::from_utf8_lossy(metadata)]);
         let path = session.home.join(format!("retries/{name}.json"));
         if let Ok(text) = read_text(&path) {
             let saved: Saved = versioned::parse(&path, &text, FORMAT)

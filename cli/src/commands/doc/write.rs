@@ -186,6 +186,7 @@ impl Write {
             let text = "The hospital is offline. It keeps the write, and anchors it later; `medchain doc pending` shows how that went.";
             return Ok(Output::new(text, serde_json::to_value(written)?).with("status", "pending"));
         }
+        session.catch_up(written.height).await;
         let text = format!(
             "Stored {} version {} at hospital {}, anchored at height {}.",
             written.document_id,

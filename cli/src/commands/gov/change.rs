@@ -30,6 +30,7 @@ pub struct HospitalKeys {
 
 #[derive(clap::Subcommand)]
 pub enum Change {
+    /// Admit a hospital
     RegisterHospital {
         #[arg(long)]
         name: String,
@@ -38,19 +39,16 @@ pub enum Change {
         #[command(flatten)]
         keys: HospitalKeys,
     },
-    UpdateHospitalEndpoint {
-        hospital: HospitalId,
-        endpoint: String,
-    },
+    /// Change the URL of a hospital's service
+    UpdateHospitalEndpoint { hospital: HospitalId, endpoint: String },
+    /// Replace a hospital's administrator and service account
     UpdateHospitalKeys {
         hospital: HospitalId,
         #[command(flatten)]
         keys: HospitalKeys,
     },
     /// For good. Its doctors lose all access; its patients can still fetch their records
-    DeactivateHospital {
-        hospital: HospitalId,
-    },
+    DeactivateHospital { hospital: HospitalId },
     /// Register a licensing body, a third-party reader, an arbiter or a registrar
     RegisterInstitution {
         address: String,
@@ -62,9 +60,8 @@ pub enum Change {
         #[arg(long = "category", value_delimiter = ',')]
         categories: Vec<String>,
     },
-    DeactivateInstitution {
-        address: String,
-    },
+    /// Take an institution's role away
+    DeactivateInstitution { address: String },
     /// Add a validator, or change its power, key or name
     SetValidator {
         operator: String,
@@ -76,9 +73,8 @@ pub enum Change {
         #[arg(long)]
         name: Option<String>,
     },
-    RemoveValidator {
-        operator: String,
-    },
+    /// Take a validator out of the set
+    RemoveValidator { operator: String },
     /// Change parameters
     Params {
         #[arg(required = true, value_name = "NAME=VALUE")]
@@ -86,6 +82,7 @@ pub enum Change {
     },
     /// Stop grants and anchors. Revocations and votes go on
     Pause,
+    /// End a pause
     Resume,
     /// Move to a protocol version at a height, if enough validators have said `gov ready` by then
     Upgrade {
@@ -94,11 +91,10 @@ pub enum Change {
         #[arg(long)]
         height: u64,
     },
+    /// Drop the planned upgrade
     CancelUpgrade,
     /// Add the rows of a CSV file with the headings system, code, name and category
-    ExtendCatalogue {
-        file: PathBuf,
-    },
+    ExtendCatalogue { file: PathBuf },
 }
 
 impl Change {

@@ -27,16 +27,13 @@ pub enum Command {
         #[command(subcommand)]
         change: Change,
     },
-    Vote {
-        proposal: u64,
-        choice: Choice,
-    },
+    /// As a validator's operator: vote on a proposal
+    Vote { proposal: u64, choice: Choice },
     /// The proposals
     List,
     /// One proposal, with what it would do
-    Show {
-        proposal: u64,
-    },
+    Show { proposal: u64 },
+    /// The validators, with their power
     Validators,
     /// The registered licensing bodies, third-party readers, arbiters and registrars
     Institutions,

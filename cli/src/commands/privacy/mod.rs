@@ -5,17 +5,14 @@ mod preferences;
 
 use anyhow::{Result, ensure};
 use medchain_proto::document::RecordHead;
-use medchain_proto::privacy::Instructions;
 use medchain_sdk::HospitalId;
 use medchain_sdk::client::Hospital;
-use medchain_sdk::request::{Operation, Ordinal};
 use medchain_sdk::words::count;
 use passphrase::Passphrase;
-pub use passphrase::wrapped_key;
 use preferences::{Notices, Offline};
-pub use preferences::{carry_preferences, signed_preferences};
 use serde_json::Value;
 
+use crate::instructions::Instructed;
 use crate::output::Output;
 use crate::prompt;
 use crate::records::Record;
@@ -78,10 +75,6 @@ impl At {
     }
 }
 
-async fn instructions(session: &Session, record: &Record, hospital: &Hospital) -> Result<Instructions> {
-    Ok(session.prover()?.get(&(hospital.id(), record.patient)).await?.unwrap_or_default())
-}
-
 impl Command {
     pub async fn run(self, session: &Session) -> Result<Output> {
         match self {
@@ -97,15 +90,10 @@ async fn erase(session: &Session, id: HospitalId, yes: bool) -> Result<Output> {
     let question = format!("This destroys your documents at hospital {id}, and cannot be undone. Type erase to go on:");
     ensure!(yes || prompt::line(&question)?.as_deref() == Some("erase"), "nothing was erased; confirm with --yes");
     let erase_at = async |record: &Record, hospital: &Hospital| {
-        let answer = erase_record(session, record, hospital).await?;
+        let length = session.prover()?.get::<RecordHead>(&record.patient).await?.unwrap_or_default().length;
+        let answer = Instructed::prove(session, record, hospital).await?.erase(length).await?;
         let versions = count(answer["versions_erased"].as_u64().unwrap_or_default(), "version");
         Ok((format!("erased {versions}, your preferences and your key"), answer))
     };
     At { hospitals: vec![id] }.each(session, erase_at).await
-}
-
-pub async fn erase_record(session: &Session, record: &Record, hospital: &Hospital) -> Result<Value> {
-    let record_length = session.prover()?.get::<RecordHead>(&record.patient).await?.unwrap_or_default().length;
-    let version = Ordinal(instructions(session, record, hospital).await?.version + 1);
-    Ok(hospital.call(&record.key, Operation::EraseRecord { patient: record.patient, version, record_length }).await?)
 }

@@ -3,22 +3,20 @@
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
-use base64::Engine;
-use base64::prelude::BASE64_STANDARD;
-use medchain_sdk::client::Hospital;
 use medchain_sdk::preferences::{PassphraseKey, wrapped_key_context};
 use medchain_sdk::request::Operation;
 use medchain_sdk::sealed::{Key, open_with_passphrase};
-use serde_json::{Value, json};
+use serde_json::json;
 
 use super::At;
+use crate::instructions::wrapped_key;
 use crate::output::Output;
 use crate::prompt;
-use crate::records::Record;
 use crate::session::Session;
 
 #[derive(clap::Subcommand)]
 pub enum Passphrase {
+    /// Have the hospital keep a copy of your key under this passphrase
     Set {
         #[arg(long, value_name = "FILE")]
         passphrase_file: Option<PathBuf>,
@@ -35,11 +33,6 @@ pub enum Passphrase {
         #[command(flatten)]
         at: At,
     },
-}
-
-pub async fn wrapped_key(record: &Record, hospital: &Hospital) -> Result<Option<Vec<u8>>> {
-    let answer: Value = hospital.call(&record.key, Operation::ReadWrappedKey { patient: record.patient }).await?;
-    Ok(answer["wrapped_key"].as_str().map(|text| BASE64_STANDARD.decode(text)).transpose()?)
 }
 
 impl Passphrase {

@@ -1,5 +1,8 @@
 //! Which records a command covers: the wallet's own, its pseudonyms', or someone else's.
 
+pub mod escrow;
+pub mod share_token;
+
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
@@ -13,7 +16,6 @@ use medchain_sdk::request::Target;
 use medchain_sdk::state::HOSPITAL_COUNTER;
 use medchain_sdk::{HospitalId, PatientId, Scope, SigningKey, time};
 
-use crate::commands::{escrow, pseudonym};
 use crate::session::Session;
 
 /// A record, and the key to reach it with: its patient's, a delegate's or a doctor's.
@@ -46,6 +48,20 @@ pub struct Whose {
     /// The records in a token that a patient shared with you
     #[arg(long, value_name = "FILE", conflicts_with = "patient")]
     pub token_file: Option<PathBuf>,
+}
+
+/// For the commands that a share token is no use to.
+#[derive(clap::Args)]
+pub struct OwnOrNamed {
+    /// Whose record [default: your own]
+    #[arg(long, value_name = "ADDRESS")]
+    pub patient: Option<String>,
+}
+
+impl OwnOrNamed {
+    pub async fn records(&self, session: &Session) -> Result<Vec<Record>> {
+        session.records(&Whose { patient: self.patient.clone(), token_file: None }).await
+    }
 }
 
 impl Record {
@@ -136,7 +152,7 @@ impl Session {
     pub async fn records_with_retired(&self, whose: &Whose) -> Result<Vec<Record>> {
         let records = match (&whose.patient, &whose.token_file, self.released) {
             (Some(patient), ..) => vec![self.record_of(self.patient(patient).await?).await?],
-            (_, Some(token), _) => pseudonym::open_token(self, token).await?,
+            (_, Some(token), _) => share_token::open(self, token).await?,
             (.., Some(request)) => escrow::released(self, request).await?,
             _ => self.own_records().await?.to_vec(),
         };
