@@ -8,6 +8,7 @@ use std::time::Duration;
 use futures::{StreamExt, stream};
 use medchain_proto::access::MsgGrantAccess;
 use medchain_proto::document::{QueryDocumentRequest, QueryVersionRequest, Version};
+use medchain_proto::patient::QueryChangesRequest;
 use medchain_sdk::client::{Chain, Hospital, HospitalError, Prover, TrustRoot, Upload, WriteAnswer};
 use medchain_sdk::digest::{Digests, HashMode, Salt};
 use medchain_sdk::problem::Code;
@@ -135,23 +136,31 @@ impl World {
         self.start_hospital(self.plan_of(id), settings).await.unwrap();
     }
 
-    /// Restarts it, and waits only until it listens: with no usable node it never gets ready.
+    /// Kills it, and starts it with settings under which it may never get ready.
     pub async fn restart_unready(&self, id: u64, settings: &[String]) {
-        let (plan, mut command) = (self.plan_of(id), self.hospital_svc(self.plan_of(id)).unwrap());
-        let process = self.process(&plan.name());
-        process.kill();
-        process.start(command.arg("serve").args(settings.iter().flat_map(|setting| ["--set", setting]))).unwrap();
-        eventually("it listened", async || std::net::TcpStream::connect(("127.0.0.1", plan.port)).ok()).await;
+        let plan = self.plan_of(id);
+        self.process(&plan.name()).kill();
+        self.launch_replica(&plan.name(), plan, settings).await.unwrap();
     }
 
     pub fn offline_settings(&self) -> Vec<String> {
         vec!["offline.enabled=true".into(), format!("offline.genesis_file={}", self.genesis().display())]
     }
 
-    /// Until the hospital has what it needs to serve this many patients offline.
+    /// Until the hospital has followed the chain to its end, and has what it needs to serve this many patients offline.
     pub async fn wait_for_mirrors(&self, hospital: u64, patients: i64) {
-        let current = "preferences, follower WHERE mirrored = changes AND roster IS NOT NULL";
-        eventually("the mirrors were made", async || (self.count(hospital, current).await == patients).then_some(()))
+        let (chain, mut cursor) = (self.node(), Vec::new());
+        while let page = chain.query(QueryChangesRequest { cursor: cursor.clone() }).await.unwrap()
+            && !page.entries.is_empty()
+        {
+            cursor = page.cursor;
+        }
+        let current = format!(
+            "preferences, follower WHERE mirrored = changes AND roster IS NOT NULL AND changes_cursor >= '\\x{}' AND height >= {}",
+            hex::encode(cursor),
+            chain.status().await.unwrap().height
+        );
+        eventually("the mirrors were made", async || (self.count(hospital, &current).await == patients).then_some(()))
             .await;
     }
 

@@ -21,6 +21,14 @@ pub fn replica_of(plan: &HospitalPlan) -> HospitalPlan {
     HospitalPlan { port, admin_port: free_port().unwrap(), url: format!("http://127.0.0.1:{port}"), ..plan.clone() }
 }
 
+/// For a test that counts daily keys: close to midnight UTC, it waits for the new day.
+async fn stay_within_one_day() {
+    let left = 86_400 - medchain_sdk::time::now() % 86_400;
+    if left < 300 {
+        tokio::time::sleep(std::time::Duration::from_secs(left + 1)).await;
+    }
+}
+
 #[tokio::test]
 async fn nothing_is_readable_at_rest_in_a_log_or_on_the_chain() {
     let world = World::start(Options::new(1, 2)).await;
@@ -81,24 +89,26 @@ async fn nothing_is_readable_at_rest_in_a_log_or_on_the_chain() {
 
 #[tokio::test]
 async fn daily_keys_chain_rotate_and_survive_the_master_keys_rotation() {
+    stay_within_one_day().await;
     let world = World::start(Options::new(1, 1)).await;
     let (patient, doctor) = world.visit(1).await;
     let mut anchors = vec![world.put(1, &doctor, &patient, b"{}").await];
 
     // libfaketime moves the programs' clock, and two of them make each day's key at once.
-    let verify_on = |day: &str| {
+    let verify_with = |day: &str, flags: &[&str]| {
         let service = world.hospital_svc(world.plan_of(1)).unwrap();
         let mut command = tools::command("faketime").unwrap();
         command
             .args(["--exclude-monotonic", "-f", day])
             .arg(service.get_program())
             .args(service.get_args())
-            .args(["keys", "verify"]);
+            .args(["keys", "verify"])
+            .args(flags);
         serde_json::from_str::<Value>(&tools::run(&mut command, "").unwrap()).unwrap()["todays_link"].take()
     };
     for (day, link) in [("+5d", 2), ("-3d", 3), ("+5d", 2), ("+40d", 4)] {
         let both = std::thread::scope(|scope| {
-            [(); 2].map(|()| scope.spawn(|| verify_on(day))).map(|thread| thread.join().unwrap())
+            [(); 2].map(|()| scope.spawn(|| verify_with(day, &[]))).map(|thread| thread.join().unwrap())
         });
         assert_eq!(both, [link, link]);
     }
@@ -146,15 +156,9 @@ async fn daily_keys_chain_rotate_and_survive_the_master_keys_rotation() {
     }
 
     // The hour of rotation decides which day it is.
-    let next_hour = medchain_sdk::time::now() / 3600 % 24 + 1;
-    if next_hour < 23 {
-        assert!(
-            world
-                .operate(1, &format!("keys verify --set vault.rotation_hour_utc={}", next_hour + 1))
-                .1
-                .contains("\"todays_link\":5")
-        );
-    }
+    let noon = format!("+{}", 50 * 86_400 + 43_200 - medchain_sdk::time::now() % 86_400);
+    let links = [0, 6, 18].map(|hour| verify_with(&noon, &["--set", &format!("vault.rotation_hour_utc={hour}")]));
+    assert_eq!(links, [5, 5, 6]);
 }
 
 #[tokio::test]
@@ -187,6 +191,7 @@ async fn administration_beyond_loopback_needs_a_list_and_a_token() {
 
 #[tokio::test]
 async fn no_write_is_acknowledged_under_a_key_that_the_database_has_lost() {
+    stay_within_one_day().await;
     let world = World::start(Options::new(1, 1)).await;
     let ((patient, doctor), hospital) = (world.visit(1).await, world.hospital(1));
     world.tamper(1, "CREATE TABLE old_vault AS TABLE vault").await;

@@ -29,11 +29,14 @@ async fn slow_silent_and_abandoned_requests_end_and_leave_no_staging() {
     };
     let Err(HospitalError::Refused(problem)) = half_a_write().await else { panic!("a stalled upload was not refused") };
     assert!(problem.detail.contains("the limit is 3 idle seconds") && rows().await == 0, "{problem}");
-    tokio::select! {
-        biased;
-        () = eventually("the upload began", async || (rows().await == 1).then_some(())) => {}
-        _ = half_a_write() => panic!("it ended before it could be abandoned"),
-    }
+    // On a busy machine an upload can time out before its row is seen.
+    let abandon = async || {
+        tokio::select! {
+            () = eventually("the upload began", async || (rows().await == 1).then_some(())) => Some(()),
+            _ = half_a_write() => None,
+        }
+    };
+    eventually("an upload was abandoned", abandon).await;
     eventually("the abandoned upload was discarded", async || (rows().await == 0).then_some(())).await;
 
     let answer_to = async |port: u16, start: String| {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use axum::extract::Request;
-use axum::response::IntoResponse;
+use axum::response::{IntoResponse, Response};
 use medchain_proto::Call;
 use medchain_proto::document::Document;
 use medchain_proto::node::*;
@@ -19,6 +19,15 @@ pub async fn serve(router: axum::Router) -> String {
     let url = format!("http://{}", listener.local_addr().unwrap());
     tokio::spawn(async { axum::serve(listener, router).await });
     url
+}
+
+/// Passes a request on to the server at `url`.
+pub async fn forward(url: &str, request: Request) -> Response {
+    let (parts, body) = request.into_parts();
+    let request = medchain_sdk::client::http().build().unwrap().request(parts.method, format!("{url}{}", parts.uri));
+    let body = axum::body::to_bytes(body, 1 << 20).await.unwrap();
+    let answer = request.headers(parts.headers).body(body).send().await.unwrap();
+    (answer.status(), answer.headers().clone(), answer.bytes().await.unwrap()).into_response()
 }
 
 async fn relay<Q: Call>(chain: &Chain, frame: &[u8]) -> Q::Response {
@@ -68,7 +77,7 @@ async fn doc_get_and_verify_trust_no_node() {
     let absence =
         world.node().query(QueryProveRequest { keys: vec![Document::key(&DocumentId(1 << 40))] }).await.unwrap();
     let lies: [Lie; 4] = [
-        Box::new(move |answer| answer.proofs.iter_mut().for_each(|proof| replace(proof, &hash, "0000"))),
+        Box::new(move |answer| answer.proofs.iter_mut().for_each(|proof| replace(proof, &hash, "zzzz"))),
         Box::new(move |answer| answer.proofs.iter_mut().for_each(|proof| replace(proof, &url, "http://127.0.0.2"))),
         Box::new(move |answer| *answer = absence.clone()),
         Box::new(|answer| answer.proofs.clear()),
@@ -123,4 +132,33 @@ async fn a_hospital_that_serves_other_bytes_is_caught() {
     let mut download =
         Hospital::new(&world.plan.chain_id, HospitalId(1), &liar).unwrap().read(&patient.key, &anchor).await.unwrap();
     assert!(matches!(download.bytes().await, Err(HospitalError::Tampered(_))));
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_hospital_that_lists_an_old_version_cannot_hide_the_correction() {
+    let world = World::shared();
+    let (patient, doctor) = world.visit(2).await;
+    let result = |value: &str| {
+        let observation = json!({
+            "resourceType": "Observation", "status": "final", "code": {"text": "Culture"},
+            "effectiveDateTime": "2026-03-02", "valueString": value,
+        });
+        world.file("result.json", observation.to_string())
+    };
+    let id = world.json(&doctor, &format!("doc put {} --patient {patient}", result("mistaken")))["document_id"].take();
+    let old_list: Value =
+        world.hospital(2).call(&patient.key, Operation::ListDocuments { patient: patient.id() }).await.unwrap();
+    world.json(&doctor, &format!("doc update {} {}", text(&id), result("corrected")));
+    let answer = async move |request: Request| match request.uri().path().ends_with("/documents") {
+        true => axum::Json(old_list).into_response(),
+        false => forward(&world.plan_of(2).url, request).await,
+    };
+    let liar = format!("--offline {}", serve(axum::Router::new().fallback(answer)).await);
+
+    assert_eq!(column(&world.json(&patient, &format!("doc list {liar}")), "version"), [1]);
+    let report = world.text(&patient, &format!("report {liar}"));
+    let saved = world.json(&patient, &format!("doc gather --out {} {liar}", world.scratch().display()));
+    for shown in [report, std::fs::read_to_string(text(&saved["items"][0]["path"])).unwrap()] {
+        assert!(shown.contains("corrected") && !shown.contains("mistaken"), "{shown}");
+    }
 }

@@ -5,6 +5,7 @@ mod bad_input;
 mod faults;
 mod keys;
 mod listeners;
+mod local_network;
 mod lying_node;
 mod main_job;
 mod need_to_know;
@@ -19,6 +20,7 @@ mod roles;
 mod stock_clients;
 mod stored_formats;
 mod travel;
+mod unanswered;
 mod wallet;
 
 /// What nearly every file here needs.

@@ -146,21 +146,22 @@ async fn grpc_carries_the_same_requests() {
     let ask = |who, operation| service::Request { signed: sign(who, operation), ..Default::default() };
 
     let (digests, upload) = World::upload(&content, Salt::random(), Value::Null);
-    let signed = sign(&doctor, Operation::CreateDocument { patient: patient.id(), digests });
-    let header = write_request::Part::Header(WriteHeader {
-        size: 0,
-        signed,
-        salt: upload.salt.0.into(),
-        metadata: upload.metadata,
-        consent: String::new(),
-    });
-    let parts = [header]
-        .into_iter()
-        .chain(content.chunks(700_000).map(|part| write_request::Part::Content(part.to_vec().into())));
-    let written = client
-        .write(futures::stream::iter(parts.map(|part| WriteRequest { part: Some(part) }).collect::<Vec<_>>()))
-        .await
-        .unwrap();
+    let write = |size| {
+        let signed = sign(&doctor, Operation::CreateDocument { patient: patient.id(), digests });
+        let (salt, metadata) = (upload.salt.0.into(), upload.metadata.clone());
+        let header = write_request::Part::Header(WriteHeader { size, signed, salt, metadata, consent: String::new() });
+        let content = content.chunks(700_000).map(|part| write_request::Part::Content(part.to_vec().into()));
+        let parts = [header].into_iter().chain(content).map(|part| WriteRequest { part: Some(part) });
+        futures::stream::iter(parts.collect::<Vec<_>>())
+    };
+    // An announced size is held to the limit, and the content to the announced size.
+    for size in [1 << 40, 4_000_000] {
+        assert_eq!(
+            client.write(write(size)).await.unwrap_err().metadata().get("x-medchain-code").unwrap(),
+            "too_large"
+        );
+    }
+    let written = client.write(write(0)).await.unwrap();
     let document_id = written.into_inner().written.unwrap().document_id.parse().unwrap();
 
     let request = ask(&patient, Operation::ReadDocument { document_id, version: None });
@@ -185,16 +186,9 @@ async fn grpc_carries_the_same_requests() {
             .len(),
         1
     );
-    assert_eq!(
-        client
-            .access_log(ask(&patient, Operation::ReadAccessLog { patient: patient.id() }))
-            .await
-            .unwrap()
-            .into_inner()
-            .items
-            .len(),
-        4
-    );
+    let log = client.access_log(ask(&patient, Operation::ReadAccessLog { patient: patient.id() })).await.unwrap();
+    let outcomes = Vec::from_iter(log.into_inner().items.into_iter().map(|entry| entry.outcome));
+    assert_eq!(outcomes, ["too_large", "too_large", "allowed", "allowed", "allowed", "allowed"]);
 }
 
 #[tokio::test]

@@ -71,6 +71,16 @@ async fn nothing_is_decrypted_until_the_mail_server_has_the_notice() {
     let queued = eventually("the queued notice came", async || mail.inbox("later@patient.example").pop()).await;
     assert!(queued.contains(&colleague.to_string()));
 
+    // A row as version 1 queued it goes out, though a damaged one stands before it.
+    let stored = json!({
+        "hospital_id": 1, "patient": patient.to_string(), "actor": doctor.to_string(), "role": "doctor",
+        "operation": "READ_DOCUMENT", "time": 946_684_800, "emergency": false,
+    });
+    let rows = format!("('{patient}', '{{}}'), ('{patient}', '{stored}')");
+    world.tamper(1, &format!("INSERT INTO notice_queue (patient, notice) VALUES {rows}")).await;
+    let is_stored_one = |notice: &String| notice.contains("When: 2000-01-01");
+    eventually("it came", async || mail.inbox("later@patient.example").into_iter().find(is_stored_one)).await;
+
     // The administrator's acts are logged and notified.
     let (old, new) = (world.file("old", "the old passphrase\n"), world.file("new", "the new passphrase\r\n"));
     world.json(&patient, &format!("patient passphrase set --passphrase-file {old}"));

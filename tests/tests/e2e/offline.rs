@@ -20,7 +20,6 @@ async fn a_clinic_is_cut_off_works_restarts_and_reconnects() {
     world.restart_hospital(1, &enabled).await;
     world.json(&patient, "patient offline allow");
     world.wait_for_mirrors(1, 1).await;
-    tokio::time::sleep(std::time::Duration::from_secs(3)).await;
 
     let (url, nowhere) = (&world.plan_of(1).url, format!("chain.nodes=127.0.0.1:{}", free_port().unwrap()));
     let cut_off = async |settings: &[String]| {
@@ -102,11 +101,7 @@ async fn a_clinic_is_cut_off_works_restarts_and_reconnects() {
     world.grant(&patient, &locum, "hospital:1", 2, 3600).await;
     world.json(&patient, &format!("access revoke {locum} --hospital 1"));
     world.node().send(&doctor.key, taken(3)).await.unwrap();
-    let mirrored = format!(
-        "preferences, follower WHERE mirrored = changes AND height > {}",
-        world.node().status().await.unwrap().height
-    );
-    eventually("the mirror was current", async || (world.count(1, &mirrored).await == 1).then_some(())).await;
+    world.wait_for_mirrors(1, 1).await;
     cut_off(&enabled).await;
     world.fails(
         &locum,

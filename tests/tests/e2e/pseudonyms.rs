@@ -75,7 +75,11 @@ async fn pseudonyms_give_one_view_to_their_patient_and_none_to_the_chain() {
     let mut names = vec![new("--hospital 1"), new("--hospital 2 --for-record")];
     let observation = r#"{"resourceType":"Observation","code":{"text":"Pulse"},"valueInteger":60}"#;
     for (number, doctor) in [(1, &first), (2, &second)] {
-        let known_as = world.json(&patient, &format!("access grant {doctor} --hospital {number} --rights create,read,update"))["patient"].take();
+        let known_as = world.json(
+            &patient,
+            &format!("access grant {doctor} --hospital {number} --rights create,read,update --for 1year"),
+        )["patient"]
+            .take();
         assert_eq!(known_as, names[number - 1]);
         world.json(
             doctor,
@@ -107,8 +111,8 @@ async fn pseudonyms_give_one_view_to_their_patient_and_none_to_the_chain() {
     for hospital in [1, 2] {
         world.json(&patient, &format!("access revoke doctor2 --hospital {hospital}"));
     }
-    world.json(&patient, &format!("pseudonym share doctor1 --for 3s --out {token}"));
-    tokio::time::sleep(std::time::Duration::from_secs(3)).await;
+    world.json(&patient, &format!("pseudonym share doctor1 --for 15s --out {token}"));
+    tokio::time::sleep(std::time::Duration::from_secs(15)).await;
     world.fails(&first, &format!("doc list --token-file {token}"), "the token expired");
 
     world.json(&patient, "emergency policy arbiter");

@@ -53,8 +53,8 @@ async fn an_expired_grant_allows_nothing() {
     let (patient, doctor) = world.visit(2).await;
     let anchor = world.put(2, &doctor, &patient, b"{}").await;
     assert!(world.read(&doctor, &anchor).await.is_ok());
-    world.grant(&patient, &doctor, "hospital:2", 7, 4).await;
-    tokio::time::sleep(std::time::Duration::from_secs(4)).await;
+    world.grant(&patient, &doctor, "hospital:2", 7, 20).await;
+    tokio::time::sleep(std::time::Duration::from_secs(20)).await;
     assert_eq!(refusal(world.read(&doctor, &anchor).await), Code::Forbidden);
     assert_eq!(refusal(world.try_put(2, &doctor, &patient, b"{}", Value::Null).await), Code::Forbidden);
 }

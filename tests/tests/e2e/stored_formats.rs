@@ -30,15 +30,39 @@ fn backup(world: &World) -> String {
     format!("{0}/key-backup --passphrase-file {0}/passphrase", world.dir.join(HANDED).display())
 }
 
+/// With no node, the stored mirror and roster are all that the hospital has. They last a day, so the clock is set back.
+async fn list_offline_on_the_fixtures_day(world: &World, chain_id: &str) -> String {
+    let made = world.dir.join(HANDED).join("database").metadata().unwrap().modified().unwrap();
+    let clock = [
+        ("LD_PRELOAD", World::shell(&world.dir, "faketime -m now printenv LD_PRELOAD").trim().to_owned()),
+        ("FAKETIME", format!("-{}", made.elapsed().unwrap().as_secs().saturating_sub(60))),
+        ("DONT_FAKE_MONOTONIC", "1".into()),
+    ];
+    let (plan, settings) =
+        (world.plan_of(2), [world.offline_settings(), vec![format!("chain.id={chain_id}")]].concat());
+    let mut service = world.hospital_svc(plan).unwrap();
+    service.arg("serve").args(settings.iter().flat_map(|setting| ["--set", setting])).envs(clock.clone());
+    world.process("hospital2").start(&mut service).unwrap();
+    let mut list = world.medchain().unwrap();
+    list.args(["doc", "list", "--offline", &plan.url, "--from", "patient1"]).envs(clock);
+    let listed = eventually("the hospital served offline", async || tools::run(&mut list, "").ok()).await;
+    world.process("hospital2").stop();
+    listed
+}
+
 #[tokio::test]
 async fn what_version_1_stored_opens_whole() {
     let world = World::start(Options::new(1, 2)).await;
     ["hospital1", "hospital2", "node1"].iter().for_each(|name| world.process(name).stop());
     World::shell(&world.dir, &format!("rm -r {FILES}; tar xzf '{}'", fixture(ARCHIVE).display()));
     postgres(&world, "pg_restore", "--clean -d hospital2");
+    let genesis: Value = std::fs::read_to_string(world.genesis()).unwrap().parse().unwrap();
+    let (chain_id, plan) = (text(&genesis["chain_id"]), world.plan_of(2));
+
+    assert!(list_offline_on_the_fixtures_day(&world, chain_id).await.contains("DOC-2"));
+
     world.start_node("node1", &[]).unwrap();
     world.wait_for_node(&world.plan.nodes[0]).await.unwrap();
-    let (chain_id, plan) = (world.node().status().await.unwrap().chain_id, world.plan_of(2));
     let operate = |command: &str| {
         let (passed, said) = world.operate(2, &format!("{command} --set chain.id={chain_id}"));
         assert!(passed, "{said}");

@@ -4,6 +4,7 @@ use anyhow::Result;
 use medchain_testnet::Options;
 
 use crate::clinic::{Clinic, HOSPITAL};
+use crate::cpu::Cpu;
 use crate::report::Report;
 use crate::transactions::{anchor, documents, sign_anchors};
 use crate::{machine, requests};
@@ -56,8 +57,12 @@ pub async fn measure(report: &mut Report, count: usize, anchors: u64) -> Result<
         let (after, seconds) = (documents(&clinic).await, started.elapsed().as_secs_f64());
         anyhow::ensure!(after > before, "--anchors is too small beside --count");
         fill_database(&clinic, before, after).await;
+        let cpu = Cpu::of(&clinic)?;
         let writes = requests::write(&clinic, count, &clinic.patients).await?.0;
+        Cpu::of(&clinic)?.report_since(&cpu, &format!("write_{target}"), count, report);
+        let cpu = Cpu::of(&clinic)?;
         let reads = requests::read(&clinic, count, &older).await?;
+        Cpu::of(&clinic)?.report_since(&cpu, &format!("read_{target}"), count, report);
         rates.push([reads.rate, writes.rate, (after - before) as f64 / seconds]);
     }
     for (index, name) in ["scale_read", "scale_write", "scale_fill"].into_iter().enumerate() {

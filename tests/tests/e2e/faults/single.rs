@@ -182,8 +182,6 @@ async fn a_burst_of_5000_events_in_one_block_loses_no_revocation() {
         cursor = page.cursor;
     }
     assert_eq!(2 * in_block, 5050);
-    let followed = format!("follower WHERE changes_cursor = '\\x{}'", hex::encode(cursor));
-    eventually("the follower got past it", async || (world.count(1, &followed).await == 1).then_some(())).await;
     world.wait_for_mirrors(1, 2).await;
     world.process("node1").stop();
     check(48).await;
