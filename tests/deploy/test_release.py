@@ -1,5 +1,6 @@
 """The release archive, used where there is no checkout."""
 
+import re
 from pathlib import Path
 
 from harness import PROGRAMS, ROOT, Machine, attempt, do_the_main_job, program, run
@@ -12,8 +13,11 @@ def test_an_unpacked_archive_runs_a_local_network(machine: Machine) -> None:
     run(["tar", "-xzf", archive], cwd=folder)
     release = folder / archive.name.removesuffix(".tar.gz")
     completions = [f"completions/{file}" for name in PROGRAMS for file in (f"{name}.bash", f"_{name}", f"{name}.fish")]
-    for file in ["LICENSE", "docs/deploy.md", "deploy/medchaind.service", "deploy/alerts.yml", *completions]:
+    for file in ["LICENSE", "notices/cometbft.txt", "notices/versitygw.txt", "deploy/medchaind.service", *completions]:
         assert (release / file).stat().st_size > 0
+    for page in [release / "README.md", *release.glob("docs/*.md")]:
+        for link in re.findall(r"\]\(([^)#:]+)[)#]", page.read_text()):
+            assert (page.parent / link).exists(), f"{page.name} links to {link}"
 
     env, network = {"PATH": "/usr/bin:/bin", "HOME": str(folder)}, folder / "network"
     testnet = release / "bin/medchain-testnet"
