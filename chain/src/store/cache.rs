@@ -9,7 +9,8 @@ use quick_cache::Weighter;
 
 use super::Writes;
 
-const CAPACITY_BYTES: u64 = 48 << 20;
+/// Room for the tree's crown when it is full.
+const CAPACITY_BYTES: u64 = 96 << 20;
 /// What an entry takes beside its key and value.
 const ENTRY_BYTES: usize = 128;
 

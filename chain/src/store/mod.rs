@@ -52,21 +52,30 @@ pub struct Store {
     database: Database,
     plain: Keyspace,
     tree: Keyspace,
+    /// The tree's upper nodes. They are few, large and always changing; beside the millions below them they would have
+    /// those compacted again and again.
+    crown: Keyspace,
 }
 
 impl Store {
     pub fn open(path: &Path) -> anyhow::Result<Self> {
         let database = Database::builder(path)
+            // fjall's first worker spins on a compaction until another is free. With two, that is the whole of a long one.
+            .worker_threads(4)
             .cache_size(128 << 20)
             .max_journaling_size(64 << 20)
             .open()
             .with_context(|| format!("cannot open {}; is another medchaind using it?", path.display()))?;
         let options = || KeyspaceCreateOptions::default().max_memtable_size(16 << 20);
-        let store =
-            Self { plain: database.keyspace("plain", options)?, tree: database.keyspace("tree", options)?, database };
+        let keyspace = |name| database.keyspace(name, options);
+        let store = Self { plain: keyspace("plain")?, tree: keyspace("tree")?, crown: keyspace("crown")?, database };
         let found = store.tree.get(TIP_KEY)?.map_or(FORMAT, |tip| tip[0]);
         format::require(path.display(), found.into(), FORMAT.into())?;
         Ok(store)
+    }
+
+    fn part_of_tree(&self, key: &[u8]) -> &Keyspace {
+        if tree::is_in_crown(key) { &self.crown } else { &self.tree }
     }
 
     pub fn snapshot(&self) -> Arc<Snapshot> {
@@ -83,12 +92,12 @@ impl Store {
     pub fn commit(&self, changes: Changes, height: u64, time: u64) -> Arc<Snapshot> {
         let tip = Tip { height, time, ..changes.tip };
         let mut batch = self.database.batch().durability(Some(PersistMode::SyncData));
-        for (keyspace, writes) in [(&self.plain, &changes.plain), (&self.tree, &changes.tree)] {
-            for (key, value) in writes {
-                match value {
-                    Some(value) => batch.insert(keyspace, key, value.clone()),
-                    None => batch.remove(keyspace, key),
-                }
+        let plain = changes.plain.iter().map(|write| (&self.plain, write));
+        let tree = changes.tree.iter().map(|write| (self.part_of_tree(write.0), write));
+        for (keyspace, (key, value)) in plain.chain(tree) {
+            match value {
+                Some(value) => batch.insert(keyspace, key, value.clone()),
+                None => batch.remove(keyspace, key),
             }
         }
         batch.insert(&self.tree, TIP_KEY, or_stop(borsh::to_vec(&(FORMAT, tip))));
@@ -100,7 +109,7 @@ impl Store {
     pub fn discard_uncommitted(&self) -> anyhow::Result<Arc<Snapshot>> {
         let height = self.snapshot().tip.height;
         ensure!(height == 0, "the application holds block {height}, but the engine starts from nothing");
-        for keyspace in [&self.plain, &self.tree] {
+        for keyspace in [&self.plain, &self.tree, &self.crown] {
             for entry in keyspace.iter() {
                 keyspace.remove(entry.key()?)?;
             }
@@ -154,6 +163,6 @@ impl Snapshot {
     }
 
     pub fn tree_entries(&self) -> usize {
-        or_stop(self.view.len(&self.store.tree))
+        or_stop(self.view.len(&self.store.tree)) + or_stop(self.view.len(&self.store.crown))
     }
 }

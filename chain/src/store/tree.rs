@@ -18,6 +18,11 @@ fn node_key(key: &NodeKey) -> Vec<u8> {
     [b'n', path.num_nibbles() as u8].into_iter().chain(path.nibbles().map(u8::from)).collect()
 }
 
+/// The top five levels, which have 69,905 nodes at most.
+pub(super) fn is_in_crown(key: &[u8]) -> bool {
+    matches!(key, [b'n', ..=4, ..])
+}
+
 fn preimage_key(hash: KeyHash) -> Vec<u8> {
     [b"p".as_slice(), &hash.0].concat()
 }
@@ -119,7 +124,7 @@ impl Snapshot {
 impl TreeReader for Snapshot {
     fn get_node_option(&self, key: &NodeKey) -> Result<Option<Node>> {
         let key = node_key(key);
-        let bytes = self.tree.get_or_read(&key, || or_stop(self.view.get(&self.store.tree, &key)));
+        let bytes = self.tree.get_or_read(&key, || or_stop(self.view.get(self.store.part_of_tree(&key), &key)));
         Ok(bytes.map(|bytes| borsh::from_slice(&bytes)).transpose()?)
     }
 
