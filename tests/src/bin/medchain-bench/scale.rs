@@ -6,10 +6,12 @@ use medchain_testnet::Options;
 use crate::clinic::{Clinic, HOSPITAL};
 use crate::cpu::Cpu;
 use crate::report::Report;
+use crate::requests::{Document, Speed};
 use crate::transactions::{anchor, documents, sign_anchors};
 use crate::{machine, requests};
 
 const ANCHORS_IN_TX: u64 = 100;
+const TURNS: usize = 4;
 
 /// Real anchors, a hundred to a transaction.
 async fn fill_chain(clinic: &Clinic, target: u64) -> Result<()> {
@@ -46,29 +48,54 @@ async fn fill_database(clinic: &Clinic, after: u64, last: u64) {
     }
 }
 
-pub async fn measure(report: &mut Report, count: usize, anchors: u64) -> Result<()> {
+struct Filled {
+    anchors: u64,
+    clinic: Clinic,
+    /// Written before the filling, which pushes them out of the caches.
+    older: Vec<Document>,
+    fill_rate: f64,
+}
+
+async fn fill(count: usize, anchors: u64) -> Result<Filled> {
     let clinic = Clinic::open(Options::new(1, 2)).await?;
-    let mut rates = Vec::new();
-    for target in [anchors / 10, anchors] {
-        // What is read was written before the filling, which pushes it out of the caches.
-        let older = requests::write(&clinic, count, &clinic.patients).await?.1;
-        let (before, started) = (documents(&clinic).await, std::time::Instant::now());
-        fill_chain(&clinic, target).await?;
-        let (after, seconds) = (documents(&clinic).await, started.elapsed().as_secs_f64());
-        anyhow::ensure!(after > before, "--anchors is too small beside --count");
-        fill_database(&clinic, before, after).await;
-        let cpu = Cpu::of(&clinic)?;
-        let writes = requests::write(&clinic, count, &clinic.patients).await?.0;
-        Cpu::of(&clinic)?.report_since(&cpu, &format!("write_{target}"), count, report);
-        let cpu = Cpu::of(&clinic)?;
-        let reads = requests::read(&clinic, count, &older).await?;
-        Cpu::of(&clinic)?.report_since(&cpu, &format!("read_{target}"), count, report);
-        rates.push([reads.rate, writes.rate, (after - before) as f64 / seconds]);
+    let older = requests::write(&clinic, count, &clinic.patients).await?.1;
+    let (before, started) = (documents(&clinic).await, std::time::Instant::now());
+    fill_chain(&clinic, anchors).await?;
+    let (after, seconds) = (documents(&clinic).await, started.elapsed().as_secs_f64());
+    anyhow::ensure!(after > before, "--anchors is too small beside --count");
+    fill_database(&clinic, before, after).await;
+    Ok(Filled { anchors, clinic, older, fill_rate: (after - before) as f64 / seconds })
+}
+
+/// The two networks take turns, so that a change in the machine's speed meets both. Gives each one's rate.
+async fn in_turns(
+    report: &mut Report,
+    (name, each): (&str, usize),
+    both: &[Filled; 2],
+    work: impl AsyncFn(&Filled, usize) -> Result<Speed>,
+) -> Result<[f64; 2]> {
+    let (before, mut seconds) = ([Cpu::of(&both[0].clinic)?, Cpu::of(&both[1].clinic)?], [0.0; 2]);
+    for turn in 0..TURNS {
+        for (filled, seconds) in both.iter().zip(&mut seconds) {
+            *seconds += each as f64 / work(filled, turn).await?.rate;
+        }
     }
-    for (index, name) in ["scale_read", "scale_write", "scale_fill"].into_iter().enumerate() {
-        report.add(name, "/s", rates[1][index], Some(rates[0][index]));
+    for (Filled { anchors, clinic, .. }, before) in both.iter().zip(&before) {
+        Cpu::of(clinic)?.report_since(before, &format!("{name}_{anchors}"), each * TURNS, report);
     }
-    let slowed_most = usize::from(rates[1][1] / rates[0][1] < rates[1][0] / rates[0][0]);
-    report.add("scale", "/s", rates[1][slowed_most], Some(rates[0][slowed_most]));
-    machine::report_node(&clinic, report).await
+    let rates = seconds.map(|seconds| (each * TURNS) as f64 / seconds);
+    report.add(&format!("scale_{name}"), "/s", rates[1], Some(rates[0]));
+    Ok(rates)
+}
+
+pub async fn measure(report: &mut Report, count: usize, anchors: u64) -> Result<()> {
+    let (both, each) = ([fill(count, anchors / 10).await?, fill(count, anchors).await?], count / TURNS);
+    report.add("scale_fill", "/s", both[1].fill_rate, Some(both[0].fill_rate));
+    let write = async |Filled { clinic, .. }: &Filled, _| Ok(requests::write(clinic, each, &clinic.patients).await?.0);
+    let read = async |filled: &Filled, turn| requests::read(&filled.clinic, each, &filled.older[turn * each..]).await;
+    let writes = in_turns(report, ("write", each), &both, write).await?;
+    let reads = in_turns(report, ("read", each), &both, read).await?;
+    let [small, large] = if writes[1] / writes[0] < reads[1] / reads[0] { writes } else { reads };
+    report.add("scale", "/s", large, Some(small));
+    machine::report_node(&both[1].clinic, report).await
 }
