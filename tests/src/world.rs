@@ -160,8 +160,13 @@ impl World {
             hex::encode(cursor),
             chain.status().await.unwrap().height
         );
-        eventually("the mirrors were made", async || (self.count(hospital, &current).await == patients).then_some(()))
-            .await;
+        // Two tasks follow the chain, and the slower one can mark a mirror as outdated once more.
+        let stays_current = async || {
+            let first = self.count(hospital, &current).await;
+            tokio::time::sleep(Duration::from_secs(2)).await;
+            ([first, self.count(hospital, &current).await] == [patients; 2]).then_some(())
+        };
+        eventually("the mirrors were made", stays_current).await;
     }
 
     pub fn account(&self, name: &str) -> Person {

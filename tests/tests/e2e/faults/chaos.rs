@@ -4,13 +4,14 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
 use medchain_sdk::HospitalId;
-use medchain_sdk::client::Hospital;
+use medchain_sdk::client::{Chain, Hospital};
 use medchain_testnet::{HospitalPlan, NodePlan, free_port};
 use medchain_tests::setting;
 use nix::sys::signal::Signal;
 use tokio::time::sleep;
 
 use super::load::Load;
+use super::small_disk::SmallDisk;
 use super::{assert_scrub_passes, signal_all, signal_engine, wait_for_no_staging};
 use crate::keys::replica_of;
 use crate::prelude::*;
@@ -27,11 +28,23 @@ enum Fault {
     CutOff,
     CutOffTwo,
     Wipe,
+    FillDisk,
 }
 use Fault::*;
 
-const FAULTS: [Fault; 10] =
-    [KillService, KillApplication, KillEngine, KillNode, KillPostgres, KillS3, FreezeTwo, CutOff, CutOffTwo, Wipe];
+const FAULTS: [Fault; 11] = [
+    KillService,
+    KillApplication,
+    KillEngine,
+    KillNode,
+    KillPostgres,
+    KillS3,
+    FreezeTwo,
+    CutOff,
+    CutOffTwo,
+    Wipe,
+    FillDisk,
+];
 
 /// Short, so that what a fault abandons is discarded while the test waits.
 pub fn impatient() -> Vec<String> {
@@ -65,6 +78,22 @@ impl Chaos<'_> {
         self.world.start_node(&node.name, &[]).unwrap();
     }
 
+    async fn fill_disk(&self, node: &NodePlan) {
+        let (world, name) = (self.world, &node.name);
+        let disk = SmallDisk::under(world, name, &format!("{name}/data"), world.medchaind(name).unwrap().arg("start"));
+        world.wait_for_node(node).await.unwrap();
+        let failures = || world.process(name).log().matches("space left on device").count();
+        let before = failures();
+        disk.fill();
+        eventually("the node ran out of room", async || (failures() > before).then_some(())).await;
+        disk.make_room();
+        let chain = Chain::new(&node.url(node.grpc)).unwrap();
+        let height = async || chain.status().await.ok().map(|status| status.height);
+        let stopped_at = eventually("the node answered", height).await;
+        eventually("the node went on", async || height().await.filter(|height| *height > stopped_at + 2)).await;
+        disk.remove();
+    }
+
     async fn strike(&self, fault: Fault, random: &mut fastrand::Rng) {
         let (world, index) = (self.world, random.usize(..4));
         let (node, outage) = (&world.plan.nodes[index], sleep(Duration::from_millis(random.u64(200..2500))));
@@ -89,6 +118,7 @@ impl Chaos<'_> {
                 sleep(Duration::from_secs(3)).await;
                 cut.for_each(|node| self.restart_with_peers(node, node.p2p, world.peers(&node.name).unwrap()));
             }
+            FillDisk => return self.fill_disk(node).await,
             // What it last signed must stay, or it could sign twice.
             Wipe => {
                 process.kill();

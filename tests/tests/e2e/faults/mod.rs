@@ -3,6 +3,7 @@
 mod chaos;
 mod load;
 mod single;
+mod small_disk;
 
 use medchain_testnet::Process;
 use nix::sys::signal::{Signal, kill, killpg};

@@ -8,11 +8,12 @@ use medchain_proto::pack;
 use medchain_proto::patient::QueryChangesRequest;
 use medchain_sdk::client::Chain;
 use medchain_sdk::time;
-use medchain_testnet::{NodePlan, tools};
+use medchain_testnet::NodePlan;
 use nix::sys::signal::Signal;
 use sqlx::Connection;
 
 use super::chaos::impatient;
+use super::small_disk::SmallDisk;
 use super::{assert_scrub_passes, signal_engine, wait_for_no_staging};
 use crate::keys::all_files;
 use crate::prelude::*;
@@ -187,19 +188,6 @@ async fn a_burst_of_5000_events_in_one_block_loses_no_revocation() {
     check(48).await;
 }
 
-/// Runs `command` again whenever it exits, with `folder` on a small disk that only it sees. Gives that disk's path.
-fn on_small_disk(world: &World, name: &str, folder: &str, command: &std::process::Command) -> std::path::PathBuf {
-    let script = r#"mv "$0" "$0.old"; mkdir "$0"; mount -t tmpfs -o size=100m small "$0"; cp -a "$0.old/." "$0"
-        trap "kill -9 0" TERM; while true; do "$@" & wait $! || true; sleep 2; done"#;
-    let (mut wrapped, process, folder) =
-        (tools::command("unshare").unwrap(), world.process(name), world.dir.join(folder));
-    wrapped.args(["--map-root-user", "--mount", "sh", "-ec", script]).arg(&folder).arg(command.get_program());
-    wrapped.args(command.get_args()).envs(command.get_envs().filter_map(|(name, value)| Some((name, value?))));
-    process.stop();
-    process.start(&mut wrapped).unwrap();
-    format!("/proc/{}/root{}", process.pid().unwrap(), folder.display()).into()
-}
-
 #[tokio::test]
 async fn a_full_disk_refuses_writes_loses_nothing_and_needs_only_room() {
     let world = World::start(Options::new(1, 2)).await;
@@ -207,14 +195,13 @@ async fn a_full_disk_refuses_writes_loses_nothing_and_needs_only_room() {
     let kept = world.put(2, &doctor, &patient, b"kept").await;
     let mut service = world.hospital_svc(world.plan_of(2)).unwrap();
     service.arg("serve").args(impatient().iter().flat_map(|setting| ["--set", setting]));
-    let blobs = on_small_disk(&world, "hospital2", "hospital2/blobs", &service);
-    let state = on_small_disk(&world, "node1", "node1/data", world.medchaind("node1").unwrap().arg("start"));
+    let blobs = SmallDisk::under(&world, "hospital2", "hospital2/blobs", &service);
+    let state = SmallDisk::under(&world, "node1", "node1/data", world.medchaind("node1").unwrap().arg("start"));
     let write = async || world.try_put(2, &doctor, &patient, &[7; 100_000], Value::Null).await;
     let mut written = vec![eventually("both were up", async || write().await.ok()).await];
 
     for (disk, expected) in [(&blobs, Code::StorageUnavailable), (&state, Code::ChainUnavailable)] {
-        let filled = std::fs::write(disk.join("filler"), vec![1; 101 << 20]).unwrap_err();
-        assert_eq!(filled.kind(), std::io::ErrorKind::StorageFull);
+        disk.fill();
         let refused = loop {
             match write().await {
                 Ok(answer) => written.push(answer),
@@ -222,7 +209,7 @@ async fn a_full_disk_refuses_writes_loses_nothing_and_needs_only_room() {
             }
         };
         assert_eq!(refused, expected);
-        std::fs::remove_file(disk.join("filler")).unwrap();
+        disk.make_room();
         written.push(eventually("writes went on", async || write().await.ok()).await);
     }
     assert_eq!(hospital.read(&doctor.key, &kept).await.unwrap().bytes().await.unwrap(), b"kept");
@@ -231,6 +218,6 @@ async fn a_full_disk_refuses_writes_loses_nothing_and_needs_only_room() {
         assert_eq!(world.read(&doctor, &anchor).await.unwrap(), [7; 100_000]);
     }
     wait_for_no_staging(&world, 2).await;
-    let (passed, said) = world.operate(2, &format!("verify --set blobs.folder={}", blobs.display()));
+    let (passed, said) = world.operate(2, &format!("verify --set blobs.folder={}", blobs.path.display()));
     assert!(passed, "{said}");
 }
