@@ -1,7 +1,8 @@
 # One image with every program. docker-compose.yml gives each container its command.
 FROM golang:1.26-bookworm AS engine
 COPY scripts/setup /setup
-RUN CGO_ENABLED=0 GOBIN=/out go install "$(sed -n 's/^COMETBFT=//p' /setup)"
+RUN CGO_ENABLED=0 GOBIN=/out go install "$(sed -n 's/^COMETBFT=//p' /setup)" \
+    && cp /go/pkg/mod/github.com/cometbft/cometbft@*/NOTICE /NOTICE
 
 FROM rust:1.95-bookworm AS programs
 WORKDIR /source
@@ -21,6 +22,7 @@ RUN apt-get update \
     && useradd --uid 10001 --gid 10001 --create-home medchain \
     && install -d --owner=10001 --group=10001 /network
 COPY --from=engine /out/ /usr/local/bin/
+COPY --from=engine /NOTICE /usr/local/share/doc/cometbft/NOTICE
 COPY --from=programs /out/ /usr/local/bin/
 USER 10001:10001
 WORKDIR /home/medchain
