@@ -8,7 +8,7 @@ use std::time::Duration;
 use anyhow::{Context, Result, ensure};
 use futures::future::try_join_all;
 use medchain_sdk::client::Chain;
-use medchain_sdk::files::{Existing, write_private};
+use medchain_sdk::files::{Existing, read_text, write_private};
 use medchain_sdk::{format, time};
 
 use crate::plan::{FORMAT, LOOPBACK};
@@ -31,11 +31,11 @@ async fn answers(url: &str) -> bool {
 
 impl Network {
     pub fn open(dir: &Path) -> Result<Self> {
-        let text =
-            fs::read(dir.join(PLAN_FILE)).with_context(|| format!("there is no network in {}", dir.display()))?;
-        let damaged = || format!("{} is damaged", dir.join(PLAN_FILE).display());
-        let plan: serde_json::Value = serde_json::from_slice(&text).with_context(damaged)?;
-        format::require(dir.join(PLAN_FILE).display(), plan["format"].as_u64().unwrap_or_default(), FORMAT)?;
+        let path = dir.join(PLAN_FILE);
+        ensure!(path.exists(), "there is no network in {}", dir.display());
+        let damaged = || format!("{} is damaged", path.display());
+        let plan: serde_json::Value = read_text(&path)?.parse().with_context(damaged)?;
+        format::require(path.display(), plan["format"].as_u64().unwrap_or_default(), FORMAT)?;
         Ok(Self { dir: dir.canonicalize()?, plan: serde_json::from_value(plan).with_context(damaged)? })
     }
 

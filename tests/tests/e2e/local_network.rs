@@ -37,5 +37,6 @@ fn a_plan_of_version_1_opens_and_a_newer_one_is_named() {
         Network::open(folder.path())
     };
     assert_eq!(serde_json::to_value(open(&saved).unwrap().plan).unwrap(), saved.parse::<Value>().unwrap());
+    assert!(open(&format!("\u{feff}{saved}")).is_ok());
     assert!(open(r#"{"format": 2}"#).err().unwrap().to_string().contains("has format 2"));
 }
