@@ -1,4 +1,4 @@
-# A demonstration network: four validators, and two hospitals with a Postgres and a MinIO each. See docs/deploy.md.
+# A demonstration network: four validators, and two hospitals with Postgres and an S3 server each. See docs/deploy.md.
 # `prepare` generates every key and password into one volume. A server mounts only its own folder of it.
 name: medchain
 
@@ -49,7 +49,8 @@ x-postgres: &postgres
 
 x-minio: &minio
   <<: [*confined, *server]
-  image: ${MINIO_IMAGE:-minio/minio:RELEASE.2025-04-22T22-12-26Z}
+  # Silo is a fork of MinIO, whose own images are no longer public. It keeps MinIO's variables and data format.
+  image: ${MINIO_IMAGE:-pgsty/silo:RELEASE.2026-10-26T00-00-00Z}
   healthcheck:
     <<: *probe
     test: [CMD, mc, ready, local]

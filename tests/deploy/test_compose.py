@@ -1,4 +1,4 @@
-"""docker-compose.yml without a container engine: its shape, and its commands as plain processes."""
+"""The Compose files without a container engine: their shape, and their commands as plain processes."""
 
 import json
 import re
@@ -11,7 +11,10 @@ from urllib.parse import urlsplit
 import pytest
 from harness import ROOT, Command, Environment, Machine, attempt, do_the_main_job, fetch, read_yaml, run
 
-SERVICES = read_yaml("docker-compose.yml")["services"]
+FILES = ["docker-compose.yml", "docker-compose.versity.yml"]
+BASE, VERSITY = (read_yaml(name)["services"] for name in FILES)
+# With the override, since MinIO is not installed. Compose also merges the health check's timing, which no test reads.
+SERVICES = {name: service | VERSITY.get(name, {}) for name, service in BASE.items()}
 ONE_SHOT = {"prepare", "seed"}
 NODE_PORTS = ["p2p", "rpc", "abci", "grpc", "rest", "metrics"]
 
@@ -32,9 +35,23 @@ def volume(tmp_path_factory: pytest.TempPathFactory) -> Path:
     return folder
 
 
-def test_the_file_meets_the_compose_schema() -> None:
+@pytest.mark.parametrize("name", FILES)
+def test_the_file_meets_the_compose_schema(name: str) -> None:
     schema = ["--builtin-schema", "vendor.compose-spec"]
-    assert "ok" in run([sys.executable, "-m", "check_jsonschema", *schema, ROOT / "docker-compose.yml"])
+    assert "ok" in run([sys.executable, "-m", "check_jsonschema", *schema, ROOT / name])
+
+
+def test_the_override_runs_the_tested_gateway_on_minios_folders(volume: Path) -> None:
+    [version] = re.findall(r"^VERSITY=.*@(.+)", (ROOT / "scripts/setup").read_text(), re.MULTILINE)
+    assert list(VERSITY) == [name for name in BASE if name.startswith("minio")]
+    for name, service in VERSITY.items():
+        assert service["image"] == f"${{VERSITY_IMAGE:-versity/versitygw:{version}}}"
+        # Loopback is enough for a plain process, but not for a container.
+        assert "--port 0.0.0.0:" in " ".join(service["entrypoint"])
+        [folder], minio = service["command"], BASE[name]
+        files = [minio["environment"][f"MINIO_ROOT_{key}_FILE"] for key in ("USER", "PASSWORD")] + minio["command"][1:]
+        assert files == [f"{folder}/{file}" for file in ("user", "password", "data")]
+        assert all(Path(file.replace("/network", str(volume))).exists() for file in files)
 
 
 def test_containers_are_confined() -> None:
@@ -87,9 +104,12 @@ class Containers:
             self.ports[here["name"]] = {inside[key]: here[key] for key in NODE_PORTS}
         for inside, here in zip(usual["hospitals"], self.plan["hospitals"], strict=True):
             self.ports[f"hospital{here['id']}"] = {inside["port"]: here["port"]}
+            usual_s3, s3 = (urlsplit(hospital["s3"]["endpoint"]).port for hospital in (inside, here))
+            self.ports[f"minio{here['id']}"] = {usual_s3: s3}
         self.ports["cli"] = self.ports["node1"]
 
     def moved(self, name: str, text: str) -> str:
+        text = text.replace("$$", "$").replace("0.0.0.0:", "127.0.0.1:")
         text = re.sub(r"(?<=127\.0\.0\.1:)\d+", lambda port: str(self.ports[name][int(port[0])]), text)
         return text.replace("/network", str(self.volume))
 
@@ -112,13 +132,6 @@ class Containers:
             port = urlsplit(self.hospital(name)["database_url"]).port
             password = Path(env["POSTGRES_PASSWORD_FILE"]).read_text()
             self.machine.start_postgres(name, port, env["POSTGRES_USER"], env["POSTGRES_DB"], password)
-        elif name.startswith("minio"):
-            keys = {
-                "ROOT_ACCESS_KEY": Path(env["MINIO_ROOT_USER_FILE"]).read_text(),
-                "ROOT_SECRET_KEY": Path(env["MINIO_ROOT_PASSWORD_FILE"]).read_text(),
-            }
-            options = ["--port", urlsplit(self.hospital(name)["s3"]["endpoint"]).netloc, "--health", "/health"]
-            self.machine.start(name, ["versitygw", *options, "--quiet", "posix", self.command(name)[-1]], keys)
         else:
             assert attempt(self.health_check(name)).returncode != 0, f"{name} is healthy before it starts"
             self.machine.start(name, self.command(name), env)
@@ -130,8 +143,6 @@ class Containers:
         if name.startswith("postgres"):
             port = urlsplit(self.hospital(name)["database_url"]).port
             self.machine.wait_for(name, self.health_check(name), {"PGPORT": str(port)})
-        elif name.startswith("minio"):
-            self.machine.wait_for(name, ["curl", "-fsS", f"{self.hospital(name)['s3']['endpoint']}/health"])
         else:
             self.machine.wait_for(name, self.health_check(name))
 
@@ -146,6 +157,14 @@ class Containers:
                 self.start(name)
         for name in self.machine.servers:
             self.wait_for(name)
+
+
+def test_the_gateway_refuses_a_folder_that_minio_has_used(machine: Machine, volume: Path) -> None:
+    containers = Containers(machine, plan_of(volume))
+    (containers.volume / "minio1/data/.minio.sys").mkdir()
+    refused = attempt(containers.command("minio1"), containers.env("minio1"))
+    assert refused.returncode == 1
+    assert "MinIO has used" in refused.stderr
 
 
 def check_metric_names(exposed: str) -> None:
@@ -174,7 +193,7 @@ def test_the_network_works_exposes_its_metrics_and_restarts(machine: Machine, vo
     check_metric_names("".join(fetch(f"http://127.0.0.1:{port}/metrics") for port in ports))
 
     for name in sorted(machine.servers):
-        if name.startswith(("hospital", "node")):
+        if name.startswith(("hospital", "minio", "node")):
             machine.stop(name)
     containers.up()
     copy = machine.folder / "after-restart.bin"
