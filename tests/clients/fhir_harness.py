@@ -7,10 +7,12 @@ import secrets
 import shlex
 import subprocess
 import uuid
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+from urllib.parse import urljoin
 
 import pytest
 import requests
@@ -22,6 +24,17 @@ Json = dict[str, Any]
 FHIR_JSON = "application/fhir+json"
 LOINC = "http://loinc.org"
 TIMEOUT = 120
+CHECKOUT = Path(__file__).resolve().parents[2]
+CONFIDENTIALITY = "http://terminology.hl7.org/CodeSystem/v3-Confidentiality"
+US_CORE = "http://hl7.org/fhir/us/core/CodeSystem/us-core-documentreference-category"
+IDENTIFIERS = "urn:example:documents"
+
+INVALID = (400, "invalid", "invalid_request")
+UNAUTHENTICATED = (401, "login", "unauthenticated")
+FORBIDDEN = (403, "forbidden", "forbidden")
+NOT_FOUND = (404, "not-found", "not_found")
+DUPLICATE = (409, "duplicate", "duplicate")
+CONFLICT = (412, "conflict", "version_conflict")
 
 
 def has_blank(value: object) -> bool:
@@ -31,6 +44,8 @@ def has_blank(value: object) -> bool:
 
 
 def validate(response: requests.Response, **_: object) -> None:
+    if response.ok and "return=minimal" in response.request.headers.get("Prefer", "") and not response.content:
+        return
     if not response.ok or response.request.headers["Accept"] == FHIR_JSON:
         assert response.headers["Content-Type"] == FHIR_JSON
         resource = response.json()
@@ -54,10 +69,30 @@ class Proxy:
         self.last = response
 
     def get(self, path: str) -> Json:
-        return self.client().execute(path, "get")
+        # fhirpy takes a query string only in an absolute URL.
+        return self.client().execute(urljoin(f"{self.url}/", path) if "?" in path else path, "get")
 
-    def create(self, resource: Json) -> Json:
+    def post(self, path: str, data: Json, **headers: str) -> Json:
+        """Sends the JSON just as it is."""
+        return self.client(**headers).execute(path, "post", data)
+
+    def create(self, resource: Json, **headers: str) -> Json:
+        return self.client(**headers).resource("DocumentReference", **resource).save().serialize()
+
+    def create_all(self, resources: dict[str, Json]) -> dict[str, Json]:
+        """Several at a time, since each waits for a block."""
+        with ThreadPoolExecutor(4) as pool:
+            return dict(zip(resources, pool.map(self.create, resources.values()), strict=True))
+
+    def save(self, resource: Json) -> Json:
+        """Updates a resource that was read, as a stock client does: with no If-Match."""
         return self.client().resource("DocumentReference", **resource).save().serialize()
+
+    def post_text(self, path: str, text: str, content_type: str) -> requests.Response:
+        """For a body that fhirpy cannot write."""
+        headers = {"Authorization": f"Bearer {self.token}", "Accept": FHIR_JSON, "Content-Type": content_type}
+        hooks = {"response": [self._keep, validate]}
+        return requests.post(f"{self.url}/{path}", text.encode(), headers=headers, hooks=hooks, timeout=TIMEOUT)
 
     def update(self, id_: str, resource: Json, if_match: str) -> Json:
         client = self.client(**{"If-Match": if_match})
@@ -80,6 +115,11 @@ class Proxy:
         assert issue["severity"] == "error"
         assert issue["diagnostics"]
         return self.last.status_code, issue["code"], issue["details"]["coding"][0]["code"]
+
+    @property
+    def diagnostics(self) -> str:
+        """The words of the latest refusal."""
+        return self.last.json()["issue"][0]["diagnostics"]
 
 
 @dataclass
@@ -145,6 +185,57 @@ def category(name: str) -> list[Json]:
     return [concept(name, "urn:medchain:category")]
 
 
+def label(code: str, system: str = CONFIDENTIALITY) -> list[Json]:
+    return [concept(code, system)]
+
+
+def new_identifier() -> Json:
+    return {"system": IDENTIFIERS, "value": secrets.token_hex(8)}
+
+
+def token(identifier: Json) -> str:
+    return f"{identifier['system']}|{identifier['value']}"
+
+
+def replaces(**target: object) -> list[Json]:
+    return [{"code": "replaces", "target": target}]
+
+
+def path_of(resource: Json) -> str:
+    return f"DocumentReference/{resource['id']}"
+
+
+def filed_under(resource: Json) -> set[str]:
+    """The categories that the hospital enforces."""
+    codings = [coding for one in resource["category"] for coding in one.get("coding", [])]
+    ours = [coding for coding in codings if coding.get("system") in (None, "urn:medchain:category")]
+    return {coding["code"].lower() for coding in ours if "code" in coding}
+
+
+def is_restricted(resource: Json) -> bool:
+    codings = [coding for one in resource.get("securityLabel", []) for coding in one.get("coding", [])]
+    return any(coding.get("code") in ("R", "V") for coding in codings)
+
+
+def case(name: str, patient: Person) -> Json:
+    text = (CHECKOUT / "tests/fixtures/fhir-writes" / f"{name}.json").read_text()
+    return json.loads(text.replace("ADDRESS", patient.address))
+
+
+def public_records(pattern: str) -> list[Json]:
+    """From the folder beside the checkout, which only CI must have."""
+    found = sorted((CHECKOUT.parent / "shared/data").glob(pattern))
+    if not found:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"../shared/data/{pattern} is missing")
+    return [json.loads(path.read_bytes()) for path in found]
+
+
+def record_of(patient: Person) -> dict[str, str]:
+    """Each document's latest version."""
+    found = patient.proxy.search("DocumentReference", patient=patient.address)
+    return {one["id"]: one["meta"]["versionId"] for one in found}
+
+
 def document(patient: Person, content: bytes, content_type: str = "text/plain", **fields: object) -> Json:
     return {
         "resourceType": "DocumentReference",
@@ -183,12 +274,21 @@ def events_of(doctor: Person, patient: Person) -> list[tuple[str, str, str]]:
     return [(event["subtype"][1]["code"], event["action"], event["outcome"]) for event in own]
 
 
+def entry(resource: Json, **request: str) -> Json:
+    request = {"method": "POST", "url": resource["resourceType"]} | request
+    return {"fullUrl": uuid.uuid4().urn, "resource": resource, "request": request}
+
+
+def bundle_of(*entries: Json) -> Json:
+    return {"resourceType": "Bundle", "type": "transaction", "entry": list(entries)}
+
+
+def with_binary(patient: Person, content: bytes, **fields: object) -> list[Json]:
+    """The entries of a DocumentReference and of its Binary."""
+    binary = entry({"resourceType": "Binary", "contentType": "application/pdf", "data": encoded(content)})
+    link = {"contentType": "application/pdf", "url": binary["fullUrl"], "size": len(content)}
+    return [entry(document(patient, b"", **fields) | {"content": [{"attachment": link}]}), binary]
+
+
 def transaction(patient: Person, content: bytes, **fields: object) -> Json:
-    url, reference = uuid.uuid4().urn, document(patient, b"", **fields)
-    reference["content"] = [{"attachment": {"contentType": "application/pdf", "url": url, "size": len(content)}}]
-    binary = {"resourceType": "Binary", "contentType": "application/pdf", "data": encoded(content)}
-    entries = [
-        {"fullUrl": full_url, "resource": resource, "request": {"method": "POST", "url": resource["resourceType"]}}
-        for full_url, resource in [(uuid.uuid4().urn, reference), (url, binary)]
-    ]
-    return {"resourceType": "Bundle", "type": "transaction", "entry": entries}
+    return bundle_of(*with_binary(patient, content, **fields))

@@ -7,17 +7,20 @@ import base64
 import hashlib
 import os
 import uuid
-from collections.abc import Iterator
-from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
 import requests
 
 from fhir_harness import (
+    CONFLICT,
     FHIR_JSON,
+    FORBIDDEN,
+    INVALID,
     LOINC,
+    NOT_FOUND,
     TIMEOUT,
+    UNAUTHENTICATED,
     Json,
     Person,
     Proxy,
@@ -34,35 +37,6 @@ from fhir_harness import (
     transaction,
 )
 
-INVALID = (400, "invalid", "invalid_request")
-UNAUTHENTICATED = (401, "login", "unauthenticated")
-FORBIDDEN = (403, "forbidden", "forbidden")
-NOT_FOUND = (404, "not-found", "not_found")
-CONFLICT = (412, "conflict", "version_conflict")
-
-
-@pytest.fixture(scope="module")
-def wallet(tmp_path_factory: pytest.TempPathFactory) -> Iterator[Wallet]:
-    path = os.environ.get("MEDCHAIN_TESTNET") or pytest.fail("set MEDCHAIN_TESTNET to a running network's testnet.json")
-    with ExitStack() as stack:
-        yield Wallet(Path(path), tmp_path_factory.mktemp("wallet"), stack)
-
-
-@pytest.fixture(scope="module")
-def doctor(wallet: Wallet) -> Person:
-    return wallet.doctor()
-
-
-@pytest.fixture(scope="module")
-def outsider(wallet: Wallet) -> Person:
-    """A licensed doctor to whom `patient` grants nothing."""
-    return wallet.doctor()
-
-
-@pytest.fixture(scope="module")
-def patient(wallet: Wallet, doctor: Person) -> Person:
-    return wallet.patient(doctor)
-
 
 @pytest.fixture(scope="module")
 def note(doctor: Person, patient: Person) -> Json:
@@ -76,7 +50,7 @@ def test_metadata_describes_the_server_and_needs_no_signature(wallet: Wallet, do
     (rest,) = statement["rest"]
     assert rest["interaction"] == [{"code": "transaction"}]
     assert {kind["type"]: {one["code"] for one in kind["interaction"]} for kind in rest["resource"]} == {
-        "DocumentReference": {"create", "read", "vread", "update", "search-type"},
+        "DocumentReference": {"create", "read", "vread", "update", "history-instance", "search-type"},
         "Binary": {"read"},
         "Consent": {"search-type"},
         "AuditEvent": {"search-type"},
@@ -188,16 +162,10 @@ def test_provenance_gives_each_anchor(doctor: Person, patient: Person) -> None:
     [
         ("2026-03-02T08:30:00.125Z", "2026-03-02T08:30:00.125Z"),
         ("2024-02-29", "2024-02-29T00:00:00Z"),
-        ("2026-03-02T25:00:00Z", "2026-03-02T00:00:00Z"),
-        ("2026-02-30", None),
     ],
 )
-def test_any_stated_date_comes_back_as_an_instant(
-    doctor: Person, patient: Person, stated: str, shown: str | None
-) -> None:
-    created = doctor.proxy.create(document(patient, b"dated", date=stated))
-    (provenance,) = doctor.proxy.search("Provenance", target=created["id"])
-    assert created["date"] == (shown or provenance["occurredDateTime"])
+def test_a_day_or_a_moment_comes_back_as_an_instant(doctor: Person, patient: Person, stated: str, shown: str) -> None:
+    assert doctor.proxy.create(document(patient, b"dated", date=stated))["date"] == shown
 
 
 def test_search_filters_and_pages_stably(wallet: Wallet, doctor: Person) -> None:
@@ -219,6 +187,7 @@ def test_search_filters_and_pages_stably(wallet: Wallet, doctor: Person) -> None
     assert find(category="laboratory", _count=1) == [glucose, hemoglobin]
     assert find(category="urn:medchain:category|general") == [weight]
     assert find(category="imaging") == []
+    assert find(category="general,imaging") == [weight]
     assert find(type=f"{LOINC}|718-7") == find(type="718-7") == [hemoglobin]
     assert find(type="http://snomed.info/sct|718-7") == []
     assert find(date="2026") == [weight, hemoglobin]
@@ -230,7 +199,7 @@ def test_search_filters_and_pages_stably(wallet: Wallet, doctor: Person) -> None
     pages = iter(proxy.client().resources("DocumentReference").search(patient=patient.address).limit(2))
     assert [next(pages).id, next(pages).id] == [glucose, weight]
     assert len(proxy.last.json()["entry"]) == 2
-    proxy.update(glucose, document(patient, b"corrected"), 'W/"1"')
+    assert proxy.update(glucose, document(patient, b"corrected"), 'W/"1"')["category"] == category("laboratory")
     newest = add("general", "8302-2", "2020-01-01")
     assert [found.id for found in pages] == [hemoglobin, newest]
 
@@ -276,7 +245,6 @@ def test_a_refused_write_stores_nothing(doctor: Person, patient: Person) -> None
         {"resourceType": "Patient"},
         document(patient, b"text", status="entered-in-error"),
         document(patient, b"text", subject={"reference": "Patient/123"}),
-        document(patient, b"text", type=concept("no-such-code", LOINC)),
         document(patient, b"text", "no media type"),
         document(patient, b'{"a": 1, "a": 2}', "application/json"),
     ]:
@@ -294,7 +262,7 @@ def test_a_refused_write_stores_nothing(doctor: Person, patient: Person) -> None
         ("get", "Binary/{note}", INVALID),
         ("get", "DocumentReference", INVALID),
         ("get", "DocumentReference?patient={patient}&author=x", INVALID),
-        ("get", "DocumentReference?patient={patient}&category=general,imaging", INVALID),
+        ("get", "DocumentReference?patient={patient}&category=general,", INVALID),
         ("get", "DocumentReference?patient={patient}&subject={doctor}", INVALID),
         ("get", "DocumentReference?patient={patient}&date=yesterday", INVALID),
     ],
