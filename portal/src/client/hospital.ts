@@ -15,6 +15,7 @@ import {
   type Written,
 } from "../generated/medchain/service/v1/service_pb";
 import { digests, randomSalt, type Digests, type HashMode, type Salted } from "./digest";
+import { hasMetadataFormat, metadataMembers, needsMetadataFormat, RETRACTION } from "./metadata";
 import { nextSequence, signRequest, type ArbitrarySigner, type Operation } from "./request";
 
 export interface HospitalOptions {
@@ -28,9 +29,25 @@ export interface HospitalOptions {
 export interface Draft {
   content: Uint8Array;
   mode: HashMode;
-  metadata: { contentType: string; title?: string; filename?: string; category?: string; code?: string; date?: string };
+  metadata: {
+    contentType: string;
+    title?: string;
+    filename?: string;
+    /** One, or several joined by commas. A reader needs them all. */
+    category?: string;
+    code?: string;
+    date?: string;
+    /** No narrowed grant reaches it. An update of a restricted document must say true or false. */
+    restricted?: boolean;
+  };
   /** Random if left out. Give one to make a retry safe: the same write with the same salt finds the same version. */
   salt?: Uint8Array;
+}
+
+/** Give it the categories (see `categoriesOf`) and the restriction of the version before. */
+export interface Retraction extends Pick<Draft, "salt">, Pick<Draft["metadata"], "category" | "restricted"> {
+  /** Everyone who may read the document sees this, so name no other patient in it. */
+  reason: string;
 }
 
 export interface WriteResult extends Written {
@@ -43,6 +60,8 @@ export interface WriteResult extends Written {
 export interface StoredDocument extends Salted {
   version: bigint;
   metadata: Metadata;
+  /** Set if a later version retracted this one, which may then be another person's. No grantee gets such a version. */
+  retracted?: boolean;
   receipt?: Receipt;
 }
 
@@ -79,12 +98,20 @@ export class HospitalClient {
 
   /** `version` is the new version's number. */
   update(id: string, version: number | bigint, draft: Draft): Promise<WriteResult> {
-    const target = { document_id: id, version: String(version) };
-    return this.write("PUT", ["documents", id], draft, (hashes) => ({
-      operation: "UPDATE_DOCUMENT",
-      ...target,
-      ...hashes,
-    }));
+    return this.write("PUT", ["documents", id], draft, updating(id, version));
+  }
+
+  /** Adds `version`, which holds only the reason and retracts all before it. */
+  async retract(id: string, version: number | bigint, retraction: Retraction): Promise<WriteResult> {
+    const { reason, category, restricted, salt } = retraction;
+    if (!reason.trim()) throw new Error("the reason is empty; say why the document is wrong");
+    const draft: Draft = {
+      content: toUtf8(reason),
+      mode: "bytes",
+      metadata: { ...RETRACTION, category, restricted },
+      salt,
+    };
+    return this.write("PUT", ["documents", id], draft, updating(id, version), true);
   }
 
   /** The latest version, unless one is named. */
@@ -98,7 +125,8 @@ export class HospitalClient {
       salt: fromHex(header(response, "X-Medchain-Salt")),
       version: BigInt(header(response, "X-Medchain-Version")),
       metadataBytes,
-      metadata: parse(MetadataSchema, fromUtf8(metadataBytes)),
+      metadata: parse(MetadataSchema, JSON.stringify(metadataMembers(metadataBytes))),
+      ...(response.headers.has("X-Medchain-Retracted") && { retracted: true }),
       receipt: receipt(response),
     };
   }
@@ -131,11 +159,15 @@ export class HospitalClient {
     path: string[],
     draft: Draft,
     operation: (hashes: Digests) => Operation,
+    retraction?: true,
   ): Promise<WriteResult> {
     const { content, mode, salt = randomSalt() } = draft;
-    const { contentType, title, filename, category, code, date } = draft.metadata;
+    const { contentType, title, filename, category, code, date, restricted } = draft.metadata;
+    if (needsMetadataFormat({ restricted, retraction })) await this.requireMetadataFormat();
     // A fixed order, so that a retry hashes alike.
-    const metadataBytes = toUtf8(JSON.stringify({ content_type: contentType, title, filename, category, code, date }));
+    const metadataBytes = toUtf8(
+      JSON.stringify({ content_type: contentType, title, filename, category, code, date, restricted, retraction }),
+    );
     const headers = {
       "Content-Type": contentType,
       "X-Medchain-Salt": toHex(salt),
@@ -145,6 +177,14 @@ export class HospitalClient {
     const response = await this.send(this.url(path), signed, { method, headers, body: fixUint8Array(content) });
     const written = parse(WrittenSchema, await response.text());
     return { ...written, created: response.status === 201, receipt: receipt(response) };
+  }
+
+  private async requireMetadataFormat(): Promise<void> {
+    const response = await fetch(this.url(["info"]), { cache: "no-store", redirect: "error" });
+    if (!response.ok && response.status !== 404) throw await refusal(response);
+    if (response.ok && hasMetadataFormat(await response.json())) return;
+    const lack = "knows no restriction or retraction; it must upgrade hospital-svc first";
+    throw new HospitalError(400, "invalid_request", `hospital ${this.options.hospitalId} ${lack}`);
   }
 
   private url(path: string[], query: ListQuery | { version?: string } = {}): URL {
@@ -170,9 +210,17 @@ export class HospitalClient {
     // A cached answer would outlive a revocation, and a redirect would carry the document elsewhere.
     const response = await fetch(url, { ...init, headers, cache: "no-store", redirect: "error" });
     if (response.ok) return response;
-    const problem = (await response.json().catch(() => null)) as { code?: string; detail?: string } | null;
-    throw new HospitalError(response.status, problem?.code ?? "unknown", problem?.detail ?? `HTTP ${response.status}`);
+    throw await refusal(response);
   }
+}
+
+function updating(id: string, version: number | bigint): (hashes: Digests) => Operation {
+  return (hashes) => ({ operation: "UPDATE_DOCUMENT", document_id: id, version: String(version), ...hashes });
+}
+
+async function refusal(response: Response): Promise<HospitalError> {
+  const problem = (await response.json().catch(() => null)) as { code?: string; detail?: string } | null;
+  return new HospitalError(response.status, problem?.code ?? "unknown", problem?.detail ?? `HTTP ${response.status}`);
 }
 
 function parse<Schema extends DescMessage>(schema: Schema, json: string): MessageShape<Schema> {

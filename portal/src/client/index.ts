@@ -6,5 +6,6 @@ export * from "./descriptors";
 export * from "./digest";
 export * from "./events";
 export * from "./hospital";
+export * from "./metadata";
 export * from "./registry";
 export * from "./request";

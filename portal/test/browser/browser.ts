@@ -134,3 +134,13 @@ export async function shot(page: Page, name: string): Promise<void> {
   const folder = process.env.PORTAL_SHOTS;
   if (folder) await page.screenshot({ path: join(folder, `${name}.png`), fullPage: true });
 }
+
+/** Also checks that the page fits a phone. */
+export async function shotAtBothWidths(page: Page, name: string): Promise<void> {
+  const size = present(page.viewportSize() ?? undefined, "the viewport");
+  await shot(page, name);
+  await page.setViewportSize({ ...size, width: 390 });
+  await expectNoSidewaysScroll(page);
+  await shot(page, `phone-${name}`);
+  await page.setViewportSize(size);
+}

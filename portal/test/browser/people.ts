@@ -1,14 +1,25 @@
 /** Fresh doctors and patients, and their documents. */
 
-import { toUtf8 } from "@cosmjs/encoding";
+import { Secp256k1HdWallet } from "@cosmjs/amino";
+import { toBase64, toHex, toUtf8 } from "@cosmjs/encoding";
 import type { EncodeObject } from "@cosmjs/proto-signing";
 import { vi } from "vitest";
-import { message } from "../../src/client";
+import {
+  ADDRESS_PREFIX,
+  arbitrarySigner,
+  digests,
+  message,
+  nextSequence,
+  randomSalt,
+  signRequest,
+  type Draft,
+} from "../../src/client";
 import { MsgGrantAccessSchema } from "../../src/generated/medchain/access/v1/access_pb";
 import { MsgRegisterDoctorSchema } from "../../src/generated/medchain/doctor/v1/doctor_pb";
 import { MsgIssueLicenceSchema } from "../../src/generated/medchain/licence/v1/licence_pb";
 import {
   account,
+  hospital,
   hospitalClient,
   present,
   register,
@@ -66,13 +77,52 @@ export async function patientOf(...doctors: Doctor[]): Promise<Account> {
   return patient;
 }
 
+/** Replaces the doctor's grant at their own hospital. */
+export async function regrant(
+  patient: Account,
+  doctor: Doctor,
+  rights: number,
+  categories: string[] = [],
+): Promise<void> {
+  const grant = { patient: patient.address, doctor: doctor.address, scope: `hospital:${doctor.hospitalId}` };
+  await send(patient, [message(MsgGrantAccessSchema, { ...grant, rights, categories, expiresAt: TOMORROW })]);
+  await settle();
+}
+
+/** A text with metadata that the client would not write. */
+export async function putVerbatim(doctor: Doctor, patient: Account, members: object): Promise<string> {
+  const wallet = arbitrarySigner(await Secp256k1HdWallet.fromMnemonic(doctor.mnemonic, { prefix: ADDRESS_PREFIX }));
+  const [salt, content] = [randomSalt(), toUtf8("Some words")];
+  const metadataBytes = toUtf8(JSON.stringify({ content_type: "text/plain", ...members }));
+  const signed = await signRequest(wallet, {
+    operation: "CREATE_DOCUMENT",
+    patient: patient.address,
+    ...digests({ salt, content, metadataBytes }, "bytes"),
+    chain_id: testnet.chain_id,
+    hospital_id: String(hospital.id),
+    signer: doctor.address,
+    sequence: nextSequence(),
+    issued_at: String(Math.floor(Date.now() / 1000)),
+  });
+  const headers = {
+    ...signed,
+    "Content-Type": "text/plain",
+    "X-Medchain-Salt": toHex(salt),
+    "X-Medchain-Metadata": toBase64(metadataBytes),
+  };
+  const response = await fetch(`${hospital.url}/v1/documents`, { method: "POST", headers, body: "Some words" });
+  if (!response.ok) throw new Error(await response.text());
+  await settle();
+  return ((await response.json()) as { document_id: string }).document_id;
+}
+
 export async function put(
   doctor: Doctor,
   patient: Account,
   title: string,
   contentType: string,
   body: string | Uint8Array,
-  more: { filename?: string; category?: string } = {},
+  more: Partial<Draft["metadata"]> = {},
 ): Promise<string> {
   const client = await hospitalClient(doctor, doctor.hospitalId);
   const content = typeof body === "string" ? toUtf8(body) : body;

@@ -14,13 +14,14 @@ const MIB = 2 ** 20;
 const MAX_JSON_MIB = 32;
 const MAX_TEXT_MIB = 2;
 
-function view({ content, metadata }: Verified): VNode {
+function view({ content, metadata }: Verified, charted: boolean): VNode {
   const type = metadata.content_type.split(";")[0]?.trim().toLowerCase() ?? "";
   if (type === "application/pdf" && new TextDecoder().decode(content.subarray(0, 5)) === "%PDF-")
     return <Pdf content={content} />;
   if (type.startsWith("image/")) return <Picture content={content} svg={type === "image/svg+xml"} />;
   const json = /[/+]json$/.test(type) && content.length <= MAX_JSON_MIB * MIB ? parseExact(content) : undefined;
-  if (json !== undefined) return text(json, "resourceType") ? <ChartView root={json} /> : <Fields value={json} />;
+  if (json !== undefined)
+    return charted && text(json, "resourceType") ? <ChartView root={json} /> : <Fields value={json} />;
   if (content.length > MAX_TEXT_MIB * MIB) {
     return (
       <p class="empty">
@@ -37,6 +38,7 @@ function view({ content, metadata }: Verified): VNode {
   return <pre tabIndex={0}>{decoded.replace(/\r\n?/g, "\n")}</pre>;
 }
 
-export function Content({ document }: { document: Verified }): VNode {
-  return <div class="content">{useMemo(() => view(document), [document])}</div>;
+/** Unless it is `charted`, a FHIR resource is shown as plain fields. */
+export function Content({ document, charted }: { document: Verified; charted: boolean }): VNode {
+  return <div class="content">{useMemo(() => view(document, charted), [document, charted])}</div>;
 }

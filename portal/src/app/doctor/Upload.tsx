@@ -6,9 +6,14 @@ import { canonicalize } from "../../client/canonical";
 import { randomSalt } from "../../client/digest";
 import type { Account } from "../net/account";
 import { MAX_BYTES, store, TOO_LARGE } from "../net/documents";
-import type { DocumentHead, Metadata } from "../net/types";
+import type { DocumentHead } from "../net/types";
 import { reason, useAction } from "../ui/async";
-import { Input, Select } from "../ui/parts";
+import { Input } from "../ui/parts";
+import { written, type Inherited, type Protection } from "./inheritance";
+import { ProtectionFields } from "./ProtectionFields";
+
+/** What the medchain command gives a new document, too. */
+const USUAL_CATEGORY = "general";
 
 interface Props {
   account: Account;
@@ -16,7 +21,7 @@ interface Props {
   hospital: string;
   categories: string[];
   earlier?: DocumentHead;
-  inherited?: Metadata;
+  inherited?: Inherited;
   onStored: () => void;
 }
 
@@ -47,14 +52,15 @@ async function inspect(file: File): Promise<Picked> {
 
 export function Upload({ account, patient, hospital, categories, earlier, inherited, onStored }: Props): VNode {
   const [picked, setPicked] = useState<Picked | undefined>(undefined);
-  const [edits, setEdits] = useState<{ title?: string; category?: string }>({});
+  const [edits, setEdits] = useState<{ title?: string } & Partial<Protection>>({});
   const [over, setOver] = useState(false);
   const { run, outcome } = useAction();
-  // A guess at an unknown earlier category could widen who sees the document, so then the doctor must choose.
-  const usual = inherited ? (inherited.category ?? "general") : earlier ? "" : (categories[0] ?? "general");
-  const { title = inherited?.title ?? "", category = usual } = edits;
+  const kept = inherited?.protection;
+  // A guess at any other category could widen who sees the document, so then the doctor must choose.
+  const usual = kept?.category ?? (!earlier && categories.includes(USUAL_CATEGORY) ? USUAL_CATEGORY : "");
+  const { title = inherited?.details.title ?? "", category = usual, restricted = kept?.restricted ?? false } = edits;
   // The same salt makes a retry after a time-out find the same version.
-  const salt = useMemo(randomSalt, [picked, title, category]);
+  const salt = useMemo(randomSalt, [picked, title, category, restricted]);
 
   function pick(files: FileList | null | undefined, event: Event): void {
     const [file, another] = files ?? [];
@@ -72,9 +78,9 @@ export function Upload({ account, patient, hospital, categories, earlier, inheri
       content_type: picked.type,
       title: title.trim() || undefined,
       filename: picked.name,
-      category,
-      code: inherited?.code,
-      date: inherited?.date,
+      ...written({ category, restricted }, kept),
+      code: inherited?.details.code,
+      date: inherited?.details.date,
     };
     const done = await store(
       account,
@@ -127,23 +133,22 @@ export function Upload({ account, patient, hospital, categories, earlier, inheri
           not shown as a chart.
         </p>
       )}
-      <div class="columns">
-        <Input
-          label="Title"
-          value={title}
-          onChange={(title) => {
-            setEdits({ ...edits, title });
-          }}
-        />
-        <Select
-          label="Category"
-          value={category}
-          onChange={(category) => {
-            setEdits({ ...edits, category });
-          }}
-          options={[...new Set([usual, ...categories])].map((name) => [name, name || "Choose a category"])}
-        />
-      </div>
+      <Input
+        label="Title"
+        value={title}
+        onChange={(title) => {
+          setEdits({ ...edits, title });
+        }}
+      />
+      <ProtectionFields
+        categories={categories}
+        kept={kept}
+        isUpdate={earlier !== undefined}
+        value={{ category, restricted }}
+        onChange={(change) => {
+          setEdits({ ...edits, ...change });
+        }}
+      />
       <button class="primary">
         {picked?.invalid ? "Store as bytes" : earlier ? "Store new version" : "Store document"}
       </button>

@@ -3,8 +3,9 @@
 import { utf8ToBytes } from "@noble/hashes/utils.js";
 import { base64, hex } from "@scure/base";
 import { digests, matchesDigests, type HashMode } from "../../client/digest";
+import { metadataMembers, needsMetadataFormat } from "../../client/metadata";
 import type { Account } from "./account";
-import type { Anchor, DocumentHead, Metadata } from "./types";
+import type { Anchor, DocumentHead, Listed, Metadata } from "./types";
 
 /** A document is held whole, since none of it may be shown before all of it is hashed. */
 export const MAX_BYTES = 100 * 2 ** 20;
@@ -14,13 +15,25 @@ export interface Verified {
   content: Uint8Array<ArrayBuffer>;
   metadata: Metadata;
   offline: boolean;
+  /** A later version retracted this one. */
+  retracted: boolean;
 }
+
+/** The versions that a hospital shows this reader, by number. */
+export type Described = Map<string, Listed>;
 
 export interface Draft {
   content: Uint8Array<ArrayBuffer>;
   mode: HashMode;
   metadata: Metadata;
   salt: Uint8Array;
+}
+
+export async function readHistory(account: Account, { id, hospital_id }: DocumentHead): Promise<Described> {
+  const items = await account
+    .at(hospital_id)
+    .readAll<Listed>(`/documents/${id}/history`, { operation: "READ_HISTORY", document_id: id });
+  return new Map(items.map((item) => [String(item.version), item]));
 }
 
 /** Throws unless the content and the metadata are those of the anchor. */
@@ -48,8 +61,9 @@ export async function readVerified(
   }
   return {
     content,
-    metadata: JSON.parse(new TextDecoder().decode(metadataBytes)) as Metadata,
+    metadata: metadataMembers(metadataBytes) as Metadata,
     offline: response.headers.has("X-Medchain-Offline"),
+    retracted: response.headers.has("X-Medchain-Retracted"),
   };
 }
 
@@ -66,6 +80,7 @@ export async function store(
   const hashes = digests({ salt, content, metadataBytes }, mode);
   const headers = { "Content-Type": metadata.content_type, "X-Medchain-Metadata": base64.encode(metadataBytes) };
   const link = account.at(hospital);
+  if (needsMetadataFormat(metadata)) await link.requireMetadataFormat();
   const response = await (earlier
     ? link.write(
         "PUT",

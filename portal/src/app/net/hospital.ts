@@ -1,10 +1,11 @@
 /** One wallet's requests to one hospital. A session's key signs the reads, and the wallet everything else. */
 
 import { hex } from "@scure/base";
+import { hasMetadataFormat } from "../../client/metadata";
 import { nextSequence, signRequest, type Operation } from "../../client/request";
 import { localWallet } from "../wallet/local";
 import type { Wallet } from "../wallet/wallet";
-import { poll, Refusal, request, requestJson } from "./http";
+import { poll, Refusal, request, requestJson, unlessMissing } from "./http";
 import type { Hospital } from "./types";
 
 const SESSION_SECONDS = 15 * 60;
@@ -71,6 +72,13 @@ export class HospitalLink {
     await this.catchUp();
     const headers = { ...more, ...(await this.sign(this.wallet, operation)), "X-Medchain-Salt": hex.encode(salt) };
     return request(this.hospital.name, `${this.url}/v1${path}`, { method, headers, body });
+  }
+
+  /** An older hospital would store a restricted document or a retraction, and enforce neither. */
+  async requireMetadataFormat(): Promise<void> {
+    const { name } = this.hospital;
+    if (hasMetadataFormat(await requestJson(name, `${this.url}/v1/info`).catch(unlessMissing))) return;
+    throw new Error(`${name} cannot enforce a restriction or a retraction until it upgrades, so nothing was sent.`);
   }
 
   /** The hospital's node may not yet have the transaction that this page has just seen committed. */

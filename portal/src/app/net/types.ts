@@ -85,14 +85,22 @@ export interface Metadata {
   content_type: string;
   title?: string;
   filename?: string;
+  /** One, or several joined by commas. What counts is a listed version's `categories`. */
   category?: string;
   code?: string;
   date?: string;
+  restricted?: boolean;
+  retraction?: boolean;
+  superseded?: boolean;
+  doc_status?: string;
 }
 export interface Listed {
   document_id: string;
+  version: number;
   status: string;
   metadata?: Metadata | null;
+  /** A hospital of the first release gives none. */
+  categories?: string[];
 }
 export interface LogEntry {
   hospital_id: number;

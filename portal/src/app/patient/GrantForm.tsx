@@ -6,7 +6,7 @@ import { now } from "../net/hospital";
 import { grantAccess } from "../net/messages";
 import { useAction } from "../ui/async";
 import { Check, Select } from "../ui/parts";
-import { RIGHTS, scopeWords } from "../ui/words";
+import { restrictedWords, RIGHTS, scopeWords } from "../ui/words";
 import type { PatientProps } from "./PatientHome";
 
 const HOURS: [string, string][] = [
@@ -106,6 +106,9 @@ export function GrantForm({
           />
         ))}
       </fieldset>
+      <p class="notice" aria-live="polite">
+        {restrictedWords({ scope, categories })}
+      </p>
       <button class="primary">Grant access</button>
       {outcome}
     </form>

@@ -38,6 +38,7 @@ export function PolicyForm({
         <p class="quiet">
           Emergency access is for reading only, lasts a limited time and is logged. You can end it at any time.
         </p>
+        <p class="notice">Emergency access reaches your restricted documents too.</p>
         {CHOICES.map(([mode, title, explanation]) => (
           <label class="choice">
             <input

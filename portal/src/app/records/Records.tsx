@@ -2,12 +2,14 @@
 
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
+import { categoriesOf } from "../../client/metadata";
 import { Upload } from "../doctor/Upload";
 import type { Account } from "../net/account";
 import type { Listed, Summary } from "../net/types";
 import { Load, reason } from "../ui/async";
 import { Paged } from "../ui/parts";
 import { when } from "../ui/words";
+import { Marks } from "./Marks";
 import { Viewer } from "./Viewer";
 
 /** What a doctor may try. The hospitals decide; this only spares prompts and refusals. */
@@ -29,12 +31,6 @@ interface Timeline {
   items: (Summary & { listed?: Listed })[];
   failures: string[];
 }
-
-const STATUS: Record<string, string> = {
-  erased: "Erased",
-  awaiting_content: "Not delivered yet",
-  integrity_violation: "Altered in storage",
-};
 
 /** The chain says what exists, so a hospital cannot hide a document from its patient. Hospitals add the titles. */
 async function loadTimeline({ account, patient, reach }: Props): Promise<Timeline> {
@@ -93,7 +89,8 @@ export function Records(props: Props): VNode {
                 <ol class="list">
                   {shown.map((item) => {
                     const { document, latest, listed } = item;
-                    const status = STATUS[listed?.status ?? ""];
+                    // Here a row stands for the whole document, which its retraction has retracted.
+                    const status = listed?.metadata?.retraction ? "retracted" : listed?.status;
                     return (
                       <li key={document.id}>
                         <div>
@@ -110,8 +107,12 @@ export function Records(props: Props): VNode {
                             version {latest.version}
                           </p>
                         </div>
-                        {listed?.metadata && <span class="tag">{listed.metadata.category ?? "general"}</span>}
-                        {status && <span class="tag bad">{status}</span>}
+                        <span class="row">
+                          {categoriesOf(listed ?? {}).map((name) => (
+                            <span class="tag">{name}</span>
+                          ))}
+                          <Marks status={status} metadata={listed?.metadata} />
+                        </span>
                       </li>
                     );
                   })}

@@ -1,16 +1,16 @@
-/** One document: its verified content, its versions, and the form for the next one. */
+/** One document: its verified content, its versions, and the forms for the next one. */
 
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import { Content } from "../content/Content";
-import { Download } from "../content/media";
+import { inheritance } from "../doctor/inheritance";
+import { RetractForm } from "../doctor/RetractForm";
 import { Upload } from "../doctor/Upload";
 import type { Account } from "../net/account";
-import { readVerified, type Verified } from "../net/documents";
-import type { Anchor, Metadata } from "../net/types";
-import { Load } from "../ui/async";
-import { Heading } from "../ui/parts";
-import { when } from "../ui/words";
+import { readHistory, readVerified, type Described, type Verified } from "../net/documents";
+import type { Anchor, DocumentHead, Metadata } from "../net/types";
+import { Load, reason } from "../ui/async";
+import { History } from "./History";
+import { Version, Withheld } from "./Version";
 
 interface Props {
   account: Account;
@@ -21,42 +21,46 @@ interface Props {
   onClose: () => void;
 }
 
-function Version({ account, anchor, verified }: { account: Account; anchor: Anchor; verified: Verified }): VNode {
-  const { metadata, content, offline } = verified;
-  return (
-    <>
-      <div class="row spread">
-        <Heading>{metadata.title || metadata.filename || anchor.document_id}</Heading>
-        <Download content={content} name={metadata.filename || anchor.document_id} />
-      </div>
-      <p class="quiet">
-        {anchor.document_id}, version {anchor.version} · {metadata.category ?? "general"} ·{" "}
-        {account.name(anchor.author)} · {when(anchor.anchored_at)}
-      </p>
-      <p class="notice good">
-        Verified in this browser: the content and its details match the anchor in block {anchor.height}.
-        {offline && " The hospital served it while cut off from the chain."}
-      </p>
-      <Content document={verified} />
-    </>
-  );
+interface Loaded {
+  head: DocumentHead;
+  versions: Anchor[];
+  described: Described;
+  /** Why the hospital described no version. */
+  failure?: string;
 }
 
-export function Viewer({ account, id, canRead, updateIn, onClose }: Props): VNode {
+async function load({ account, id, canRead }: Props): Promise<Loaded> {
+  const [head, versions] = await Promise.all([account.chain.document(id), account.chain.versions(id)]);
+  const bare: Loaded = { head, versions, described: new Map() };
+  try {
+    return canRead ? { ...bare, described: await readHistory(account, head) } : bare;
+  } catch (error) {
+    return { ...bare, failure: reason(error) };
+  }
+}
+
+export function Viewer(props: Props): VNode {
+  const { account, id, canRead, updateIn, onClose } = props;
   const [chosen, choose] = useState<string | undefined>(undefined);
-  const [latest, setLatest] = useState<Metadata | undefined>(undefined);
+  const [signed, setSigned] = useState<Record<string, Metadata>>({});
   return (
     <>
       <p>
         <button onClick={onClose}>Back to documents</button>
       </p>
-      <Load from={() => Promise.all([account.chain.document(id), account.chain.versions(id)])}>
-        {([head, versions], reload) => {
+      <Load from={() => load(props)}>
+        {({ head, versions, described, failure }, reload) => {
           const anchor = versions.find(({ version }) => version === (chosen ?? head.latest_version));
+          const listed = anchor && described.get(anchor.version);
+          const inherited = inheritance(head, described, signed[head.latest_version]);
           async function read(anchor: Anchor): Promise<Verified> {
             const verified = await readVerified(account, head, anchor);
-            if (anchor.version === head.latest_version) setLatest(verified.metadata);
+            setSigned((others) => ({ ...others, [anchor.version]: verified.metadata }));
             return verified;
+          }
+          function showLatest(): void {
+            choose(undefined);
+            reload();
           }
           return (
             <>
@@ -64,37 +68,25 @@ export function Viewer({ account, id, canRead, updateIn, onClose }: Props): VNod
                 {anchor && anchor.version !== head.latest_version && (
                   <p class="notice warn">This is an earlier version. The latest is version {head.latest_version}.</p>
                 )}
-                {anchor && canRead ? (
-                  <Load key={anchor.version} from={() => read(anchor)}>
-                    {(verified) => <Version account={account} anchor={anchor} verified={verified} />}
-                  </Load>
-                ) : (
+                {!anchor || !canRead ? (
                   <p class="empty">You may update {id}, but not read it.</p>
+                ) : listed?.status === "retracted" && !listed.metadata ? (
+                  // Asking would only put a refusal into the patient's log.
+                  <Withheld key={anchor.version} anchor={anchor} />
+                ) : (
+                  <Load key={anchor.version} from={() => read(anchor)}>
+                    {(verified) => <Version account={account} anchor={anchor} verified={verified} listed={listed} />}
+                  </Load>
                 )}
               </article>
-              <section class="card">
-                <h2>Version history</h2>
-                <ol class="list">
-                  {versions.toReversed().map(({ version, author, anchored_at }) => (
-                    <li key={version}>
-                      <div>
-                        <button
-                          class="link"
-                          onClick={() => {
-                            choose(version);
-                          }}
-                        >
-                          Version {version}
-                        </button>
-                        <p class="quiet">
-                          {when(anchored_at)} · {account.name(author)}
-                        </p>
-                      </div>
-                      {version === anchor?.version && canRead && <span class="tag">Shown</span>}
-                    </li>
-                  ))}
-                </ol>
-              </section>
+              <History
+                account={account}
+                versions={versions}
+                described={described}
+                failure={failure}
+                shown={canRead ? anchor?.version : undefined}
+                onChoose={choose}
+              />
               {updateIn && (
                 <section class="card">
                   <h2>Add a new version</h2>
@@ -104,13 +96,19 @@ export function Viewer({ account, id, canRead, updateIn, onClose }: Props): VNod
                     hospital={head.hospital_id}
                     categories={updateIn}
                     earlier={head}
-                    inherited={latest}
-                    onStored={() => {
-                      choose(undefined);
-                      reload();
-                    }}
+                    inherited={inherited}
+                    onStored={showLatest}
                   />
                 </section>
+              )}
+              {updateIn && !inherited.isRetracted && (
+                <RetractForm
+                  account={account}
+                  head={head}
+                  categories={updateIn}
+                  kept={inherited.protection}
+                  onRetracted={showLatest}
+                />
               )}
             </>
           );

@@ -29,3 +29,11 @@ export function grantWords(
   const verbs = new Intl.ListFormat("en-GB").format(RIGHTS.filter(([bit]) => rights & bit).map(([, verb]) => verb));
   return `${verbs} ${scopeWords(account, scope)}${categories.length > 0 ? ` (only ${categories.join(", ")})` : ""}`;
 }
+
+/** What a grant means for restricted documents, for the patient who gives it. */
+export function restrictedWords({ scope, categories }: Pick<Grant, "scope" | "categories">): string {
+  if (scope.startsWith("document:")) return "This grant reaches that document even if it is restricted.";
+  return categories.length === 0
+    ? "This grant reaches your restricted documents too. To keep those out, tick the categories that it is for."
+    : "This grant reaches no restricted document, and one with several categories only if you tick them all.";
+}
