@@ -71,12 +71,14 @@ fn main() -> Result<(), Box<dyn Error>> {
         config
             .message_attribute(format!(".{HOSPITAL_API}.{message}"), "#[derive(serde::Serialize, serde::Deserialize)]");
     }
-    for field in ["title", "filename", "category", "code", "date", "provenance"] {
+    let since_format_2 = ["restricted", "retraction", "resource_hash", "superseded", "doc_status"];
+    for field in ["title", "filename", "category", "code", "date", "provenance"].into_iter().chain(since_format_2) {
         config.field_attribute(
             format!(".{HOSPITAL_API}.Metadata.{field}"),
             "#[serde(skip_serializing_if = \"Option::is_none\")]",
         );
     }
+    config.field_attribute(format!(".{HOSPITAL_API}.VersionItem.categories"), "#[serde(default)]");
     config.field_attribute(format!(".{HOSPITAL_API}.VersionPage.receipt"), "#[serde(skip)]");
     config.compile_fds(compiler.file_descriptor_set())?;
     Ok(())

@@ -1,6 +1,7 @@
 //! Grants, delegations and sizes as people read them.
 
 use medchain_proto::access::MsgGrantAccess;
+use medchain_sdk::metadata::{self, Metadata};
 use medchain_sdk::{Rights, Scope};
 use prost::Name;
 
@@ -14,6 +15,25 @@ pub fn describe_scope(scope: &str) -> String {
 
 pub fn describe_categories(categories: &[String]) -> String {
     if categories.is_empty() { String::new() } else { format!(" ({} only)", categories.join(", ")) }
+}
+
+/// What a grant means for restricted documents, for the patient who gives it.
+pub fn describe_restricted(scope: Scope, categories: &[String]) -> &'static str {
+    match scope {
+        Scope::Document(_) => "It reaches that document even if it is restricted.",
+        Scope::Hospital(_) if categories.is_empty() => {
+            "It reaches your restricted documents too. To keep those out, narrow it with --category."
+        }
+        Scope::Hospital(_) => {
+            "It reaches no restricted document, and one with several categories only if it has them all."
+        }
+    }
+}
+
+/// What stands before a version's title, such as `[restricted, preliminary] `.
+pub fn describe_marks(metadata: &Metadata, is_retracted: bool) -> String {
+    let marks = Vec::from_iter(is_retracted.then_some("RETRACTED").into_iter().chain(metadata::marks(metadata)));
+    if marks.is_empty() { String::new() } else { format!("[{}] ", marks.join(", ")) }
 }
 
 pub fn describe_rights(bits: u32) -> String {

@@ -13,7 +13,10 @@ use sqlx::{ConnectOptions, PgPool, SqlSafeStr};
 use crate::settings;
 
 /// In order. A released one never changes: `sqlx` compares their checksums.
-const MIGRATIONS: &[(&str, &str)] = &[("initial", include_str!("../migrations/0001_initial.sql"))];
+const MIGRATIONS: &[(&str, &str)] = &[
+    ("initial", include_str!("../migrations/0001_initial.sql")),
+    ("protection", include_str!("../migrations/0002_protection.sql")),
+];
 
 /// Planning a batch's statement anew each time costs more than running it.
 const SESSION: [(&str, &str); 3] =

@@ -13,7 +13,7 @@ use crate::memory::Memory;
 use crate::metrics::Metrics;
 use crate::nodes::Nodes;
 use crate::notices::Courier;
-use crate::records::{Publisher, Relay, Stager};
+use crate::records::{Catalogue, Publisher, Relay, Stager};
 use crate::settings::Settings;
 use crate::vault::Vault;
 use crate::{access, blobs, database, vault};
@@ -28,6 +28,7 @@ pub struct Service {
     pub log: Log,
     pub authorizer: access::Authorizer,
     pub sequences: access::Sequences,
+    pub catalogue: Catalogue,
     pub stager: Stager,
     pub relay: Relay,
     pub publisher: Publisher,
@@ -53,6 +54,7 @@ impl Service {
             vault: Vault::open(pool.clone(), &settings.vault).await?,
             authorizer: access::authorizer(nodes.clone()),
             sequences: access::sequences(pool.clone()),
+            catalogue: Catalogue::new(nodes.clone()),
             stager: Stager::new(pool.clone()),
             relay: Relay::new(nodes.clone(), id),
             publisher: Publisher::new(pool.clone(), log.writer.clone()),

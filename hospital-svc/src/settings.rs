@@ -85,11 +85,24 @@ pub struct Blobs {
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct S3 {
-    pub endpoint: String,
+    /// Amazon's own, if there is none.
+    pub endpoint: Option<String>,
     pub bucket: String,
     pub region: Option<String>,
-    pub access_key: String,
-    pub secret_key: String,
+    #[serde(default)]
+    pub credentials: Credentials,
+    pub access_key: Option<String>,
+    pub secret_key: Option<String>,
+}
+
+/// Where the S3 client gets its credentials.
+#[derive(Clone, Copy, Default, PartialEq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Credentials {
+    #[default]
+    Keys,
+    Profile,
+    Role,
 }
 
 section!(Vault {

@@ -9,8 +9,6 @@ use crate::{DoctorId, HospitalId, PatientId, Rights, Scope};
 
 /// In a licence: every category.
 pub const EVERY_CATEGORY: &str = "*";
-/// The category of a document whose metadata names none.
-pub const UNCATEGORIZED: &str = "general";
 /// How many questions one `AuthorizeBatch` takes.
 pub const MAX_BATCH_QUESTIONS: usize = 128;
 
@@ -49,18 +47,6 @@ pub fn licensed(licences: &[Licence], now: u64) -> Vec<String> {
 
 pub fn is_unlimited<'a>(grants: impl IntoIterator<Item = &'a Grant>, licensed: &[String]) -> bool {
     licensed.iter().any(|name| name == EVERY_CATEGORY) && grants.into_iter().any(|grant| grant.categories.is_empty())
-}
-
-/// The form in which a document's category is compared.
-pub fn category_of(written: Option<&str>) -> String {
-    written.map(str::trim).filter(|name| !name.is_empty()).unwrap_or(UNCATEGORIZED).to_lowercase()
-}
-
-/// Whether one of the grants, and the licence, take in the category.
-pub fn permits<'a>(grants: impl IntoIterator<Item = &'a Grant>, licensed: &[String], category: &str) -> bool {
-    let has = |names: &[String]| names.iter().any(|name| name == category);
-    (has(licensed) || licensed.iter().any(|name| name == EVERY_CATEGORY))
-        && grants.into_iter().any(|grant| grant.categories.is_empty() || has(&grant.categories))
 }
 
 /// After this long an emergency is over, and an approval opens nothing.

@@ -2,12 +2,16 @@
 
 pub mod access_log;
 pub mod canonical;
+#[doc(hidden)]
+pub mod category;
 #[cfg(feature = "client")]
 pub mod client;
 pub mod codes;
 #[doc(hidden)]
 pub mod coverage;
 pub mod custody;
+#[doc(hidden)]
+pub mod date;
 pub mod digest;
 pub mod envelope;
 #[doc(hidden)]

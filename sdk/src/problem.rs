@@ -35,6 +35,7 @@ codes! {
     NotFound = 404 "not_found",
     Replay = 409 "replay",
     VersionConflict = 409 "version_conflict",
+    Duplicate = 409 "duplicate",
     IntegrityViolation = 409 "integrity_violation",
     Erased = 410 "erased",
     TooLarge = 413 "too_large",

@@ -12,7 +12,7 @@ use crate::SigningKey;
 use crate::digest::Hash;
 
 /// What stops a transaction from running twice.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Nonce {
     /// The account's next number.
     Sequence(u64),

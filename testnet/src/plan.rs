@@ -150,7 +150,8 @@ impl Plan {
             roles.into_iter().flat_map(|(role, count)| (1..=count).map(move |number| format!("{role}{number}")));
         Self {
             format: FORMAT,
-            chain_id: format!("medchain-test-{}", hex::encode(random::<3>())),
+            // Keplr would take a suffix of digits alone for a version, and two networks for one.
+            chain_id: format!("medchain-test-n{}", hex::encode(random::<3>())),
             profile: options.profile.clone(),
             params: options.params.clone(),
             listen: listen.into(),

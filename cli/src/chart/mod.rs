@@ -10,7 +10,7 @@ pub use html::page;
 pub use json::Json;
 use medchain_proto::catalogue::Entry;
 use medchain_sdk::canonical::{DEPTH_CEILING, canonicalize};
-use medchain_sdk::metadata::{Metadata, is_json, split_code};
+use medchain_sdk::metadata::{self, Metadata, is_json, split_code};
 use medchain_sdk::time;
 use serde::Serialize;
 
@@ -27,11 +27,15 @@ pub struct Origin {
     pub hospital_id: u64,
     #[serde(skip)]
     pub written: u64,
+    /// Such as `superseded`, or empty.
+    #[serde(skip_serializing_if = "String::is_empty")]
+    pub marks: String,
 }
 
 impl std::fmt::Display for Origin {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "{}, hospital {}", self.document_id, self.hospital_id)
+        write!(f, "{}, hospital {}", self.document_id, self.hospital_id)?;
+        if self.marks.is_empty() { Ok(()) } else { write!(f, " ({})", self.marks.to_uppercase()) }
     }
 }
 
@@ -104,6 +108,12 @@ impl Chart {
 
     /// `content` is empty for a document that the chart does not read.
     pub fn add(&mut self, origin: &Origin, metadata: &Metadata, content: &[u8]) {
+        if metadata.retraction() {
+            return;
+        }
+        // Whatever is drawn from a superseded or unfinished document says so.
+        let marks = metadata::marks(&Metadata { restricted: None, ..metadata.clone() }).join(", ");
+        let origin = &Origin { marks, ..origin.clone() };
         let (before, date) = (self.readings, metadata.date.clone().unwrap_or_else(|| time::rfc3339(origin.written)));
         let canonical = canonicalize(content, DEPTH_CEILING).unwrap_or_default();
         if let Some(resource) = Json::parse(&canonical) {

@@ -13,7 +13,7 @@ use super::{Lifetime, delegate};
 use crate::output::{Output, json_of, when};
 use crate::records::{OwnOrNamed, Record};
 use crate::session::Session;
-use crate::words::{describe_categories, describe_rights, describe_scope};
+use crate::words::{describe_categories, describe_restricted, describe_rights, describe_scope};
 
 #[derive(clap::Subcommand)]
 pub enum Command {
@@ -156,7 +156,9 @@ impl Command {
                 );
                 let token = to_token(&payload.sign(&record.key));
                 Ok(Output::new(
-                    format!("{check}\nGive the doctor this, for --consent:\n{token}"),
+                    format!(
+                        "{check}\nIt reaches your restricted documents too.\nGive the doctor this, for --consent:\n{token}"
+                    ),
                     serde_json::json!({"consent": token}),
                 ))
             }
@@ -205,6 +207,9 @@ async fn grant(
         last = Some((send(session, &to.whose, &record, message).await?, record.patient, expires_at));
     }
     let (committed, patient, expires_at) = last.context("there is no record to grant")?;
+    if Rights::READ.is_within(rights.bits()) || Rights::UPDATE.is_within(rights.bits()) {
+        lines.push(describe_restricted(scope, &categories).into());
+    }
     Ok(Output::committed(lines.join("\n"), &committed)
         .with("patient", patient.to_string())
         .with("expires_at", expires_at))

@@ -58,9 +58,11 @@ impl Choice {
     pub fn meaning(self) -> &'static str {
         match self {
             Self::None => "In an emergency, nobody reads your record without your grant.",
-            Self::Arbiter => "In an emergency, a licensed doctor can read your record once a court approves.",
+            Self::Arbiter => {
+                "In an emergency, a licensed doctor can read your record once a court approves, restricted documents too."
+            }
             Self::BreakGlass => {
-                "In an emergency, a licensed doctor can read your record at once, and a court reviews it."
+                "In an emergency, a licensed doctor can read your record at once, restricted documents too, and a court reviews it."
             }
         }
     }

@@ -120,7 +120,7 @@ async fn share(session: &Session, doctor: DoctorId, lifetime: Lifetime, out: &Pa
     ensure!(!token.patients.is_empty(), "you have no documents to share");
     share_token::write(session, &token, &keys.hpke_key, out).await?;
     let text = format!(
-        "Give the doctor {0}. Until {1} at the latest they can run: medchain doc gather --token-file {0} --out DIR",
+        "Give the doctor {0}. Until {1} at the latest they can run: medchain doc gather --token-file {0} --out DIR\nIt reaches your restricted documents too.",
         out.display(),
         when(token.expires_at)
     );

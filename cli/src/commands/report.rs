@@ -39,6 +39,7 @@ impl Report {
                     document_id: item.document_id.clone(),
                     hospital_id: item.hospital_id,
                     written: item.written_at,
+                    marks: String::new(),
                 };
                 match content {
                     Ok((metadata, content)) => chart.add(&origin, &metadata, &content),

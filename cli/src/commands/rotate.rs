@@ -151,7 +151,9 @@ async fn refile(
     let (document_id, version) = after.map(|(id, latest)| (id, Ordinal(latest + 1))).unzip();
     let operation = Operation::RefileDocument { patient: new.patient, document_id, version, digests };
     let hospital = hospital.clone().with_consent(Some(to_token(&consent.sign(&first.key))));
-    let written = upload(&hospital, &new.key, &operation, &source, salt, &metadata).await?.written;
+    let resource = download.resource.or(download.metadata.resource_hash.map(|_| Vec::new()));
+    let written =
+        upload(&hospital, &new.key, &operation, &source, (salt, &metadata, resource.as_deref())).await?.written;
     session.catch_up(written.height).await;
     // The old copy will be erased, so the hospital's word for the new one is not enough.
     let fresh = session.prover()?.version(written.document_id.parse()?, written.version).await?;

@@ -14,7 +14,7 @@ use medchain_sdk::words::count;
 use medchain_sdk::{DocumentId, HospitalId};
 use serde_json::json;
 
-use crate::container::{self, Container, Kind};
+use crate::container::{self, Container, Held, Kind};
 use crate::instructions::carry_preferences;
 use crate::output::{Output, note, when};
 use crate::prompt;
@@ -108,7 +108,7 @@ impl Import {
             container.manifest.kind == Kind::Record && container.manifest.chain_id == session.chain_id().await?,
             "that is no record of this chain"
         );
-        container.log_faults.iter().for_each(|fault| note(format!("warning: {fault}")));
+        container.log_faults.iter().chain(&container.notes).for_each(|fault| note(format!("warning: {fault}")));
         let (hospital, own) = (session.hospital(self.hospital).await?, session.records_in_use().await?);
         let mut held = BTreeMap::<DocumentId, Vec<u64>>::new();
         for version in container.versions.values() {
@@ -145,7 +145,7 @@ impl Import {
                 let document_id = version.anchor.document_id.parse()?;
                 let Some((record, _)) = moving.get(&document_id) else { return Ok(()) };
                 let operation = Operation::ImportVersion { document_id, version: Ordinal(version.anchor.version) };
-                upload(&hospital, record, operation, (version.salt, version.metadata.clone(), size), content).await
+                upload(&hospital, record, operation, (version, size), content).await
             };
             container.open()?.each_async(send).await.context("nothing was moved; it is safe to try again")?;
         }
@@ -175,7 +175,7 @@ async fn upload(
     hospital: &Hospital,
     record: &Record,
     operation: Operation,
-    (salt, metadata, size): (medchain_sdk::digest::Salt, Vec<u8>, u64),
+    (version, size): (&Held, u64),
     content: &mut dyn Read,
 ) -> Result<()> {
     let (mut parts, body) = futures::channel::mpsc::channel::<std::io::Result<Vec<u8>>>(2);
@@ -188,7 +188,8 @@ async fn upload(
             }
         }
     };
-    let upload = Upload::new(salt, metadata, size, reqwest::Body::wrap_stream(body));
+    let upload = Upload::new(version.salt, version.metadata.clone(), size, reqwest::Body::wrap_stream(body));
+    let upload = upload.with_resource(version.resource.clone());
     let write = async { anyhow::Ok(hospital.write(&record.key, operation, upload).await?) };
     tokio::try_join!(pump, write).map(drop)
 }

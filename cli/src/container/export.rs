@@ -92,7 +92,7 @@ impl Export<'_> {
             };
             let is_latest =
                 !anchors.iter().any(|later| later.document_id == anchor.document_id && later.version > anchor.version);
-            let size = download.size.unwrap_or_default();
+            let (size, is_retracted) = (download.size.unwrap_or_default(), download.retracted);
             let (path, metadata, content) = writer
                 .add_version(anchor, download, |download| is_latest && chart::reads(&download.metadata, size))
                 .await?;
@@ -100,6 +100,7 @@ impl Export<'_> {
                 document_id: anchor.document_id.clone(),
                 hospital_id: holder.0,
                 written: Payload::written_at(anchor),
+                marks: String::new(),
             };
             if is_latest {
                 self.index.chart.add(&origin, &metadata, &content);
@@ -108,6 +109,7 @@ impl Export<'_> {
                 origin,
                 version: anchor.version,
                 is_latest,
+                is_retracted,
                 path,
                 size,
                 metadata,

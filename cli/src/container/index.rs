@@ -7,7 +7,7 @@ use medchain_sdk::time;
 use crate::access_log::Event;
 use crate::chart::{self, Chart, Origin};
 use crate::output::when;
-use crate::words::size;
+use crate::words::{describe_marks, size};
 
 const MAX_EVENTS: usize = 1000;
 
@@ -22,6 +22,7 @@ pub(super) struct Listed {
     pub origin: Origin,
     pub version: u64,
     pub is_latest: bool,
+    pub is_retracted: bool,
     pub path: String,
     pub size: u64,
     pub metadata: Metadata,
@@ -63,8 +64,10 @@ impl Index {
                 @for listed in &self.documents {
                     tr {
                         td {
+                            strong { (describe_marks(&listed.metadata, listed.is_retracted)) }
                             a href=(link(&listed.path)) { (listed.metadata.title.as_ref().or(listed.metadata.filename.as_ref()).unwrap_or(&listed.origin.document_id)) }
-                            @if !listed.is_latest { span.quiet { " (version " (listed.version) ", since replaced)" } }
+                            @if listed.is_retracted { " (version " (listed.version) ": wrong, and perhaps another person's)" }
+                            @else if !listed.is_latest { span.quiet { " (version " (listed.version) ", since replaced)" } }
                         }
                         td.day { (when(listed.origin.written)[..10]) }
                         td.quiet { (listed.origin) }

@@ -14,7 +14,7 @@ use medchain_sdk::metadata::{Metadata, essence};
 use medchain_sdk::request::Payload;
 use medchain_sdk::time;
 use serde::{Deserialize, Serialize};
-pub use verify::Container;
+pub use verify::{Container, Held};
 pub use write::Writer;
 
 use crate::source::safe_name;
@@ -24,6 +24,7 @@ const MANIFEST: &str = "medchain.json";
 const SIGNATURE: &str = "verification/signature.json";
 const PROOFS: &str = "verification/proofs/";
 const SIDECARS: &str = "verification/versions/";
+const RESOURCES: &str = "verification/resources/";
 const DOCUMENTS: &str = "documents/";
 
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -83,8 +84,12 @@ fn log_name(patient: &str, hospital: u64) -> String {
     format!("record/{patient}/access-log-hospital-{hospital}.jsonl")
 }
 
+fn resource_name(anchor: &Version) -> String {
+    format!("{RESOURCES}{}-v{}.json", anchor.document_id, anchor.version)
+}
+
 /// Such as `2026-03-02 Glucose (DOC-1 v2).json`.
-pub fn file_name(anchor: &Version, metadata: &Metadata) -> String {
+pub fn file_name(anchor: &Version, metadata: &Metadata, is_retracted: bool) -> String {
     let own = safe_name(metadata.filename.as_deref().unwrap_or_default());
     let (stem, ending) =
         own.rsplit_once('.').filter(|(_, ending)| (1..=8).contains(&ending.len())).unwrap_or((&own, ""));
@@ -101,8 +106,10 @@ pub fn file_name(anchor: &Version, metadata: &Metadata) -> String {
     let runs = ["html", "htm", "xhtml", "xht", "shtml", "mht", "svg", "svgz", "js", "hta", "exe", "bat", "cmd", "lnk"]
         .contains(&ending.to_lowercase().as_str());
     let title = safe_name(&metadata.title.as_deref().unwrap_or(stem).replace(['/', '\\'], "-"));
-    let date = safe_name(&metadata.date.clone().unwrap_or_else(|| time::rfc3339(Payload::written_at(anchor))));
-    let label = format!("{} {}", &date[..date.floor_char_boundary(10)], &title[..title.floor_char_boundary(100)]);
+    let date = metadata.date.clone().unwrap_or_else(|| time::rfc3339(Payload::written_at(anchor)));
+    let date = safe_name(&date.replace(['/', '\\'], "-"));
+    let (day, title) = (&date[..date.floor_char_boundary(10)], &title[..title.floor_char_boundary(100)]);
+    let label = format!("{day} {}{title}", if is_retracted { "RETRACTED " } else { "" });
     format!("{} ({} v{}).{ending}{}", label.trim(), anchor.document_id, anchor.version, if runs { ".txt" } else { "" })
 }
 

@@ -34,6 +34,8 @@ pub struct Held {
     pub anchor: Version,
     pub salt: Salt,
     pub metadata: Vec<u8>,
+    /// The sender's DocumentReference.
+    pub resource: Option<Vec<u8>>,
 }
 
 pub struct Container {
@@ -58,7 +60,7 @@ fn parse<T: serde::de::DeserializeOwned>(size: u64, content: &mut dyn Read) -> R
 
 impl Held {
     pub fn file_name(&self) -> Result<String> {
-        Ok(file_name(&self.anchor, &metadata::parse(&self.metadata)?))
+        Ok(file_name(&self.anchor, &metadata::parse(&self.metadata)?, false))
     }
 
     /// Copies the content to `out`, and fails unless it is what the chain anchors.
@@ -113,7 +115,7 @@ fn add_proofs(proved: &mut ProvedState, root: &TrustRoot, set: ProofSet) -> Resu
     Ok((header.chain_id().to_owned(), header.time()))
 }
 
-fn hold(proved: &ProvedState, sidecar: Sidecar) -> Result<(String, Held)> {
+fn hold(proved: &ProvedState, sidecar: Sidecar, resources: &mut BTreeMap<String, Vec<u8>>) -> Result<(String, Held)> {
     let name = format!("{} version {}", sidecar.document_id, sidecar.version);
     let anchor: Version = proved
         .get(&(sidecar.document_id.parse()?, sidecar.version))?
@@ -131,7 +133,12 @@ fn hold(proved: &ProvedState, sidecar: Sidecar) -> Result<(String, Held)> {
             "its author did not sign {name}"
         );
     }
-    Ok((sidecar.path, Held { anchor, salt, metadata }))
+    let resource = resources.remove(&resource_name(&anchor));
+    if let Some(resource) = &resource {
+        let is_anchored = metadata::has_resource(&metadata::parse(&metadata)?, resource);
+        ensure!(is_anchored, "the FHIR resource of {name} is not what the chain anchors");
+    }
+    Ok((sidecar.path, Held { anchor, salt, metadata, resource }))
 }
 
 /// Hashes what is read through it.
@@ -152,7 +159,7 @@ impl Container {
         let (mut manifest, mut signature, mut sidecars) = (None::<Manifest>, None::<Signature>, Vec::new());
         let (mut proved, mut chain_ids, mut entries) =
             (ProvedState::default(), BTreeSet::new(), Entries::open(path, &*identity)?);
-        let mut proved_at = u64::MAX;
+        let (mut proved_at, mut resources) = (u64::MAX, BTreeMap::<_, Vec<u8>>::new());
         entries.each(|name, size, content| {
             match name {
                 MANIFEST => {
@@ -167,6 +174,10 @@ impl Container {
                     proved_at = proved_at.min(time);
                 }
                 _ if name.starts_with(SIDECARS) && size < 16 << 10 => sidecars.push(parse::<Sidecar>(size, content)?),
+                _ if name.starts_with(RESOURCES) => {
+                    ensure!(size <= metadata::MAX_RESOURCE_BYTES as u64, "it is past the limit for a resource");
+                    content.read_to_end(resources.entry(name.to_owned()).or_default())?;
+                }
                 _ => {}
             }
             Ok(())
@@ -179,7 +190,8 @@ impl Container {
         key.verify_arbitrary(&signed_text(&signature.files), &BASE64.decode(&signature.signature)?)
             .context(SIGNATURE)?;
 
-        let versions = sidecars.into_iter().map(|sidecar| hold(&proved, sidecar)).collect::<Result<_>>()?;
+        let versions =
+            sidecars.into_iter().map(|sidecar| hold(&proved, sidecar, &mut resources)).collect::<Result<_>>()?;
         let mut container = Self {
             manifest,
             signer: key.address(),
@@ -192,7 +204,18 @@ impl Container {
         };
         container.check_signer(&proved)?;
         let logs = container.check_completeness(&proved)?;
+        container.note_missing_resources();
         container.check_files(signature.files, logs).map(|()| container)
+    }
+
+    /// The first release's export leaves them out.
+    fn note_missing_resources(&mut self) {
+        let has_one =
+            |held: &Held| metadata::parse(&held.metadata).is_ok_and(|metadata| metadata.resource_hash.is_some());
+        for Held { anchor, .. } in self.versions.values().filter(|held| held.resource.is_none() && has_one(held)) {
+            self.notes
+                .push(format!("the FHIR resource of {} version {} is not here", anchor.document_id, anchor.version));
+        }
     }
 
     fn check_signer(&self, proved: &ProvedState) -> Result<()> {

@@ -129,7 +129,7 @@ impl<'a> Writer<'a> {
         keep: impl FnOnce(&Download) -> bool,
     ) -> Result<(String, Metadata, Vec<u8>)> {
         let (path, size) = (
-            format!("{DOCUMENTS}{}", file_name(anchor, &download.metadata)),
+            format!("{DOCUMENTS}{}", file_name(anchor, &download.metadata, download.retracted)),
             download.size.context("the hospital did not give the size")?,
         );
         let (document_id, version, salt) = (anchor.document_id.clone(), anchor.version, download.salt.to_hex());
@@ -141,6 +141,9 @@ impl<'a> Writer<'a> {
             metadata: BASE64.encode(&download.metadata_bytes),
         };
         self.add_json(&format!("{SIDECARS}{}-v{version}.json", anchor.document_id), &sidecar)?;
+        if let Some(resource) = &download.resource {
+            self.add(&resource_name(anchor), resource)?;
+        }
         self.begin(&path, size)?;
         let mut entry =
             Entry { copy: keep(&download).then(Vec::new), out: self.tar.get_mut(), hasher: Sha256::new(), written: 0 };

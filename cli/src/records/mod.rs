@@ -7,11 +7,11 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
-use medchain_proto::authorize::{Action, Decision, QueryAuthorizeRequest};
+use medchain_proto::authorize::{Action, Decision, QueryAuthorizeRequest, QueryAuthorizeResponse};
 use medchain_proto::document::QueryDocumentsByPatientRequest;
 use medchain_proto::patient::Patient;
 use medchain_proto::types::Counter;
-use medchain_sdk::client::Hospital;
+use medchain_sdk::client::{Chain, ChainError, Hospital};
 use medchain_sdk::request::Target;
 use medchain_sdk::state::HOSPITAL_COUNTER;
 use medchain_sdk::{HospitalId, PatientId, Scope, SigningKey, time};
@@ -68,6 +68,24 @@ impl Record {
     pub fn new(patient: PatientId, key: &SigningKey) -> Self {
         Self { patient, key: key.clone(), place: None, retired: false, consents: BTreeMap::new() }
     }
+}
+
+/// What the chain would tell the hospital. Asking logs nothing.
+pub async fn verdict(
+    chain: &Chain,
+    key: &SigningKey,
+    hospital: HospitalId,
+    action: Action,
+    target: Target,
+) -> Result<QueryAuthorizeResponse, ChainError> {
+    let (requester, hospital_id, action) = (key.address().to_string(), hospital.0, action.into());
+    let mut question =
+        QueryAuthorizeRequest { requester, hospital_id, action, clock: time::now(), ..Default::default() };
+    match target {
+        Target::Patient(id) => question.patient = id.to_string(),
+        Target::Document(id) => question.document_id = id.to_string(),
+    }
+    chain.query(question).await
 }
 
 impl Session {
@@ -190,7 +208,6 @@ impl Session {
         Ok(ids)
     }
 
-    /// Asks the chain, which logs nothing.
     pub async fn would_allow(
         &self,
         key: &SigningKey,
@@ -198,14 +215,7 @@ impl Session {
         action: Action,
         target: Target,
     ) -> Result<bool> {
-        let (requester, hospital_id, action) = (key.address().to_string(), hospital.0, action.into());
-        let mut question =
-            QueryAuthorizeRequest { requester, hospital_id, action, clock: time::now(), ..Default::default() };
-        match target {
-            Target::Patient(id) => question.patient = id.to_string(),
-            Target::Document(id) => question.document_id = id.to_string(),
-        }
-        Ok(self.chain.query(question).await?.decision() == Decision::Allowed)
+        Ok(verdict(&self.chain, key, hospital, action, target).await?.decision() == Decision::Allowed)
     }
 
     pub async fn hospital_for(&self, record: &Record, id: HospitalId) -> Result<Hospital> {

@@ -12,6 +12,7 @@ use medchain_proto::document::Document;
 use medchain_proto::privacy::Instructions;
 use medchain_proto::service::Receipt;
 use medchain_sdk::access_log::ALLOWED;
+use medchain_sdk::category::Sensitivity;
 use medchain_sdk::problem::{Code, Problem};
 use medchain_sdk::request::Operation;
 use medchain_sdk::{PatientId, Rights, coverage};
@@ -65,7 +66,7 @@ impl Access {
     }
 
     /// Whether only grants let this requester in.
-    fn holds_grants(&self) -> bool {
+    pub fn holds_grants(&self) -> bool {
         matches!(self.verdict.role(), Role::Doctor | Role::Institution)
     }
 
@@ -89,14 +90,12 @@ impl Access {
         !self.holds_grants() || coverage::is_unlimited(self.grants_for(document), &self.verdict.categories)
     }
 
-    pub fn permits(&self, document: Option<&Document>, category: Option<&str>) -> bool {
-        !self.holds_grants()
-            || coverage::permits(self.grants_for(document), &self.verdict.categories, &coverage::category_of(category))
+    pub fn permits(&self, document: Option<&Document>, sensitivity: &Sensitivity) -> bool {
+        !self.holds_grants() || sensitivity.is_reached(self.grants_for(document), &self.verdict)
     }
 
-    /// The refusal does not say which category the document has.
-    pub fn require_category(&self, category: Option<&str>) -> Result<()> {
-        self.permits(None, category).then_some(()).ok_or_else(outside_categories)
+    pub fn require_reach(&self, sensitivity: &Sensitivity) -> Result<()> {
+        self.permits(None, sensitivity).then_some(()).ok_or_else(outside_categories)
     }
 
     /// The log's entry for this request.
@@ -121,8 +120,9 @@ pub fn key_generation(verdict: &QueryAuthorizeResponse) -> u64 {
     verdict.instructions.as_ref().map_or(0, |instructions| instructions.erasures)
 }
 
+/// It does not say which category the document has, or whether it is restricted.
 pub fn outside_categories() -> Problem {
-    Code::Forbidden.because("the document's category is outside the grant or the licence")
+    Code::Forbidden.because("the document's category is outside the grant or the licence, or it is restricted")
 }
 
 impl Service {

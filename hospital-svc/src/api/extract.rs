@@ -14,6 +14,7 @@ use futures::StreamExt;
 use medchain_daemon::Peer;
 use medchain_proto::types::SignedRequest;
 use medchain_sdk::digest::Salt;
+use medchain_sdk::metadata::MAX_RESOURCE_BYTES;
 use medchain_sdk::problem::Code;
 use medchain_sdk::request::{Operation, Ordinal, Payload, Target, header};
 
@@ -148,10 +149,43 @@ pub fn draining(body: axum::body::Body) -> Body {
     parts.boxed()
 }
 
-pub fn incoming(headers: &HeaderMap, body: Body) -> Result<Incoming> {
-    let size = headers.get("content-length").and_then(|length| length.to_str().ok()?.parse().ok());
-    let metadata = decoded(headers, header::METADATA, Code::InvalidRequest, Code::InvalidRequest)?;
-    Ok(Incoming { salt: salt(headers)?, metadata, size, body })
+/// Takes so many bytes off the start of the body.
+async fn split_off(mut body: Body, length: usize) -> Result<(Vec<u8>, Body)> {
+    let mut start = Vec::new();
+    while start.len() < length {
+        let part =
+            body.next().await.ok_or_else(|| Code::InvalidRequest.because("the body ends within the resource"))?;
+        start.extend(part?);
+    }
+    let rest = Bytes::from(start.split_off(length));
+    Ok((start, futures::stream::iter([Ok(rest)]).chain(body).boxed()))
+}
+
+pub async fn incoming(headers: HeaderMap, body: Body) -> Result<Incoming> {
+    let size: Option<u64> = headers.get("content-length").and_then(|length| length.to_str().ok()?.parse().ok());
+    let metadata = decoded(&headers, header::METADATA, Code::InvalidRequest, Code::InvalidRequest)?;
+    let incoming = Incoming { salt: salt(&headers)?, metadata, resource: None, knows_of_resources: false, size, body };
+    if !headers.contains_key(header::RESOURCE_LENGTH) {
+        return Ok(incoming);
+    }
+
+    let length = text(&headers, header::RESOURCE_LENGTH, Code::InvalidRequest)?.parse().ok();
+    let length = length.filter(|length| *length <= MAX_RESOURCE_BYTES).ok_or_else(|| {
+        Code::InvalidRequest.because(format!("{} is a number up to {MAX_RESOURCE_BYTES}", header::RESOURCE_LENGTH))
+    })?;
+    let (resource, body) = in_time(split_off(incoming.body, length)).await?;
+    Ok(Incoming {
+        resource: (length > 0).then_some(resource),
+        knows_of_resources: true,
+        size: size.map(|size| size.saturating_sub(length as u64)),
+        body,
+        ..incoming
+    })
+}
+
+async fn in_time<T>(read: impl Future<Output = Result<T>>) -> Result<T> {
+    let late = |_| Code::InvalidRequest.because("the body took over 30 seconds");
+    tokio::time::timeout(SMALL_BODY_TIME, read).await.map_err(late)?
 }
 
 pub async fn small_body(mut body: Body, limit: usize) -> Result<Bytes> {
@@ -165,7 +199,5 @@ pub async fn small_body(mut body: Body, limit: usize) -> Result<Bytes> {
         }
         Ok(bytes.into())
     };
-    tokio::time::timeout(SMALL_BODY_TIME, read)
-        .await
-        .map_err(|_| Code::InvalidRequest.because("the body took over 30 seconds"))?
+    in_time(read).await
 }

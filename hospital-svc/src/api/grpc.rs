@@ -37,7 +37,7 @@ fn status(problem: Problem) -> Status {
         Code::Unauthenticated => tonic::Code::Unauthenticated,
         Code::Forbidden => tonic::Code::PermissionDenied,
         Code::NotFound | Code::Erased => tonic::Code::NotFound,
-        Code::Replay => tonic::Code::AlreadyExists,
+        Code::Replay | Code::Duplicate => tonic::Code::AlreadyExists,
         Code::VersionConflict => tonic::Code::Aborted,
         Code::IntegrityViolation => tonic::Code::DataLoss,
         Code::TooLarge | Code::RateLimited => tonic::Code::ResourceExhausted,
@@ -88,7 +88,7 @@ impl Door {
             limit: Some(limit.into()),
             category: given(category),
             code: given(code),
-            only: None,
+            ..PageQuery::default()
         };
         Ok((self.caller(address, signed, [session, consent], &[operation]).await?, page))
     }
@@ -120,7 +120,14 @@ impl Records for Door {
         });
         let salt = header.salt.try_into().map(Salt).map_err(|_| Code::InvalidRequest.because("a salt is 32 bytes"));
         let size = (header.size > 0).then_some(header.size);
-        let incoming = salt.map(|salt| Incoming { salt, metadata: header.metadata, size, body: body.boxed() });
+        let incoming = salt.map(|salt| Incoming {
+            salt,
+            metadata: header.metadata,
+            resource: None,
+            knows_of_resources: false,
+            size,
+            body: body.boxed(),
+        });
         self.0.write(caller, async { incoming }).await.map(Response::new).map_err(status)
     }
 
@@ -134,12 +141,12 @@ impl Records for Door {
 
     async fn history(&self, request: Request<wire::Request>) -> Result<Response<VersionPage>, Status> {
         let (caller, page) = self.unpack(request, op::READ_HISTORY).await?;
-        self.0.list(caller, page).await.map(Response::new).map_err(status)
+        self.0.list(caller, page).await.map(|listing| Response::new(listing.into())).map_err(status)
     }
 
     async fn list(&self, request: Request<wire::Request>) -> Result<Response<VersionPage>, Status> {
         let (caller, page) = self.unpack(request, op::LIST_DOCUMENTS).await?;
-        self.0.list(caller, page).await.map(Response::new).map_err(status)
+        self.0.list(caller, page).await.map(|listing| Response::new(listing.into())).map_err(status)
     }
 
     async fn access_log(&self, request: Request<wire::Request>) -> Result<Response<LogPage>, Status> {

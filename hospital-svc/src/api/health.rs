@@ -35,5 +35,10 @@ pub async fn readiness(
 
 /// What a client needs to sign for this hospital. It needs no chain, so it answers offline too.
 pub async fn info(State(service): State<Arc<Service>>) -> Json<Value> {
-    Json(json!({"chain_id": service.nodes.chain_id, "hospital_id": service.id.0, "version": env!("CARGO_PKG_VERSION")}))
+    Json(json!({
+        "chain_id": service.nodes.chain_id,
+        "hospital_id": service.id.0,
+        "version": env!("CARGO_PKG_VERSION"),
+        "metadata_format": medchain_sdk::metadata::FORMAT,
+    }))
 }

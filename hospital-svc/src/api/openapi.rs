@@ -64,6 +64,9 @@ fn describe(route: &Route) -> Value {
     parameters
         .extend((has_body && route.operation != op::MOVE_CUSTODY).then(|| parameter(header::SALT, "header", true)));
     parameters.extend(brings_version.then(|| parameter(header::METADATA, "header", true)));
+    let carries_resource = [op::IMPORT_VERSION, op::REFILE_DOCUMENT].contains(&route.operation);
+    parameters.extend(carries_resource.then(|| parameter(header::RESOURCE_LENGTH, "header", false)));
+    parameters.extend((route.answer == "content").then(|| parameter(header::WITH_RESOURCE, "header", false)));
     parameters.extend(
         route
             .path

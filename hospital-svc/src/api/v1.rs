@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use axum::body::Body;
 use axum::extract::State;
-use axum::http::{HeaderValue, Method, StatusCode, header};
+use axum::http::{HeaderMap, HeaderValue, Method, StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use axum::routing::{MethodFilter, on};
 use axum::{Json, Router};
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
+use futures::{StreamExt, stream};
 use medchain_proto::service::{Receipt, VersionPage, WriteResponse};
 use medchain_sdk::preferences;
 use medchain_sdk::request::{header as medchain, op};
@@ -105,32 +106,42 @@ fn written(answer: WriteResponse) -> Response {
     marked(answer.receipt, answer.pending, (status, Json(body)))
 }
 
-pub fn content(Document { header: about, content_type, content }: Document) -> Response {
+/// The content, after the kept resource if the request's headers ask for that.
+pub fn content(Document { header: about, content_type, content }: Document, asked: &HeaderMap) -> Response {
+    let resource = Some(about.resource).filter(|kept| !kept.is_empty() && asked.contains_key(medchain::WITH_RESOURCE));
+    let resource_length = resource.as_ref().map(Vec::len);
     let headers = [
         (header::CONTENT_TYPE.as_str(), content_type),
-        (header::CONTENT_LENGTH.as_str(), about.size.to_string()),
+        (header::CONTENT_LENGTH.as_str(), (about.size + resource_length.unwrap_or_default() as u64).to_string()),
         (header::CONTENT_DISPOSITION.as_str(), "attachment".into()),
         (medchain::VERSION, about.version.to_string()),
         (medchain::SALT, hex::encode(about.salt)),
         (medchain::METADATA, BASE64_STANDARD.encode(about.metadata)),
     ];
-    marked(about.receipt, about.offline, (headers, Body::from_stream(pieces(content, PIECE_BYTES))))
+    let resource_length = resource_length.map(|length| [(medchain::RESOURCE_LENGTH, length.to_string())]);
+    let parts = stream::iter(resource.map(|resource| Ok(resource.into()))).chain(content);
+    let body = Body::from_stream(pieces(parts, PIECE_BYTES));
+    marked(about.receipt, about.offline, (headers, resource_length, retraction_mark(about.retracted), body))
+}
+
+pub fn retraction_mark(is_retracted: bool) -> Option<[(&'static str, &'static str); 1]> {
+    is_retracted.then_some([(medchain::RETRACTED, "true")])
 }
 
 async fn write(State(service): Shared, request: Signed) -> Answer {
-    Ok(written(service.write(request.caller, std::future::ready(incoming(&request.headers, request.body))).await?))
+    Ok(written(service.write(request.caller, incoming(request.headers, request.body)).await?))
 }
 
 async fn import(State(service): Shared, request: Signed) -> Answer {
-    Ok(written(service.import(request.caller, incoming(&request.headers, request.body)).await?))
+    Ok(written(service.import(request.caller, incoming(request.headers, request.body)).await?))
 }
 
 async fn read(State(service): Shared, request: Signed) -> Answer {
-    Ok(content(service.read(request.caller).await?))
+    Ok(content(service.read(request.caller).await?, &request.headers))
 }
 
 async fn read_pending(State(service): Shared, request: Signed) -> Answer {
-    Ok(content(service.read_pending(request.caller).await?))
+    Ok(content(service.read_pending(request.caller).await?, &request.headers))
 }
 
 async fn list_pending(State(service): Shared, request: Signed) -> Answer {
@@ -155,7 +166,7 @@ async fn give_reason(State(service): Shared, request: Signed) -> Answer {
 }
 
 async fn list(State(service): Shared, request: Signed) -> Answer {
-    Ok(page(service.list(request.caller, request.page).await?))
+    Ok(page(service.list(request.caller, request.page).await?.into()))
 }
 
 async fn erase(State(service): Shared, request: Signed) -> Answer {

@@ -3,6 +3,7 @@
 
 mod folder;
 mod s3;
+mod s3_client;
 
 use std::sync::Arc;
 

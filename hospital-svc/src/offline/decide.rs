@@ -68,6 +68,7 @@ fn verdict(
         height: roster.height,
         patient: patient.to_string(),
         instructions: Some(mirror.instructions.clone()),
+        known_categories: roster.categories.clone(),
         ..QueryAuthorizeResponse::default()
     };
     if let Target::Document(id) = operation.target() {

@@ -53,6 +53,8 @@ pub(super) struct Roster {
     pub require_licences: bool,
     #[prost(message, repeated, tag = "5")]
     pub licences: Vec<Licence>,
+    #[prost(string, repeated, tag = "6")]
+    pub categories: Vec<String>,
 }
 
 impl Mirror {
@@ -136,10 +138,8 @@ impl Service {
 
     async fn fetch_roster(&self, prover: &Prover) -> Result<Roster, ChainError> {
         let chain = self.nodes.chain();
-        let mut roster = Roster {
-            require_licences: prover.get::<Params>(&()).await?.unwrap_or_default().require_licences,
-            ..Roster::default()
-        };
+        let Params { require_licences, categories, .. } = prover.get(&()).await?.unwrap_or_default();
+        let mut roster = Roster { require_licences, categories, ..Roster::default() };
         if prover.hospital(self.id).await?.status() == Status::Active {
             for doctor in chain.list(QueryDoctorsRequest { hospital_id: self.id.0, pagination: None }).await? {
                 if doctor.status() == Status::Active {

@@ -1,8 +1,10 @@
 //! Writes taken offline, kept as a local hash chain until `replay` anchors them.
 
+use medchain_proto::document::Version;
 use medchain_proto::service::{WriteResponse, Written};
 use medchain_proto::types::SignedRequest;
 use medchain_sdk::access_log::ALLOWED;
+use medchain_sdk::category::Said;
 use medchain_sdk::digest::Hash;
 use medchain_sdk::problem::Code;
 use medchain_sdk::request::{Operation, Payload, WRITES, from_token, to_token};
@@ -29,6 +31,8 @@ pub(super) struct PendingWrite {
     pub hash: String,
     pub state: String,
     pub outcome: String,
+    /// Whether its sender named the category that its metadata has.
+    pub names_category: bool,
 }
 
 impl FromRow<'_, PgRow> for PendingWrite {
@@ -46,6 +50,7 @@ impl FromRow<'_, PgRow> for PendingWrite {
             hash: text("hash")?,
             state: text("state")?,
             outcome: text("outcome")?,
+            names_category: row.try_get("names_category")?,
         })
     }
 }
@@ -80,6 +85,20 @@ impl PendingWrite {
         Payload::verify(&signed, WRITES).ok().map(|payload| (signed, payload))
     }
 
+    /// With no anchor yet, its author's signed digests are what its content is held to.
+    pub fn as_signed(&self, payload: &Payload) -> Option<Version> {
+        let digests = payload.operation.digests()?;
+        Some(Version {
+            document_id: format!("offline write {}", self.position),
+            version: payload.operation.version().unwrap_or(1),
+            patient: self.patient.clone(),
+            content_hash: digests.content.to_string(),
+            hash_mode: digests.mode.to_wire(),
+            metadata_hash: digests.metadata.to_string(),
+            ..Version::default()
+        })
+    }
+
     /// The version that it adds to the same document as `operation`, if it does.
     pub fn version_of(&self, operation: &Operation) -> Option<u64> {
         self.signed().filter(|(_, earlier)| earlier.operation.target() == operation.target())?.1.operation.version()
@@ -87,8 +106,8 @@ impl PendingWrite {
 }
 
 impl Service {
-    pub async fn keep_pending(&self, access: &Access, staged: Staged) -> Result<WriteResponse> {
-        let kept = self.append_pending(access, &staged).await;
+    pub async fn keep_pending(&self, access: &Access, staged: Staged, said: Said) -> Result<WriteResponse> {
+        let kept = self.append_pending(access, &staged, said).await;
         // After a storage error it may be in the chain after all, so the row stays.
         if kept.as_ref().map_or_else(|problem| problem.code != Code::StorageUnavailable, |answer| !answer.created) {
             self.discard(&staged.id).await;
@@ -96,7 +115,7 @@ impl Service {
         kept
     }
 
-    async fn append_pending(&self, access: &Access, staged: &Staged) -> Result<WriteResponse> {
+    async fn append_pending(&self, access: &Access, staged: &Staged, said: Said) -> Result<WriteResponse> {
         let (operation, draft) = (access.operation(), access.draft(ALLOWED));
         let mut transaction = self.pool.begin().await.or_unavailable()?;
         sqlx::query("SELECT pg_advisory_xact_lock($1)")
@@ -132,10 +151,12 @@ impl Service {
                 hash: String::new(),
                 state: String::new(),
                 outcome: String::new(),
+                names_category: said.category,
             };
             let insert = sqlx::query(
                 "WITH kept AS (UPDATE versions SET state = 'pending' WHERE id = $6 AND state = 'staged' RETURNING id)
-                 INSERT INTO offline_writes (position, patient, time, request, consent, content, hash) SELECT $1, $2, $3, $4, $5, id, $7 FROM kept",
+                 INSERT INTO offline_writes (position, patient, time, request, consent, content, hash, names_category)
+                 SELECT $1, $2, $3, $4, $5, id, $7, $8 FROM kept",
             );
             let insert = insert
                 .bind(write.position)
@@ -146,6 +167,7 @@ impl Service {
                 .bind(&write.content);
             let inserted = insert
                 .bind(write.link_hash(&previous))
+                .bind(write.names_category)
                 .execute(&mut *transaction)
                 .await
                 .or_unavailable()?

@@ -1,12 +1,17 @@
 //! Anchors the writes taken offline, in order. What the chain refuses is held.
 
-use medchain_proto::authorize::Decision;
+use std::sync::Arc;
+
+use medchain_proto::access::Grant;
+use medchain_proto::authorize::{Decision, QueryAuthorizeResponse};
 use medchain_proto::document::MsgRelayConsented;
 use medchain_proto::types::SignedRequest;
+use medchain_sdk::category::Said;
 use medchain_sdk::client::ChainError;
 use medchain_sdk::codes::{self, Rejection};
 use medchain_sdk::coverage;
 use medchain_sdk::digest::Digests;
+use medchain_sdk::problem::Code;
 use medchain_sdk::request::{Payload, from_token};
 
 use super::pending::{APPENDING, PendingWrite};
@@ -15,7 +20,7 @@ use crate::access::question;
 use crate::database::OrUnavailable;
 use crate::nodes::unavailable;
 use crate::service::Service;
-use crate::vault::Stored;
+use crate::vault::{self, Stored};
 
 /// The Postgres advisory lock for anchoring the chain of writes.
 const REPLAYING: i64 = APPENDING + 1;
@@ -29,7 +34,7 @@ fn is_final(rejection: &Rejection) -> bool {
 
 impl Service {
     /// One at a time and in order. Only one replica does so at once.
-    pub async fn replay_offline_writes(&self) -> Result<()> {
+    pub async fn replay_offline_writes(self: &Arc<Self>) -> Result<()> {
         loop {
             let mut transaction = self.pool.begin().await.or_unavailable()?;
             let is_ours = sqlx::query_scalar("SELECT pg_try_advisory_xact_lock($1)")
@@ -84,7 +89,7 @@ impl Service {
 
     /// The document's ID, or why the write is held. An error means that it must be tried again.
     async fn replay(
-        &self,
+        self: &Arc<Self>,
         write: &PendingWrite,
         signed: SignedRequest,
         payload: &Payload,
@@ -97,10 +102,12 @@ impl Service {
             let Some(stored) = Stored::by_id(self, &write.content).await? else {
                 return Ok(Err("its content was erased".into()));
             };
-            let is_narrowed = verdict.decision() == Decision::Allowed
-                && !coverage::is_unlimited(&verdict.grants, &verdict.categories);
-            if write.consent.is_empty() && is_narrowed && !self.is_indexed_within(&verdict, stored.search).await? {
-                return Ok(Err("the grant or the licence no longer covers its category".into()));
+            if let Err(problem) = self.require_still_protected(write, payload, stored, verdict).await {
+                return match problem.code {
+                    Code::Forbidden => Ok(Err("the grant or the licence no longer covers its category".into())),
+                    Code::InvalidRequest | Code::IntegrityViolation => Ok(Err(problem.detail)),
+                    _ => Err(problem),
+                };
             }
             if let Err(rejection) = self.send_pending(write, signed).await? {
                 return if is_final(&rejection)
@@ -118,6 +125,26 @@ impl Service {
             Some(anchor) => self.publish_staged(std::slice::from_ref(&anchor)).await.map(|()| Ok(anchor.document_id)),
             None => Ok(Err("another write took its version meanwhile".into())),
         }
+    }
+
+    /// The grant may have narrowed since, and the version before it may have been pending too.
+    async fn require_still_protected(
+        self: &Arc<Self>,
+        write: &PendingWrite,
+        payload: &Payload,
+        stored: Stored,
+        mut verdict: QueryAuthorizeResponse,
+    ) -> Result<()> {
+        // A consent is not narrowed, and what the chain refuses is held for its own reason.
+        if !write.consent.is_empty() || verdict.decision() != Decision::Allowed {
+            (verdict.grants, verdict.categories) = (vec![Grant::default()], vec![coverage::EVERY_CATEGORY.into()]);
+        }
+        let metadata = vault::protection(self, stored, &write.as_signed(payload).unwrap_or_default()).await?;
+        let sensitivity = self.catalogue.sensitivity(&metadata, false).await?;
+        let updated = verdict.document.as_ref().zip(payload.operation.version());
+        let mut said = Said::by(&metadata);
+        said.category &= write.names_category;
+        self.require_protection_kept(&verdict, None, updated, (&sensitivity, said)).await.map(drop)
     }
 
     async fn send_pending(&self, write: &PendingWrite, request: SignedRequest) -> Result<Result<(), Rejection>> {

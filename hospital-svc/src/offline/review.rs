@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use medchain_proto::authorize::Role;
-use medchain_proto::document::Version;
 use medchain_proto::patient::QueryHistoryRequest;
 use medchain_sdk::access_log::follows_revocation;
 use medchain_sdk::problem::Code;
@@ -62,24 +61,16 @@ impl Service {
             let mut writes =
                 service.writes_to_review(&access).await?.into_iter().filter(|(write, _)| write.state != "anchored");
             let found = writes.find_map(|(write, payload)| {
-                Some((write, payload.operation.digests().filter(|digests| digests.content == content_hash)?, payload))
+                let signed =
+                    write.as_signed(&payload).filter(|signed| signed.content_hash == content_hash.to_string())?;
+                Some((write, signed))
             });
-            let (write, digests, payload) = found.ok_or_else(missing)?;
-            let version = payload.operation.version().unwrap_or(1);
-            // With no anchor yet, the author's signed digests are what the content is held to.
-            let signed = Version {
-                document_id: format!("offline write {}", write.position),
-                version,
-                content_hash: digests.content.to_string(),
-                hash_mode: digests.mode.to_wire(),
-                metadata_hash: digests.metadata.to_string(),
-                ..Version::default()
-            };
+            let (write, signed) = found.ok_or_else(missing)?;
             let stored = Stored::by_id(&service, &write.content)
                 .await?
                 .ok_or_else(|| Code::Erased.because("the patient erased it"))?;
             let opened = Disclosure::begin(&service, &access).await?.open(stored, &signed).await?;
-            service.release(&access, opened, version).await
+            service.release(&access, opened, signed.version).await
         })
         .await
     }

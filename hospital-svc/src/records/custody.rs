@@ -10,6 +10,7 @@ use medchain_proto::service::WriteResponse;
 use medchain_sdk::client::ChainError;
 use medchain_sdk::custody::parse_documents;
 use medchain_sdk::digest::Digests;
+use medchain_sdk::metadata::Metadata;
 use medchain_sdk::problem::Code;
 use medchain_sdk::request::Operation;
 use medchain_sdk::{DocumentId, PatientId, codes};
@@ -23,7 +24,7 @@ use crate::access::{Access, Caller};
 use crate::database::OrUnavailable;
 use crate::nodes::unavailable;
 use crate::service::Service;
-use crate::vault::{Stored, prove_holding};
+use crate::vault::{Stored, prove_holding, resource_to_carry};
 
 /// How long an imported version waits for its move.
 const WAIT_SECONDS: u64 = 86_400;
@@ -61,13 +62,42 @@ impl Service {
         transaction.commit().await.or_unavailable()
     }
 
-    pub async fn import(self: &Arc<Self>, caller: Caller, incoming: Result<Incoming>) -> Result<WriteResponse> {
+    /// The first release's CLI sends no resource along. If this hospital has it under `anchor`, it is taken from there.
+    pub(super) async fn carry_resource(
+        self: &Arc<Self>,
+        incoming: &mut Incoming,
+        metadata: &Metadata,
+        anchor: &Version,
+    ) -> Result<()> {
+        if metadata.resource_hash.is_none() || incoming.resource.is_some() {
+            return Ok(());
+        }
+        let Some(stored) = Stored::by_id(self, &self.held_row(anchor).await?.unwrap_or_default()).await? else {
+            return Ok(());
+        };
+        incoming.resource = match resource_to_carry(self, stored, anchor).await {
+            // An import may be what mends that row.
+            Err(problem) if problem.code == Code::IntegrityViolation => None,
+            other => other?,
+        };
+        Ok(())
+    }
+
+    /// `incoming` is awaited only once the request is allowed.
+    pub async fn import(
+        self: &Arc<Self>,
+        caller: Caller,
+        incoming: impl Future<Output = Result<Incoming>> + Send + 'static,
+    ) -> Result<WriteResponse> {
         self.serve(caller, async |service: Arc<Self>, access: Arc<Access>| {
             if !service.settings.records.accept_imports {
                 return Err(Code::Forbidden.because("this hospital takes no imports"));
             }
-            let anchor = anchor_of(&access)?;
-            let staged = service.stage(Expected::of(&access, Digests::of(anchor)?), incoming?).await?;
+            let (anchor, mut incoming) = (anchor_of(&access)?, incoming.await?);
+            let digests = Digests::of(anchor)?;
+            let metadata = incoming.checked_metadata(&digests)?;
+            service.carry_resource(&mut incoming, &metadata, anchor).await?;
+            let staged = service.stage(Expected::of(&access, digests), incoming).await?;
             // The copy just verified replaces any earlier one, which also lets a patient's export mend a damaged version.
             let earlier = service.held_row(anchor).await?;
             service.keep_imported(&staged, anchor, earlier.as_deref()).await?;

@@ -5,52 +5,43 @@
 use std::sync::Arc;
 
 use medchain_proto::document::{Document, QueryDocumentsByPatientRequest, QueryHistoryRequest, Version};
-use medchain_proto::service::{VersionItem, VersionPage};
+use medchain_proto::service::{Receipt, VersionItem, VersionPage};
 use medchain_sdk::DocumentId;
+use medchain_sdk::category::Sensitivity;
 use medchain_sdk::digest::HashMode;
 use medchain_sdk::metadata::{Metadata, split_code};
 use medchain_sdk::problem::Code;
 use medchain_sdk::request::{Operation, Payload};
 use medchain_sdk::state::KeyPart;
 
+use super::page::{Listed, Page, PageQuery};
+use super::standing::Standing;
 use crate::Result;
 use crate::access::{Access, Caller, outside_categories};
 use crate::nodes::unavailable;
 use crate::service::Service;
-use crate::vault::{Disclosure, Stored};
+use crate::vault::{Disclosure, Opened, Stored};
 
-const DEFAULT_ITEMS: u64 = 100;
-const MAX_ITEMS: u64 = 1000;
-
-pub type ItemFilter = Box<dyn Fn(&VersionItem) -> bool + Send + Sync>;
-
-#[derive(Default, serde::Deserialize)]
-pub struct PageQuery {
-    pub after: Option<String>,
-    pub limit: Option<u64>,
-    pub category: Option<String>,
-    pub code: Option<String>,
-    #[serde(skip)]
-    pub only: Option<ItemFilter>,
+/// One page of a list, with each item's resource.
+pub struct Listing {
+    pub items: Vec<Listed>,
+    pub next: Option<String>,
+    pub receipt: Receipt,
+    pub offline: bool,
 }
 
-impl PageQuery {
-    pub fn limit(&self) -> u64 {
-        self.limit.filter(|limit| *limit > 0).unwrap_or(DEFAULT_ITEMS).min(MAX_ITEMS)
+impl From<Listing> for VersionPage {
+    fn from(Listing { items, next, receipt, offline }: Listing) -> Self {
+        Self { items: items.into_iter().map(|listed| listed.item).collect(), next, receipt: Some(receipt), offline }
     }
+}
 
-    /// The number of the last document, version or log entry that the caller has.
-    pub fn after(&self) -> Result<u64> {
-        let after =
-            self.after.as_deref().map_or(Some(0), |after| after.parse().ok()).filter(|after| *after < i64::MAX as u64);
-        after.ok_or_else(|| Code::InvalidRequest.because("`after` is the last page's `next`"))
-    }
-
-    /// The index knows a code without its system, so that is compared here.
-    fn has_system_of(&self, metadata: &Metadata) -> bool {
-        let system = |code: &Option<String>| code.as_deref().and_then(|code| split_code(code).0).map(str::to_uppercase);
-        system(&self.code).zip(system(&metadata.code)).is_none_or(|(wanted, found)| wanted == found)
-    }
+/// The index knows a code without its system, so that is compared here.
+fn is_asked_for(query: &PageQuery, metadata: &Metadata, sensitivity: &Sensitivity) -> bool {
+    let system = |code: &Option<String>| code.as_deref().and_then(|code| split_code(code).0).map(str::to_uppercase);
+    let wanted = query.category.clone().map(|category| Metadata { category: Some(category), ..Metadata::default() });
+    system(&query.code).zip(system(&metadata.code)).is_none_or(|(wanted, found)| wanted == found)
+        && wanted.is_none_or(|wanted| !Sensitivity::of(&wanted, &[]).categories.is_disjoint(&sensitivity.categories))
 }
 
 /// An anchor as a list shows it, still without its status and metadata.
@@ -83,15 +74,40 @@ struct Candidate {
     anchor: Version,
 }
 
+/// Whether a later version keeps it from this reader. A filter that matched a retracted one would give its code away.
+fn is_left_out(candidate: &Candidate, standing: &Standing, access: &Access, query: &PageQuery) -> bool {
+    let is_withheld = standing.is_retracted(candidate.anchor.version) && access.holds_grants();
+    !standing.is_open_to(access, candidate.document.as_ref())
+        || is_withheld && (query.category.is_some() || query.code.is_some())
+}
+
+/// A retracted version may be another person's, so a grantee learns only that it was there.
+fn marked(Listed { mut item, mut resource }: Listed, standing: &Standing, access: &Access) -> Listed {
+    if standing.is_retracted(item.version) && item.metadata.is_some() {
+        item.status = "retracted".into();
+        if access.holds_grants() {
+            (item.size, item.metadata, item.categories, resource) = (0, None, Vec::new(), None);
+        }
+    }
+    Listed { item, resource }
+}
+
 impl Service {
     /// A patient's documents or a document's versions, whichever was signed for.
-    pub async fn list(self: &Arc<Self>, caller: Caller, query: PageQuery) -> Result<VersionPage> {
+    pub async fn list(self: &Arc<Self>, caller: Caller, query: PageQuery) -> Result<Listing> {
         self.serve(caller, async move |service: Arc<Self>, access: Arc<Access>| {
-            let (mut after, limit) = (query.after()?, query.limit() as usize);
-            let (disclosure, mut items) = (Disclosure::begin(&service, &access).await?, Vec::new());
-            while items.len() <= limit {
-                let (mut candidates, has_more) =
-                    service.candidates(&access, after, (limit as u64 + 1).max(DEFAULT_ITEMS)).await?;
+            let mut page = Page::new(&query)?;
+            let mut after = page.start()?;
+            let of_history = service.standing(&access, access.verdict.document.as_ref(), after + 1).await?;
+            if !of_history.is_open_to(&access, None) {
+                return Err(outside_categories());
+            }
+
+            let disclosure = Disclosure::begin(&service, &access).await?;
+            let mut has_more = true;
+            while has_more && page.wants_more() {
+                let mut candidates;
+                (candidates, has_more) = service.candidates(&access, after, page.stride()).await?;
                 after = candidates.last().map_or(after, |last| last.place);
                 candidates
                     .retain(|candidate| candidate.document.as_ref().is_none_or(|document| access.reaches(document)));
@@ -100,27 +116,24 @@ impl Service {
                 for candidate in candidates {
                     let row =
                         rows.iter().position(|row| row.is_for(&candidate.anchor)).map(|found| rows.swap_remove(found));
-                    let item = service.describe(&access, &disclosure, &candidate, row, &query).await?;
-                    items.extend(
-                        item.filter(|item| query.only.as_ref().is_none_or(|only| only(item)))
-                            .map(|item| (candidate.place, item)),
-                    );
-                }
-                if !has_more {
-                    break;
+                    let standing = match &candidate.document {
+                        Some(document) => service.standing(&access, Some(document), candidate.anchor.version).await?,
+                        None => of_history.clone(),
+                    };
+                    if is_left_out(&candidate, &standing, &access, &query) {
+                        continue;
+                    }
+                    if let Some(listed) = service.describe(&access, &disclosure, &candidate, row, &query).await? {
+                        page.offer(candidate.place, marked(listed, &standing, &access));
+                    }
                 }
             }
+
+            let (items, next) = page.finish();
             if items.is_empty() && !access.is_unlimited(None) && access.verdict.document.is_some() {
                 return Err(outside_categories());
             }
-            let next = (items.len() > limit).then(|| items[limit - 1].0.to_string());
-            let items = items.into_iter().take(limit).map(|(_, item)| item).collect();
-            Ok(VersionPage {
-                items,
-                next,
-                offline: access.offline.is_some(),
-                receipt: Some(service.log_allowed(&access).await?),
-            })
+            Ok(Listing { items, next, offline: access.offline.is_some(), receipt: service.log_allowed(&access).await? })
         })
         .await
     }
@@ -175,7 +188,7 @@ impl Service {
         candidate: &Candidate,
         row: Option<Stored>,
         query: &PageQuery,
-    ) -> Result<Option<VersionItem>> {
+    ) -> Result<Option<Listed>> {
         let (anchor, document) = (&candidate.anchor, candidate.document.as_ref());
         let opened = async {
             let row = match row {
@@ -183,26 +196,31 @@ impl Service {
                 Some(row) => row,
                 None => self.stored(anchor, false).await?,
             };
-            disclosure.open_if_indexed(row, anchor, query.category.as_deref(), query.code.as_deref()).await
+            disclosure.open_if_indexed(row, anchor, query.code.as_deref()).await
         };
-        let (status, size, metadata) = match opened.await {
-            Ok(Some(opened))
-                if query.has_system_of(&opened.metadata)
-                    && access.permits(document, opened.metadata.category.as_deref()) =>
-            {
-                ("available", opened.header.size, Some(opened.metadata))
+        let bare = item_for(anchor, self.id.0)?;
+        let status = match opened.await {
+            Ok(Some(Opened { header, metadata, .. })) => {
+                let sensitivity = self.catalogue.sensitivity(&metadata, access.offline.is_some()).await?;
+                if !access.permits(document, &sensitivity) || !is_asked_for(query, &metadata, &sensitivity) {
+                    return Ok(None);
+                }
+                let (metadata, categories) = (Some(metadata), sensitivity.categories.into_iter().collect());
+                let item = VersionItem { status: "available".into(), size: header.size, metadata, categories, ..bare };
+                return Ok(Some(Listed { item, resource: header.resource }));
             }
-            Ok(_) => return Ok(None),
+            Ok(None) => return Ok(None),
             Err(problem) if !matches!(problem.code, Code::Erased | Code::NotFound | Code::IntegrityViolation) => {
                 return Err(problem);
             }
             // With no metadata, its category is unknown.
             Err(_) if !access.is_unlimited(document) => return Ok(None),
             // An altered row may be the one that was looked for, so no filter hides it.
-            Err(problem) if problem.code == Code::IntegrityViolation => (problem.code.name(), 0, None),
+            Err(problem) if problem.code == Code::IntegrityViolation => problem.code.name(),
             Err(_) if query.category.is_some() || query.code.is_some() => return Ok(None),
-            Err(problem) => (if problem.code == Code::Erased { "erased" } else { "awaiting_content" }, 0, None),
+            Err(problem) if problem.code == Code::Erased => "erased",
+            Err(_) => "awaiting_content",
         };
-        Ok(Some(VersionItem { status: status.into(), size, metadata, ..item_for(anchor, self.id.0)? }))
+        Ok(Some(Listed { item: VersionItem { status: status.into(), ..bare }, resource: None }))
     }
 }

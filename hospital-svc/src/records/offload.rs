@@ -107,7 +107,9 @@ impl Offload {
             let (document_id, version): (DocumentId, _) = (anchor.document_id.parse()?, Ordinal(anchor.version));
             let opened = disclosure.open(service.stored(anchor, true).await?, anchor).await?;
             let (salt, metadata, size) = (opened.header.salt, opened.header.metadata.clone(), opened.header.size);
-            let upload = Upload::new(salt, metadata, size, reqwest::Body::wrap_stream(opened.content().await?));
+            let resource = opened.header.resource.clone();
+            let content = reqwest::Body::wrap_stream(opened.content().await?);
+            let upload = Upload::new(salt, metadata, size, content).with_resource(resource);
             archive
                 .write(key, Operation::ImportVersion { document_id, version }, upload)
                 .await

@@ -5,7 +5,6 @@ use std::sync::Arc;
 use medchain_proto::authorize::{Decision, QueryAuthorizeResponse, Role};
 use medchain_proto::document::Version;
 use medchain_proto::service::ReadHeader;
-use medchain_sdk::coverage;
 use medchain_sdk::problem::{Code, Problem};
 use medchain_sdk::request::Operation;
 
@@ -20,6 +19,10 @@ pub struct Document {
     pub content: Content,
 }
 
+pub fn retracted(document_id: &str, version: u64) -> Problem {
+    Code::Forbidden.because(format!("{document_id} version {version} was retracted; a later version gives the reason"))
+}
+
 impl Service {
     pub async fn read(self: &Arc<Self>, caller: Caller) -> Result<Document> {
         self.serve(caller, async |service: Arc<Self>, access: Arc<Access>| {
@@ -30,16 +33,26 @@ impl Service {
                     .because(format!("the patient erased {} version {}", anchor.document_id, anchor.version)));
             }
             let recipient = service.recipient(&access).await?;
-            let stored = service.stored(anchor, true).await?;
-            let opened = Disclosure::begin(&service, &access).await?.open(stored, anchor).await?;
-            let category = opened.metadata.category.as_deref();
-            access.require_category(category)?;
-            if recipient.is_some_and(|theirs| {
-                !coverage::permits(&theirs.grants, &theirs.categories, &coverage::category_of(category))
-            }) {
+            let standing = service.standing(&access, access.verdict.document.as_ref(), anchor.version).await?;
+            if !standing.is_open_to(&access, None) {
                 return Err(outside_categories());
             }
-            service.release(&access, opened, anchor.version).await
+            let is_retracted = standing.is_retracted(anchor.version);
+            if is_retracted && access.holds_grants() {
+                return Err(retracted(&anchor.document_id, anchor.version));
+            }
+
+            let stored = service.stored(anchor, true).await?;
+            let opened = Disclosure::begin(&service, &access).await?.open(stored, anchor).await?;
+            let sensitivity = service.catalogue.sensitivity(&opened.metadata, access.offline.is_some()).await?;
+            access.require_reach(&sensitivity)?;
+            if let Some(theirs) = recipient {
+                service.require_shareable(&theirs, anchor.version, sensitivity).await?;
+            }
+
+            let mut document = service.release(&access, opened, anchor.version).await?;
+            document.header.retracted = is_retracted;
+            Ok(document)
         })
         .await
     }
@@ -49,9 +62,11 @@ impl Service {
         let content_type = opened.metadata.content_type.clone();
         let (size, salt, metadata) =
             (opened.header.size, opened.header.salt.0.to_vec(), opened.header.metadata.clone());
+        let resource = opened.header.resource.clone().unwrap_or_default();
         let content = opened.content().await?;
         let (receipt, offline) = (Some(self.log_allowed(access).await?), access.offline.is_some());
-        Ok(Document { header: ReadHeader { version, size, salt, metadata, receipt, offline }, content_type, content })
+        let header = ReadHeader { version, size, salt, metadata, receipt, offline, retracted: false, resource };
+        Ok(Document { header, content_type, content })
     }
 
     /// For a read on a colleague's behalf: what the patient has granted that colleague. An emergency is no grant.

@@ -1,6 +1,6 @@
 //! A patient can file afresh only what a doctor wrote for them.
 
-use medchain_proto::document::QueryVersionRequest;
+use medchain_proto::document::{QueryVersionRequest, Version};
 use medchain_proto::patient::QueryPatientRequest;
 use medchain_sdk::digest::{Digests, Hash, Salt};
 use medchain_sdk::metadata::Metadata;
@@ -11,14 +11,21 @@ use crate::Result;
 use crate::access::Access;
 use crate::service::Service;
 
+/// The anchor that a refiled version's content first had. It must still come to that hash under that salt.
+pub(super) struct First {
+    pub anchor: Version,
+    pub salt: Salt,
+    pub content: Hash,
+}
+
 impl Service {
-    /// For a refiling, the salt and the hash that the content had in its first anchor. It must have them still.
+    /// `None` for a write that is no refiling.
     pub(super) async fn check_provenance(
         &self,
         access: &Access,
         metadata: &Metadata,
         digests: Digests,
-    ) -> Result<Option<(Salt, Hash)>> {
+    ) -> Result<Option<First>> {
         let provenance = match (&metadata.provenance, access.operation()) {
             (Some(provenance), Operation::RefileDocument { .. }) => provenance,
             (None, Operation::CreateDocument { .. } | Operation::UpdateDocument { .. }) => return Ok(None),
@@ -44,6 +51,6 @@ impl Service {
                 "a refiling needs the first anchor's author and hash mode, and its patient's REFILE_CONSENT",
             ));
         }
-        Ok(Some((provenance.salt.parse()?, first_digests.content)))
+        Ok(Some(First { salt: provenance.salt.parse()?, content: first_digests.content, anchor: first }))
     }
 }

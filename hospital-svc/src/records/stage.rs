@@ -32,6 +32,9 @@ pub type Body = BoxStream<'static, Result<Bytes>>;
 pub struct Incoming {
     pub salt: Salt,
     pub metadata: Vec<u8>,
+    pub resource: Option<Vec<u8>>,
+    /// The sender would have sent the resource if they had it.
+    pub knows_of_resources: bool,
     /// What the client announced, if it did.
     pub size: Option<u64>,
     pub body: Body,
@@ -67,7 +70,11 @@ impl Incoming {
         if self.salt.hash(&self.metadata) != digests.metadata {
             return Err(Code::HashMismatch.because("the metadata and the salt do not give the signed metadata_hash"));
         }
-        Ok(metadata::parse(&self.metadata)?)
+        let metadata = metadata::parse(&self.metadata)?;
+        if self.resource.as_ref().is_some_and(|resource| !metadata::has_resource(&metadata, resource)) {
+            return Err(Code::HashMismatch.because("the resource does not give the metadata's resource_hash"));
+        }
+        Ok(metadata)
     }
 }
 
@@ -100,7 +107,7 @@ impl Service {
     /// If it fails, nothing is left behind.
     pub(crate) async fn stage(self: &Arc<Self>, expected: Expected, incoming: Incoming) -> Result<Staged> {
         let (limits, metadata) = (&self.settings.limits, incoming.checked_metadata(&expected.digests)?);
-        let Incoming { salt, metadata: metadata_bytes, size, body } = incoming;
+        let Incoming { salt, metadata: metadata_bytes, resource, size, body, .. } = incoming;
         let mode = expected.digests.mode;
         let mut chunker = Chunker::new(body, mode, limits);
         let size = chunker.greatest_size(size).await?;
@@ -111,7 +118,7 @@ impl Service {
         let _reserved = self.memory.reserve(expected.writer, held).await?;
 
         let patient_key = self.vault.patient_key(expected.patient, expected.key_generation).await?;
-        let search = patient_key.index_entry(&metadata);
+        let search = patient_key.index_entry(&metadata, resource.as_deref());
         let sealer = self.vault.sealer(patient_key, expected.digests.content).await?;
         let mut upload = Upload { service: self.clone(), expected, sealer, search, has_row: false };
         let id = upload.sealer.id.to_vec();
@@ -120,7 +127,8 @@ impl Service {
                 HashMode::Json => Some(upload.json(&mut chunker, salt).await?),
                 HashMode::Bytes => upload.blobs(&mut chunker, salt).await.map(|()| None)?,
             };
-            let header = upload.sealer.seal_header(&Header { size: chunker.received, salt, metadata: metadata_bytes });
+            let header =
+                upload.sealer.seal_header(&Header { size: chunker.received, salt, metadata: metadata_bytes, resource });
             let (deadline, blobs) = (self.nodes.deadline(), if content.is_some() { 0 } else { upload.sealer.chunks() });
             upload.save("staged", deadline, blobs, Some(header), content).await.map(|()| deadline)
         };

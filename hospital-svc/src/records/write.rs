@@ -2,24 +2,43 @@
 
 use std::sync::Arc;
 
-use medchain_proto::authorize::QueryAuthorizeResponse;
 use medchain_proto::document::Version;
 use medchain_proto::service::{WriteResponse, Written};
+use medchain_sdk::DocumentId;
 use medchain_sdk::access_log::ALLOWED;
-use medchain_sdk::client::ChainError;
+use medchain_sdk::category::Said;
 use medchain_sdk::codes::{self, Rejection};
-use medchain_sdk::coverage;
 use medchain_sdk::digest::Digests;
+use medchain_sdk::fhir::Token;
 use medchain_sdk::metadata::Metadata;
 use medchain_sdk::problem::{Code, Problem};
 use prost::Message;
 
+use super::duplicates::Having;
 use super::stage::{Expected, Incoming, Staged};
 use crate::Result;
-use crate::access::{Access, Caller, outside_categories, question};
+use crate::access::{Access, Caller, question};
 use crate::nodes::unavailable;
 use crate::service::Service;
-use crate::vault::Stored;
+
+/// What a FHIR resource says about its write, besides the metadata.
+pub struct Terms {
+    /// Its derived metadata always has a category, whether the sender named one or not.
+    pub said: Said,
+    /// No other document of the patient may have all of these.
+    pub identifiers: Vec<Token>,
+    /// `If-None-Exist`: nothing is written if a document has one of these.
+    pub unless: Vec<Token>,
+    /// The identifier of the document that it says it replaces, which must be the one that it updates.
+    pub replaces: Option<Token>,
+}
+
+/// How a write with `Terms` ended.
+pub enum Outcome {
+    Written(Box<WriteResponse>),
+    /// Its condition found this document.
+    Exists(DocumentId),
+}
 
 pub(super) fn written(anchor: Version) -> Written {
     let Version { document_id, version, content_hash, height, tx_hash, .. } = anchor;
@@ -42,19 +61,87 @@ impl Service {
         incoming: impl Future<Output = Result<Incoming>> + Send + 'static,
     ) -> Result<WriteResponse> {
         self.serve(caller, async |service: Arc<Self>, access: Arc<Access>| {
-            service.store(&access, incoming.await?).await
+            service.store(&access, incoming.await?, None).await
         })
         .await
     }
 
-    async fn store(self: &Arc<Self>, access: &Access, incoming: Incoming) -> Result<WriteResponse> {
+    /// Like `write`, for a FHIR resource. `read` is called only once the request is allowed.
+    pub async fn submit<F: Future<Output = Result<(Incoming, Terms)>> + Send>(
+        self: &Arc<Self>,
+        caller: Caller,
+        read: impl FnOnce(Arc<Access>) -> F + Send + 'static,
+    ) -> Result<Outcome> {
+        self.serve(caller, async |service: Arc<Self>, access: Arc<Access>| {
+            let (incoming, terms) = read(access.clone()).await?;
+            match service.identified(&access, Having::Any, &terms.unless).await?[..] {
+                [] => service.store(&access, incoming, Some(terms)).await.map(Box::new).map(Outcome::Written),
+                [id] => service.log.append(access.draft(Code::Duplicate.name())).await.map(|_| Outcome::Exists(id)),
+                _ => Err(Code::VersionConflict.because("If-None-Exist finds several documents")),
+            }
+        })
+        .await
+    }
+
+    /// The checks of what a doctor says about their document. A refiling only repeats what was said before.
+    async fn check_metadata(
+        self: &Arc<Self>,
+        access: &Access,
+        metadata: &Metadata,
+        said: Said,
+        is_fhir: bool,
+    ) -> Result<()> {
+        let texts = [("title", &metadata.title), ("filename", &metadata.filename), ("category", &metadata.category)];
+        let texts = texts.into_iter().chain([("code", &metadata.code), ("date", &metadata.date)]);
+        if let Some((name, _)) =
+            texts.into_iter().find(|(_, text)| text.as_ref().is_some_and(|text| text.contains('\0')))
+        {
+            return Err(Code::InvalidRequest.because(format!("the metadata's {name} holds a NUL")));
+        }
+        if metadata.resource_hash.is_some() && !is_fhir {
+            return Err(Code::InvalidRequest.because("only a write through FHIR has a resource_hash"));
+        }
+        let updated = access.verdict.document.as_ref().zip(access.operation().version());
+        if metadata.retraction() && (updated.is_none() || metadata.code.is_some()) {
+            return Err(Code::InvalidRequest.because("a retraction is an update, and has no code"));
+        }
+
+        let mirror = access.offline.as_ref();
+        let sensitivity = self.catalogue.sensitivity(metadata, mirror.is_some()).await?;
+        let replaced = self.require_protection_kept(&access.verdict, mirror, updated, (&sensitivity, said)).await?;
+
+        // Another system's type need not be in the catalogue, and the next version may keep it.
+        let is_kept = updated.is_some() && replaced.is_none_or(|replaced| replaced.code == metadata.code);
+        match metadata.code.as_ref().filter(|_| !is_fhir && mirror.is_none() && !is_kept) {
+            Some(code) => self.catalogue.require_one_entry(code).await,
+            None => Ok(()),
+        }
+    }
+
+    async fn store(
+        self: &Arc<Self>,
+        access: &Access,
+        mut incoming: Incoming,
+        terms: Option<Terms>,
+    ) -> Result<WriteResponse> {
         let digests = access.operation().digests().ok_or_else(|| Code::InvalidRequest.because("that is no write"))?;
         let metadata = incoming.checked_metadata(&digests)?;
-        let original = self.check_provenance(access, &metadata, digests).await?;
-        self.check_categories(access, &metadata).await?;
-        if let Some(code) = metadata.code.filter(|_| access.offline.is_none() && original.is_none()) {
-            self.check_code(&code).await?;
+        let first = self.check_provenance(access, &metadata, digests).await?;
+        let said = terms.as_ref().map_or(Said::by(&metadata), |terms| terms.said);
+        match &first {
+            Some(first) => self.carry_resource(&mut incoming, &metadata, &first.anchor).await?,
+            None => self.check_metadata(access, &metadata, said, terms.is_some()).await?,
         }
+        // A refiled version's old copy is about to be erased.
+        if metadata.resource_hash.is_some() && incoming.resource.is_none() && !incoming.knows_of_resources {
+            return Err(Code::InvalidRequest.because("the version's FHIR resource would be lost; use a newer medchain"));
+        }
+        if let Some(terms) = &terms {
+            self.require_no_twin(access, digests, &terms.identifiers).await?;
+            self.require_updated(access, terms.replaces.as_slice()).await?;
+        }
+
+        let original = first.map(|first| (first.salt, first.content));
         // It has an anchor already if this is a retry, or if the doctor sent a transaction of their own.
         let earlier =
             access.verdict.anchor.clone().map(|anchor| self.same_write(access, anchor, digests)).transpose()?;
@@ -74,7 +161,7 @@ impl Service {
         let expected = Expected { request, original, ..Expected::of(access, digests) };
         let staged = self.stage(expected, incoming).await?;
         if is_pending {
-            return self.keep_pending(access, staged).await;
+            return self.keep_pending(access, staged, said).await;
         }
         let anchor = match earlier {
             Some(anchor) => anchor,
@@ -134,54 +221,5 @@ impl Service {
             return Err(Code::Erased.because(format!("the patient erased {name}")));
         }
         Ok(anchor)
-    }
-
-    /// A doctor who is limited to some categories neither writes another, nor replaces a version of another.
-    async fn check_categories(&self, access: &Access, metadata: &Metadata) -> Result<()> {
-        access.require_category(metadata.category.as_deref())?;
-        let Some(document) = access.verdict.document.as_ref().filter(|_| !access.is_unlimited(None)) else {
-            return Ok(());
-        };
-        let replaced =
-            Version { document_id: document.id.clone(), version: document.latest_version, ..Version::default() };
-        let search = Stored::load(self, &[replaced], false).await?.pop().and_then(|stored| stored.search);
-        let is_retry = access.verdict.anchor.is_some();
-        (is_retry || self.is_indexed_within(&access.verdict, search).await?)
-            .then_some(())
-            .ok_or_else(outside_categories)
-    }
-
-    /// Whether a row's category is one that the verdict allows, told from the search index with nothing decrypted.
-    pub async fn is_indexed_within(
-        &self,
-        verdict: &QueryAuthorizeResponse,
-        search: Option<serde_json::Value>,
-    ) -> Result<bool> {
-        let generation = crate::access::key_generation(verdict);
-        let Some((key, search)) = self.vault.find_patient_key(verdict.patient.parse()?, generation).await?.zip(search)
-        else {
-            return Ok(false);
-        };
-        let mut named = verdict.grants.iter().flat_map(|grant| &grant.categories).chain(&verdict.categories);
-        Ok(named.any(|name| {
-            coverage::permits(&verdict.grants, &verdict.categories, name)
-                && search["category"] == key.token("category", name)
-        }))
-    }
-
-    async fn check_code(&self, text: &str) -> Result<()> {
-        let entries = match self.nodes.chain().catalogue(text).await {
-            Err(ChainError::Rejected(_)) => Vec::new(),
-            answer => answer.map_err(unavailable)?,
-        };
-        match entries.len() {
-            1 => Ok(()),
-            0 => Err(Code::InvalidRequest
-                .because("the metadata's code is not in the catalogue; `medchain catalogue list` shows it")),
-            _ => {
-                Err(Code::InvalidRequest
-                    .because("several code systems have the metadata's code; write it as SYSTEM|CODE"))
-            }
-        }
     }
 }

@@ -14,6 +14,7 @@ use medchain_sdk::metadata::{self, Metadata};
 use medchain_sdk::problem::Problem;
 use medchain_sdk::{Address, PatientId, format};
 
+use super::search::is_same_entry;
 use super::version::{CHUNK_BYTES, FORMAT, Header, TAG_BYTES, VersionKey, Witness};
 use super::{PatientKey, Stored};
 use crate::access::Access;
@@ -82,18 +83,16 @@ impl Disclosure {
             .ok_or_else(|| self.altered(anchor))
     }
 
-    /// Decrypts nothing unless the search index has this category and code for the row.
+    /// Decrypts nothing unless the search index has this code for the row.
     pub async fn open_if_indexed(
         &self,
         stored: Stored,
         anchor: &Version,
-        category: Option<&str>,
         code: Option<&str>,
     ) -> Result<Option<Opened>> {
-        let wanted = self.patient_key(&stored, anchor).await?.search_tokens(category, code);
-        let indexed =
-            |(field, token): (&String, _)| stored.search.as_ref().and_then(|search| search.get(field)) == Some(token);
-        if !wanted.as_object().into_iter().flatten().all(indexed) {
+        if let Some(code) = code
+            && !self.patient_key(&stored, anchor).await?.is_indexed_under(stored.search.as_ref(), code)
+        {
             return Ok(None);
         }
         self.open(stored, anchor).await.map(Some)
@@ -119,6 +118,9 @@ impl Disclosure {
             .filter(|header| header.salt.hash(&header.metadata) == digests.metadata)
             .ok_or_else(|| self.altered(anchor))?;
         let metadata = metadata::parse(&header.metadata)?;
+        if header.resource.as_ref().is_some_and(|resource| !metadata::has_resource(&metadata, resource)) {
+            return Err(self.altered(anchor));
+        }
         Ok(Opened {
             header,
             metadata,
@@ -136,12 +138,25 @@ impl Disclosure {
 /// For the scrub: checks a version as a read would, and gives out nothing.
 pub async fn verify_stored(service: &Arc<Service>, stored: Stored, anchor: &Version) -> Result<()> {
     let opened = Disclosure::own(service, anchor.patient.parse()?).open(stored, anchor).await?;
-    if opened.stored.search != Some(opened.patient_key.index_entry(&opened.metadata)) {
+    let entry = opened.patient_key.index_entry(&opened.metadata, opened.header.resource.as_deref());
+    if !is_same_entry(opened.stored.search.as_ref(), &entry) {
         return Err(service
             .metrics
             .violation(format!("the search index of {} differs from its metadata", opened.name)));
     }
     opened.content().await.map(drop)
+}
+
+/// For deciding on access to another version: the members of this one's metadata that protect it, and no others.
+pub async fn protection(service: &Arc<Service>, stored: Stored, anchor: &Version) -> Result<Metadata> {
+    let opened = Disclosure::own(service, anchor.patient.parse()?).open(stored, anchor).await?;
+    let Metadata { category, code, restricted, .. } = opened.metadata;
+    Ok(Metadata { category, code, restricted, ..Metadata::default() })
+}
+
+/// For storing a version again: the resource that it has here. It goes into the new row, and to nobody.
+pub async fn resource_to_carry(service: &Arc<Service>, stored: Stored, anchor: &Version) -> Result<Option<Vec<u8>>> {
+    Ok(Disclosure::own(service, anchor.patient.parse()?).open(stored, anchor).await?.header.resource)
 }
 
 /// `SHA-256(nonce ‖ content)` from storage, for a hospital that hands its copy on.

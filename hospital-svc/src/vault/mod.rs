@@ -15,7 +15,7 @@ mod version;
 
 use std::sync::RwLock;
 
-pub use disclosure::{Content, Disclosure, Opened, prove_holding, verify_stored};
+pub use disclosure::{Content, Disclosure, Opened, protection, prove_holding, resource_to_carry, verify_stored};
 pub use patient::PatientKey;
 use sqlx::PgPool;
 pub use stored::Stored;

@@ -11,13 +11,17 @@ use crate::database::OrUnavailable;
 
 pub const CHUNK_BYTES: usize = 2 << 20;
 pub(super) const TAG_BYTES: usize = 16;
-pub(super) const FORMAT: u8 = 1;
+/// The newest format of a header. It adds the resource, and a header with none keeps the first.
+pub(super) const FORMAT: u8 = 2;
+const FIRST_FORMAT: u8 = 1;
 
 /// What is kept beside the content, and as secret as it.
 pub struct Header {
     pub size: u64,
     pub salt: Salt,
     pub metadata: Vec<u8>,
+    /// The sender's DocumentReference, whose hash is in the metadata.
+    pub resource: Option<Vec<u8>>,
 }
 
 impl Header {
@@ -49,11 +53,21 @@ impl VersionKey {
     }
 
     pub fn open_header(&self, sealed: &[u8]) -> Result<Header, Unreadable> {
-        let [FORMAT, sealed @ ..] = sealed else { return Err(Unreadable) };
+        let (format, sealed) = sealed.split_first().ok_or(Unreadable)?;
         let plain = self.header.open(&self.binding, sealed)?;
         let (size, rest) = plain.split_first_chunk().ok_or(Unreadable)?;
-        let (salt, metadata) = rest.split_first_chunk().ok_or(Unreadable)?;
-        Ok(Header { size: u64::from_be_bytes(*size), salt: Salt(*salt), metadata: metadata.to_vec() })
+        let (salt, rest) = rest.split_first_chunk().ok_or(Unreadable)?;
+        let (metadata, resource) = match *format {
+            FIRST_FORMAT => (rest, None),
+            FORMAT => {
+                let (length, rest) = rest.split_first_chunk().ok_or(Unreadable)?;
+                let (metadata, resource) =
+                    rest.split_at_checked(u32::from_be_bytes(*length) as usize).ok_or(Unreadable)?;
+                (metadata, Some(resource.to_vec()))
+            }
+            _ => return Err(Unreadable),
+        };
+        Ok(Header { size: u64::from_be_bytes(*size), salt: Salt(*salt), metadata: metadata.to_vec(), resource })
     }
 
     pub fn open_chunk(&self, position: u64, mut chunk: Vec<u8>) -> Result<Vec<u8>, Unreadable> {
@@ -114,8 +128,11 @@ impl Sealer {
     }
 
     pub fn seal_header(&self, header: &Header) -> Vec<u8> {
-        let plain =
-            zeroize::Zeroizing::new([&header.size.to_be_bytes()[..], &header.salt.0, &header.metadata].concat());
-        [vec![FORMAT], self.key.header.seal(&self.key.binding, &plain)].concat()
+        let (size, length) = (header.size.to_be_bytes(), (header.metadata.len() as u32).to_be_bytes());
+        let (format, plain) = match &header.resource {
+            None => (FIRST_FORMAT, [&size[..], &header.salt.0, &header.metadata].concat()),
+            Some(resource) => (FORMAT, [&size[..], &header.salt.0, &length, &header.metadata, resource].concat()),
+        };
+        [vec![format], self.key.header.seal(&self.key.binding, &zeroize::Zeroizing::new(plain))].concat()
     }
 }

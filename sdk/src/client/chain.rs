@@ -139,6 +139,25 @@ impl Chain {
         Ok(entries)
     }
 
+    /// The categories that a grant can name.
+    pub async fn known_categories(&self) -> Result<Vec<String>, ChainError> {
+        Ok(self.query(medchain_proto::gov::QueryParamsRequest {}).await?.params.unwrap_or_default().categories)
+    }
+
+    /// The categories that the catalogue has for any of these codes.
+    #[doc(hidden)]
+    pub async fn categories_of(&self, codes: &[String]) -> Result<Vec<String>, ChainError> {
+        let mut categories = Vec::new();
+        for code in codes {
+            match self.catalogue(code).await {
+                // No catalogue could hold such a code.
+                Err(ChainError::Rejected(_)) => {}
+                entries => categories.extend(entries?.into_iter().map(|entry| entry.category)),
+            }
+        }
+        Ok(categories)
+    }
+
     /// Sends one message and waits until it is committed.
     pub async fn send<M: Call>(&self, key: &SigningKey, message: M) -> Result<Committed, ChainError> {
         self.submit(key, vec![pack(&message)]).await

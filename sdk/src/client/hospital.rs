@@ -5,6 +5,8 @@ use std::time::Duration;
 
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
+use futures::StreamExt;
+use http_body_util::BodyDataStream;
 use medchain_proto::document::Version;
 use medchain_proto::service::{LogEntry, Receipt, VersionItem, Written};
 use medchain_proto::types::SignedRequest;
@@ -19,7 +21,7 @@ use crate::digest::{Digests, Hash, Salt};
 use crate::envelope::Recipient;
 use crate::problem::{Code, Problem};
 use crate::request::{Operation, Ordinal, Payload, WRITES, header};
-use crate::{DocumentId, HospitalId, PatientId, SigningKey};
+use crate::{DocumentId, HospitalId, PatientId, SigningKey, metadata};
 
 /// Long, since a hospital verifies all of a document before it sends the first byte.
 const ANSWER_SECONDS: u64 = 600;
@@ -50,11 +52,31 @@ pub struct Upload {
     pub metadata: Vec<u8>,
     pub size: u64,
     pub content: Body,
+    /// For an import or a refiling: the resource that was kept beside the metadata. Empty says that it is lost.
+    pub resource: Option<Vec<u8>>,
 }
 
 impl Upload {
     pub fn new(salt: Salt, metadata: Vec<u8>, size: u64, content: impl Into<Body>) -> Self {
-        Self { salt, metadata, size, content: content.into() }
+        Self { salt, metadata, size, content: content.into(), resource: None }
+    }
+
+    pub fn with_resource(self, resource: Option<Vec<u8>>) -> Self {
+        Self { resource, ..self }
+    }
+
+    /// Adds the headers and the body.
+    fn attach_to(self, request: RequestBuilder) -> RequestBuilder {
+        let request = request
+            .header(header::SALT, self.salt.to_hex())
+            .header(header::METADATA, BASE64_STANDARD.encode(&self.metadata));
+        let Some(resource) = self.resource else { return request.header(CONTENT_LENGTH, self.size).body(self.content) };
+
+        let request = request
+            .header(header::RESOURCE_LENGTH, resource.len())
+            .header(CONTENT_LENGTH, self.size + resource.len() as u64);
+        let parts = futures::stream::iter([Ok(resource.into())]).chain(BodyDataStream::new(self.content));
+        request.body(Body::wrap_stream(parts))
     }
 }
 
@@ -194,6 +216,18 @@ impl Hospital {
         serde_json::from_slice(&body).map_err(|_| self.unreachable("the answer is not the expected JSON"))
     }
 
+    /// An older hospital would store a restricted document or a retraction, and enforce neither.
+    #[doc(hidden)]
+    pub async fn require_metadata_format(&self) -> Result<(), HospitalError> {
+        let info: serde_json::Value =
+            self.json(self.send(self.http.get(format!("{}/v1/info", self.url))).await?).await?;
+        if info["metadata_format"].as_u64() >= Some(metadata::FORMAT) {
+            return Ok(());
+        }
+        let lack = "knows no restriction, retraction or kept FHIR resource; it must upgrade hospital-svc first";
+        Err(Code::InvalidRequest.because(format!("hospital {} {lack}", self.id)).into())
+    }
+
     /// `operation` is one that brings a version: a write, a refiling or an import.
     pub async fn write(
         &self,
@@ -201,12 +235,11 @@ impl Hospital {
         operation: Operation,
         upload: Upload,
     ) -> Result<WriteAnswer, HospitalError> {
-        let request = self
-            .request(key, operation)
-            .header(header::SALT, upload.salt.to_hex())
-            .header(header::METADATA, BASE64_STANDARD.encode(&upload.metadata))
-            .header(CONTENT_LENGTH, upload.size);
-        let response = self.send(request.body(upload.content)).await?;
+        let is_of_format_2 = |about: metadata::Metadata| about.restricted() || about.retraction();
+        if upload.resource.is_some() || metadata::parse(&upload.metadata).is_ok_and(is_of_format_2) {
+            self.require_metadata_format().await?;
+        }
+        let response = self.send(upload.attach_to(self.request(key, operation))).await?;
         let (created, receipt) = (response.status() == StatusCode::CREATED, receipt(&response));
         let pending = response.status() == StatusCode::ACCEPTED;
         Ok(WriteAnswer { written: self.json(response).await?, created, pending, receipt })
@@ -228,7 +261,9 @@ impl Hospital {
     ) -> Result<Download, HospitalError> {
         let (name, digests) =
             (format!("{} version {}", anchor.document_id, anchor.version), Digests::of(anchor).map_err(Problem::from)?);
-        Download::start(self.send(self.request(key, operation)).await?, name, digests)
+        let request = self.request(key, operation).header(header::WITH_RESOURCE, "true");
+        let mut download = Download::start(self.send(request).await?, name, digests)?;
+        download.take_resource().await.map(|()| download)
     }
 
     /// Asks the hospital to take the listed documents, which it must have been sent, into its custody.

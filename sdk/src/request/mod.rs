@@ -30,6 +30,11 @@ pub mod header {
     pub const SESSION: &str = "x-medchain-session";
     pub const CONSENT: &str = "x-medchain-consent";
     pub const OFFLINE: &str = "x-medchain-offline";
+    pub const RETRACTED: &str = "x-medchain-retracted";
+    /// In a read: asks for the version's kept resource too.
+    pub const WITH_RESOURCE: &str = "x-medchain-with-resource";
+    /// So many bytes at the start of the body are the kept resource. The content follows.
+    pub const RESOURCE_LENGTH: &str = "x-medchain-resource-length";
 }
 
 #[derive(Debug, thiserror::Error)]

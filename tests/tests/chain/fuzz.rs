@@ -10,7 +10,6 @@ use medchain_proto::cosmos::tx::v1beta1::{Fee, TxBody};
 use medchain_proto::document::QueryDocumentsByPatientRequest;
 use medchain_sdk::canonical::canonicalize;
 use medchain_sdk::digest::Hash;
-use medchain_sdk::fhir::{Interaction, Submission};
 use medchain_sdk::preferences::Preferences;
 use medchain_sdk::request::{self, Payload};
 use medchain_sdk::{DocumentId, metadata};
@@ -78,7 +77,7 @@ fn damaged(bytes: &[u8], damages: &Damages) -> Vec<u8> {
 }
 
 /// The same cases in every run, unless `PROPTEST_RNG_SEED` says otherwise.
-fn config() -> ProptestConfig {
+pub fn config() -> ProptestConfig {
     let rng_seed = proptest::test_runner::RngSeed::Fixed(medchain_tests::setting("PROPTEST_RNG_SEED", 1));
     let cases = medchain_tests::setting("PROPTEST_CASES", 1000) as u32;
     ProptestConfig { cases, rng_seed, failure_persistence: None, ..ProptestConfig::default() }
@@ -166,7 +165,7 @@ proptest! {
             }
             (Err(error), theirs) => prop_assert!(theirs.is_err() || error.to_string().contains("duplicate key"), "{error}"),
         }
-        let _ = (metadata::parse(&text), Preferences::parse(&text), Submission::parse(Interaction::Create, &text, None));
+        let _ = (metadata::parse(&text), Preferences::parse(&text));
     }
 
     #[test]

@@ -3,6 +3,7 @@
 mod access_rules;
 mod delegates;
 mod escrow;
+mod fhir_fuzz;
 mod floods;
 mod formats;
 mod fuzz;

@@ -1,5 +1,3 @@
-use medchain_sdk::fhir::{Interaction, Submission};
-use medchain_sdk::request::header;
 use medchain_testnet::free_port;
 
 use crate::prelude::*;
@@ -110,20 +108,70 @@ async fn a_clinic_is_cut_off_works_restarts_and_reconnects() {
     );
     offline(&doctor, format!("doc update DOC-1 {}", file("newest")));
     world.fails(&doctor, &format!("{put} --code 718-7 --offline {url}"), "give --category too");
-    let (hospital, salt) = (world.hospital(1), Salt::random());
-    let resource = json!({
-        "resourceType": "DocumentReference", "status": "current", "subject": {"reference": format!("Patient/{patient}")},
-        "content": [{"attachment": {"contentType": "text/plain", "data": "bm90ZQ=="}}],
-    })
-    .to_string();
-    let operation =
-        Submission::parse(Interaction::Create, resource.as_bytes(), None).unwrap().operation(&salt).unwrap();
-    let signed = hospital.payload(&doctor.key, operation).sign(&doctor.key);
-    let create = hospital.presigned_at(reqwest::Method::POST, "/fhir/DocumentReference", &signed);
-    assert_eq!(create.header(header::SALT, salt.to_hex()).body(resource).send().await.unwrap().status(), 202);
+    let sent = crate::first_release::send(&world, (&doctor, &patient), None, json!({}), "").await;
+    assert_eq!(sent.0, 202);
     world.restart_hospital(1, &enabled).await;
     eventually("it was anchored", async || {
         (world.count(1, "offline_writes WHERE state = 'anchored'").await == 5).then_some(())
     })
     .await;
+}
+
+#[tokio::test]
+async fn a_label_that_is_still_pending_protects_the_versions_after_it() {
+    let world = World::start(Options::new(1, 1)).await;
+    let (patient, doctor) = world.visit(1).await;
+    for content in [b"one", b"two", b"3rd", b"4th"] {
+        world.put(1, &doctor, &patient, content).await;
+    }
+    let enabled = world.offline_settings();
+    world.restart_hospital(1, &enabled).await;
+    world.json(&patient, "patient offline allow");
+    world.wait_for_mirrors(1, 1).await;
+    let sender = crate::fhir_sender::Proxy::start(&world, &doctor, 1);
+    // This retraction is stored, and the mirror never hears of it.
+    world.restart_hospital(1, &[]).await;
+    world.json(&doctor, "doc retract DOC-4 --reason mistaken");
+    world.tamper(1, "UPDATE preferences SET mirrored = changes").await;
+    let nowhere = format!("chain.nodes=127.0.0.1:{}", free_port().unwrap());
+    world.restart_unready(1, &[enabled.clone(), vec![nowhere]].concat()).await;
+    assert_eq!(refusal(world.read(&doctor, &world.anchor("DOC-4", 1).await).await), Code::Forbidden);
+    let offline = format!("--offline {}", world.plan_of(1).url);
+    assert_eq!(
+        world.json(&doctor, &format!("doc list --patient {patient} {offline}"))["items"][3]["status"],
+        "retracted"
+    );
+    world.fails(
+        &doctor,
+        &format!("doc update DOC-1 {} --code 718-7 {offline}", world.file("a", "a")),
+        "give --category too",
+    );
+
+    let update = |id: &str, flags: &str| {
+        world.json(&doctor, &format!("doc update {id} {} {flags} {offline}", world.file("note.txt", "newer")))
+    };
+    update("DOC-1", "--category mental-health --restricted");
+    update("DOC-1", "");
+    update("DOC-2", "--category mental-health");
+    // The hospital cannot tell yet that this one would lower it.
+    let silent = crate::first_release::send(&world, (&doctor, &patient), Some(("DOC-2", 2)), json!({}), "").await;
+    assert_eq!(silent.0, 202);
+    update("DOC-3", "--category mental-health");
+    let silent = crate::fhir_sender::note(&patient, json!({"meta": {"versionId": "2"}}));
+    sender.ask(reqwest::Method::PUT, "DocumentReference/DOC-3", silent).await;
+
+    world.restart_hospital(1, &enabled).await;
+    eventually("all were settled", async || {
+        (world.count(1, "offline_writes WHERE state = 'pending'").await == 0).then_some(())
+    })
+    .await;
+    let listed = world.json(&patient, "doc list");
+    assert_eq!(column(&listed, "version"), [3, 2, 2, 2]);
+    assert_eq!(column(&listed, "categories")[..3], vec![json!(["mental-health"]); 3]);
+    assert_eq!(listed["items"][0]["metadata"]["restricted"], true);
+    assert!(
+        world
+            .text(&doctor, &format!("doc pending --patient {patient}"))
+            .contains("HELD: this update names no category")
+    );
 }

@@ -1,7 +1,6 @@
 use medchain_sdk::request::Payload;
 use medchain_sdk::sealed::Key;
 use medchain_sdk::{DocumentId, HospitalId, time};
-use object_store::ObjectStoreExt;
 use ring::aead::{Aad, Nonce};
 
 use crate::prelude::*;
@@ -59,7 +58,7 @@ async fn an_expired_grant_allows_nothing() {
     assert_eq!(refusal(world.try_put(2, &doctor, &patient, b"{}", Value::Null).await), Code::Forbidden);
 }
 
-async fn object_name(world: &World, hospital: u64, document_id: &str, chunk: u32) -> String {
+pub async fn object_name(world: &World, hospital: u64, document_id: &str, chunk: u32) -> String {
     let select = sqlx::query_scalar("SELECT encode(id, 'hex') FROM versions WHERE document_id = $1");
     let id: String = select
         .bind(document_id[4..].parse::<i64>().unwrap())
@@ -92,16 +91,12 @@ async fn a_row_or_an_object_altered_behind_the_services_back_is_never_served() {
             ),
         )
         .await;
-    let s3 = world.plan_of(1).s3.as_ref().unwrap();
-    let bucket = object_store::aws::AmazonS3Builder::new()
-        .with_endpoint(&s3.endpoint)
-        .with_bucket_name(&s3.bucket)
-        .with_allow_http(true);
-    let bucket = bucket.with_access_key_id(&s3.access_key).with_secret_access_key(&s3.secret_key).build().unwrap();
-    let last = object_name(world, 1, &on_s3.document_id, 2).await.into();
-    let mut bytes = bucket.get(&last).await.unwrap().bytes().await.unwrap().to_vec();
+    let (s3, last) = (world.plan_of(1).s3.as_ref().unwrap(), object_name(world, 1, &on_s3.document_id, 2).await);
+    let client = crate::s3::client(s3);
+    let mut bytes =
+        client.get_object().bucket(&s3.bucket).key(&last).send().await.unwrap().body.collect().await.unwrap().to_vec();
     bytes[0] ^= 1;
-    bucket.put(&last, bytes.into()).await.unwrap();
+    client.put_object().bucket(&s3.bucket).key(last).body(bytes.into()).send().await.unwrap();
     let path = async |chunk| {
         world.dir.join("hospital2/blobs").join(object_name(world, 2, &in_folder.document_id, chunk).await)
     };

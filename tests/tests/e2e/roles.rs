@@ -140,6 +140,8 @@ async fn every_door_admits_exactly_the_roles_in_the_table() {
             format!("DocumentReference?patient={patient}"),
             "LIST_DOCUMENTS",
         ),
+        ("DocumentReference history-instance", Method::GET, format!("DocumentReference/{id}/_history"), "READ_HISTORY"),
+        ("", Method::POST, format!("DocumentReference/_search?patient={patient}"), "LIST_DOCUMENTS"),
         ("Binary read", Method::GET, format!("Binary/{id}.v1"), "READ_DOCUMENT"),
         ("Consent search-type", Method::GET, format!("Consent?patient={patient}"), "READ_ACCESS_LOG"),
         ("AuditEvent search-type", Method::GET, format!("AuditEvent?patient={patient}"), "READ_ACCESS_LOG"),

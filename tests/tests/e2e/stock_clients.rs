@@ -1,4 +1,4 @@
-//! Unmodified CosmJS, cosmpy, fhirpy and Chromium against the real network. Their own tests are in `portal/` and `tests/clients/`.
+//! Unmodified CosmJS, cosmpy, three FHIR clients and Chromium against the real network. Their own tests are in `portal/` and `tests/clients/`.
 
 use medchain_testnet::tools;
 
@@ -14,7 +14,7 @@ pub fn run_against(world: &World, command_line: &str) {
 }
 
 #[test]
-fn cosmjs_signs_every_message_and_hears_our_events() {
+fn cosmjs_medplum_and_fhir_kit_client_work() {
     run_against(World::shared(), "npm --prefix portal run test:network");
 }
 
@@ -25,7 +25,7 @@ fn cosmpy_works_over_grpc_and_rest() {
 
 #[test]
 fn fhirpy_works_through_the_proxy_and_our_resources_are_valid() {
-    run_against(World::shared(), "pytest -q -p no:cacheprovider tests/clients/test_fhir.py");
+    run_against(World::shared(), "pytest -q -p no:cacheprovider tests/clients --ignore tests/clients/test_cosmpy.py");
 }
 
 #[tokio::test]

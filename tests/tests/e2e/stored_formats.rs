@@ -126,10 +126,10 @@ async fn a_newer_format_is_not_taken_for_damage() {
     refuses(format!("keys verify --set vault.master_key_file={}", file("master-key")));
     refuses(format!("keys restore {} --passphrase-file {passphrase}", file("key-backup")));
     world.fails(&doctor, &format!("doc list --token-file {}", file("share-token")), "has format 2");
-    world.tamper(1, "UPDATE versions SET header = set_byte(header, 0, 2)").await;
-    world.fails(&doctor, &format!("doc get {id} --out -"), "has format 2");
-    world.tamper(1, "INSERT INTO _sqlx_migrations VALUES (2, 'newer', now(), true, '', 0)").await;
-    refuses("keys verify".into());
+    world.tamper(1, "UPDATE versions SET header = set_byte(header, 0, 3)").await;
+    world.fails(&doctor, &format!("doc get {id} --out -"), "has format 3");
+    world.tamper(1, "INSERT INTO _sqlx_migrations VALUES (3, 'newer', now(), true, '', 0)").await;
+    assert!(matches!(world.operate(1, "keys verify"), (false, said) if said.contains("has format 3")));
 }
 
 #[tokio::test]

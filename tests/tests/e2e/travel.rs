@@ -5,10 +5,10 @@ use medchain_tests::shared;
 use crate::keys::all_files;
 use crate::prelude::*;
 
-const PASSPHRASE: &str = "correct horse battery";
+pub const PASSPHRASE: &str = "correct horse battery";
 
 /// The stock `age` asks for its passphrase on a terminal, which `script` gives it.
-fn age(folder: &Path, arguments: &str) {
+pub fn age(folder: &Path, arguments: &str) {
     let line = format!(
         "(sleep 1; echo '{PASSPHRASE}'; sleep 1; echo '{PASSPHRASE}') | script -qec 'age {arguments}' /dev/null"
     );

@@ -1,7 +1,7 @@
 use medchain_proto::authorize::*;
 use medchain_sdk::HospitalId;
 use medchain_sdk::codes::{NOT_FOUND, PAUSED};
-use medchain_sdk::coverage::MAX_BATCH_QUESTIONS;
+use medchain_sdk::coverage::{self, MAX_BATCH_QUESTIONS};
 
 use super::decide::Question;
 use crate::Result;
@@ -52,6 +52,10 @@ impl Query for QueryAuthorizeRequest {
             |()| Decision::Allowed,
         );
         answer.set_decision(decision);
+        let is_narrowed = |grant| !coverage::is_unlimited([grant], &answer.categories);
+        if answer.grants.iter().any(is_narrowed) {
+            answer.known_categories = gov::params(state).categories;
+        }
         Ok(answer)
     }
 }

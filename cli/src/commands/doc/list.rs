@@ -6,16 +6,17 @@ use anyhow::{Result, ensure};
 use medchain_proto::authorize::Action;
 use medchain_proto::document::Version;
 use medchain_proto::service::VersionItem;
+use medchain_sdk::category::{self, Sensitivity};
 use medchain_sdk::client::{Download, Hospital, ListFilter};
 use medchain_sdk::request::Target;
-use medchain_sdk::{DocumentId, HospitalId, coverage};
+use medchain_sdk::{DocumentId, HospitalId};
 
 use super::advise;
 use super::reader::Reader;
 use crate::output::{Output, note, when};
 use crate::records::{Record, Whose};
 use crate::session::Session;
-use crate::words::size;
+use crate::words::{describe_marks, size};
 
 #[derive(clap::Args)]
 pub struct List {
@@ -113,11 +114,12 @@ pub async fn gather(
 fn show(session: &Session, items: Vec<VersionItem>, mut failures: Vec<String>) -> Result<Output> {
     let row = |item: &VersionItem| {
         let metadata = item.metadata.clone().unwrap_or_default();
-        let title = metadata.title.or(metadata.filename).unwrap_or(metadata.content_type);
-        let (title, size) = if item.metadata.is_some() {
-            (title, size(item.size))
-        } else {
-            (format!("({})", item.status.replace('_', " ")), String::new())
+        let (title, size) = match item.metadata {
+            Some(_) => {
+                let name = metadata.title.as_ref().or(metadata.filename.as_ref()).unwrap_or(&metadata.content_type);
+                (describe_marks(&metadata, item.status == "retracted") + name, size(item.size))
+            }
+            None => (format!("({})", item.status.replace('_', " ")), String::new()),
         };
         let (id, version, hospital) =
             (item.document_id.clone(), item.version.to_string(), item.hospital_id.to_string());
@@ -127,7 +129,7 @@ fn show(session: &Session, items: Vec<VersionItem>, mut failures: Vec<String>) -
             hospital,
             when(item.written_at),
             session.name_of(metadata.provenance.as_ref().map_or(&item.author, |first| &first.author)),
-            if item.metadata.is_some() { coverage::category_of(metadata.category.as_deref()) } else { String::new() },
+            Sensitivity::of_listed(item).map(|filed| category::joined(&filed.categories)).unwrap_or_default(),
             size,
             title,
         ]
@@ -156,8 +158,5 @@ impl List {
 }
 
 pub async fn history(session: &Session, id: DocumentId) -> Result<Output> {
-    let Reader { hospital, key, .. } = Reader::find(session, id).await?;
-    let items =
-        hospital.history(&key, id).await.map_err(|error| advise(error, key.address(), hospital.id(), "read"))?;
-    show(session, items, Vec::new())
+    show(session, Reader::find(session, id).await?.history().await?, Vec::new())
 }

@@ -1,6 +1,7 @@
 mod bundle;
 mod list;
 mod pending;
+mod protection;
 mod read;
 mod reader;
 mod retry;
@@ -32,6 +33,8 @@ pub enum Command {
         #[command(flatten)]
         write: write::Write,
     },
+    /// Withdraw a document that is wrong, or another patient's. Its history stays
+    Retract(write::Retract),
     /// Fetch a document from its hospital, and check it against the chain
     Get(read::Get),
     /// A patient's documents at every hospital
@@ -55,6 +58,7 @@ impl Command {
         match self {
             Self::Put { write, patient } => write.create(session, &patient).await,
             Self::Update { document, write } => write.update(session, document).await,
+            Self::Retract(command) => command.run(session).await,
             Self::Get(command) => command.run(session).await,
             Self::List(command) => command.run(session).await,
             Self::History { document } => list::history(session, document).await,
@@ -81,6 +85,9 @@ pub fn advise(error: HospitalError, doctor: Address, hospital: HospitalId, right
         }
         Code::IntegrityViolation => {
             format!("; do not rely on it, and tell hospital {hospital}, whose operator can run: hospital-svc verify")
+        }
+        Code::InvalidRequest if problem.detail.contains("is restricted") => {
+            ": add --restricted or --unrestricted".into()
         }
         Code::VersionConflict => "; see what changed with `medchain doc history`, then try again".into(),
         Code::TooLarge if problem.detail.contains("JSON") => "; to store it as it is, add --bytes".into(),

@@ -51,14 +51,17 @@ pub struct OfflineWrite {
 }
 
 impl OfflineWrite {
-    async fn save(&self, session: &Session, record: &Record, hospital: &Hospital, out: &Path) -> Result<Output> {
+    pub(super) async fn download(&self, hospital: &Hospital, key: &SigningKey, patient: PatientId) -> Result<Download> {
         let (content, mode, metadata) =
             (self.content_hash.parse()?, self.hash_mode.parse()?, self.metadata_hash.parse()?);
-        let request =
-            hospital.request(&record.key, Operation::ReadPending { patient: record.patient, content_hash: content });
+        let request = hospital.request(key, Operation::ReadPending { patient, content_hash: content });
         let (name, digests) = (format!("write {}", self.position), Digests { content, mode, metadata });
+        Ok(Download::start(hospital.send(request).await?, name, digests)?)
+    }
+
+    async fn save(&self, session: &Session, record: &Record, hospital: &Hospital, out: &Path) -> Result<Output> {
         let mut draft = tempfile::NamedTempFile::new_in(folder_of(out))?;
-        drain(session, Download::start(hospital.send(request).await?, name, digests)?, &mut draft).await?;
+        drain(session, self.download(hospital, &record.key, record.patient).await?, &mut draft).await?;
         draft.persist(out)?;
         let text = format!("Saved it to {}. To make it part of the record, write it again.", out.display());
         Ok(Output::new(text, json!({"path": out})))

@@ -5,9 +5,10 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use medchain_proto::document::Version;
-use medchain_sdk::DocumentId;
+use medchain_sdk::client::HospitalError;
 use medchain_sdk::digest::Digests;
 use medchain_sdk::files::folder_of;
+use medchain_sdk::{DocumentId, metadata};
 use serde_json::json;
 
 use super::reader::Reader;
@@ -58,7 +59,8 @@ impl Gather {
                     let anchor = listing.latest(session, item).await?;
                     let mut draft = tempfile::NamedTempFile::new_in(&self.out)?;
                     let download = drain(session, listing.read(&anchor).await?, &mut draft).await?;
-                    let path = self.out.join(crate::container::file_name(&anchor, &download.metadata));
+                    let path =
+                        self.out.join(crate::container::file_name(&anchor, &download.metadata, download.retracted));
                     anyhow::Ok(draft.persist(&path).map(|_| path.display().to_string())?)
                 };
                 match save.await {
@@ -114,15 +116,29 @@ impl Get {
         };
         let place = if path.as_os_str() == "-" { "standard output".into() } else { path.display().to_string() };
         let mut text = format!("Saved {document_id} version {version} to {place}. {checked}");
+        if download.retracted {
+            text += "\nRETRACTED: a later version says that this one is wrong, and it may be another person's.";
+        } else if download.metadata.retraction() {
+            text += "\nRETRACTED: the document was withdrawn, and this is only the reason.";
+        }
+        if let marks @ [_, ..] = metadata::marks(&download.metadata).as_slice() {
+            text += &format!("\nIt is {}.", marks.join(" and "));
+        }
         if is_stream {
             note(std::mem::take(&mut text));
         }
         let about = json!({
             "document_id": document_id, "version": version, "content_hash": content_hash, "height": height, "author": author,
             "verified": reader.told.is_none(), "offline": download.offline, "size": size, "path": path.to_string_lossy(), "metadata": download.metadata, "receipt": download.receipt,
+            "retracted": download.retracted,
         });
         Ok(Output::new(text, about))
     }
+}
+
+/// Whether the hospital keeps a retracted version from a grantee.
+fn is_withheld(error: &anyhow::Error) -> bool {
+    matches!(error.downcast_ref(), Some(HospitalError::Refused(problem)) if problem.detail.contains(" was retracted;"))
 }
 
 impl Verify {
@@ -131,10 +147,17 @@ impl Verify {
         let reader = Reader::find(session, self.document).await?;
         ensure!(reader.told.is_none(), "nothing can be verified with --offline");
         let (mut rows, mut items, mut same_as) = (Vec::new(), Vec::new(), Vec::new());
+        let mut withheld = Vec::new();
         for number in self.version.map_or(1..=reader.document.latest_version, |number| number..=number) {
             let anchor = reader.anchor(number).await?;
             let mut copy = tempfile::tempfile()?;
-            let download = reader.fetch(&anchor, &mut copy).await?;
+            let download = match reader.fetch(&anchor, &mut copy).await {
+                Err(error) if self.version.is_none() && is_withheld(&error) => {
+                    withheld.push(number);
+                    continue;
+                }
+                other => other?,
+            };
             let (salt, author) = (download.salt, reader.author(&anchor, &download, copy).await?);
             let digests = Digests::of(&anchor)?;
             if source
@@ -145,15 +168,23 @@ impl Verify {
             }
             rows.push([
                 number.to_string(),
-                "verified".into(),
+                if download.retracted { "verified, RETRACTED" } else { "verified" }.into(),
                 session.name_of(&author),
                 anchor.height.to_string(),
                 anchor.content_hash.clone(),
             ]);
-            items.push(json!({"version": number, "author": author, "height": anchor.height, "content_hash": anchor.content_hash}));
+            items.push(json!({"version": number, "author": author, "height": anchor.height, "content_hash": anchor.content_hash, "retracted": download.retracted}));
         }
         let output = Output::list(["version", "state", "author", "height", "content hash"], rows, "", items.into());
-        let output = output.with("document_id", self.document.to_string()).with("verified", true);
+        let mut output = output.with("document_id", self.document.to_string()).with("verified", true);
+        if let Some(last) = withheld.last() {
+            ensure!(
+                *last < reader.document.latest_version,
+                "the hospital calls the latest version retracted, and none can be"
+            );
+            let text = format!("Not checked: the versions up to {last} are retracted, and only the patient gets them.");
+            output = output.followed_by(&text).with("retracted_versions", withheld);
+        }
         let Some(file) = self.file else { return Ok(output) };
         let version = same_as
             .last()

@@ -12,6 +12,7 @@ use medchain_sdk::request::Target;
 use medchain_sdk::{DocumentId, HospitalId, SigningKey};
 
 use super::advise;
+use super::pending::{OfflineWrite, review};
 use crate::receipts::drain;
 use crate::session::Session;
 use crate::source::Source;
@@ -66,15 +67,28 @@ impl<'a> Reader<'a> {
             || self.session.would_allow(&self.key, self.hospital.id(), Action::Read, target).await.unwrap_or(true))
     }
 
-    pub async fn next_version(&self) -> Result<u64> {
-        let mut latest = self.document.latest_version;
-        if self.told.is_some() {
-            let review = super::pending::review(&self.hospital, &self.key, self.document.patient.parse()?).await?;
-            let waiting =
-                review.items.iter().filter(|write| write.status == "pending" && write.document_id == self.document.id);
-            latest = waiting.map(|write| write.version).fold(latest, u64::max);
+    pub async fn history(&self) -> Result<Vec<VersionItem>> {
+        let history = self.hospital.history(&self.key, self.document.id.parse()?).await;
+        history.map_err(|error| advise(error, self.key.address(), self.hospital.id(), "read"))
+    }
+
+    /// With `--offline`: this key's newest write to the document that still waits for the chain.
+    pub async fn pending(&self) -> Result<Option<OfflineWrite>> {
+        if self.told.is_none() {
+            return Ok(None);
         }
-        Ok(latest + 1)
+        let writes = review(&self.hospital, &self.key, self.document.patient.parse()?).await?.items.into_iter();
+        let waiting = writes.filter(|write| write.status == "pending" && write.document_id == self.document.id);
+        Ok(waiting.filter(|write| write.version > self.document.latest_version).max_by_key(|write| write.version))
+    }
+
+    /// The pending write or, with none, the newest version that has its metadata.
+    pub async fn newest_described(&self, pending: Option<&OfflineWrite>) -> Result<VersionItem> {
+        if let Some(write) = pending {
+            let download = write.download(&self.hospital, &self.key, self.document.patient.parse()?).await?;
+            return Ok(VersionItem { metadata: Some(download.metadata), ..VersionItem::default() });
+        }
+        self.history().await?.into_iter().rfind(|item| item.metadata.is_some()).context("no version has its content")
     }
 
     pub async fn anchor(&self, version: u64) -> Result<Version> {

@@ -1,6 +1,6 @@
-//! `doc put` and `doc update`.
+//! `doc put`, `doc update` and `doc retract`.
 
-use std::io::Seek;
+use std::io::{Seek, Write as _};
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -9,6 +9,7 @@ use futures::TryStreamExt;
 use medchain_proto::doctor::Doctor;
 use medchain_proto::document::{MsgAnchorDocument, MsgUpdateDocument};
 use medchain_sdk::client::{Hospital, HospitalError, Upload, WriteAnswer};
+use medchain_sdk::date::{Period, Precision};
 use medchain_sdk::digest::{Digests, HashMode, Salt};
 use medchain_sdk::metadata::{self, Metadata};
 use medchain_sdk::problem::Code;
@@ -16,9 +17,10 @@ use medchain_sdk::request::{Operation, Ordinal};
 use medchain_sdk::{DoctorId, DocumentId, HospitalId, SigningKey, codes};
 
 use super::advise;
+use super::protection::Protection;
 use super::reader::Reader;
 use super::retry::Retry;
-use crate::output::{Output, progress};
+use crate::output::{Output, note, progress};
 use crate::receipts;
 use crate::session::Session;
 use crate::source::Source;
@@ -31,9 +33,8 @@ pub struct Write {
     file: PathBuf,
     #[arg(long)]
     title: Option<String>,
-    /// Such as laboratory or billing [default: for an update the earlier one, else the code's, or general]
-    #[arg(long)]
-    category: Option<String>,
+    #[command(flatten)]
+    protection: Protection,
     /// A test or diagnosis from the catalogue, as CODE or SYSTEM|CODE
     #[arg(long)]
     code: Option<String>,
@@ -51,22 +52,20 @@ pub struct Write {
     direct: bool,
 }
 
+#[derive(clap::Args)]
+pub struct Retract {
+    document: DocumentId,
+    /// Everyone who may read the document sees this, so name no other patient in it
+    #[arg(long, value_name = "TEXT")]
+    reason: String,
+    #[command(flatten)]
+    protection: Protection,
+}
+
 /// Only the one form that cannot be misread.
 fn date(text: &str) -> Result<String, &'static str> {
-    let day = text.get(..10).unwrap_or_default();
-    // The parser starts at 1970, and the calendar repeats every 400 years.
-    let year = day.get(..4).filter(|year| !year.starts_with('+')).and_then(|year| year.parse::<u32>().ok());
-    let is_day = |year| humantime::parse_rfc3339(&format!("{}{}T00:00:00Z", 2000 + year % 400, &day[4..])).is_ok();
-    let is_clock = |clock: &str| humantime::parse_rfc3339(&format!("2000-01-01T{clock}Z")).is_ok();
-    let is_time = |time: &str| match time.strip_suffix('Z') {
-        Some(clock) => is_clock(clock),
-        None => {
-            time.rsplit_once(['+', '-']).is_some_and(|(clock, zone)| is_clock(clock) && is_clock(&format!("{zone}:00")))
-        }
-    };
-    (year.is_some_and(is_day) && (text.len() == 10 || text[10..].strip_prefix('T').is_some_and(is_time)))
-        .then(|| text.to_owned())
-        .ok_or("write a date as YYYY-MM-DD, or with a time as YYYY-MM-DDThh:mm:ss+01:00")
+    let period = Period::parse_strictly(text).filter(|period| period.precision >= Precision::Day);
+    period.map(|_| text.to_owned()).ok_or("write a date as YYYY-MM-DD, or with a time as YYYY-MM-DDThh:mm:ss+01:00")
 }
 
 fn may_have_landed(error: &HospitalError) -> bool {
@@ -82,76 +81,92 @@ pub async fn own_hospital(session: &Session, me: medchain_sdk::Address) -> Resul
     Ok(HospitalId(doctor.with_context(advice)?.hospital_id))
 }
 
+/// A version that is ready to be signed and sent.
+struct Draft {
+    source: Source,
+    metadata: Metadata,
+    mode: HashMode,
+    direct: bool,
+}
+
 impl Write {
-    /// Left uncategorized, a sensitive result would fall under general grants. The hospital refuses an unknown code.
-    async fn categorize_by_code(&mut self, session: &Session) -> Result<()> {
-        if let (None, Some(code)) = (&self.category, &self.code) {
-            ensure!(
-                session.offline_hospital().await?.is_none(),
-                "the catalogue is on the chain; with --offline, give --category too"
-            );
-            self.category = session.chain.catalogue(code).await?.pop().map(|entry| entry.category);
-        }
-        Ok(())
+    fn draft(&self) -> Result<Draft> {
+        let mut source = Source::open(&self.file)?;
+        let content_type = self.content_type.clone().map_or_else(|| source.content_type(), Ok)?;
+        let mode = if metadata::is_json(&content_type) && !self.bytes { HashMode::Json } else { HashMode::Bytes };
+        let (title, code, date) = (self.title.clone(), self.code.clone(), self.date.clone());
+        let metadata =
+            Metadata { content_type, title, filename: source.name.clone(), code, date, ..Metadata::default() };
+        Ok(Draft { source, metadata, mode, direct: self.direct })
     }
 
-    pub async fn create(mut self, session: &Session, patient: &str) -> Result<Output> {
-        let (source, patient, me) = (Source::open(&self.file)?, session.patient(patient).await?, session.me()?);
-        self.categorize_by_code(session).await?;
+    pub async fn create(self, session: &Session, patient: &str) -> Result<Output> {
+        let (mut draft, patient, me) = (self.draft()?, session.patient(patient).await?, session.me()?);
+        draft.metadata = self.protection.of_new(session, draft.metadata).await?;
         let hospital = match session.offline_hospital().await? {
             Some(hospital) => hospital,
             None => session.hospital(own_hospital(session, me).await?).await?,
         };
-        self.send(session, source, &hospital, (patient.to_string(), 1), |digests, _| Operation::CreateDocument {
-            patient,
-            digests,
-        })
-        .await
+        let operation = |digests, _| Operation::CreateDocument { patient, digests };
+        draft.send(session, &hospital, (patient.to_string(), 1), operation).await
     }
 
-    pub async fn update(mut self, session: &Session, document_id: DocumentId) -> Result<Output> {
-        let (source, reader) = (Source::open(&self.file)?, Reader::find(session, document_id).await?);
-        // A new version that lost its category would fall under other grants than the old one.
-        let unknown = "cannot learn the document's category; give --category";
-        if reader.may_read().await? {
-            let history = reader.hospital.history(&reader.key, document_id).await.context(unknown);
-            let earlier = match history
-                .and_then(|items| items.into_iter().rev().find_map(|item| item.metadata).context(unknown))
-            {
-                Err(_) if self.category.is_some() => Metadata::default(),
-                earlier => earlier?,
-            };
-            (self.category, self.code) = (self.category.or(earlier.category), self.code.or(earlier.code));
-            (self.title, self.date) = (self.title.or(earlier.title), self.date.or(earlier.date));
-        } else {
-            ensure!(self.category.is_some(), "you cannot read {document_id}, so give its --category");
+    pub async fn update(self, session: &Session, id: DocumentId) -> Result<Output> {
+        self.draft()?.send_as_next(session, id, &self.protection).await
+    }
+}
+
+impl Retract {
+    pub async fn run(self, session: &Session) -> Result<Output> {
+        ensure!(!self.reason.trim().is_empty(), "--reason is empty; say why the document is wrong");
+        let mut file = tempfile::tempfile()?;
+        file.write_all(self.reason.as_bytes())?;
+        let (source, metadata) = (Source::of(file, "the reason".into())?, metadata::of_retraction());
+        let draft = Draft { source, metadata, mode: HashMode::Bytes, direct: false };
+        let output = draft.send_as_next(session, self.document, &self.protection).await?;
+        let meaning = "That version retracts all before it: no grantee gets them, and no chart draws on them. The patient still can read and export them.";
+        Ok(output.followed_by(meaning).with("retraction", true))
+    }
+}
+
+impl Draft {
+    async fn send_as_next(
+        mut self,
+        session: &Session,
+        document_id: DocumentId,
+        protection: &Protection,
+    ) -> Result<Output> {
+        let reader = Reader::find(session, document_id).await?;
+        let pending = reader.pending().await?;
+        let version = pending.as_ref().map_or(reader.document.latest_version, |write| write.version) + 1;
+        let (Metadata { category, restricted, .. }, earlier) =
+            protection.of_next(session, &reader, pending.as_ref()).await?;
+        let next = &mut self.metadata;
+        (next.category, next.restricted) = (category, restricted);
+        if let Some(code) = next.code.clone().filter(|code| Some(code) != earlier.code.as_ref()) {
+            protection.add_category_of(session, &code, next).await?;
+        }
+        if !next.retraction() && !earlier.retraction() {
+            next.title = next.title.take().or(earlier.title);
+            (next.code, next.date) = (next.code.take().or(earlier.code), next.date.take().or(earlier.date));
+            if earlier.resource_hash.is_some() {
+                note("note: the FHIR identifiers, status, authors and context stay with the earlier version");
+            }
         }
         let operation =
             |digests, version| Operation::UpdateDocument { document_id, version: Ordinal(version), digests };
-        self.send(session, source, &reader.hospital, (document_id.to_string(), reader.next_version().await?), operation)
-            .await
+        self.send(session, &reader.hospital, (document_id.to_string(), version), operation).await
     }
 
     async fn send(
         self,
         session: &Session,
-        mut source: Source,
         hospital: &Hospital,
         (target, version): (String, u64),
         operation: impl Fn(Digests, u64) -> Operation,
     ) -> Result<Output> {
-        let Self { title, category, code, date, content_type, bytes, direct, .. } = self;
-        let content_type = content_type.map_or_else(|| source.content_type(), Ok)?;
-        let mode = if metadata::is_json(&content_type) && !bytes { HashMode::Json } else { HashMode::Bytes };
-        let metadata = serde_json::to_vec(&Metadata {
-            content_type,
-            title,
-            filename: source.name.clone(),
-            category,
-            code,
-            date,
-            provenance: None,
-        })?;
+        let Self { mut source, metadata, mode, direct } = self;
+        let metadata = serde_json::to_vec(&metadata)?;
         metadata::parse(&metadata)?;
         let (key, retry) = (session.key()?, Retry::resume(session, &source, &target, &metadata, version)?);
         let salt = retry.salt;
@@ -165,7 +180,7 @@ impl Write {
                 anchor_directly(session, key, hospital.id(), &operation).await?;
             }
             let rights = if version == 1 { "create,read" } else { "read,update" };
-            upload(hospital, key, &operation, &source, salt, &metadata)
+            upload(hospital, key, &operation, &source, (salt, &metadata, None))
                 .await
                 .map_err(|error| advise(error, key.address(), hospital.id(), rights))
         };
@@ -237,8 +252,7 @@ pub async fn upload(
     key: &SigningKey,
     operation: &Operation,
     source: &Source,
-    salt: Salt,
-    metadata: &[u8],
+    (salt, metadata, resource): (Salt, &[u8], Option<&[u8]>),
 ) -> Result<WriteAnswer, HospitalError> {
     let mut tries = 1;
     loop {
@@ -248,7 +262,7 @@ pub async fn upload(
         let parts = tokio_util::io::ReaderStream::with_capacity(file, 1 << 20)
             .inspect_ok(move |part| bar.inc(part.len() as u64));
         let upload = Upload::new(salt, metadata.to_vec(), source.size, reqwest::Body::wrap_stream(parts));
-        match hospital.write(key, operation.clone(), upload).await {
+        match hospital.write(key, operation.clone(), upload.with_resource(resource.map(Vec::from))).await {
             Err(HospitalError::Unreachable(_)) if tries < TRIES => {
                 tokio::time::sleep(Duration::from_millis(500) * tries).await
             }

@@ -1,11 +1,15 @@
 //! FHIR R4 under `/fhir`. Each interaction is one of the `/v1` operations in another dress, and takes the same path.
 
+mod capabilities;
+mod criteria;
+mod document;
 mod resources;
 mod search;
+mod submit;
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
-use axum::extract::{Query, Request, State};
+use axum::extract::{Request, State};
 use axum::http::{HeaderMap, StatusCode};
 use axum::response::{IntoResponse, Response};
 use axum::routing::any;
@@ -15,22 +19,18 @@ use base64::prelude::BASE64_STANDARD;
 use bytes::Bytes;
 use futures::{StreamExt, TryStreamExt, stream};
 use medchain_daemon::Peer;
-use medchain_proto::document::QueryVersionRequest;
-use medchain_proto::service::VersionItem;
-use medchain_sdk::fhir::{BASE_HEADER, Interaction, MAX_BODY_BYTES, Submission, operation_outcome};
+use medchain_sdk::fhir::{self, BASE_HEADER, Interaction, MAX_FORM_BYTES, MEDIA_TYPE, Parameters, operation_outcome};
 use medchain_sdk::problem::Code;
 use medchain_sdk::request::{Payload, op};
 use serde_json::{Value, json};
 
-use super::extract::{credentials, draining, salt, small_body};
+use super::extract::{credentials, draining, small_body};
 use super::{pieces, v1};
 use crate::Result;
 use crate::access::Caller;
-use crate::records::{Body, Incoming, item_for};
 use crate::service::Service;
 use crate::vault::Content;
 
-const MEDIA_TYPE: &str = "application/fhir+json";
 const PIECE_BYTES: usize = 64 << 10;
 const MAX_WRAPPED_BYTES: u64 = 32 << 20;
 
@@ -40,7 +40,7 @@ pub fn routes() -> Router<Arc<Service>> {
 
 fn resource(status: StatusCode, json: Value) -> Response {
     let tag = json["meta"]["versionId"].as_str().map(|version| [("etag", format!("W/\"{version}\""))]);
-    (status, [("content-type", MEDIA_TYPE)], tag, json.to_string()).into_response()
+    (status, [("content-type", MEDIA_TYPE)], tag, fhir::json::write(&json)).into_response()
 }
 
 /// The resource with the content as its `data`, encoded as it leaves, so that it is never held whole.
@@ -61,7 +61,7 @@ fn with_data(resource: &Value, content: Content) -> axum::body::Body {
 struct Exchange {
     service: Arc<Service>,
     headers: HeaderMap,
-    query: Vec<(String, String)>,
+    query: Parameters,
     /// Where the client reaches `/fhir`.
     base: String,
 }
@@ -74,23 +74,28 @@ async fn handle(
     let (parts, body) = request.into_parts();
     let body = draining(body);
     let answer = async {
-        let Query(query): Query<Vec<(String, String)>> =
-            Query::try_from_uri(&parts.uri).map_err(|error| Code::InvalidRequest.because(error.body_text()))?;
-        let interaction = Interaction::of(parts.method.as_str(), &parts.uri.path()["/fhir".len()..], &query)?;
+        let (method, path) = (parts.method.as_str(), &parts.uri.path()["/fhir".len()..]);
+        let (mut query, mut body) = (fhir::parameters(parts.uri.query().unwrap_or_default().as_bytes()), body);
+        if fhir::has_form(method, path) {
+            let form = small_body(std::mem::replace(&mut body, stream::empty().boxed()), MAX_FORM_BYTES).await?;
+            query.extend(fhir::parameters(&form));
+        }
+        let interaction = Interaction::of(method, path, &query)?;
         let interaction = interaction
             .ok_or_else(|| Code::NotFound.because("this server has no such interaction; see /fhir/metadata"))?;
         let (reading, scheme) = (interaction.reading(), if service.settings.tls.is_some() { "https" } else { "http" });
-        let accepted = match (interaction, &reading) {
-            (Interaction::Capabilities, _) => return Ok(resource(StatusCode::OK, resources::capabilities())),
-            (_, Some(operation)) => operation.name(),
-            (Interaction::Update(_), _) => op::UPDATE_DOCUMENT,
-            _ => op::CREATE_DOCUMENT,
+        let accepted: &[_] = match (interaction, &reading) {
+            (Interaction::Capabilities, _) => return Ok(resource(StatusCode::OK, capabilities::statement())),
+            (_, Some(operation)) => &[operation.name()],
+            (Interaction::Update(_), _) => &[op::UPDATE_DOCUMENT],
+            (Interaction::Transaction, _) => &[op::CREATE_DOCUMENT, op::UPDATE_DOCUMENT],
+            _ => &[op::CREATE_DOCUMENT],
         };
         let on_target = |payload: &Payload| {
             let same = reading.as_ref().is_none_or(|operation| *operation == payload.operation);
             same.then_some(()).ok_or_else(|| Code::Unauthenticated.because("signed for another target than the URL's"))
         };
-        let caller = service.authenticate(peer.ip(), credentials(&parts.headers), &[accepted], on_target).await?;
+        let caller = service.authenticate(peer.ip(), credentials(&parts.headers), accepted, on_target).await?;
         let header = |name| parts.headers.get(name).and_then(|value| value.to_str().ok());
         let host = header("host").or(parts.uri.authority().map(|authority| authority.as_str())).unwrap_or_default();
         let base = header(BASE_HEADER).map_or_else(|| format!("{scheme}://{host}/fhir"), str::to_owned);
@@ -109,7 +114,7 @@ async fn handle(
 
 impl Exchange {
     fn header(&self, name: &str) -> Option<&str> {
-        self.headers.get(name)?.to_str().ok()
+        str::from_utf8(self.headers.get(name)?.as_bytes()).ok()
     }
 
     /// The document itself, or a `Binary` resource around it if the client accepts FHIR.
@@ -118,84 +123,19 @@ impl Exchange {
         if !self.header("accept").is_some_and(|accept| accept.contains("fhir+json"))
             && !self.query.iter().any(|(name, _)| name == "_format")
         {
-            return Ok(v1::content(document));
+            return Ok(v1::content(document, &HeaderMap::new()));
         }
         if document.header.size > MAX_WRAPPED_BYTES {
             return Err(Code::TooLarge
                 .because(format!("over {MAX_WRAPPED_BYTES} bytes, ask for the document by its own media type")));
         }
-        let (size, about) =
-            (document.header.size, json!({"resourceType": "Binary", "id": id, "contentType": document.content_type}));
+        let (size, mark) = (document.header.size, v1::retraction_mark(document.header.retracted));
+        let mut about = json!({"resourceType": "Binary", "id": id, "contentType": document.content_type});
+        if document.header.retracted {
+            about["meta"] = json!({"tag": [resources::coding(fhir::ours::STATUS, "retracted")]});
+        }
         let body: axum::body::Body =
             if size == 0 { about.to_string().into() } else { with_data(&about, document.content) };
-        Ok(v1::marked(document.header.receipt, document.header.offline, ([("content-type", MEDIA_TYPE)], body)))
-    }
-
-    async fn submit(self, caller: Caller, interaction: Interaction, body: Body) -> Result<Response> {
-        let (salt, signed, service) = (salt(&self.headers)?, caller.payload.operation.clone(), self.service.clone());
-        let (if_match, size) = (
-            self.header("if-match").map(str::to_owned),
-            self.header("content-length").and_then(|length| length.parse().ok()),
-        );
-        let (actor, submitted) = (caller.actor, Arc::new(OnceLock::new()));
-        let described = submitted.clone();
-        let incoming = async move {
-            let _reserved =
-                service.memory.reserve(actor, size.unwrap_or(u64::MAX).min(MAX_BODY_BYTES as u64) * 4).await?;
-            let submission =
-                Submission::parse(interaction, &small_body(body, MAX_BODY_BYTES).await?, if_match.as_deref())?;
-            if submission.operation(&salt)? != signed {
-                return Err(Code::HashMismatch.because("the resource is not what was signed"));
-            }
-            if let Interaction::Update(id) = interaction {
-                let first =
-                    service.nodes.query(QueryVersionRequest { document_id: id.to_string(), version: 1 }).await?.version;
-                if first.is_some_and(|first| first.patient != submission.patient.to_string()) {
-                    return Err(Code::InvalidRequest.because("an update cannot change the subject"));
-                }
-            }
-            let (metadata, size) = (submission.metadata_bytes(), submission.content.len() as u64);
-            described.get_or_init(|| (submission.metadata, size, submission.binary_first));
-            Ok(Incoming {
-                salt,
-                metadata,
-                size: Some(size),
-                body: futures::stream::iter([Ok(submission.content.into())]).boxed(),
-            })
-        };
-        let answer = self.service.write(caller, incoming).await?;
-        let ((metadata, size, binary_first), written) =
-            (submitted.get().cloned().unwrap_or_default(), answer.written.unwrap_or_default());
-        if answer.pending {
-            return Ok(v1::marked(answer.receipt, true, resource(StatusCode::ACCEPTED, resources::pending())));
-        }
-        let (id, version) = (written.document_id, written.version);
-        let location = format!("DocumentReference/{id}/_history/{version}");
-        let response = if interaction == Interaction::Transaction {
-            let mut entries = [location, format!("Binary/{id}.v{version}")]
-                .map(|location| json!({"response": {"status": "201 Created", "location": location}}));
-            entries.rotate_left(binary_first.into());
-            resource(
-                StatusCode::OK,
-                json!({"resourceType": "Bundle", "type": "transaction-response", "entry": entries}),
-            )
-        } else {
-            let anchor = self
-                .service
-                .nodes
-                .query(QueryVersionRequest { document_id: id, version })
-                .await?
-                .version
-                .unwrap_or_default();
-            let item = VersionItem { size, metadata: Some(metadata), ..item_for(&anchor, self.service.id.0)? };
-            let status =
-                if interaction == Interaction::Create && answer.created { StatusCode::CREATED } else { StatusCode::OK };
-            (
-                [("location", format!("{}/{location}", self.base))],
-                resource(status, resources::document_reference(&item, &self.base)),
-            )
-                .into_response()
-        };
-        Ok(v1::marked(answer.receipt, false, response))
+        Ok(v1::marked(document.header.receipt, document.header.offline, ([("content-type", MEDIA_TYPE)], mark, body)))
     }
 }

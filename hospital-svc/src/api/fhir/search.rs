@@ -1,177 +1,198 @@
-//! Reads and searches. Pages follow document and entry numbers, which only grow, so none shifts as more are added.
+//! Reads, histories and searches. A page's cursor is a place in the order, so no page shifts as more is added.
 
 use axum::http::StatusCode;
 use axum::response::Response;
 use medchain_proto::access::QueryGrantsByPatientRequest;
-use medchain_proto::service::VersionItem;
-use medchain_sdk::fhir::{Interaction, system_name};
+use medchain_sdk::fhir::json::without_blanks;
+use medchain_sdk::fhir::{Interaction, preference};
 use medchain_sdk::problem::Code;
-use medchain_sdk::time;
+use medchain_sdk::request::Ordinal;
+use medchain_sdk::{DocumentId, PatientId, time};
 use serde_json::{Value, json};
 
+use super::criteria::{self, Criteria, PARAMETERS};
+use super::document::document_reference;
 use super::{Exchange, resource, resources, v1};
 use crate::Result;
 use crate::access::Caller;
 use crate::nodes::unavailable;
-use crate::records::PageQuery;
+use crate::records::{Listed, Listing, PageQuery, retracted};
 
 /// Each names what is searched, so a search has one of them.
 const TARGETS: [&str; 3] = ["patient", "subject", "target"];
-const COMMON: [&str; 3] = ["_count", "_after", "_format"];
-const OF_DOCUMENTS: [&str; 4] = ["category", "type", "date", "status"];
+const COMMON: [&str; 4] = ["_count", "_after", "_format", "_pretty"];
+const MAX_PARAMETERS: usize = 64;
 
-/// A `date` parameter, such as `ge2026-03`. It compares at its own precision.
-fn date_test(value: &str) -> Result<impl Fn(&str) -> bool + use<>> {
-    let (prefix, date) = value.split_at(value.find(|c: char| c.is_ascii_digit()).unwrap_or(0));
-    let is_date = ["0000", "0000-00", "0000-00-00"].into_iter().any(|form| resources::has_form(date, form));
-    let test: Option<fn(std::cmp::Ordering) -> bool> = match prefix {
-        "" | "eq" => Some(|order| order.is_eq()),
-        "ne" => Some(|order| order.is_ne()),
-        "lt" => Some(|order| order.is_lt()),
-        "le" => Some(|order| order.is_le()),
-        "gt" => Some(|order| order.is_gt()),
-        "ge" => Some(|order| order.is_ge()),
-        _ => None,
-    };
-    let test = test
-        .filter(|_| is_date)
-        .ok_or_else(|| Code::InvalidRequest.because("date is eq, ne, lt, le, gt or ge, then a year, month or day"))?;
-    let date = date.to_owned();
-    Ok(move |instant: &str| test(instant.get(..date.len()).unwrap_or(instant).cmp(&date)))
+fn is_known(interaction: Interaction, name: &str) -> bool {
+    COMMON.contains(&name)
+        || match interaction {
+            Interaction::Search(_) => {
+                ["patient", "subject", "_sort"].contains(&name) || PARAMETERS.iter().any(|(known, _)| *known == name)
+            }
+            Interaction::Consents(_) | Interaction::AuditEvents(_) => ["patient", "subject"].contains(&name),
+            Interaction::Provenance(_) => name == "target",
+            _ => false,
+        }
 }
 
 impl Exchange {
-    fn values<'a>(&'a self, wanted: &'a str) -> impl Iterator<Item = &'a str> {
-        self.query.iter().filter(move |(name, _)| name == wanted).map(|(_, value)| value.as_str())
+    fn value(&self, wanted: &str) -> Option<&str> {
+        self.query.iter().find(|(name, _)| name == wanted).map(|(_, value)| value.as_str())
     }
 
-    /// A parameter that were ignored would return more than was asked for, so it is refused.
-    fn page(&self, interaction: Interaction) -> Result<PageQuery> {
-        let targets = self.query.iter().filter(|(name, _)| TARGETS.contains(&name.as_str())).count();
-        let is_known = |name: &str| {
-            COMMON.contains(&name)
-                || targets == 1 && TARGETS.contains(&name)
-                || matches!(interaction, Interaction::Search(_)) && OF_DOCUMENTS.contains(&name)
-        };
-        let is_single =
-            |name: &str, value: &str| !value.contains(',') && (name == "date" || self.values(name).count() == 1);
-        if let Some((name, _)) = self.query.iter().find(|(name, value)| !is_known(name) || !is_single(name, value)) {
-            return Err(Code::InvalidRequest
-                .because(format!("the parameter {name:?} is not supported here, or not with several values")));
+    /// A parameter that were ignored would return more than was asked for, so it is refused unless the client allows that.
+    fn page(&mut self, interaction: Interaction) -> Result<PageQuery> {
+        let invalid = |detail: String| Err(Code::InvalidRequest.because(detail));
+        if preference(self.header("prefer"), "handling") == Some("lenient") {
+            // A modifier, as in `status:not`, changes what a known parameter means.
+            self.query.retain(|(name, _)| is_known(interaction, name.split([':', '.']).next().unwrap_or_default()));
         }
-        let dates = self.values("date").map(date_test).collect::<Result<Vec<_>>>()?;
-        let is_current = self.values("status").all(|status| status == "current");
-        let only = move |item: &VersionItem| {
-            is_current && item.status != "erased" && dates.iter().all(|test| test(&resources::date_of(item)))
+        if self.query.len() > MAX_PARAMETERS {
+            return invalid(format!("a search takes {MAX_PARAMETERS} parameters at most"));
+        }
+        let mut targets = self.query.iter().filter(|(name, _)| TARGETS.contains(&name.as_str()));
+        if targets.clone().count() > 1 || targets.any(|(_, value)| value.contains(',')) {
+            return invalid("a search is about one patient or one target".into());
+        }
+
+        let mut criteria = Criteria::default();
+        for (name, value) in &self.query {
+            match PARAMETERS.iter().find(|(known, _)| known == name) {
+                _ if !is_known(interaction, name) => {
+                    return invalid(format!("the parameter {name:?} is not supported here"));
+                }
+                Some((_, kind)) => criteria.add(name, *kind, value)?,
+                None if self.value(name) != Some(value) => {
+                    return invalid(format!("the parameter {name:?} is repeated"));
+                }
+                None => {}
+            }
+        }
+        let Ok(limit) = self.value("_count").map(str::parse::<Ordinal>).transpose() else {
+            return invalid("_count is a number from 1".into());
         };
-        let code = |token: &str| {
-            token
-                .split_once('|')
-                .filter(|(uri, _)| !uri.is_empty())
-                .map_or(token.trim_start_matches('|').into(), |(uri, code)| format!("{}|{code}", system_name(uri)))
+        let mut query = PageQuery {
+            after: self.value("_after").map(str::to_owned),
+            limit: limit.map(|limit| limit.0),
+            ..PageQuery::default()
         };
-        Ok(PageQuery {
-            after: self.values("_after").next().map(str::to_owned),
-            limit: self.values("_count").next().and_then(|count| count.parse().ok()),
-            category: self.values("category").next().and_then(|token| token.rsplit('|').next()).map(str::to_owned),
-            code: self.values("type").next().map(code),
-            only: Some(Box::new(only)),
-        })
+        query.only = Some(Box::new(move |listed| criteria.are_met_by(listed)));
+        if let Some(sort) = self.value("_sort") {
+            query.order = Some(Box::new(criteria::order(sort)?));
+        }
+        Ok(query)
     }
 
-    fn bundle(&self, kind: &str, resources: impl Iterator<Item = Value>, next: Option<String>) -> Response {
+    /// `path` is where the same request is made again for the next page.
+    fn bundle(&self, kind: &str, path: &str, entries: Vec<Value>, next: Option<String>) -> Response {
         let link = |relation, after: Option<&str>| {
-            let others = self
-                .query
-                .iter()
-                .filter(|(name, _)| name != "_after")
-                .map(|(name, value)| (name.as_str(), value.as_str()));
-            let url = reqwest::Url::parse_with_params(
-                &format!("{}/{kind}", self.base),
-                others.chain(after.map(|after| ("_after", after))),
-            );
-            url.ok().map(|url| json!({"relation": relation, "url": url.as_str()}))
+            let others = self.query.iter().filter(|(name, _)| name != "_after");
+            let pairs = others.map(|(name, value)| (name.as_str(), value.as_str()));
+            let url = format!("{}/{path}", self.base);
+            let url = reqwest::Url::parse_with_params(&url, pairs.chain(after.map(|after| ("_after", after)))).ok()?;
+            Some(json!({"relation": relation, "url": url.as_str().trim_end_matches('?')}))
         };
-        let links = [link("self", self.values("_after").next()), next.and_then(|next| link("next", Some(&next)))];
-        let entry = |found: Value| json!({"fullUrl": format!("{}/{kind}/{}", self.base, found["id"].as_str().unwrap_or_default()), "resource": found, "search": {"mode": "match"}});
-        let bundle = json!({"resourceType": "Bundle", "type": "searchset", "link": links, "entry": resources.map(entry).collect::<Vec<_>>()});
-        resource(StatusCode::OK, resources::without_blanks(bundle))
+        let links = [link("self", self.value("_after")), next.and_then(|next| link("next", Some(&next)))];
+        let bundle = json!({"resourceType": "Bundle", "type": kind, "link": links, "entry": entries});
+        resource(StatusCode::OK, without_blanks(bundle))
     }
 
-    pub(super) async fn find(self, caller: Caller, interaction: Interaction) -> Result<Response> {
-        let (service, mut query) = (&self.service, self.page(interaction)?);
+    fn full_url(&self, found: &Value) -> String {
+        let text = |name: &str| found[name].as_str().unwrap_or_default();
+        format!("{}/{}/{}", self.base, text("resourceType"), text("id"))
+    }
+
+    fn searchset(&self, path: &str, found: impl Iterator<Item = Value>, next: Option<String>) -> Response {
+        let entry =
+            |found: Value| json!({"fullUrl": self.full_url(&found), "resource": found, "search": {"mode": "match"}});
+        self.bundle("searchset", path, found.map(entry).collect(), next)
+    }
+
+    pub(super) async fn find(mut self, caller: Caller, interaction: Interaction) -> Result<Response> {
+        let query = self.page(interaction)?;
         match interaction {
             Interaction::AuditEvents(_) => {
-                let page = service.read_log(caller, query).await?;
-                Ok(self.bundle("AuditEvent", page.items.iter().map(resources::audit_event), page.next))
+                let page = self.service.read_log(caller, query).await?;
+                Ok(self.searchset("AuditEvent", page.items.iter().map(resources::audit_event), page.next))
             }
-            Interaction::Consents(patient) => {
-                service.read_log(caller, PageQuery { limit: Some(1), ..PageQuery::default() }).await?;
-                let grants = service
-                    .nodes
-                    .chain()
-                    .list(QueryGrantsByPatientRequest { patient: patient.to_string(), pagination: None })
-                    .await;
-                Ok(self.bundle(
-                    "Consent",
-                    grants
-                        .map_err(unavailable)?
-                        .iter()
-                        .filter(|grant| grant.expires_at > time::now())
-                        .map(resources::consent),
-                    None,
-                ))
-            }
-            Interaction::Read(id, version) => {
-                let number = match version {
-                    Some(version) => version.0,
-                    None => service.latest_version(id).await,
-                };
-                query = PageQuery {
-                    after: Some(number.saturating_sub(1).to_string()),
-                    limit: Some(1),
-                    ..PageQuery::default()
-                };
-                let page = service.list(caller, query).await?;
-                let found = match page.items.first().filter(|item| item.version == number) {
-                    Some(item) if item.metadata.is_some() => resources::document_reference(item, &self.base),
-                    Some(item) if item.status == "erased" => return Err(Code::Erased.because("the patient erased it")),
-                    Some(item) if item.status == "integrity_violation" => {
-                        return Err(Code::IntegrityViolation.because("it differs from its anchor"));
-                    }
-                    _ => return Err(Code::NotFound.because("there is no such version")),
-                };
-                Ok(v1::marked(page.receipt, page.offline, resource(StatusCode::OK, found)))
-            }
+            Interaction::Consents(patient) => self.consents(caller, patient).await,
+            Interaction::Read(id, version) => self.read(caller, id, version).await,
+            Interaction::History(id) => self.history(caller, id, query).await,
             _ => {
-                let page = service.list(caller, query).await?;
+                let Listing { items, next, receipt, offline } = self.service.list(caller, query).await?;
                 let bundle = match interaction {
-                    Interaction::Provenance(_) => {
-                        self.bundle("Provenance", page.items.iter().map(resources::provenance), page.next)
-                    }
-                    _ => self.bundle(
-                        "DocumentReference",
-                        page.items.iter().map(|item| resources::document_reference(item, &self.base)),
-                        page.next,
+                    Interaction::Provenance(_) => self.searchset(
+                        "Provenance",
+                        items.iter().map(|listed| resources::provenance(&listed.item)),
+                        next,
                     ),
+                    _ => {
+                        let found = items.iter().map(|listed| document_reference(listed, &self.base));
+                        self.searchset("DocumentReference", found, next)
+                    }
                 };
-                Ok(v1::marked(page.receipt, page.offline, bundle))
+                Ok(v1::marked(Some(receipt), offline, bundle))
             }
         }
+    }
+
+    async fn consents(&self, caller: Caller, patient: PatientId) -> Result<Response> {
+        self.service.read_log(caller, PageQuery { limit: Some(1), ..PageQuery::default() }).await?;
+        let request = QueryGrantsByPatientRequest { patient: patient.to_string(), pagination: None };
+        let grants = self.service.nodes.chain().list(request).await.map_err(unavailable)?;
+        let live = grants.iter().filter(|grant| grant.expires_at > time::now());
+        Ok(self.searchset("Consent", live.map(resources::consent), None))
+    }
+
+    async fn read(&self, caller: Caller, id: DocumentId, version: Option<Ordinal>) -> Result<Response> {
+        let number = match version {
+            Some(version) => version.0,
+            None => self.service.latest_version(id).await,
+        };
+        let query =
+            PageQuery { after: Some(number.saturating_sub(1).to_string()), limit: Some(1), ..PageQuery::default() };
+        let listing = self.service.list(caller, query).await?;
+        let listed = listing.items.first().filter(|listed| listed.item.version == number);
+        let found = match listed.map(|listed| (listed, listed.item.status.as_str())) {
+            Some((listed, _)) if listed.item.metadata.is_some() => document_reference(listed, &self.base),
+            Some((_, "retracted")) => return Err(retracted(&id.to_string(), number)),
+            Some((_, "erased")) => return Err(Code::Erased.because("the patient erased it")),
+            Some((_, "integrity_violation")) => {
+                return Err(Code::IntegrityViolation.because("it differs from its anchor"));
+            }
+            _ => return Err(Code::NotFound.because("there is no such version")),
+        };
+        Ok(v1::marked(Some(listing.receipt), listing.offline, resource(StatusCode::OK, found)))
+    }
+
+    /// The newest version first.
+    async fn history(&self, caller: Caller, id: DocumentId, mut query: PageQuery) -> Result<Response> {
+        query.order = Some(Box::new(|item| vec![-(item.version as i64)]));
+        let Listing { items, next, receipt, offline } = self.service.list(caller, query).await?;
+        let entry = |listed: &Listed| {
+            let (found, version) = (document_reference(listed, &self.base), listed.item.version);
+            let (method, url, status) = match version {
+                1 => ("POST", "DocumentReference".into(), "201 Created"),
+                _ => ("PUT", format!("DocumentReference/{id}"), "200 OK"),
+            };
+            json!({
+                "fullUrl": self.full_url(&found),
+                "request": {"method": method, "url": url},
+                "response": {"status": status, "etag": format!("W/\"{version}\""), "lastModified": found["meta"]["lastUpdated"]},
+                "resource": found,
+            })
+        };
+        let path = format!("DocumentReference/{id}/_history");
+        Ok(v1::marked(Some(receipt), offline, self.bundle("history", &path, items.iter().map(entry).collect(), next)))
     }
 }
 
 impl crate::service::Service {
     /// From the chain or, if that does not answer, from what is stored. The request itself is still to be authorized.
-    async fn latest_version(&self, id: medchain_sdk::DocumentId) -> u64 {
-        if let Ok(answer) =
-            self.nodes.query(medchain_proto::document::QueryDocumentRequest { id: id.to_string() }).await
-        {
-            return answer.document.unwrap_or_default().latest_version;
+    async fn latest_version(&self, id: DocumentId) -> u64 {
+        match self.nodes.query(medchain_proto::document::QueryDocumentRequest { id: id.to_string() }).await {
+            Ok(answer) => answer.document.unwrap_or_default().latest_version,
+            Err(_) => self.milestones(&id.to_string()).await.map_or(1, |stored| stored.newest.max(1)),
         }
-        let select = sqlx::query_scalar::<_, Option<i64>>(
-            "SELECT max(version) FROM versions WHERE state = 'published' AND document_id = $1",
-        );
-        select.bind(id.0 as i64).fetch_one(&self.pool).await.ok().flatten().map_or(1, i64::unsigned_abs)
     }
 }
