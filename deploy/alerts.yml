@@ -19,6 +19,14 @@ groups:
         labels: { severity: warning }
         annotations:
           summary: "{{ $labels.instance }} needs a newer medchaind before a planned upgrade"
+      # The series appears with the first evidence, so a new one counts as an increase.
+      - alert: ValidatorMisbehaved
+        expr: >-
+          increase(medchain_validator_misbehaviour_total[1d]) > 0
+          or (medchain_validator_misbehaviour_total unless medchain_validator_misbehaviour_total offset 1d)
+        labels: { severity: critical }
+        annotations:
+          summary: "Validator {{ $labels.validator }} signed two blocks for one height: its key runs twice, or is stolen"
       - alert: TransactionsFail
         expr: >-
           sum by (instance) (rate(medchain_transactions_total{code!="0"}[10m]))

@@ -29,6 +29,8 @@ enum Command {
     Init(Box<init::Init>),
     /// Print the node's ID and public consensus key
     Identity,
+    /// Print the header that a node trusts to join from this running node's newest snapshot
+    SnapshotHeader,
     /// Build, check or export a genesis file
     #[command(subcommand)]
     Genesis(genesis_file::Command),
@@ -61,6 +63,9 @@ fn run(arguments: Arguments) -> Result<()> {
             println!("{}", init::identity(&home, &settings)?);
         }
         Command::Identity => println!("{}", init::identity(&home, &settings)?),
+        Command::SnapshotHeader => {
+            println!("{}", tokio::runtime::Runtime::new()?.block_on(node::snapshot_header(&home))?);
+        }
         Command::Genesis(command) => command.run(&home)?,
         Command::Start { no_engine } => {
             settings.engine.external |= no_engine;

@@ -168,13 +168,14 @@ def test_the_gateway_refuses_a_folder_that_minio_has_used(machine: Machine, volu
 
 
 def check_metric_names(exposed: str) -> None:
-    names = set(re.findall(r"^\w+", exposed, re.MULTILINE))
+    # This one has no series until there is evidence. The end-to-end tests bring some.
+    names = set(re.findall(r"^\w+", exposed, re.MULTILINE)) | {"medchain_validator_misbehaviour_total"}
     rules = [rule["expr"] for group in read_yaml("deploy/alerts.yml")["groups"] for rule in group["rules"]]
     for rule in rules:
         bare = re.sub(r"\{.*?\}|\[.*?\]|by \(.*?\)", "", rule)
         used = set(re.findall(r"\b[a-z_]+\b(?!\s*\()", bare))
         assert used
-        assert used <= names | {"up"}
+        assert used <= names | {"up", "or", "unless", "offset"}
         for metric, label in re.findall(r"(\w+_total)\{(\w+)", rule):
             assert re.search(rf"^{metric}\{{.*\b{label}=", exposed, re.MULTILINE)
     manual = "".join((ROOT / "docs" / page).read_text() for page in ("deploy.md", "validator.md"))

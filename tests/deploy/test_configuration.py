@@ -1,5 +1,6 @@
 """The files in deploy/, and what each program offers on its command line."""
 
+import json
 import re
 import tomllib
 from collections.abc import Callable, Iterator
@@ -134,3 +135,35 @@ def test_the_manual_installs_the_servers_that_are_tested() -> None:
     pinned = re.findall(r"^\w+=(\S+@v\S+)", (ROOT / "scripts/setup").read_text(), re.MULTILINE)
     assert pinned
     assert re.findall(r"^go install (.+)", (ROOT / "docs/deploy.md").read_text(), re.MULTILINE) == pinned
+
+
+@pytest.mark.parametrize(("chain_id", "is_fit"), [("care-1", True), ("care-1-0", True), ("care-2026-1", False)])
+def test_a_new_chain_id_is_one_that_keplr_takes(chain_id: str, is_fit: bool, tmp_path: Path) -> None:
+    done = attempt(["medchaind", "--home", tmp_path, "init", "--chain-id", chain_id])
+    assert (done.returncode == 0, "Keplr refuses" in done.stderr) == (is_fit, not is_fit)
+
+
+def test_keplr_is_told_the_public_urls_and_a_remote_signer_has_no_key_here(tmp_path: Path) -> None:
+    init = ["medchaind", "--home", tmp_path, "init", "--chain-id", "example-1", "--public-rpc"]
+    assert "write a URL" in attempt([*init, "rpc.example.org:26657"]).stderr
+    assert "consensus_key" in run([*init, "https://rpc.example.org"])
+    settings = tomllib.loads((tmp_path / "config/medchaind.toml").read_text())
+    assert settings["api"]["public_rpc"] == "https://rpc.example.org"
+
+    engine = tmp_path / "config/config.toml"
+    engine.write_text('priv_validator_laddr = "tcp://127.0.0.1:26659"\n' + engine.read_text())
+    assert "consensus_key" not in run(["medchaind", "--home", tmp_path, "identity"])
+
+
+def test_the_first_evidence_against_a_validator_raises_the_alert(tmp_path: Path) -> None:
+    labels = {"validator": "a", "kind": "duplicate_vote"}
+    series = 'medchain_validator_misbehaviour_total{validator="a", kind="duplicate_vote"}'
+    summary = "Validator a signed two blocks for one height: its key runs twice, or is stolen"
+    firing = [{"exp_labels": labels | {"severity": "critical"}, "exp_annotations": {"summary": summary}}]
+    checks = [
+        {"eval_time": time, "alertname": "ValidatorMisbehaved", "exp_alerts": alerts}
+        for time, alerts in [("5m", []), ("15m", firing), ("30h", [])]
+    ]
+    test = {"interval": "1m", "input_series": [{"series": series, "values": "_x10 1x2000"}], "alert_rule_test": checks}
+    (tmp_path / "test.yml").write_text(json.dumps({"rule_files": [str(ROOT / "deploy/alerts.yml")], "tests": [test]}))
+    assert "SUCCESS" in run(["promtool", "test", "rules", tmp_path / "test.yml"])

@@ -4,7 +4,9 @@ use medchain_chain::app::{App, Options};
 use medchain_chain::modules::gov::consensus_address;
 use medchain_proto::authorize::{Action, QueryAuthorizeRequest, QueryAuthorizeResponse};
 use medchain_proto::cosmos::base::abci::v1beta1::TxMsgData;
+use medchain_proto::cosmos::base::v1beta1::Coin;
 use medchain_proto::cosmos::gov::v1::{MsgSubmitProposal, MsgVote, VoteOption};
+use medchain_proto::cosmos::tx::v1beta1::{AuthInfo, TxRaw};
 use medchain_proto::gov::{Proposal, ProposalStatus, QueryProposalRequest, Validator};
 use medchain_proto::types::SignedRequest;
 use medchain_proto::{Any, Call, access, doctor, document, hospital, pack, patient, to_json, unpack};
@@ -124,6 +126,14 @@ pub fn signed(signer: &str, hospital: u64, operation: Operation) -> SignedReques
     payload.sign(&key)
 }
 
+/// The same transaction, signed anew with a fee of nothing in a denomination of this length.
+pub fn with_denom(signer: &SigningKey, chain_id: &str, tx: &[u8], length: usize) -> Vec<u8> {
+    let raw = TxRaw::decode(tx).unwrap();
+    let mut auth = AuthInfo::decode(raw.auth_info_bytes.as_slice()).unwrap();
+    auth.fee.get_or_insert_default().amount.push(Coin { denom: "x".repeat(length), amount: "0".into() });
+    tx::sign_parts(signer, chain_id, raw.body_bytes, auth.encode_to_vec())
+}
+
 pub struct TestChain {
     pub app: App,
     pub folder: tempfile::TempDir,
@@ -202,6 +212,23 @@ impl TestChain {
             Nonce::Unordered { timeout_seconds: self.time + 60, nanos: self.nonce },
             messages,
         )
+    }
+
+    pub fn check(&self, tx: &[u8], kind: CheckTxType) -> Result<(), Code> {
+        let answer = self.app.check_tx(&RequestCheckTx { tx: tx.to_vec().into(), r#type: kind.into() });
+        Code::find(&answer.codespace, answer.code).map_or(Ok(()), Err)
+    }
+
+    pub fn prepare(&self, txs: &[Vec<u8>], max_tx_bytes: i64) -> Vec<Vec<u8>> {
+        let txs = txs.iter().cloned().map(Into::into).collect();
+        let prepared = self.app.prepare_proposal(RequestPrepareProposal { txs, max_tx_bytes, ..Default::default() });
+        prepared.txs.into_iter().map(Into::into).collect()
+    }
+
+    pub fn accepts(&self, txs: &[Vec<u8>]) -> bool {
+        let request =
+            RequestProcessProposal { txs: txs.iter().cloned().map(Into::into).collect(), ..Default::default() };
+        self.app.process_proposal(&request).status() == response_process_proposal::ProposalStatus::Accept
     }
 
     pub fn next_block(&self, txs: Vec<Vec<u8>>) -> RequestFinalizeBlock {

@@ -10,7 +10,7 @@ use crate::tx::Tx;
 
 type ByHashAndVersion = BTreeMap<(Hash, u64), Tx>;
 
-/// The mempool admits one block's worth between two commits, which bounds each of the two.
+/// What the mempool checks between two commits is bounded, and so is each of the two.
 #[derive(Default)]
 pub(super) struct Admitted {
     since_commit: ByHashAndVersion,

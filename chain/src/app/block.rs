@@ -15,7 +15,7 @@ use tendermint_proto::v0_38::abci::*;
 use tendermint_proto::v0_38::crypto::{PublicKey, public_key};
 use tendermint_proto::v0_38::types::{BlockIdFlag, ConsensusParams, VersionParams};
 
-use super::{App, Committed, events, lock, unwinding};
+use super::{App, Committed, Misbehaviour, events, lock, unwinding};
 use crate::genesis;
 use crate::modules::auth::{self, Budget};
 use crate::modules::{Block, Context, gov, registry, router};
@@ -28,6 +28,7 @@ pub(super) struct Finalized {
     height: u64,
     time: u64,
     outcomes: BTreeMap<Hash, ExecTxResult>,
+    misbehaviour: Vec<Misbehaviour>,
 }
 
 /// The net change from one set to the other. CometBFT halts on a key that comes twice or that it does not know.
@@ -114,6 +115,7 @@ impl App {
             signers: signed.filter_map(|vote| Some(vote.validator?.address.to_vec())).collect(),
         };
         let authority: Address = AUTHORITY.parse()?;
+        let misbehaviour = request.misbehavior.iter().map(|evidence| Misbehaviour::of(&state, evidence)).collect();
 
         let mut opening = Context::new(&mut state, &block, authority, String::new());
         let upgrade = gov::apply_due_upgrade(&mut opening);
@@ -151,18 +153,19 @@ impl App {
         };
         let changes = state.into_changes();
         let app_hash = changes.app_hash().to_vec().into();
-        *lock(&self.finalized) = Some(Finalized { changes, height, time: block.time, outcomes });
+        *lock(&self.finalized) = Some(Finalized { changes, height, time: block.time, outcomes, misbehaviour });
         let (events, consensus_param_updates) = (events::to_abci(&block_events), upgrade.map(app_version));
         Ok(ResponseFinalizeBlock { events, tx_results, validator_updates, consensus_param_updates, app_hash })
     }
 
     pub fn commit(&self) -> ResponseCommit {
-        let Some(Finalized { changes, height, time, outcomes }) = lock(&self.finalized).take() else {
+        let Some(Finalized { changes, height, time, outcomes, misbehaviour }) = lock(&self.finalized).take() else {
             return ResponseCommit::default();
         };
         let snapshot = self.store.commit(changes, height, time);
         self.publish(snapshot.clone());
-        let _ = self.commits.send(Arc::new(Committed { snapshot, outcomes }));
+        misbehaviour.iter().for_each(Misbehaviour::alert);
+        let _ = self.commits.send(Arc::new(Committed { snapshot, outcomes, misbehaviour }));
         let retain_height = match self.options.blocks_kept {
             0 => 0,
             // A node that restores a snapshot needs the blocks from there on.

@@ -3,7 +3,10 @@
 mod admitted;
 mod block;
 mod events;
+mod evidence;
+mod fair_room;
 mod mempool;
+mod proposal;
 mod query;
 mod state_sync;
 
@@ -12,13 +15,15 @@ use std::path::Path;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use anyhow::Result;
+pub use evidence::Misbehaviour;
 use medchain_sdk::codes::{INTERNAL, Rejection};
 use medchain_sdk::digest::Hash;
 pub(crate) use query::wire_events;
 pub use state_sync::Archive;
-use tendermint_proto::v0_38::abci::{self, ExecTxResult, request, response};
+use tendermint_proto::v0_38::abci::{self, ExecTxResult};
 use tokio::sync::broadcast;
 
+use crate::modules::auth::Volume;
 use crate::modules::gov;
 use crate::store::{Snapshot, State, Store};
 
@@ -42,6 +47,7 @@ pub struct Committed {
     pub snapshot: Arc<Snapshot>,
     /// The first outcome of each transaction, by its hash.
     pub outcomes: BTreeMap<Hash, ExecTxResult>,
+    pub misbehaviour: Vec<Misbehaviour>,
 }
 
 pub struct App {
@@ -52,6 +58,8 @@ pub struct App {
     recent: Mutex<VecDeque<Arc<Snapshot>>>,
     finalized: Mutex<Option<block::Finalized>>,
     mempool: Mutex<Option<mempool::Mempool>>,
+    /// What the engine's mempool holds, if that is known.
+    backlog: Mutex<Option<Volume>>,
     restore: Mutex<Option<state_sync::Restore>>,
     admitted: Mutex<admitted::Admitted>,
     commits: broadcast::Sender<Arc<Committed>>,
@@ -73,11 +81,12 @@ impl App {
     pub fn open(folder: &Path, options: Options) -> Result<Self> {
         let app = Self {
             store: Store::open(&folder.join("state"))?,
-            archive: Archive::new(&folder.join("snapshots")),
+            archive: Archive::within(folder),
             options,
             recent: Mutex::default(),
             finalized: Mutex::default(),
             mempool: Mutex::default(),
+            backlog: Mutex::default(),
             restore: Mutex::default(),
             admitted: Mutex::default(),
             commits: broadcast::channel(256).0,
@@ -125,35 +134,6 @@ impl App {
 
     pub fn subscribe(&self) -> broadcast::Receiver<Arc<Committed>> {
         self.commits.subscribe()
-    }
-
-    /// An error means that the node must stop. No transaction or query causes one.
-    pub fn handle(&self, request: request::Value) -> Result<response::Value> {
-        use request::Value as In;
-        use response::Value as Out;
-        Ok(match request {
-            In::Echo(echo) => Out::Echo(abci::ResponseEcho { message: echo.message }),
-            In::Flush(_) => Out::Flush(abci::ResponseFlush {}),
-            In::Info(_) => Out::Info(self.info()),
-            In::InitChain(request) => Out::InitChain(self.init_chain(request)?),
-            In::Query(request) => Out::Query(self.abci_query(request)),
-            In::CheckTx(request) => Out::CheckTx(self.check_tx(&request)),
-            In::PrepareProposal(request) => Out::PrepareProposal(mempool::prepare_proposal(request)),
-            // FinalizeBlock judges each transaction, so no proposal needs refusing.
-            In::ProcessProposal(_) => Out::ProcessProposal(abci::ResponseProcessProposal {
-                status: abci::response_process_proposal::ProposalStatus::Accept.into(),
-            }),
-            In::ExtendVote(_) => Out::ExtendVote(abci::ResponseExtendVote::default()),
-            In::VerifyVoteExtension(_) => Out::VerifyVoteExtension(abci::ResponseVerifyVoteExtension {
-                status: abci::response_verify_vote_extension::VerifyStatus::Accept.into(),
-            }),
-            In::FinalizeBlock(request) => Out::FinalizeBlock(self.finalize_block(request)?),
-            In::Commit(_) => Out::Commit(self.commit()),
-            In::ListSnapshots(_) => Out::ListSnapshots(abci::ResponseListSnapshots { snapshots: self.archive.list() }),
-            In::LoadSnapshotChunk(request) => Out::LoadSnapshotChunk(self.archive.load(&request)),
-            In::OfferSnapshot(request) => Out::OfferSnapshot(self.offer_snapshot(request)),
-            In::ApplySnapshotChunk(request) => Out::ApplySnapshotChunk(self.apply_chunk(request)?),
-        })
     }
 
     pub fn info(&self) -> abci::ResponseInfo {

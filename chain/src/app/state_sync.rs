@@ -29,8 +29,9 @@ pub struct Archive {
 }
 
 impl Archive {
-    pub(super) fn new(parent: &Path) -> Self {
-        Self { folder: parent.join(format!("v{FORMAT}")) }
+    /// That of the application whose data is in `folder`.
+    pub fn within(folder: &Path) -> Self {
+        Self { folder: folder.join(format!("snapshots/v{FORMAT}")) }
     }
 
     /// Oldest first.

@@ -20,6 +20,9 @@ pub enum Signer {
 pub trait Message: Sized + Send + 'static {
     type Wire: Call;
 
+    /// The `max_bytes` of a message that may fill a transaction.
+    const BATCH_BYTES: usize = 512 << 10;
+
     fn validate(wire: Self::Wire) -> Result<Self>;
 
     /// Checks the messages within this one, as this protocol version knows them.
@@ -37,6 +40,11 @@ pub trait Message: Sized + Send + 'static {
         false
     }
 
+    /// The most that a mempool takes of its encoding, which bounds every field. A block may hold more.
+    fn max_bytes(&self) -> usize {
+        if self.is_protective() { 1 << 10 } else { 4 << 10 }
+    }
+
     /// The patient that a delegate sends it for.
     fn on_behalf_of(&self) -> Option<PatientId> {
         None
@@ -48,6 +56,7 @@ pub trait Action: Send {
     fn signer(&self) -> Signer;
     fn execute(&self, context: &mut Context) -> Result<Any>;
     fn is_protective(&self) -> bool;
+    fn max_bytes(&self) -> usize;
     fn on_behalf_of(&self) -> Option<PatientId>;
 }
 
@@ -64,6 +73,10 @@ impl<M: Message> Action for Erased<M> {
 
     fn is_protective(&self) -> bool {
         self.0.is_protective()
+    }
+
+    fn max_bytes(&self) -> usize {
+        self.0.max_bytes()
     }
 
     fn on_behalf_of(&self) -> Option<PatientId> {

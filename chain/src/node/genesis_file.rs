@@ -48,7 +48,23 @@ pub enum Command {
     },
 }
 
+/// Splits `name-7` into its name and its version, as wallets do.
+fn split_version(chain_id: &str) -> Option<(&str, &str)> {
+    let (name, version) = chain_id.rsplit_once('-')?;
+    (!name.is_empty() && !version.is_empty() && version.bytes().all(|byte| byte.is_ascii_digit()))
+        .then_some((name, version))
+}
+
+/// For a new ID only: a running chain keeps the one that it has.
+fn require_fit_for_keplr(chain_id: &str) -> Result<()> {
+    let is_nested = split_version(chain_id)
+        .is_some_and(|(name, version)| split_version(name).is_some() && version.bytes().any(|digit| digit != b'0'));
+    ensure!(!is_nested, "Keplr refuses the chain ID {chain_id}, which ends in two numbers; write it as NAME-NUMBER");
+    Ok(())
+}
+
 pub fn new(chain_id: &str) -> Result<Value> {
+    require_fit_for_keplr(chain_id)?;
     around(genesis::initial(chain_id)?, chain_id, 1)
 }
 
@@ -144,7 +160,11 @@ impl Command {
 
 fn export(home: &Home, out: &Path, chain_id: Option<String>) -> Result<()> {
     let snapshot = home.committed_state()?;
-    let chain_id = chain_id.unwrap_or_else(|| gov::protocol(&State::new(snapshot.clone())).chain_id);
+    let own = gov::protocol(&State::new(snapshot.clone())).chain_id;
+    let chain_id = match chain_id.filter(|new| *new != own) {
+        Some(new) => require_fit_for_keplr(&new).map(|()| new)?,
+        None => own,
+    };
     write(out, &around(genesis::export(&snapshot)?, &chain_id, snapshot.tip.height + 1)?)?;
     println!("{}", json!({"height": snapshot.tip.height, "app_hash": hex::encode(snapshot.tip.app_hash)}));
     Ok(())

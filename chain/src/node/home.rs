@@ -46,21 +46,48 @@ impl Home {
         settings::load(file.exists().then_some(&file), "MEDCHAIND", &[], overrides)
     }
 
-    /// Where the engine expects the application, and its RPC's URL. Its own `config.toml` says both.
-    pub fn engine_addresses(&self) -> Result<(SocketAddr, String)> {
+    pub fn engine_config(&self) -> Result<EngineConfig> {
         let path = self.config("config.toml");
         let config: toml::Value =
             toml::from_str(&medchain_sdk::files::read_text(&path)?).with_context(|| path.display().to_string())?;
-        let tcp = |name: &str, value: Option<&toml::Value>, default: &str| {
-            let text = value.and_then(toml::Value::as_str).unwrap_or(default);
-            let address = text.trim_start_matches("tcp://").parse::<SocketAddr>();
+        let text = |name: &str| name.split('.').try_fold(&config, |table, key| table.get(key))?.as_str();
+        let tcp = |name: &str, default: &str| {
+            let address = text(name).unwrap_or(default).trim_start_matches("tcp://").parse::<SocketAddr>();
             address.with_context(|| format!("{name} in {} must be tcp://IP:PORT", path.display()))
         };
-        let abci = tcp("proxy_app", config.get("proxy_app"), "127.0.0.1:26658")?;
-        let mut rpc = tcp("rpc.laddr", config.get("rpc").and_then(|rpc| rpc.get("laddr")), "127.0.0.1:26657")?;
-        if rpc.ip().is_unspecified() {
-            rpc.set_ip([127, 0, 0, 1].into());
-        }
-        Ok((abci, format!("http://{rpc}")))
+        let peer = |entry: &str| {
+            let (id, address) = entry.trim().trim_start_matches("tcp://").split_once('@')?;
+            Some(Peer { id: id.to_ascii_lowercase(), address: address.to_owned() })
+        };
+        Ok(EngineConfig {
+            abci: tcp("proxy_app", "127.0.0.1:26658")?,
+            rpc: tcp("rpc.laddr", "127.0.0.1:26657")?,
+            has_remote_signer: text("priv_validator_laddr").is_some_and(|address| !address.is_empty()),
+            peers: text("p2p.persistent_peers").unwrap_or_default().split(',').filter_map(peer).collect(),
+        })
+    }
+}
+
+/// What the application needs to know of the engine's own `config.toml`.
+pub struct EngineConfig {
+    /// Where the engine expects the application.
+    pub abci: SocketAddr,
+    pub rpc: SocketAddr,
+    pub peers: Vec<Peer>,
+    pub has_remote_signer: bool,
+}
+
+/// A node that this one stays connected to.
+pub struct Peer {
+    pub id: String,
+    /// `HOST:PORT`.
+    pub address: String,
+}
+
+impl EngineConfig {
+    /// As seen from this machine.
+    pub fn rpc_url(&self) -> String {
+        let ip = if self.rpc.ip().is_unspecified() { [127, 0, 0, 1].into() } else { self.rpc.ip() };
+        format!("http://{}", SocketAddr::new(ip, self.rpc.port()))
     }
 }

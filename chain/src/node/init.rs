@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
+use axum::http::Uri;
 use medchain_sdk::client::TrustRoot;
 use serde_json::{Value, json};
 
@@ -37,7 +38,7 @@ pub struct Init {
     /// Start from a snapshot, verified through these two RPC servers, and replay nothing
     #[arg(long, value_name = "URL,URL", requires = "trust")]
     state_sync: Option<String>,
-    /// A header that you trust, for --state-sync
+    /// For --state-sync: what `medchaind snapshot-header` prints on a member that you trust
     #[arg(long, value_name = "HEIGHT:HASH")]
     trust: Option<TrustRoot>,
     #[arg(long, default_value = "127.0.0.1:26656")]
@@ -52,6 +53,20 @@ pub struct Init {
     rest: SocketAddr,
     #[arg(long, default_value = "127.0.0.1:26661")]
     metrics: SocketAddr,
+    /// Where wallets reach the RPC, if that is through a proxy
+    #[arg(long, value_name = "URL", value_parser = web_url)]
+    public_rpc: Option<String>,
+    /// Where wallets reach REST, if that is through a proxy
+    #[arg(long, value_name = "URL", value_parser = web_url)]
+    public_rest: Option<String>,
+}
+
+fn web_url(text: &str) -> Result<String, &'static str> {
+    let is_web = |uri: Uri| matches!(uri.scheme_str(), Some("http" | "https")) && uri.query().is_none();
+    text.parse()
+        .is_ok_and(is_web)
+        .then(|| text.to_owned())
+        .ok_or("write a URL such as https://rpc.example.org, with no `?`")
 }
 
 fn engine(home: &Home, settings: &Settings, command: &str) -> Result<String> {
@@ -62,9 +77,14 @@ fn engine(home: &Home, settings: &Settings, command: &str) -> Result<String> {
 
 /// What other operators need to know of this node. None of it is secret.
 pub fn identity(home: &Home, settings: &Settings) -> Result<Value> {
+    let node_id = engine(home, settings, "show-node-id")?;
+    // The engine then makes a key file that it never signs with.
+    if home.engine_config()?.has_remote_signer {
+        return Ok(json!({"node_id": node_id}));
+    }
     let key: Value =
         serde_json::from_str(&engine(home, settings, "show-validator")?).context("cometbft show-validator")?;
-    Ok(json!({"node_id": engine(home, settings, "show-node-id")?, "consensus_key": key["value"]}))
+    Ok(json!({"node_id": node_id, "consensus_key": key["value"]}))
 }
 
 impl Init {
@@ -79,12 +99,14 @@ impl Init {
         genesis_file::write(&home.config("genesis.json"), &genesis)?;
         fs::write(home.config("config.toml"), self.engine_config().to_string())?;
         let (grpc, rest, metrics) = (self.grpc.to_string(), self.rest.to_string(), self.metrics.to_string());
-        let config = toml::toml! {
-            [api]
+        let mut api = toml::toml! {
             grpc = grpc
             rest = rest
             metrics = metrics
         };
+        let public = [("public_rpc", self.public_rpc), ("public_rest", self.public_rest)];
+        api.extend(public.into_iter().filter_map(|(name, url)| Some((name.to_owned(), url?.into()))));
+        let config = toml::Table::from_iter([("api".to_owned(), api.into())]);
         Ok(fs::write(own, config.to_string())?)
     }
 
@@ -109,7 +131,6 @@ impl Init {
             [p2p]
             laddr = p2p
             persistent_peers = peers
-            persistent_peers_max_dial_period = "5s"
             pex = false
             allow_duplicate_ip = true
             addr_book_strict = false

@@ -4,31 +4,33 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result};
 use medchain_daemon::Listener;
+use tokio::sync::Notify;
 use tokio::sync::broadcast::error::RecvError;
 use tokio::task::JoinSet;
 
-use super::{Home, Settings, supervisor};
+use super::{Home, Settings, redial, supervisor};
 use crate::app::{App, Options};
-use crate::server::{Api, Engine, abci, grpc, metrics, rest};
+use crate::server::{Api, PublicUrls, WalletUrl, abci, backlog, grpc, metrics, rest, rpc};
 
 pub async fn run(home: Home, settings: Settings) -> Result<()> {
     let Settings { api: addresses, tls, engine, storage } = settings;
     let binary = (!engine.external).then(|| engine.find()).transpose()?;
-    let (abci_address, rpc_url) = home.engine_addresses()?;
+    let config = home.engine_config()?;
+    let (abci_address, rpc_url) = (config.abci, config.rpc_url());
     let options =
         Options { heights_kept: storage.heights_kept, blocks_kept: storage.blocks_kept, ..Options::default() };
     let app = Arc::new(App::open(&home.app_data(), options)?);
-    let api = Api { app: app.clone(), engine: Engine::new(rpc_url.clone())? };
+    let api = Api { app: app.clone(), engine: rpc::client(&rpc_url)? };
     let scheme = if tls.is_some() { "https" } else { "http" };
-    let urls = rest::PublicUrls {
-        rpc: addresses.public_rpc.unwrap_or(rpc_url),
-        rest: addresses.public_rest.unwrap_or_else(|| format!("{scheme}://{}", addresses.rest)),
+    let urls = PublicUrls {
+        rpc: WalletUrl { setting: addresses.public_rpc, scheme: "http", listener: config.rpc },
+        rest: WalletUrl { setting: addresses.public_rest, scheme, listener: addresses.rest },
     };
 
     let shutdown = medchain_daemon::shutdown_on_signal()?;
     for (setting, address, router) in [
         ("api.grpc", addresses.grpc, grpc::router(api.clone())?),
-        ("api.rest", addresses.rest, rest::router(api, urls)),
+        ("api.rest", addresses.rest, rest::router(api.clone(), urls)),
         ("api.metrics", addresses.metrics, metrics::router(app.clone())),
     ] {
         tokio::spawn(Listener::bind(setting, address, tls.as_ref()).await?.serve(router, shutdown.clone()));
@@ -39,10 +41,13 @@ pub async fn run(home: Home, settings: Settings) -> Result<()> {
     let (fatal, mut failures) = tokio::sync::mpsc::unbounded_channel();
     let socket = std::net::TcpListener::bind(abci_address)
         .with_context(|| format!("proxy_app: cannot listen on {abci_address}"))?;
+    tokio::spawn(backlog::watch(app.clone(), &rpc_url)?);
     abci::serve(socket, app, fatal);
     let mut engine = JoinSet::new();
     if let Some(binary) = binary {
-        engine.spawn(supervisor::supervise(binary, home, shutdown.clone()));
+        let restart = Arc::new(Notify::new());
+        tokio::spawn(redial::watch(api, config.peers, restart.clone()));
+        engine.spawn(supervisor::supervise(binary, home, restart, shutdown.clone()));
     }
     tracing::info!("serving gRPC on {} and REST on {}", addresses.grpc, addresses.rest);
 

@@ -3,13 +3,15 @@
 use std::io::Write;
 use std::path::PathBuf;
 use std::process::Stdio;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail};
 use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;
 use tokio::io::{AsyncBufReadExt, BufReader};
-use tokio::process::{ChildStdout, Command};
+use tokio::process::{Child, ChildStdout, Command};
+use tokio::sync::Notify;
 use tokio_util::sync::CancellationToken;
 
 use super::Home;
@@ -35,8 +37,18 @@ async fn pass_on_until_failure(output: ChildStdout) -> bool {
     false
 }
 
+/// Asks the engine to stop, and kills it if it does not.
+async fn stop(engine: &mut Child) -> std::io::Result<()> {
+    let Some(pid) = engine.id() else { return Ok(()) };
+    let _ = kill(Pid::from_raw(pid as i32), Signal::SIGTERM);
+    match tokio::time::timeout(STOP_WAIT, engine.wait()).await {
+        Ok(ended) => ended.map(drop),
+        Err(_) => engine.kill().await,
+    }
+}
+
 /// Restarts the engine whatever its exit status, since it exits with 0 when it loses the application.
-pub async fn supervise(binary: PathBuf, home: Home, shutdown: CancellationToken) -> Result<()> {
+pub async fn supervise(binary: PathBuf, home: Home, restart: Arc<Notify>, shutdown: CancellationToken) -> Result<()> {
     let mut quick_exits = 0;
     while !shutdown.is_cancelled() {
         let started = Instant::now();
@@ -47,7 +59,7 @@ pub async fn supervise(binary: PathBuf, home: Home, shutdown: CancellationToken)
             .kill_on_drop(true)
             .spawn();
         let mut engine = spawned.with_context(|| format!("cannot run {}", binary.display()))?;
-        let pid = Pid::from_raw(engine.id().context("the engine has no process ID")? as i32);
+        let pid = engine.id().context("the engine has no process ID")?;
         let output = engine.stdout.take().context("the engine has no output")?;
         let mut failed = tokio::spawn(pass_on_until_failure(output));
         // Only for operators to read, so a full disk is no reason to stop.
@@ -56,14 +68,12 @@ pub async fn supervise(binary: PathBuf, home: Home, shutdown: CancellationToken)
             tokio::select! {
                 _ = engine.wait() => {}
                 Ok(true) = &mut failed => drop(engine.start_kill()),
+                () = restart.notified() => stop(&mut engine).await?,
             }
             engine.wait().await
         };
         let Some(status) = shutdown.run_until_cancelled(ended).await else {
-            let _ = kill(pid, Signal::SIGTERM);
-            if tokio::time::timeout(STOP_WAIT, engine.wait()).await.is_err() {
-                engine.kill().await?;
-            }
+            stop(&mut engine).await?;
             break;
         };
         quick_exits = if started.elapsed() < HEALTHY_RUN { quick_exits + 1 } else { 0 };

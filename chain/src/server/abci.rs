@@ -4,11 +4,13 @@ use std::io::{BufRead, BufReader, BufWriter, Read, Write};
 use std::net::{TcpListener, TcpStream};
 use std::sync::Arc;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
 use prost::Message;
-use tendermint_proto::v0_38::abci::{Request, Response};
+use tendermint_abci::Application;
+use tendermint_proto::v0_38::abci::{Request, Response, request, response};
 use tokio::sync::mpsc::UnboundedSender;
 
+use super::application::Connection;
 use crate::app::App;
 
 /// A genesis state is the largest request.
@@ -20,7 +22,7 @@ pub fn serve(listener: TcpListener, app: Arc<App>, fatal: UnboundedSender<anyhow
         for stream in listener.incoming().flatten() {
             let (app, fatal) = (app.clone(), fatal.clone());
             std::thread::spawn(move || {
-                if let Err(error) = converse(stream, &app, &fatal) {
+                if let Err(error) = converse(stream, &Connection::to(app), &fatal) {
                     tracing::warn!("an ABCI connection ended: {error:#}");
                 }
             });
@@ -28,27 +30,48 @@ pub fn serve(listener: TcpListener, app: Arc<App>, fatal: UnboundedSender<anyhow
     });
 }
 
-fn converse(stream: TcpStream, app: &App, fatal: &UnboundedSender<anyhow::Error>) -> Result<()> {
+fn converse(stream: TcpStream, connection: &Connection, fatal: &UnboundedSender<anyhow::Error>) -> Result<()> {
     stream.set_nodelay(true)?;
     let mut reader = BufReader::with_capacity(256 << 10, &stream);
     let mut writer = BufWriter::with_capacity(256 << 10, &stream);
     while !reader.fill_buf()?.is_empty() {
         let request = read_request(&mut reader)?.value.context("an empty request")?;
-        let response = match app.handle(request) {
-            Ok(value) => Response { value: Some(value) },
-            Err(error) => {
-                let _ = fatal.send(error);
-                return Ok(());
-            }
-        };
+        let response = Response { value: Some(dispatch(connection, request)) };
+        if let Some(failure) = connection.failure() {
+            let _ = fatal.send(anyhow!("{failure}"));
+            return Ok(());
+        }
+
         writer.write_all(&response.encode_length_delimited_to_vec())?;
-        if reader.buffer().is_empty()
-            || matches!(response.value, Some(tendermint_proto::v0_38::abci::response::Value::Flush(_)))
-        {
+        if reader.buffer().is_empty() || matches!(response.value, Some(response::Value::Flush(_))) {
             writer.flush()?;
         }
     }
     Ok(())
+}
+
+/// `tendermint-abci` keeps its own dispatcher private.
+fn dispatch(app: &impl Application, request: request::Value) -> response::Value {
+    use request::Value as In;
+    use response::Value as Out;
+    match request {
+        In::Echo(request) => Out::Echo(app.echo(request)),
+        In::Flush(_) => Out::Flush(app.flush()),
+        In::Info(request) => Out::Info(app.info(request)),
+        In::InitChain(request) => Out::InitChain(app.init_chain(request)),
+        In::Query(request) => Out::Query(app.query(request)),
+        In::CheckTx(request) => Out::CheckTx(app.check_tx(request)),
+        In::PrepareProposal(request) => Out::PrepareProposal(app.prepare_proposal(request)),
+        In::ProcessProposal(request) => Out::ProcessProposal(app.process_proposal(request)),
+        In::ExtendVote(request) => Out::ExtendVote(app.extend_vote(request)),
+        In::VerifyVoteExtension(request) => Out::VerifyVoteExtension(app.verify_vote_extension(request)),
+        In::FinalizeBlock(request) => Out::FinalizeBlock(app.finalize_block(request)),
+        In::Commit(_) => Out::Commit(app.commit()),
+        In::ListSnapshots(_) => Out::ListSnapshots(app.list_snapshots()),
+        In::LoadSnapshotChunk(request) => Out::LoadSnapshotChunk(app.load_snapshot_chunk(request)),
+        In::OfferSnapshot(request) => Out::OfferSnapshot(app.offer_snapshot(request)),
+        In::ApplySnapshotChunk(request) => Out::ApplySnapshotChunk(app.apply_snapshot_chunk(request)),
+    }
 }
 
 fn read_request(reader: &mut impl BufRead) -> Result<Request> {

@@ -11,10 +11,11 @@ use medchain_proto::{Call, POOL};
 use medchain_sdk::codes::UNAVAILABLE;
 use prost::Message;
 use prost_reflect::ServiceDescriptor;
-use serde_json::{Value, json};
+use tendermint_rpc::{Client, HttpClient};
 use tokio::sync::Semaphore;
 
-use super::Engine;
+use super::light_block::engine_height;
+use super::rpc::unavailable;
 use crate::Result;
 use crate::app::App;
 use crate::modules::router::parse;
@@ -24,16 +25,12 @@ const NEXT_BLOCK_WAIT: Duration = Duration::from_secs(10);
 #[derive(Clone)]
 pub struct Api {
     pub app: Arc<App>,
-    pub engine: Engine,
+    pub engine: HttpClient,
 }
 
 /// The services that a node serves. `Msg` services only describe transactions, and `Records` is a hospital's.
 pub(super) fn services() -> impl Iterator<Item = ServiceDescriptor> {
     POOL.services().filter(|service| matches!(service.name(), "Query" | "Service"))
-}
-
-fn text(value: &Value) -> String {
-    value.as_str().unwrap_or_default().to_owned()
 }
 
 impl Api {
@@ -44,12 +41,12 @@ impl Api {
             GetTxRequest::PATH => self.get_tx(&parse::<GetTxRequest>(request)?.hash).await?.encode_to_vec(),
             QueryNextBlockRequest::PATH => self.next_block(parse(request)?).await?.encode_to_vec(),
             QueryLightBlockRequest::PATH => {
-                self.engine.light_block(parse::<QueryLightBlockRequest>(request)?.height).await?.encode_to_vec()
+                self.light_block(parse::<QueryLightBlockRequest>(request)?.height).await?.encode_to_vec()
             }
             GetNodeInfoRequest::PATH => self.node_info().await?.encode_to_vec(),
             GetSyncingRequest::PATH => {
-                let status: Value = self.engine.call("status", json!({})).await?;
-                GetSyncingResponse { syncing: status["sync_info"]["catching_up"] != false }.encode_to_vec()
+                let syncing = self.engine.status().await.map_err(unavailable)?.sync_info.catching_up;
+                GetSyncingResponse { syncing }.encode_to_vec()
             }
             GetLatestBlockRequest::PATH => self.latest_block()?.encode_to_vec(),
             consensus::QueryParamsRequest::PATH => self.consensus_params().await?.encode_to_vec(),
@@ -84,14 +81,14 @@ impl Api {
     }
 
     async fn node_info(&self) -> Result<GetNodeInfoResponse> {
-        let node = &self.engine.call::<Value>("status", json!({})).await?["node_info"];
+        let node = self.engine.status().await.map_err(unavailable)?.node_info;
         Ok(GetNodeInfoResponse {
             default_node_info: Some(DefaultNodeInfo {
-                default_node_id: text(&node["id"]),
-                listen_addr: text(&node["listen_addr"]),
-                network: text(&node["network"]),
-                version: text(&node["version"]),
-                moniker: text(&node["moniker"]),
+                default_node_id: node.id.to_string(),
+                listen_addr: node.listen_addr.to_string(),
+                network: node.network.to_string(),
+                version: node.version.to_string(),
+                moniker: node.moniker.to_string(),
             }),
             application_version: Some(VersionInfo {
                 name: "medchain".into(),
@@ -111,10 +108,9 @@ impl Api {
 
     async fn consensus_params(&self) -> Result<consensus::QueryParamsResponse> {
         // With no height the engine looks at the block that it is still applying, and may find nothing.
-        let height = self.app.latest()?.tip.height.max(1).to_string();
-        let answer: Value = self.engine.call("consensus_params", json!({"height": height})).await?;
-        let limit = |name| text(&answer["consensus_params"]["block"][name]).parse().unwrap_or_default();
-        let block = Some(consensus::BlockParams { max_bytes: limit("max_bytes"), max_gas: limit("max_gas") });
+        let height = engine_height(self.app.latest()?.tip.height.max(1))?;
+        let limits = self.engine.consensus_params(height).await.map_err(unavailable)?.consensus_params.block;
+        let block = Some(consensus::BlockParams { max_bytes: limits.max_bytes as i64, max_gas: limits.max_gas });
         Ok(consensus::QueryParamsResponse { params: Some(consensus::ConsensusParams { block }) })
     }
 }

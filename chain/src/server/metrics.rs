@@ -13,6 +13,11 @@ use crate::app::App;
 use crate::modules::gov;
 use crate::store::State;
 
+/// The library writes a label as it is, and a name may hold any printable character.
+fn label_value(text: &str) -> String {
+    text.replace(['"', '\\'], "_")
+}
+
 /// Serves `/metrics`, and starts the task that keeps them current.
 pub fn router(app: Arc<App>) -> Router {
     let mut registry = Registry::with_prefix("medchain");
@@ -29,6 +34,8 @@ pub fn router(app: Arc<App>) -> Router {
         gauge("unsupported_upgrade_height", "The height of a planned upgrade that this binary cannot run, or 0");
     let transactions = Family::<[(&str, String); 2], Counter>::default();
     registry.register("transactions", "Committed transactions, by their result", transactions.clone());
+    let misbehaviour = Family::<[(&str, String); 2], Counter>::default();
+    registry.register("validator_misbehaviour", "Committed evidence against a validator", misbehaviour.clone());
 
     let mut commits = app.subscribe();
     let show = move || {
@@ -51,6 +58,10 @@ pub fn router(app: Arc<App>) -> Router {
                 Err(RecvError::Closed) => return,
             };
             show();
+            for proven in &block.misbehaviour {
+                let labels = [("validator", label_value(&proven.validator)), ("kind", proven.kind.to_owned())];
+                misbehaviour.get_or_create(&labels).inc();
+            }
             for result in block.outcomes.values() {
                 transactions
                     .get_or_create(&[("codespace", result.codespace.clone()), ("code", result.code.to_string())])

@@ -2,12 +2,16 @@
 
 pub mod abci;
 mod api;
+mod application;
+pub mod backlog;
 mod body;
-mod engine;
 pub mod grpc;
+mod keplr;
+mod light_block;
 pub mod metrics;
 pub mod rest;
+pub mod rpc;
 mod transactions;
 
 pub use api::Api;
-pub use engine::Engine;
+pub use keplr::{PublicUrls, WalletUrl};

@@ -2,7 +2,8 @@
 
 use axum::body::Body;
 use axum::extract::{Query, RawPathParams};
-use axum::http::{HeaderMap, StatusCode};
+use axum::http::uri::Authority;
+use axum::http::{HeaderMap, StatusCode, Uri};
 use axum::response::{IntoResponse, Response};
 use axum::routing::{MethodFilter, get, on};
 use axum::{Json, Router};
@@ -13,15 +14,8 @@ use prost_reflect::{DynamicMessage, Kind, MessageDescriptor, MethodDescriptor};
 use serde_json::{Value, json};
 use tower_http::cors::CorsLayer;
 
-use super::{Api, api, body, grpc};
+use super::{Api, PublicUrls, api, body, grpc, keplr};
 use crate::Result;
-
-/// Where wallets reach this node.
-#[derive(Clone)]
-pub struct PublicUrls {
-    pub rpc: String,
-    pub rest: String,
-}
 
 pub fn router(api: Api, urls: PublicUrls) -> Router {
     let mut router = Router::new();
@@ -38,7 +32,11 @@ pub fn router(api: Api, urls: PublicUrls) -> Router {
         };
         router = router.route(&path, on(verb, handler));
     }
-    let describe = async move || respond(api.app.latest().map(|latest| keplr(&api.app.status(latest).chain_id, &urls)));
+    let describe = async move |uri: Uri, headers: HeaderMap| {
+        let asked = uri.authority().cloned().or_else(|| headers.get("host")?.to_str().ok()?.parse().ok());
+        let chain_id = api.app.latest().map(|latest| api.app.status(latest).chain_id);
+        respond(chain_id.map(|chain_id| keplr::description(&chain_id, &urls, asked.as_ref().map(Authority::host))))
+    };
     let unknown = async || respond(Err(UNKNOWN_REQUEST.because("Not Implemented")));
     router
         .route("/medchain/v1/keplr", get(describe))
@@ -111,29 +109,4 @@ fn respond(outcome: Result<Value, Rejection>) -> Response {
         _ => StatusCode::INTERNAL_SERVER_ERROR,
     };
     (http, Json(json!({"code": status.code() as i32, "message": status.message(), "details": []}))).into_response()
-}
-
-/// For `keplr.experimentalSuggestChain`. Keplr insists on a currency, so it gets one that nobody holds.
-fn keplr(chain_id: &str, urls: &PublicUrls) -> Value {
-    let coin = json!({"coinDenom": "NONE", "coinMinimalDenom": "none", "coinDecimals": 0});
-    let mut fee = coin.clone();
-    fee["gasPriceStep"] = json!({"low": 0, "average": 0, "high": 0});
-    json!({
-        "chainId": chain_id,
-        "chainName": "MedChain",
-        "rpc": urls.rpc,
-        "rest": urls.rest,
-        "bip44": {"coinType": 118},
-        "bech32Config": {
-            "bech32PrefixAccAddr": "medchain",
-            "bech32PrefixAccPub": "medchainpub",
-            "bech32PrefixValAddr": "medchainvaloper",
-            "bech32PrefixValPub": "medchainvaloperpub",
-            "bech32PrefixConsAddr": "medchainvalcons",
-            "bech32PrefixConsPub": "medchainvalconspub",
-        },
-        "currencies": [coin],
-        "feeCurrencies": [fee],
-        "features": [],
-    })
 }

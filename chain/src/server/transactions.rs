@@ -9,12 +9,12 @@ use medchain_proto::cosmos::tx::v1beta1::*;
 use medchain_proto::pack;
 use medchain_sdk::codes::{ALREADY_SENT, Code, MEMPOOL_FULL, NOT_FOUND, TOO_LARGE, UNAVAILABLE};
 use medchain_sdk::digest::Hash;
-use serde::Deserialize;
-use serde_json::json;
 use tendermint_proto::v0_38::abci::ExecTxResult;
+use tendermint_rpc::Client;
 use tokio::sync::broadcast::error::RecvError;
 
 use super::Api;
+use super::rpc::unavailable;
 use crate::Result;
 use crate::app::wire_events;
 use crate::modules::require;
@@ -76,20 +76,14 @@ impl Api {
 
     /// Gives the transaction to the mempool, and CheckTx's answer back.
     async fn offer(&self, tx: &[u8]) -> Result<TxResponse> {
-        #[derive(Deserialize)]
-        struct Checked {
-            code: u32,
-            codespace: String,
-            log: String,
-        }
         if tx.len() > MAX_TX_BYTES {
             return Ok(refused(TOO_LARGE, format!("a transaction takes {MAX_TX_BYTES} bytes at most")));
         }
-        let params = json!({"tx": BASE64_STANDARD.encode(tx)});
         for _ in 0..RECHECK_TRIES {
-            match self.engine.call("broadcast_tx_sync", params.clone()).await {
-                Ok(Checked { code, codespace, log }) => {
-                    return Ok(TxResponse { code, codespace, raw_log: log, ..TxResponse::default() });
+            match self.engine.broadcast_tx_sync(tx).await.map_err(unavailable) {
+                Ok(checked) => {
+                    let (code, codespace, raw_log) = (checked.code.value(), checked.codespace, checked.log);
+                    return Ok(TxResponse { code, codespace, raw_log, ..TxResponse::default() });
                 }
                 Err(error) if error.reason.contains("rechecking") => tokio::time::sleep(RECHECK_PAUSE).await,
                 Err(error) if error.reason.contains("already exists in cache") => {
@@ -105,32 +99,23 @@ impl Api {
     }
 
     pub(super) async fn get_tx(&self, hash: &str) -> Result<GetTxResponse> {
-        #[derive(Deserialize)]
-        struct Found {
-            height: tendermint::block::Height,
-            tx_result: tendermint::abci::types::ExecTxResult,
-            tx: String,
-        }
         let hash: Hash = hash.parse()?;
         let txhash = hex::encode_upper(hash.0);
-        let found: Found =
-            self.engine.call("tx", json!({"hash": BASE64_STANDARD.encode(hash.0)})).await.map_err(|error| {
-                if error.reason.contains("not found") {
-                    NOT_FOUND.because(format!("tx not found: {txhash}"))
-                } else {
-                    error
-                }
-            })?;
+        let found = match self.engine.tx(tendermint::Hash::Sha256(hash.0), false).await.map_err(unavailable) {
+            Err(error) if error.reason.contains("not found") => {
+                Err(NOT_FOUND.because(format!("tx not found: {txhash}")))
+            }
+            other => other,
+        }?;
         let mut response = committed(txhash, found.height.value(), found.tx_result.into());
         // The engine's JSON has the data in base64, and tendermint-rs hands that text on undecoded.
         let data = hex::decode(&response.data).ok().and_then(|text| BASE64_STANDARD.decode(text).ok());
         response.data = data.map_or(response.data, hex::encode_upper);
         // A `Tx` is encoded just as its `TxRaw` is.
-        let tx = BASE64_STANDARD.decode(found.tx).ok().and_then(|bytes| parse::<Tx>(&bytes).ok());
+        let tx = parse::<Tx>(&found.tx).ok();
         response.tx = tx.as_ref().map(pack);
-        let header: serde_json::Value =
-            self.engine.call("header", json!({"height": found.height})).await.unwrap_or_default();
-        response.timestamp = header["header"]["time"].as_str().unwrap_or_default().to_owned();
+        let header = self.engine.header(found.height).await;
+        response.timestamp = header.map(|answer| answer.header.time.to_rfc3339()).unwrap_or_default();
         Ok(GetTxResponse { tx, tx_response: Some(response) })
     }
 }

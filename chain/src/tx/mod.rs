@@ -17,6 +17,12 @@ use crate::modules::{Action, field, registry, require, router};
 pub const MAX_TX_BYTES: usize = 512 << 10;
 const MAX_MESSAGES: usize = 100;
 const MAX_MEMO_BYTES: usize = 256;
+/// As in the Cosmos SDK.
+const MAX_DENOM_BYTES: usize = 128;
+/// All but the messages: the key, the signature, the fee, the memo and the time-outs.
+const MAX_ENVELOPE_BYTES: usize = 1 << 10;
+/// The tags and lengths around one message.
+const FRAMING_BYTES: usize = 12;
 
 /// Refuses unknown fields: an amino signature would not cover them.
 pub fn decode_strictly<M: Name + Default>(bytes: &[u8]) -> Result<M> {
@@ -109,6 +115,25 @@ impl Tx {
 
     pub fn sender(&self) -> Address {
         self.key.address()
+    }
+
+    /// Refuses padding, in a field or in the encoding. Only mempools and proposers ask: old blocks may hold some.
+    pub fn require_unpadded(&self) -> Result<()> {
+        let is_short = self.fee.amount.iter().all(|coin| coin.denom.len() <= MAX_DENOM_BYTES);
+        require!(is_short, TOO_LARGE, "the fee's denom takes {MAX_DENOM_BYTES} bytes at most");
+
+        let mut allowed = MAX_ENVELOPE_BYTES;
+        for (Any { type_url, value }, action) in self.body.messages.iter().zip(&self.actions) {
+            let limit = action.max_bytes();
+            require!(value.len() <= limit, TOO_LARGE, "this {type_url} takes {limit} bytes at most");
+            allowed += type_url.len() + value.len() + FRAMING_BYTES;
+        }
+        require!(
+            self.size <= allowed as u64,
+            TOO_LARGE,
+            "besides its messages, a transaction takes {MAX_ENVELOPE_BYTES} bytes at most"
+        );
+        Ok(())
     }
 
     pub fn verify(&self, chain_id: &str) -> Result<()> {

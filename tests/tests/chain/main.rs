@@ -3,12 +3,14 @@
 mod access_rules;
 mod delegates;
 mod escrow;
+mod fair_room;
 mod fhir_fuzz;
 mod floods;
 mod formats;
 mod fuzz;
 mod governance;
 mod identity;
+mod proposals;
 mod recorded;
 mod simulation;
 mod storage;

@@ -5,7 +5,7 @@ use medchain_proto::cosmos::tx::v1beta1::{AuthInfo, TxBody, TxRaw};
 use medchain_proto::{POOL, descriptor_for};
 use medchain_sdk::tx::{self, Nonce};
 use prost::Message;
-use tendermint_proto::v0_38::abci::{RequestCheckTx, RequestPrepareProposal, request, response};
+use tendermint_proto::v0_38::abci::RequestCheckTx;
 
 use crate::prelude::*;
 
@@ -102,14 +102,6 @@ fn every_declared_message_is_routed_and_has_a_name_that_a_ledger_takes() {
     for url in routed {
         assert!(medchain_chain::tx::amino::name(&descriptor_for(&url).unwrap()).unwrap().len() <= 39, "{url}");
     }
-}
-
-#[test]
-fn a_proposed_block_counts_each_transactions_framing() {
-    let proposal =
-        RequestPrepareProposal { max_tx_bytes: 608, txs: vec![vec![0; 200].into(); 3], ..Default::default() };
-    let answer = TestChain::from_genesis(&genesis()).app.handle(request::Value::PrepareProposal(proposal)).unwrap();
-    assert!(matches!(answer, response::Value::PrepareProposal(prepared) if prepared.txs.len() == 2));
 }
 
 #[test]

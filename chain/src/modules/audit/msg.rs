@@ -30,6 +30,10 @@ impl Message for AnchorLogs {
         })
     }
 
+    fn max_bytes(&self) -> usize {
+        Self::BATCH_BYTES
+    }
+
     fn signer(&self) -> Signer {
         Signer::Service(self.service, self.hospital)
     }

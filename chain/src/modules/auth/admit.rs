@@ -2,7 +2,7 @@ use medchain_proto::auth::{Account, PatientQuota, UnorderedNonce};
 use medchain_sdk::PatientId;
 use medchain_sdk::tx::Nonce;
 
-use super::lane::{Budget, Payer, Standing, standing};
+use super::lane::{Payer, Room, Standing, standing};
 use super::state::NANOS;
 use crate::Result;
 use crate::modules::{Block, gov, require};
@@ -12,7 +12,7 @@ use crate::tx::Tx;
 const MAX_UNORDERED_SECONDS: u64 = 600;
 
 /// Uses up the transaction's nonce and quota, which stay used even if its messages fail. A refusal changes nothing.
-pub fn admit(state: &mut State, block: &Block, budget: &mut Budget, tx: &Tx) -> Result<()> {
+pub fn admit(state: &mut State, block: &Block, room: &mut impl Room, tx: &Tx) -> Result<()> {
     let (sender, timeout) = (tx.sender(), tx.body.timeout_height);
     require!(timeout == 0 || block.height <= timeout, TIMEOUT_HEIGHT, "the transaction timed out at height {timeout}");
     let mut account = state.get(&sender).unwrap_or_else(|| Account {
@@ -44,7 +44,8 @@ pub fn admit(state: &mut State, block: &Block, budget: &mut Budget, tx: &Tx) -> 
     };
 
     let params = gov::params(state);
-    let Standing { lane, payer, messages_per_hour: quota, cost } = standing(state, &params, tx, block.time)?;
+    let standing = standing(state, &params, tx, block.time)?;
+    let Standing { payer, messages_per_hour: quota, cost, .. } = standing;
     let (hour, mut patients) = (block.time / 3600, None);
     if account.quota_hour != hour {
         (account.quota_hour, account.quota_used) = (hour, 0);
@@ -54,13 +55,13 @@ pub fn admit(state: &mut State, block: &Block, budget: &mut Budget, tx: &Tx) -> 
         current.unwrap_or_else(|| PatientQuota { patient: id.to_string(), hour, ..PatientQuota::default() })
     };
     let used = match payer {
-        Payer::Sender => &mut account.quota_used,
+        Payer::Sender(_) | Payer::Service => &mut account.quota_used,
         Payer::Patient(id) => &mut patients.insert(this_hour(id)).used_by_patient,
         Payer::DelegatesOf(id) => &mut patients.insert(this_hour(id)).used_by_delegates,
     };
     *used += cost;
     require!(*used <= quota, QUOTA_SPENT, "the {quota} messages that {sender} has for this hour are used");
-    budget.spend(&params, lane, tx.size)?;
+    room.take(&params, &standing, tx)?;
 
     state.put(&account);
     if let Some(quota) = patients {
@@ -70,4 +71,21 @@ pub fn admit(state: &mut State, block: &Block, budget: &mut Budget, tx: &Tx) -> 
         state.put(&nonce);
     }
     Ok(())
+}
+
+/// The part of `admit` that holds for all that waits in any release's mempool, whatever came before it there:
+/// no block has used its nonce, its sender has a role, and its lane has room.
+pub fn could_wait(state: &State, block: &Block, room: &mut impl Room, tx: &Tx) -> Result<()> {
+    let sender = tx.sender();
+    let is_unused = match tx.nonce {
+        Nonce::Sequence(got) => state.get::<Account>(&sender).is_none_or(|account| got >= account.sequence),
+        Nonce::Unordered { timeout_seconds, nanos } => {
+            let timeout_nanos = timeout_seconds * NANOS + u64::from(nanos);
+            timeout_seconds >= block.time && state.get::<UnorderedNonce>(&(timeout_nanos, sender)).is_none()
+        }
+    };
+    require!(is_unused, ALREADY_SENT, "its nonce was used in an earlier block, or has timed out");
+
+    let params = gov::params(state);
+    room.take(&params, &standing(state, &params, tx, block.time)?, tx)
 }

@@ -1,11 +1,9 @@
 //! Each kind of sender has its own share of a block, so that no flood of one kind can crowd out another.
-//!
-//! The mempool is held to the same shares. All that waits in it thus fits the next block.
 
 use medchain_proto::gov::Params;
 use medchain_proto::patient::{MsgRegisterPatient, Patient};
 use medchain_sdk::codes::UNKNOWN_ACCOUNT;
-use medchain_sdk::{DoctorId, PatientId};
+use medchain_sdk::{Address, DoctorId, PatientId};
 use prost::Name;
 
 use crate::Result;
@@ -22,8 +20,8 @@ const BYTES_PER_MESSAGE: u64 = 1 << 10;
 /// Anyone can send in the open lanes, so one transaction must not be able to fill them.
 const MAX_OPEN_TX_BYTES: u64 = 8 << 10;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Lane {
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Lane {
     Registration,
     Unconfirmed,
     Member,
@@ -33,13 +31,17 @@ pub(super) enum Lane {
 }
 
 /// Whose quota pays. A new key or a further delegate brings no new one, and neither can spend the other's.
-pub(super) enum Payer {
-    Sender,
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Payer {
+    Sender(Address),
+    /// A hospital's service, for the messages that only a service signs.
+    Service,
     Patient(PatientId),
     DelegatesOf(PatientId),
 }
 
-pub(super) struct Standing {
+/// Where a transaction goes, and who pays for it.
+pub struct Standing {
     pub lane: Lane,
     pub payer: Payer,
     pub messages_per_hour: u64,
@@ -49,7 +51,8 @@ pub(super) struct Standing {
 
 pub(super) fn standing(state: &State, params: &Params, tx: &Tx, now: u64) -> Result<Standing> {
     let (sender, messages) = (tx.sender(), tx.actions.len() as u64);
-    let own = |lane, messages_per_hour| Standing { lane, payer: Payer::Sender, messages_per_hour, cost: messages };
+    let own =
+        |lane, messages_per_hour| Standing { lane, payer: Payer::Sender(sender), messages_per_hour, cost: messages };
     // These two come first, since any hospital can make any key its doctor, and could so shrink or crowd out its room.
     let governs = tx.body.messages.iter().all(|message| message.type_url.contains(".gov.v1."));
     if governs && gov::is_operator(state, sender) {
@@ -57,7 +60,7 @@ pub(super) fn standing(state: &State, params: &Params, tx: &Tx, now: u64) -> Res
     }
     let relays = tx.actions.iter().all(|action| matches!(action.signer(), Signer::Service(..)));
     if relays && hospital::is_service(state, sender) {
-        return Ok(own(Lane::Member, params.service_messages_per_hour));
+        return Ok(Standing { payer: Payer::Service, ..own(Lane::Member, params.service_messages_per_hour) });
     }
 
     let as_patient = |patient: Patient, payer: fn(PatientId) -> Payer| -> Result<Standing> {
@@ -100,28 +103,72 @@ pub(super) fn standing(state: &State, params: &Params, tx: &Tx, now: u64) -> Res
     Ok(standing)
 }
 
-/// The transactions and bytes that each lane has used of one block.
+/// A number of transactions, and their bytes.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Volume {
+    pub txs: u64,
+    pub bytes: u64,
+}
+
+impl Volume {
+    /// With one more transaction.
+    pub fn and(self, tx: &Tx) -> Self {
+        Self { txs: self.txs + 1, bytes: self.bytes + tx.size }
+    }
+
+    pub fn is_within(self, limit: Self) -> bool {
+        self.txs <= limit.txs && self.bytes <= limit.bytes
+    }
+}
+
+impl Lane {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Registration => "registrations",
+            Self::Unconfirmed => "unconfirmed patients' transactions",
+            Self::Member => "transactions",
+            Self::Protective => "revocations",
+            Self::Governance => "governance transactions",
+        }
+    }
+
+    /// What it may take of one block.
+    pub fn share(self, params: &Params) -> Volume {
+        let (txs, bytes) = match self {
+            Self::Registration => (params.registrations_per_block, 1 << 20),
+            Self::Unconfirmed => (params.unconfirmed_txs_per_block, 1 << 20),
+            Self::Member => (8000, 6 << 20),
+            Self::Protective => (5000, 4 << 20),
+            Self::Governance => (500, 2 << 20),
+        };
+        Volume { txs, bytes }
+    }
+}
+
+/// Decides whether there is room for a transaction, and takes it. A refusal takes nothing.
+pub trait Room {
+    fn take(&mut self, params: &Params, standing: &Standing, tx: &Tx) -> Result<()>;
+}
+
+/// What each lane has used of one block.
 #[derive(Default)]
-pub struct Budget([(u64, u64); 5]);
+pub struct Budget([Volume; 5]);
 
 impl Budget {
-    pub(super) fn spend(&mut self, params: &Params, lane: Lane, size: u64) -> Result<()> {
-        let (name, max_txs, max_bytes) = match lane {
-            Lane::Registration => ("registrations", params.registrations_per_block, 1 << 20),
-            Lane::Unconfirmed => ("unconfirmed patients' transactions", params.unconfirmed_txs_per_block, 1 << 20),
-            Lane::Member => ("transactions", 8000, 6 << 20),
-            Lane::Protective => ("revocations", 5000, 4 << 20),
-            Lane::Governance => ("governance transactions", 500, 2 << 20),
-        };
-        let is_open = matches!(lane, Lane::Registration | Lane::Unconfirmed);
-        require!(!is_open || size <= MAX_OPEN_TX_BYTES, TOO_LARGE, "{name} take {MAX_OPEN_TX_BYTES} bytes at most");
-        let (txs, bytes) = &mut self.0[lane as usize];
-        require!(
-            *txs < max_txs && *bytes + size <= max_bytes,
-            MEMPOOL_FULL,
-            "the next block is full of {name}; try again"
-        );
-        (*txs, *bytes) = (*txs + 1, *bytes + size);
+    /// Like `take`, under another limit than the lane's share.
+    pub fn take_within(&mut self, limit: Volume, lane: Lane, tx: &Tx) -> Result<()> {
+        let (name, is_open) = (lane.name(), matches!(lane, Lane::Registration | Lane::Unconfirmed));
+        require!(!is_open || tx.size <= MAX_OPEN_TX_BYTES, TOO_LARGE, "{name} take {MAX_OPEN_TX_BYTES} bytes at most");
+
+        let used = self.0[lane as usize].and(tx);
+        require!(used.is_within(limit), MEMPOOL_FULL, "the next block is full of {name}; try again");
+        self.0[lane as usize] = used;
         Ok(())
+    }
+}
+
+impl Room for Budget {
+    fn take(&mut self, params: &Params, standing: &Standing, tx: &Tx) -> Result<()> {
+        self.take_within(standing.lane.share(params), standing.lane, tx)
     }
 }

@@ -6,7 +6,7 @@ mod msg;
 mod query;
 mod state;
 
-pub use admit::admit;
-pub use lane::Budget;
+pub use admit::{admit, could_wait};
+pub use lane::{Budget, Lane, Payer, Room, Standing, Volume};
 pub use msg::PublishKeys;
 pub use state::{refill_quota, sweep};

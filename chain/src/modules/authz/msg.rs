@@ -128,6 +128,10 @@ impl Message for Exec {
         Ok(Self { delegate: field::parse("grantee", &wire.grantee)?, actions })
     }
 
+    fn max_bytes(&self) -> usize {
+        self.actions.iter().map(|(_, _, action)| action.max_bytes()).sum()
+    }
+
     fn signer(&self) -> Signer {
         Signer::Account(self.delegate)
     }

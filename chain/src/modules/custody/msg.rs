@@ -64,6 +64,10 @@ impl Message for Move {
         })
     }
 
+    fn max_bytes(&self) -> usize {
+        Self::BATCH_BYTES
+    }
+
     fn signer(&self) -> Signer {
         Signer::Service(self.service, self.hospital)
     }

@@ -60,6 +60,10 @@ impl Message for Relay {
         Ok(Self { service, hospital: HospitalId(wire.hospital_id), requests: wire.requests })
     }
 
+    fn max_bytes(&self) -> usize {
+        Self::BATCH_BYTES
+    }
+
     fn signer(&self) -> Signer {
         Signer::Service(self.service, self.hospital)
     }

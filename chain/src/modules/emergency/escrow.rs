@@ -39,6 +39,10 @@ impl Message for SetEscrow {
         Ok(Self { patient: field::parse("patient", &wire.patient)?, sealed_pseudonyms: wire.sealed_pseudonyms, shares })
     }
 
+    fn max_bytes(&self) -> usize {
+        MAX_ESCROW_BYTES + (4 << 10)
+    }
+
     fn signer(&self) -> Signer {
         Signer::Patient(self.patient)
     }

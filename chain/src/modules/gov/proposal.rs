@@ -47,6 +47,10 @@ impl Message for SubmitProposal {
         self.messages.iter().try_for_each(|message| decode(message, version).map(drop))
     }
 
+    fn max_bytes(&self) -> usize {
+        Self::BATCH_BYTES
+    }
+
     fn signer(&self) -> Signer {
         Signer::Account(self.proposer)
     }

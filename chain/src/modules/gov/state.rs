@@ -2,8 +2,8 @@ use std::collections::BTreeSet;
 
 use medchain_proto::gov::{Params, Proposal, ProposalStatus, Protocol, Validator};
 use medchain_sdk::Address;
+use medchain_sdk::category;
 use medchain_sdk::codes::NOT_OPERATOR;
-use medchain_sdk::coverage::UNCATEGORIZED;
 use medchain_sdk::digest::Hash;
 
 use crate::Result;
@@ -31,9 +31,7 @@ pub fn default_params() -> Params {
         staff_messages_per_hour: 20_000,
         service_messages_per_hour: 1_000_000,
         require_licences: false,
-        categories: [UNCATEGORIZED, "laboratory", "imaging", "medication", "mental-health", "billing"]
-            .map(String::from)
-            .into(),
+        categories: category::USUAL.map(String::from).into(),
         emergency_seconds: 12 * 3600,
     }
 }

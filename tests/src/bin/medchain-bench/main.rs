@@ -9,6 +9,7 @@ mod machine;
 mod report;
 mod requests;
 mod scale;
+mod signatures;
 mod transactions;
 mod travel;
 
@@ -31,6 +32,8 @@ enum Group {
     Idle,
     /// Export and import of five documents of --blob-mib
     Travel,
+    /// libsecp256k1 beside k256
+    Signatures,
 }
 
 #[derive(Parser)]
@@ -103,6 +106,9 @@ async fn main() -> Result<()> {
     }
     if wanted(Group::Travel) {
         travel::measure(&mut report, blob_mib).await?;
+    }
+    if wanted(Group::Signatures) {
+        signatures::measure(&mut report, count)?;
     }
     if wanted(Group::Idle) {
         machine::report_idle_growth(&mut report).await?;

@@ -141,6 +141,10 @@ fn replicate(source: &TestChain, seed: u64) {
             busy.app.check_tx(&RequestCheckTx { tx: tx.clone(), r#type: 0 });
             let _ = busy.app.simulate(tx);
         }
+        if random.u8(..4) == 0 {
+            let offered = Vec::from_iter(request.txs.iter().map(|tx| tx.to_vec()));
+            assert!(crashing.accepts(&busy.prepare(&offered, i64::MAX)), "{place}: an honest proposal was refused");
+        }
         if random.u8(..10) == 0 {
             busy.app.finalize_block(request.clone()).unwrap();
         }
