@@ -51,7 +51,7 @@ export function ProtectionFields({ categories, kept, isUpdate, value, onChange }
       />
       <p class="quiet">
         A grant that is narrowed to categories does not reach a restricted document, even if it is yours. A grant of
-        that document, a grant for all categories and an emergency do.
+        that document, a grant that is not narrowed and an emergency do.
       </p>
       {kept?.restricted && !value.restricted && (
         <p class="notice warn" role="alert">
