@@ -4,12 +4,12 @@ use medchain_proto::service::VersionItem;
 use medchain_sdk::DocumentId;
 use medchain_sdk::date::Period;
 use medchain_sdk::fhir::json::{items, text};
-use medchain_sdk::fhir::{Token, identifiers, ours, split_list, system_name};
+use medchain_sdk::fhir::{Token, identifiers, split_list, system_name};
 use medchain_sdk::problem::{Code, Problem};
 use medchain_sdk::time::rfc3339;
 use serde_json::Value;
 
-use super::document::{codings, document_reference, period};
+use super::document::{codings, document_reference, names_category, period};
 use crate::Result;
 use crate::records::Listed;
 
@@ -49,11 +49,8 @@ fn is_coding(token: &Token, coding: &Value) -> bool {
 
 /// Our own names are found under any system, and in any case.
 fn has_category(token: &Token, resource: &Value) -> bool {
-    let is_named = |coding: &Value| {
-        text(&coding["system"]).is_none_or(|system| system == ours::CATEGORY)
-            && text(&coding["code"]).is_some_and(|code| code.to_lowercase() == token.code.trim().to_lowercase())
-    };
-    codings(&resource["category"]).any(|coding| is_coding(token, coding) || is_named(coding))
+    let name = token.code.trim().to_lowercase();
+    codings(&resource["category"]).any(|coding| is_coding(token, coding) || names_category(coding, &name))
 }
 
 fn has_identifier(token: &Token, resource: &Value) -> bool {
@@ -165,6 +162,12 @@ pub fn order(value: &str) -> Result<impl Fn(&VersionItem) -> Vec<i64> + use<>> {
     Ok(move |item: &VersionItem| {
         rules.iter().map(|(sign, number)| number(item).map_or(i64::MAX, |number| sign * number)).collect()
     })
+}
+
+#[test]
+fn a_category_is_found_however_its_sender_spaced_it() {
+    let resource = serde_json::json!({"category": [{"coding": [{"code": " Imaging "}]}]});
+    assert!(has_category(&Token::parse("imaging"), &resource) && !has_category(&Token::parse("billing"), &resource));
 }
 
 #[test]

@@ -56,14 +56,16 @@ pub fn codings(concepts: &Value) -> impl Iterator<Item = &Value> {
     items(concepts).chain([concepts]).flat_map(|concept| items(&concept["coding"]))
 }
 
+/// Whether the coding is one of our own, for the category `name` in lower case.
+pub fn names_category(coding: &Value, name: &str) -> bool {
+    text(&coding["system"]).is_none_or(|system| system == ours::CATEGORY)
+        && text(&coding["code"]).is_some_and(|code| code.trim().to_lowercase() == name)
+}
+
 /// Adds the categories and the label that the hospital enforces, unless the sender's own say the same.
 fn add_protection(resource: &mut Value, item: &VersionItem, metadata: &Metadata) {
     for name in &item.categories {
-        let is_it = |coding: &Value| {
-            text(&coding["system"]).is_none_or(|system| system == ours::CATEGORY)
-                && text(&coding["code"]).is_some_and(|code| code.trim().to_lowercase() == *name)
-        };
-        if !codings(&resource["category"]).any(is_it) {
+        if !codings(&resource["category"]).any(|coding| names_category(coding, name)) {
             push(resource, "category", ours::category(&printable(name)));
         }
     }
