@@ -21,7 +21,7 @@ pub trait Message: Sized + Send + 'static {
     type Wire: Call;
 
     /// The `max_bytes` of a message that may fill a transaction.
-    const BATCH_BYTES: usize = 512 << 10;
+    const BATCH_BYTES: usize = crate::tx::MAX_TX_BYTES;
 
     fn validate(wire: Self::Wire) -> Result<Self>;
 

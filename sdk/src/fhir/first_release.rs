@@ -3,6 +3,7 @@
 use serde_json::Value;
 
 use super::json::{items, text};
+use super::submission::owned;
 use super::vocabulary::{CODE_SYSTEMS, OTHER_SYSTEM};
 use super::{Described, Submission};
 use crate::Invalid;
@@ -18,7 +19,6 @@ fn system_name(uri: &str) -> &str {
 impl Described {
     /// That release signs blanks too, so this reads the resource just as it was sent.
     pub fn as_first_released(sent: &Value) -> Self {
-        let owned = |value: &Value| text(value).map(str::to_owned);
         let (kind, category) = (&sent["type"]["coding"][0], &sent["category"][0]);
         let with_system = |code: String| match text(&kind["system"]) {
             Some(uri) => format!("{}|{code}", system_name(uri)),

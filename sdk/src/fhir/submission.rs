@@ -70,7 +70,7 @@ fn base64(value: &Value) -> Option<Vec<u8>> {
     BASE64_STANDARD.decode(text(value)?.replace(char::is_whitespace, "")).ok()
 }
 
-fn owned(value: &Value) -> Option<String> {
+pub(super) fn owned(value: &Value) -> Option<String> {
     text(value).map(str::to_owned)
 }
 
@@ -120,6 +120,10 @@ fn take_content(attachment: &mut Value) -> Result<Option<Vec<u8>>, Invalid> {
     Ok(Some(content))
 }
 
+fn is_in_error(resource: &Value) -> bool {
+    resource["status"] == IN_ERROR || resource["docStatus"] == IN_ERROR
+}
+
 fn reason(resource: &Value) -> Vec<u8> {
     let given = items(&resource["extension"]).find(|extension| extension["url"] == ours::RETRACTION_REASON);
     given.and_then(|extension| text(&extension["valueString"])).unwrap_or(DEFAULT_REASON).into()
@@ -137,7 +141,7 @@ impl Submission {
         let (patient, filing) = (addressed(&resource["subject"])?, Filing::of(&resource)?);
         let mut submission = Self { patient, resource: Value::Null, content: None, filing };
 
-        if resource["status"] == IN_ERROR || resource["docStatus"] == IN_ERROR {
+        if is_in_error(&resource) {
             submission.content = Some(reason(&resource));
             remove(&mut resource, "content");
         } else if items(&resource["content"]).count() == 1 && resource["content"][0]["attachment"].is_object() {
@@ -154,7 +158,7 @@ impl Submission {
     }
 
     pub fn is_retraction(&self) -> bool {
-        self.resource["status"] == IN_ERROR || self.resource["docStatus"] == IN_ERROR
+        is_in_error(&self.resource)
     }
 
     pub(super) fn attachment(&self) -> &Value {
