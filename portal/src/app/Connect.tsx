@@ -42,7 +42,7 @@ export function Connect({
           You decide which doctors see your documents, and for how long. Every access is logged, and this browser checks
           each document against the chain before it shows it.
         </p>
-        <button class="primary" onClick={connect(() => connectKeplr(chain))}>
+        <button class="primary" onClick={connect(() => connectKeplr(chain.id, () => chain.keplrDescription()))}>
           Connect Keplr
         </button>
       </section>

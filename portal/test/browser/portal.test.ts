@@ -164,6 +164,10 @@ describe("a patient", () => {
     await shows(page, "Can read, add and update documents at Test Hospital 2");
     await shot(page, "portal-patient");
     await press(page, "Documents");
+    await shows(
+      page.getByRole("region", { name: "Where your record is kept" }),
+      "Test Hospital 1\n\nKeeps 1 document.\n\nTest Hospital 2\n\nKeeps 1 document.",
+    );
     await openDocument(page, "Ultrasound report");
     await shows(page, "No stones.");
     await press(page, "Back to documents");

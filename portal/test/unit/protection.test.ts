@@ -2,7 +2,7 @@
 
 import { fromBase64, fromUtf8, toBase64, toUtf8 } from "@cosmjs/encoding";
 import { afterEach, expect, test, vi } from "vitest";
-import { inheritance } from "../../src/app/doctor/inheritance";
+import { inheritance } from "../../src/app/records/inheritance";
 import type { Listed, Metadata } from "../../src/app/net/types";
 import { categoriesOf, HospitalClient, type Draft } from "../../src/client";
 
@@ -17,7 +17,7 @@ function inherit(items: Partial<Listed>[], verified?: Metadata, latest = items.l
     status: "available",
     ...item,
   }));
-  const head = { id: "DOC-1", patient: "p", hospital_id: "1", latest_version: String(latest) };
+  const head = { id: "DOC-1", patient: "p", hospital_id: "1", latest_version: String(latest), moved_from: "0" };
   return inheritance(head, new Map(listed.map((item) => [String(item.version), item])), verified);
 }
 

@@ -41,6 +41,10 @@ export class Chain {
     }
   }
 
+  keplrDescription(): Promise<unknown> {
+    return this.get("/medchain/v1/keplr");
+  }
+
   hospitals(): Promise<Hospital[]> {
     return this.all("hospital/v1/hospitals", "hospitals");
   }
@@ -91,7 +95,12 @@ export class Chain {
     return this.all(`document/v1/documents/${id}/versions`, "versions");
   }
 
-  instructions(hospital: string, patient: string): Promise<{ version: string }> {
+  /** Every version of every document, in the order of the record chain. */
+  record(patient: string): Promise<Anchor[]> {
+    return this.all(`document/v1/patients/${patient}/record`, "versions");
+  }
+
+  instructions(hospital: string, patient: string): Promise<{ version: string; erased_through: string }> {
     return this.one(`privacy/v1/hospitals/${hospital}/patients/${patient}`, "instructions");
   }
 

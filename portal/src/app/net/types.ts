@@ -52,10 +52,15 @@ export interface DocumentHead {
   patient: string;
   hospital_id: string;
   latest_version: string;
+  /** "0" unless its custody has moved. */
+  moved_from: string;
 }
 export interface Anchor {
   document_id: string;
   version: string;
+  /** Where it was written, which need not be where it is kept. */
+  hospital_id: string;
+  record_index: string;
   content_hash: string;
   hash_mode: string;
   metadata_hash: string;

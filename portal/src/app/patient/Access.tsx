@@ -8,7 +8,7 @@ import { Confirm } from "../ui/parts";
 import { grantWords, when } from "../ui/words";
 import { Emergencies } from "./Emergencies";
 import { GrantForm } from "./GrantForm";
-import type { PatientProps } from "./PatientHome";
+import type { PatientProps } from "./props";
 
 export function Access({ account, patient }: PatientProps): VNode {
   const { run, outcome } = useAction();

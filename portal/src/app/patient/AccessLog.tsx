@@ -7,7 +7,7 @@ import { Load, reason } from "../ui/async";
 import { Check, Paged } from "../ui/parts";
 import { when } from "../ui/words";
 import { chainLine, hospitalLine, merge, type Line } from "./log";
-import type { PatientProps } from "./PatientHome";
+import type { PatientProps } from "./props";
 
 interface Log {
   lines: Line[];

@@ -7,7 +7,7 @@ import { grantAccess } from "../net/messages";
 import { useAction } from "../ui/async";
 import { Check, Select } from "../ui/parts";
 import { restrictedWords, RIGHTS, scopeWords } from "../ui/words";
-import type { PatientProps } from "./PatientHome";
+import type { PatientProps } from "./props";
 
 const HOURS: [string, string][] = [
   ["1", "1 hour"],

@@ -7,7 +7,7 @@ import { randomSalt, saltedHash } from "../../client/digest";
 import type { Preferences } from "../net/types";
 import { Load, useAction } from "../ui/async";
 import { Check, Input, Select } from "../ui/parts";
-import type { PatientProps } from "./PatientHome";
+import type { PatientProps } from "./props";
 
 function Form({
   account,

@@ -11,11 +11,8 @@ import { Access } from "./Access";
 import { AccessLog } from "./AccessLog";
 import { Notices } from "./Notices";
 import { PolicyForm } from "./PolicyForm";
-
-export interface PatientProps {
-  account: Account;
-  patient: string;
-}
+import type { PatientProps } from "./props";
+import { WhereKept } from "./WhereKept";
 
 function Views({ account, patient }: PatientProps): VNode {
   const [tab, setTab] = useState("Access");
@@ -26,7 +23,11 @@ function Views({ account, patient }: PatientProps): VNode {
       </p>
       <Tabs label="Your record" names={["Access", "Documents", "Log", "Settings"]} value={tab} onChange={setTab} />
       {tab === "Access" && <Access account={account} patient={patient} />}
-      {tab === "Documents" && <Records account={account} patient={patient} />}
+      {tab === "Documents" && (
+        <Records account={account} patient={patient}>
+          <WhereKept account={account} patient={patient} />
+        </Records>
+      )}
       {tab === "Log" && <AccessLog account={account} patient={patient} />}
       {tab === "Settings" && (
         <>

@@ -1,15 +1,15 @@
 /** A patient's documents from every hospital, newest first. */
 
-import type { VNode } from "preact";
+import { Fragment, type ComponentChildren, type VNode } from "preact";
 import { useState } from "preact/hooks";
 import { categoriesOf } from "../../client/metadata";
-import { Upload } from "../doctor/Upload";
 import type { Account } from "../net/account";
 import type { Listed, Summary } from "../net/types";
 import { Load, reason } from "../ui/async";
 import { Paged } from "../ui/parts";
 import { when } from "../ui/words";
 import { Marks } from "./Marks";
+import { Upload } from "./Upload";
 import { Viewer } from "./Viewer";
 
 /** What a doctor may try. The hospitals decide; this only spares prompts and refusals. */
@@ -25,6 +25,8 @@ interface Props {
   account: Account;
   patient: string;
   reach?: Reach;
+  /** Shown under the list, and mounted afresh when that is refreshed, so that the two agree. */
+  children?: ComponentChildren;
 }
 
 interface Timeline {
@@ -54,8 +56,9 @@ async function loadTimeline({ account, patient, reach }: Props): Promise<Timelin
 }
 
 export function Records(props: Props): VNode {
-  const { account, patient, reach } = props;
+  const { account, patient, reach, children } = props;
   const [open, setOpen] = useState<Summary | undefined>(undefined);
+  const [refreshes, setRefreshes] = useState(0);
   if (open) {
     return (
       <Viewer
@@ -70,70 +73,80 @@ export function Records(props: Props): VNode {
     );
   }
   return (
-    <Load from={() => loadTimeline(props)}>
-      {({ items, failures }, reload) => (
-        <>
-          <section class="card">
-            <div class="row spread">
-              <h2>Documents</h2>
-              <button onClick={reload}>Refresh</button>
-            </div>
-            {failures.map((failure) => (
-              <p class="notice bad" role="alert">
-                {failure}
-              </p>
-            ))}
-            {items.length + failures.length === 0 && <p class="empty">There are no documents to show.</p>}
-            <Paged items={items}>
-              {(shown) => (
-                <ol class="list">
-                  {shown.map((item) => {
-                    const { document, latest, listed } = item;
-                    // Here a row stands for the whole document, which its retraction has retracted.
-                    const status = listed?.metadata?.retraction ? "retracted" : listed?.status;
-                    return (
-                      <li key={document.id}>
-                        <div>
-                          <button
-                            class="link"
-                            onClick={() => {
-                              setOpen(item);
-                            }}
-                          >
-                            {listed?.metadata?.title || listed?.metadata?.filename || document.id}
-                          </button>
-                          <p class="quiet">
-                            {when(latest.anchored_at)} · {account.hospitalName(document.hospital_id)} · {document.id},
-                            version {latest.version}
-                          </p>
-                        </div>
-                        <span class="row">
-                          {categoriesOf(listed ?? {}).map((name) => (
-                            <span class="tag">{name}</span>
-                          ))}
-                          <Marks status={status} metadata={listed?.metadata} />
-                        </span>
-                      </li>
-                    );
-                  })}
-                </ol>
-              )}
-            </Paged>
-          </section>
-          {reach?.canAdd && (
+    <>
+      <Load from={() => loadTimeline(props)}>
+        {({ items, failures }, reload) => (
+          <>
             <section class="card">
-              <h2>Add a document</h2>
-              <Upload
-                account={account}
-                patient={patient}
-                hospital={reach.hospital}
-                categories={reach.categories}
-                onStored={reload}
-              />
+              <div class="row spread">
+                <h2>Documents</h2>
+                <button
+                  onClick={() => {
+                    reload();
+                    setRefreshes(refreshes + 1);
+                  }}
+                >
+                  Refresh
+                </button>
+              </div>
+              {failures.map((failure) => (
+                <p class="notice bad" role="alert">
+                  {failure}
+                </p>
+              ))}
+              {items.length + failures.length === 0 && <p class="empty">There are no documents to show.</p>}
+              <Paged items={items}>
+                {(shown) => (
+                  <ol class="list">
+                    {shown.map((item) => {
+                      const { document, latest, listed } = item;
+                      // Here a row stands for the whole document, which its retraction has retracted.
+                      const status = listed?.metadata?.retraction ? "retracted" : listed?.status;
+                      return (
+                        <li key={document.id}>
+                          <div>
+                            <button
+                              class="link"
+                              onClick={() => {
+                                setOpen(item);
+                              }}
+                            >
+                              {listed?.metadata?.title || listed?.metadata?.filename || document.id}
+                            </button>
+                            <p class="quiet">
+                              {when(latest.anchored_at)} · {account.hospitalName(document.hospital_id)} · {document.id},
+                              version {latest.version}
+                            </p>
+                          </div>
+                          <span class="row">
+                            {categoriesOf(listed ?? {}).map((name) => (
+                              <span class="tag">{name}</span>
+                            ))}
+                            <Marks status={status} metadata={listed?.metadata} />
+                          </span>
+                        </li>
+                      );
+                    })}
+                  </ol>
+                )}
+              </Paged>
             </section>
-          )}
-        </>
-      )}
-    </Load>
+            {reach?.canAdd && (
+              <section class="card">
+                <h2>Add a document</h2>
+                <Upload
+                  account={account}
+                  patient={patient}
+                  hospital={reach.hospital}
+                  categories={reach.categories}
+                  onStored={reload}
+                />
+              </section>
+            )}
+          </>
+        )}
+      </Load>
+      <Fragment key={refreshes}>{children}</Fragment>
+    </>
   );
 }

@@ -2,14 +2,14 @@
 
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import { inheritance } from "../doctor/inheritance";
-import { RetractForm } from "../doctor/RetractForm";
-import { Upload } from "../doctor/Upload";
 import type { Account } from "../net/account";
 import { readHistory, readVerified, type Described, type Verified } from "../net/documents";
 import type { Anchor, DocumentHead, Metadata } from "../net/types";
 import { Load, reason } from "../ui/async";
 import { History } from "./History";
+import { inheritance } from "./inheritance";
+import { RetractForm } from "./RetractForm";
+import { Upload } from "./Upload";
 import { Version, Withheld } from "./Version";
 
 interface Props {

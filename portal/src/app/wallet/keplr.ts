@@ -2,7 +2,6 @@
 
 import type { AminoSignResponse, StdSignDoc } from "@cosmjs/amino";
 import type { ArbitrarySigner } from "../../client/request";
-import type { Chain } from "../net/chain";
 import type { Wallet } from "./wallet";
 
 export interface Keplr extends ArbitrarySigner {
@@ -15,17 +14,18 @@ export interface Keplr extends ArbitrarySigner {
 /** The chain has no token, so there is no fee to choose and no balance to check. */
 const SIGN_OPTIONS = { preferNoSetFee: true, preferNoSetMemo: true, disableBalanceCheck: true };
 
-export async function connectKeplr(chain: Chain): Promise<Wallet> {
+/** `describeChain` is asked only if there is a wallet to tell. */
+export async function connectKeplr(chainId: string, describeChain: () => Promise<unknown>): Promise<Wallet> {
   const { keplr } = window as { keplr?: Keplr };
   if (!keplr) throw new Error("No wallet was found. Install Keplr, or a wallet like it, and reload this page.");
-  await keplr.experimentalSuggestChain(await chain.get("/medchain/v1/keplr"));
-  await keplr.enable(chain.id);
-  const { name, bech32Address: address } = await keplr.getKey(chain.id);
+  await keplr.experimentalSuggestChain(await describeChain());
+  await keplr.enable(chainId);
+  const { name, bech32Address: address } = await keplr.getKey(chainId);
   return {
     address,
     name,
     demo: false,
-    signAmino: (document) => keplr.signAmino(chain.id, address, document, SIGN_OPTIONS),
-    signArbitrary: (chainId, signer, data) => keplr.signArbitrary(chainId, signer, data),
+    signAmino: (document) => keplr.signAmino(chainId, address, document, SIGN_OPTIONS),
+    signArbitrary: (...request) => keplr.signArbitrary(...request),
   };
 }
