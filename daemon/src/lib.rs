@@ -2,19 +2,26 @@
 
 mod listener;
 pub mod settings;
+mod tls;
 mod unsent;
 
 use std::sync::Arc;
 
 use axum::routing::{MethodRouter, get};
-pub use listener::{Listener, Peer, Tls};
+pub use listener::{Listener, Peer};
 use prometheus_client::registry::Registry;
+pub use tls::Tls;
 use tokio::signal::unix::{SignalKind, signal};
 use tokio_util::sync::CancellationToken;
 
 /// Logs to standard error, from `info` up. Libraries' finer levels could print what users sent.
 pub fn start_logging() {
     tracing_subscriber::fmt().with_writer(std::io::stderr).with_target(false).init();
+}
+
+/// From here on SIGHUP ends nothing, even before there is a listener whose certificate it would reload.
+pub fn survive_hangup() -> std::io::Result<()> {
+    signal(SignalKind::hangup()).map(drop)
 }
 
 /// A token that SIGTERM or SIGINT cancels.

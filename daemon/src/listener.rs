@@ -1,7 +1,6 @@
 //! One listener for HTTP/1.1 and HTTP/2, with or without TLS, that bounds what idle or slow clients can hold.
 
 use std::net::SocketAddr;
-use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -12,16 +11,15 @@ use hyper_util::rt::{TokioExecutor, TokioIo, TokioTimer};
 use hyper_util::server::conn::auto::Builder;
 use hyper_util::server::graceful::{GracefulShutdown, Watcher};
 use hyper_util::service::TowerToHyperService;
-use rustls::pki_types::pem::PemObject;
-use rustls::pki_types::{CertificateDer, PrivateKeyDer};
 use tokio::io::{AsyncRead, AsyncWrite};
 use tokio::net::{TcpListener, TcpStream};
-use tokio::sync::Semaphore;
+use tokio::sync::{Semaphore, watch};
 use tokio::time::timeout;
 use tokio_rustls::TlsAcceptor;
 use tokio_util::sync::CancellationToken;
 use tower::ServiceExt;
 
+use crate::tls::Tls;
 use crate::unsent::Unsent;
 
 const MAX_CONNECTIONS: usize = 4096;
@@ -34,42 +32,16 @@ const DRAIN_TIMEOUT: Duration = Duration::from_secs(10);
 #[derive(Debug, Clone, Copy)]
 pub struct Peer(pub SocketAddr);
 
-/// PEM files.
-#[derive(Debug, Clone, serde::Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Tls {
-    pub certificate: PathBuf,
-    pub key: PathBuf,
-}
-
-impl Tls {
-    fn acceptor(&self) -> Result<TlsAcceptor> {
-        medchain_sdk::client::install_tls();
-        let chain = CertificateDer::pem_file_iter(&self.certificate)
-            .and_then(Iterator::collect)
-            .with_context(|| format!("tls.certificate: {}", self.certificate.display()))?;
-        let key =
-            PrivateKeyDer::from_pem_file(&self.key).with_context(|| format!("tls.key: {}", self.key.display()))?;
-        let provider = rustls::crypto::CryptoProvider::get_default().context("TLS has no cryptography")?.clone();
-        let builder = rustls::ServerConfig::builder_with_provider(provider)
-            .with_safe_default_protocol_versions()?
-            .with_no_client_auth();
-        let mut config = builder.with_single_cert(chain, key).context("tls.certificate does not go with tls.key")?;
-        config.alpn_protocols = vec![b"h2".to_vec(), b"http/1.1".to_vec()];
-        Ok(TlsAcceptor::from(Arc::new(config)))
-    }
-}
-
 pub struct Listener {
     socket: TcpListener,
-    tls: Option<TlsAcceptor>,
+    tls: Option<watch::Receiver<TlsAcceptor>>,
     send_timeout: Duration,
 }
 
 impl Listener {
     /// `setting` names the key to blame if the address is taken.
     pub async fn bind(setting: &str, address: SocketAddr, tls: Option<&Tls>) -> Result<Self> {
-        let tls = tls.map(Tls::acceptor).transpose()?;
+        let tls = tls.map(|tls| tls.watch(setting)).transpose()?;
         let socket =
             TcpListener::bind(address).await.with_context(|| format!("{setting}: cannot listen on {address}"))?;
         Ok(Self { socket, tls, send_timeout: SEND_TIMEOUT })
@@ -92,8 +64,8 @@ impl Listener {
                 continue;
             };
             let (router, watcher) = (router.clone(), connections.watcher());
-            let (tls, client) =
-                (self.tls.clone(), Client { router, peer: Peer(peer), watcher, send_timeout: self.send_timeout });
+            let client = Client { router, peer: Peer(peer), watcher, send_timeout: self.send_timeout };
+            let tls = self.tls.as_ref().map(|current| current.borrow().clone());
             tokio::spawn(async move {
                 connect(stream, tls, client).await;
                 drop(slot);

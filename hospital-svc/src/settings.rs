@@ -47,7 +47,7 @@ fn default_listen() -> SocketAddr {
 /// Declares a section in which every key has a default.
 macro_rules! section {
     ($name:ident { $($field:ident: $type:ty = $default:expr),* $(,)? }) => {
-        #[derive(Deserialize)]
+        #[derive(Clone, Deserialize)]
         #[serde(default, deny_unknown_fields)]
         pub struct $name {
             $(pub $field: $type,)*
@@ -65,7 +65,7 @@ const fn rate(value: u32) -> NonZeroU32 {
     NonZeroU32::new(value).expect("a default rate is not zero")
 }
 
-section!(Database { url: String = String::new(), connections: u32 = 16 });
+section!(Database { url: String = String::new(), connections: u32 = 16, timeout_seconds: u64 = 30 });
 
 section!(Chain {
     id: String = String::new(),
@@ -139,7 +139,7 @@ section!(Notices {
     cover_seconds: u64 = 300,
 });
 
-#[derive(Deserialize)]
+#[derive(Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Smtp {
     pub host: String,
@@ -151,6 +151,8 @@ pub struct Smtp {
     pub username: Option<String>,
     pub password: Option<String>,
     pub from: String,
+    /// The name to greet the server with. Without one, it is the domain of `from`.
+    pub hello_name: Option<String>,
 }
 
 section!(Admin {
@@ -172,6 +174,7 @@ impl Settings {
         let Self { database, chain, blobs, vault, limits, admin, offline, .. } = &settings;
         ensure!(!database.url.is_empty(), "database.url is missing");
         ensure!(database.connections >= 4, "database.connections is at least 4");
+        ensure!((6..=600).contains(&database.timeout_seconds), "database.timeout_seconds is from 6 to 600");
         ensure!(!chain.id.is_empty(), "chain.id is missing");
         ensure!(!chain.nodes.is_empty(), "chain.nodes is empty");
         ensure!(!chain.service_key_file.as_os_str().is_empty(), "chain.service_key_file is missing");

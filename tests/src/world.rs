@@ -156,17 +156,13 @@ impl World {
             cursor = page.cursor;
         }
         let current = format!(
-            "preferences, follower WHERE mirrored = changes AND roster IS NOT NULL AND changes_cursor >= '\\x{}' AND height >= {}",
+            "preferences, follower WHERE mirrored = changes AND roster IS NOT NULL AND changes_cursor >= '\\x{}' AND height >= {}
+             AND NOT EXISTS (SELECT FROM tasks WHERE kind = 'outdate_mirror')",
             hex::encode(cursor),
             chain.status().await.unwrap().height
         );
-        // Two tasks follow the chain, and the slower one can mark a mirror as outdated once more.
-        let stays_current = async || {
-            let first = self.count(hospital, &current).await;
-            tokio::time::sleep(Duration::from_secs(2)).await;
-            ([first, self.count(hospital, &current).await] == [patients; 2]).then_some(())
-        };
-        eventually("the mirrors were made", stays_current).await;
+        eventually("the mirrors were made", async || (self.count(hospital, &current).await == patients).then_some(()))
+            .await;
     }
 
     pub fn account(&self, name: &str) -> Person {

@@ -13,6 +13,7 @@ use crate::app::{App, Options};
 use crate::server::{Api, PublicUrls, WalletUrl, abci, backlog, grpc, metrics, rest, rpc};
 
 pub async fn run(home: Home, settings: Settings) -> Result<()> {
+    medchain_daemon::survive_hangup()?;
     let Settings { api: addresses, tls, engine, storage } = settings;
     let binary = (!engine.external).then(|| engine.find()).transpose()?;
     let config = home.engine_config()?;

@@ -9,17 +9,16 @@ use axum::routing::post;
 use axum::{Json, Router};
 use bytes::Bytes;
 use medchain_daemon::Peer;
-use medchain_proto::patient::QueryPatientRequest;
 use medchain_sdk::PatientId;
-use medchain_sdk::access_log::admin_op;
 use medchain_sdk::digest::Hash;
 use medchain_sdk::files::read_secret;
 use medchain_sdk::preferences::{self, PassphraseKey};
 use medchain_sdk::problem::Code;
-use serde_json::{Value, json};
+use serde_json::Value;
 
 use super::Answer;
-use crate::service::Service;
+use crate::base::Metrics;
+use crate::operations::rewrap::Rewrap;
 use crate::settings;
 
 const MIN_TOKEN_CHARS: usize = 24;
@@ -31,10 +30,10 @@ pub fn token(admin: &settings::Admin) -> anyhow::Result<Option<String>> {
     Ok(Some(token.to_string()))
 }
 
-pub fn router(service: Arc<Service>) -> anyhow::Result<Router> {
+pub fn router(settings: &settings::Admin, metrics: &Metrics, operation: Rewrap) -> anyhow::Result<Router> {
     // Hashes are compared, so that the time taken says nothing of the token.
-    let expected = token(&service.settings.admin)?.map(|token| Hash::of(format!("Bearer {token}").as_bytes()));
-    let allow = Arc::new(service.settings.admin.allow.clone());
+    let expected = token(settings)?.map(|token| Hash::of(format!("Bearer {token}").as_bytes()));
+    let allow = Arc::new(settings.allow.clone());
     let guard = move |request: Request, next: Next| {
         let address = request.extensions().get::<Peer>().map(|peer| peer.0.ip().to_canonical());
         let listed = address.is_some_and(|ip| {
@@ -57,24 +56,16 @@ pub fn router(service: Arc<Service>) -> anyhow::Result<Router> {
         }
     };
     Ok(Router::new()
-        .route("/metrics", medchain_daemon::metrics_route(service.metrics.registry.clone()))
+        .route("/metrics", medchain_daemon::metrics_route(metrics.registry.clone()))
         .route("/admin/patients/{address}/rewrap", post(rewrap))
         .layer(axum::extract::DefaultBodyLimit::max(preferences::MAX_BYTES))
         .layer(from_fn(guard))
-        .with_state(service))
+        .with_state(Arc::new(operation)))
 }
 
-async fn rewrap(State(service): State<Arc<Service>>, Path(address): Path<String>, body: Bytes) -> Answer<Json<Value>> {
+async fn rewrap(State(operation): State<Arc<Rewrap>>, Path(address): Path<String>, body: Bytes) -> Answer<Json<Value>> {
     let patient: PatientId = address.parse()?;
     let new: PassphraseKey =
         serde_json::from_slice(&body).map_err(|_| Code::InvalidRequest.because("the body has a salt and a key"))?;
-
-    service.nodes.query(QueryPatientRequest { address }).await?;
-    let instructions = service.instructions_of(patient).await?;
-    if service.vault.passphrase_copy(patient, instructions.erasures).await?.is_none() {
-        return Err(Code::NotFound.because("this patient has set no passphrase here").into());
-    }
-    let entry = service.announce(patient, admin_op::REWRAP_KEY).await?;
-    service.vault.rewrap(patient, instructions.erasures, &new).await?;
-    Ok(Json(json!({"passphrase": "replaced", "log_entry": entry.index})))
+    Ok(Json(operation.run(patient, &new).await?))
 }

@@ -4,9 +4,9 @@ use std::sync::Arc;
 use std::task::Poll;
 use std::time::Duration;
 
-use axum::extract::{FromRequest, FromRequestParts, MatchedPath, Query, RawPathParams, Request};
-use axum::http::HeaderMap;
+use axum::extract::{FromRequest, FromRequestParts, Query, RawPathParams, Request};
 use axum::http::request::Parts;
+use axum::http::{HeaderMap, Method};
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
 use bytes::Bytes;
@@ -15,14 +15,16 @@ use medchain_daemon::Peer;
 use medchain_proto::types::SignedRequest;
 use medchain_sdk::digest::Salt;
 use medchain_sdk::metadata::MAX_RESOURCE_BYTES;
+use medchain_sdk::preferences;
 use medchain_sdk::problem::Code;
 use medchain_sdk::request::{Operation, Ordinal, Payload, Target, header};
 
-use super::{Answer, Refusal, v1};
+use super::{Answer, Api, Refusal};
 use crate::Result;
-use crate::access::{Caller, Credentials};
-use crate::records::{Body, Incoming, PageQuery};
-use crate::service::Service;
+use crate::components::access::{Caller, Credentials};
+use crate::components::content::{Body, Incoming};
+use crate::operations::guarded::Salted;
+use crate::operations::page::PageQuery;
 
 const DRAIN_TIME: Duration = Duration::from_secs(5);
 const SMALL_BODY_TIME: Duration = Duration::from_secs(30);
@@ -62,6 +64,10 @@ pub fn salt(headers: &HeaderMap) -> Result<Salt> {
     Ok(text(headers, header::SALT, Code::InvalidRequest)?.parse()?)
 }
 
+/// The operation that a route takes.
+#[derive(Clone, Copy)]
+pub struct SignedFor(pub &'static str);
+
 /// A request that was signed for exactly this route and target. The body is not read yet.
 pub struct Signed {
     pub caller: Caller,
@@ -70,16 +76,17 @@ pub struct Signed {
     pub body: Body,
 }
 
-impl FromRequest<Arc<Service>> for Signed {
+impl FromRequest<Arc<Api>> for Signed {
     type Rejection = Refusal;
 
-    async fn from_request(request: Request, service: &Arc<Service>) -> Answer<Self> {
+    async fn from_request(request: Request, api: &Arc<Api>) -> Answer<Self> {
         let (mut parts, body) = request.into_parts();
         let body = draining(body);
         let unknown = || Code::NotFound.because("there is no such route");
         let Peer(peer) = *parts.extensions.get().ok_or_else(unknown)?;
-        let route = parts.extensions.get::<MatchedPath>().ok_or_else(unknown)?.as_str();
-        let operation = v1::operation_at(&parts.method, route).ok_or_else(unknown)?;
+        // The router would hand a HEAD to the handler of the GET.
+        let SignedFor(operation) =
+            *parts.extensions.get().filter(|_| parts.method != Method::HEAD).ok_or_else(unknown)?;
         let aim = aim(&mut parts).await;
         let on_target = |payload: &Payload| {
             let (target, version) = aim?;
@@ -89,7 +96,7 @@ impl FromRequest<Arc<Service>> for Signed {
             same.then_some(())
                 .ok_or_else(|| Code::Unauthenticated.because("signed for another target or version than the URL's"))
         };
-        let caller = service.authenticate(peer.ip(), credentials(&parts.headers), &[operation], on_target).await?;
+        let caller = api.gate.authenticate(peer.ip(), credentials(&parts.headers), &[operation], on_target).await?;
         Ok(Self { caller, page: query(&parts)?, headers: parts.headers, body })
     }
 }
@@ -200,4 +207,8 @@ pub async fn small_body(mut body: Body, limit: usize) -> Result<Bytes> {
         Ok(bytes.into())
     };
     in_time(read).await
+}
+
+pub async fn salted(headers: &HeaderMap, body: Body) -> Result<Salted> {
+    Ok(Salted { body: small_body(body, preferences::MAX_BYTES).await?, salt: salt(headers)? })
 }

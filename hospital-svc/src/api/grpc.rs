@@ -17,19 +17,19 @@ use medchain_sdk::problem::{Code, Problem};
 use medchain_sdk::request::{Payload, op};
 use tonic::{Request, Response, Status, Streaming};
 
-use super::pieces;
-use crate::access::{Caller, Credentials};
-use crate::records::{Incoming, PageQuery};
-use crate::service::Service;
+use super::{Api, pieces};
+use crate::components::access::{Caller, Credentials};
+use crate::components::content::Incoming;
+use crate::operations::page::PageQuery;
 
 /// Well under the 4 MiB that gRPC clients accept by default.
 const PART_BYTES: usize = 1 << 20;
 const HEADER_TIME: Duration = Duration::from_secs(10);
 
-pub struct Door(Arc<Service>);
+pub struct Door(Arc<Api>);
 
-pub fn server(service: Arc<Service>) -> RecordsServer<Door> {
-    RecordsServer::new(Door(service)).max_decoding_message_size((4 << 20) + 1024)
+pub fn server(api: Arc<Api>) -> RecordsServer<Door> {
+    RecordsServer::new(Door(api)).max_decoding_message_size((4 << 20) + 1024)
 }
 
 fn status(problem: Problem) -> Status {
@@ -74,6 +74,7 @@ impl Door {
                 .ok_or_else(|| Code::InvalidRequest.because("answers are sealed only over HTTP"))
         };
         self.0
+            .gate
             .authenticate(address, signed.map(|signed| Credentials { signed, session, consent }), accepted, unsealed)
             .await
             .map_err(status)
@@ -128,12 +129,12 @@ impl Records for Door {
             size,
             body: body.boxed(),
         });
-        self.0.write(caller, async { incoming }).await.map(Response::new).map_err(status)
+        self.0.write.serve(caller, Box::pin(async { incoming })).await.map(Response::new).map_err(status)
     }
 
     async fn read(&self, request: Request<wire::Request>) -> Result<Response<Self::ReadStream>, Status> {
         let (caller, _) = self.unpack(request, op::READ_DOCUMENT).await?;
-        let document = self.0.read(caller).await.map_err(status)?;
+        let document = self.0.read.serve(caller, ()).await.map_err(status)?;
         let parts = stream::iter([Ok(read_response::Part::Header(document.header))])
             .chain(pieces(document.content, PART_BYTES).map_ok(read_response::Part::Content));
         Ok(Response::new(parts.map_ok(|part| ReadResponse { part: Some(part) }).map_err(status).boxed()))
@@ -141,16 +142,16 @@ impl Records for Door {
 
     async fn history(&self, request: Request<wire::Request>) -> Result<Response<VersionPage>, Status> {
         let (caller, page) = self.unpack(request, op::READ_HISTORY).await?;
-        self.0.list(caller, page).await.map(|listing| Response::new(listing.into())).map_err(status)
+        self.0.list.serve(caller, page).await.map(|listing| Response::new(listing.into())).map_err(status)
     }
 
     async fn list(&self, request: Request<wire::Request>) -> Result<Response<VersionPage>, Status> {
         let (caller, page) = self.unpack(request, op::LIST_DOCUMENTS).await?;
-        self.0.list(caller, page).await.map(|listing| Response::new(listing.into())).map_err(status)
+        self.0.list.serve(caller, page).await.map(|listing| Response::new(listing.into())).map_err(status)
     }
 
     async fn access_log(&self, request: Request<wire::Request>) -> Result<Response<LogPage>, Status> {
         let (caller, page) = self.unpack(request, op::READ_ACCESS_LOG).await?;
-        self.0.read_log(caller, page).await.map(Response::new).map_err(status)
+        self.0.read_log.serve(caller, page).await.map(Response::new).map_err(status)
     }
 }

@@ -1,43 +1,24 @@
-//! Readiness: whether a request that came now could be served.
+//! What takes no signature: whether the hospital is ready, and which one it is.
 
 use std::sync::Arc;
 
 use axum::extract::State;
 use axum::{Extension, Json};
 use medchain_daemon::Peer;
-use medchain_proto::hospital::QueryHospitalRequest;
 use serde_json::{Value, json};
 
-use super::Answer;
-use crate::blobs;
-use crate::database::OrUnavailable;
-use crate::nodes::unavailable;
-use crate::service::Service;
+use super::{Answer, Api};
 
-pub async fn readiness(
-    State(service): State<Arc<Service>>,
-    Extension(Peer(peer)): Extension<Peer>,
-) -> Answer<Json<Value>> {
-    service.limiter.admit_address(peer.ip())?;
-    sqlx::query("SELECT 1").execute(&service.pool).await.or_unavailable()?;
-    service.blobs.get(blobs::name(&[0], 0), 0).await.or_unavailable()?;
-    let status = service.nodes.status().await?;
-    let registered =
-        service.nodes.chain().query(QueryHospitalRequest { id: service.id.0 }).await.map_err(unavailable)?;
-    let own = service.nodes.service_account().to_string();
-    if registered.hospital.is_none_or(|hospital| hospital.service_account != own) {
-        return Err(unavailable(format!("{own} is not the service account of hospital {}", service.id)).into());
-    }
-    Ok(Json(
-        json!({"status": "ready", "chain_id": status.chain_id, "hospital_id": service.id.0, "height": status.height}),
-    ))
+pub async fn readiness(State(api): State<Arc<Api>>, Extension(Peer(peer)): Extension<Peer>) -> Answer<Json<Value>> {
+    api.limiter.admit_address(peer.ip())?;
+    Ok(Json(api.readiness.check().await?))
 }
 
 /// What a client needs to sign for this hospital. It needs no chain, so it answers offline too.
-pub async fn info(State(service): State<Arc<Service>>) -> Json<Value> {
+pub async fn info(State(api): State<Arc<Api>>) -> Json<Value> {
     Json(json!({
-        "chain_id": service.nodes.chain_id,
-        "hospital_id": service.id.0,
+        "chain_id": api.site.chain_id,
+        "hospital_id": api.site.hospital.0,
         "version": env!("CARGO_PKG_VERSION"),
         "metadata_format": medchain_sdk::metadata::FORMAT,
     }))

@@ -1,4 +1,4 @@
-//! The doors to the service. They only translate: every check is in `access`, `records` and `vault`.
+//! The doors to the service. They only translate: every check is behind the gate, in an operation.
 
 pub mod admin;
 mod extract;
@@ -8,6 +8,7 @@ mod health;
 pub mod openapi;
 mod portal;
 mod seal;
+mod state;
 mod v1;
 
 use std::sync::Arc;
@@ -19,9 +20,8 @@ use axum::routing::get;
 use bytes::Bytes;
 use futures::{Stream, TryStreamExt, stream};
 use medchain_sdk::problem::{Code, Problem};
+pub use state::{Api, Site};
 use tower_http::cors::CorsLayer;
-
-use crate::service::Service;
 
 pub struct Refusal(Problem);
 
@@ -40,7 +40,8 @@ impl IntoResponse for Refusal {
 
 type Answer<T = Response> = Result<T, Refusal>;
 
-pub fn router(service: Arc<Service>) -> Router {
+pub fn router(api: Api) -> Router {
+    let api = Arc::new(api);
     // Any page may call: a request is allowed for its signature, never for a cookie or for where it comes from.
     let cors = CorsLayer::permissive().max_age(std::time::Duration::from_secs(3600));
     let unknown = async || Refusal(Code::NotFound.because("there is no such route"));
@@ -56,8 +57,8 @@ pub fn router(service: Arc<Service>) -> Router {
         .layer(axum::middleware::map_response(keep_inert))
         .layer(cors)
         .merge(portal::routes())
-        .route_service("/medchain.service.v1.Records/{method}", grpc::server(service.clone()))
-        .with_state(service)
+        .route_service("/medchain.service.v1.Records/{method}", grpc::server(api.clone()))
+        .with_state(api)
 }
 
 /// No cache may outlive a revocation, and no stored document may run as a page.

@@ -6,12 +6,11 @@ use axum::extract::State;
 use axum::response::IntoResponse;
 use axum::routing::get;
 use axum::{Json, Router};
-use medchain_proto::hospital::QueryHospitalsRequest;
 use serde_json::json;
 
-use crate::service::Service;
+use super::Api;
 
-pub fn routes() -> Router<Arc<Service>> {
+pub fn routes() -> Router<Arc<Api>> {
     let file = |content_type: &'static str, content: &'static str| {
         get(async move || {
             (
@@ -32,10 +31,10 @@ fn origin(url: &str) -> Option<String> {
 }
 
 /// Only our own script runs, and it can reach only the node and the consortium's hospitals.
-async fn page(State(service): State<Arc<Service>>) -> impl IntoResponse {
-    let hospitals = service.nodes.chain().list(QueryHospitalsRequest::default()).await.unwrap_or_default();
-    let portal = &service.settings.portal;
-    let urls = portal.rpc_url.iter().chain(&portal.rest_url).chain(hospitals.iter().map(|hospital| &hospital.endpoint));
+async fn page(State(api): State<Arc<Api>>) -> impl IntoResponse {
+    let hospitals = api.directory.hospital_endpoints().await;
+    let portal = &api.site.portal;
+    let urls = portal.rpc_url.iter().chain(&portal.rest_url).chain(&hospitals);
     let origins: std::collections::BTreeSet<_> = urls.filter_map(|url| origin(url)).collect();
     let policy = format!(
         "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' blob:; frame-src blob:; object-src blob:; \
@@ -52,11 +51,11 @@ async fn page(State(service): State<Arc<Service>>) -> impl IntoResponse {
 }
 
 /// It has no CORS header, so no other site can read a test network's demo keys.
-async fn settings(State(service): State<Arc<Service>>) -> impl IntoResponse {
-    let portal = &service.settings.portal;
+async fn settings(State(api): State<Arc<Api>>) -> impl IntoResponse {
+    let portal = &api.site.portal;
     Json(json!({
-        "chain_id": service.nodes.chain_id,
-        "hospital_id": service.id.0,
+        "chain_id": api.site.chain_id,
+        "hospital_id": api.site.hospital.0,
         "rpc": portal.rpc_url,
         "rest": portal.rest_url,
         "demo_accounts": portal.demo_accounts,

@@ -7,18 +7,16 @@ use axum::extract::State;
 use axum::http::{HeaderMap, HeaderValue, Method, StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use axum::routing::{MethodFilter, on};
-use axum::{Json, Router};
+use axum::{Extension, Json, Router};
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
-use futures::{StreamExt, stream};
+use futures::{FutureExt, StreamExt, stream};
 use medchain_proto::service::{Receipt, VersionPage, WriteResponse};
-use medchain_sdk::preferences;
 use medchain_sdk::request::{header as medchain, op};
 
-use super::extract::{Signed, incoming, salt, small_body};
-use super::{Answer, pieces};
-use crate::records::Document;
-use crate::service::Service;
+use super::extract::{Signed, SignedFor, incoming, salted, small_body};
+use super::{Answer, Api, pieces};
+use crate::operations::document::Document;
 
 /// What fits one transaction.
 const MAX_MOVE_BYTES: usize = 500_000;
@@ -26,7 +24,7 @@ const MAX_MOVE_BYTES: usize = 500_000;
 /// A client has a time limit for each piece, so a slow link needs small ones.
 const PIECE_BYTES: usize = 256 << 10;
 
-type Shared = State<Arc<Service>>;
+type Shared = State<Arc<Api>>;
 
 /// A route, with the operation that its requests must be signed for, and what it answers with.
 pub struct Route {
@@ -42,8 +40,8 @@ macro_rules! routes {
         pub const ROUTES: &[Route] =
             &[$(Route { method: Method::$method, path: $path, operation: op::$operation, answer: stringify!($answer) },)*];
 
-        pub fn routes() -> Router<Arc<Service>> {
-            Router::new()$(.route($path, on(MethodFilter::$method, $handler)))*
+        pub fn routes() -> Router<Arc<Api>> {
+            Router::new()$(.route($path, on(MethodFilter::$method, $handler).layer(Extension(SignedFor(op::$operation)))))*
         }
     };
 }
@@ -69,10 +67,6 @@ routes! {
     GET "/v1/patients/{address}/pending/content" READ_PENDING read_pending -> content,
     GET "/v1/patients/{address}/emergency-reason" READ_REASON read_reason -> object,
     PUT "/v1/patients/{address}/emergency-reason" GIVE_REASON give_reason -> object,
-}
-
-pub fn operation_at(method: &Method, path: &str) -> Option<&'static str> {
-    ROUTES.iter().find(|route| route.method == method && route.path == path).map(|route| route.operation)
 }
 
 /// Adds the receipt, and the mark of an answer given offline.
@@ -128,69 +122,70 @@ pub fn retraction_mark(is_retracted: bool) -> Option<[(&'static str, &'static st
     is_retracted.then_some([(medchain::RETRACTED, "true")])
 }
 
-async fn write(State(service): Shared, request: Signed) -> Answer {
-    Ok(written(service.write(request.caller, incoming(request.headers, request.body)).await?))
+async fn write(State(api): Shared, request: Signed) -> Answer {
+    Ok(written(api.write.serve(request.caller, incoming(request.headers, request.body).boxed()).await?))
 }
 
-async fn import(State(service): Shared, request: Signed) -> Answer {
-    Ok(written(service.import(request.caller, incoming(request.headers, request.body)).await?))
+async fn import(State(api): Shared, request: Signed) -> Answer {
+    Ok(written(api.import.serve(request.caller, incoming(request.headers, request.body).boxed()).await?))
 }
 
-async fn read(State(service): Shared, request: Signed) -> Answer {
-    Ok(content(service.read(request.caller).await?, &request.headers))
+async fn read(State(api): Shared, request: Signed) -> Answer {
+    Ok(content(api.read.serve(request.caller, ()).await?, &request.headers))
 }
 
-async fn read_pending(State(service): Shared, request: Signed) -> Answer {
-    Ok(content(service.read_pending(request.caller).await?, &request.headers))
+async fn read_pending(State(api): Shared, request: Signed) -> Answer {
+    Ok(content(api.read_pending.serve(request.caller, ()).await?, &request.headers))
 }
 
-async fn list_pending(State(service): Shared, request: Signed) -> Answer {
-    Ok(Json(service.list_pending(request.caller).await?).into_response())
+async fn list(State(api): Shared, request: Signed) -> Answer {
+    Ok(page(api.list.serve(request.caller, request.page).await?.into()))
 }
 
-async fn prove_holding(State(service): Shared, request: Signed) -> Answer {
-    Ok(Json(service.prove_holding(request.caller).await?).into_response())
+async fn access_log(State(api): Shared, request: Signed) -> Answer {
+    Ok(Json(api.read_log.serve(request.caller, request.page).await?).into_response())
 }
 
-async fn take_custody(State(service): Shared, request: Signed) -> Answer {
-    Ok(Json(service.take_custody(request.caller, small_body(request.body, MAX_MOVE_BYTES)).await?).into_response())
+async fn take_custody(State(api): Shared, request: Signed) -> Answer {
+    let list = small_body(request.body, MAX_MOVE_BYTES).boxed();
+    Ok(Json(api.take_custody.serve(request.caller, list).await?).into_response())
 }
 
-async fn read_reason(State(service): Shared, request: Signed) -> Answer {
-    Ok(Json(service.read_reason(request.caller).await?).into_response())
+async fn list_pending(State(api): Shared, request: Signed) -> Answer {
+    Ok(Json(api.list_pending.serve(request.caller, ()).await?).into_response())
 }
 
-async fn give_reason(State(service): Shared, request: Signed) -> Answer {
-    let body = small_body(request.body, preferences::MAX_BYTES).await?;
-    Ok(Json(service.give_reason(request.caller, salt(&request.headers)?, body).await?).into_response())
+async fn prove_holding(State(api): Shared, request: Signed) -> Answer {
+    Ok(Json(api.prove_holding.serve(request.caller, ()).await?).into_response())
 }
 
-async fn list(State(service): Shared, request: Signed) -> Answer {
-    Ok(page(service.list(request.caller, request.page).await?.into()))
+async fn read_reason(State(api): Shared, request: Signed) -> Answer {
+    Ok(Json(api.read_reason.serve(request.caller, ()).await?).into_response())
 }
 
-async fn erase(State(service): Shared, request: Signed) -> Answer {
-    Ok(Json(service.erase(request.caller).await?).into_response())
+async fn erase(State(api): Shared, request: Signed) -> Answer {
+    Ok(Json(api.erase.serve(request.caller, ()).await?).into_response())
 }
 
-async fn access_log(State(service): Shared, request: Signed) -> Answer {
-    Ok(Json(service.read_log(request.caller, request.page).await?).into_response())
+async fn read_preferences(State(api): Shared, request: Signed) -> Answer {
+    Ok(Json(api.read_preferences.serve(request.caller, ()).await?).into_response())
 }
 
-async fn read_preferences(State(service): Shared, request: Signed) -> Answer {
-    Ok(Json(service.read_preferences(request.caller).await?).into_response())
+async fn read_wrapped_key(State(api): Shared, request: Signed) -> Answer {
+    Ok(Json(api.read_wrapped_key.serve(request.caller, ()).await?).into_response())
 }
 
-async fn set_preferences(State(service): Shared, request: Signed) -> Answer {
-    let body = small_body(request.body, preferences::MAX_BYTES).await?;
-    Ok(Json(service.set_preferences(request.caller, salt(&request.headers)?, body).await?).into_response())
+async fn give_reason(State(api): Shared, request: Signed) -> Answer {
+    let body = salted(&request.headers, request.body).await?;
+    Ok(Json(api.give_reason.serve(request.caller, body).await?).into_response())
 }
 
-async fn read_wrapped_key(State(service): Shared, request: Signed) -> Answer {
-    Ok(Json(service.read_wrapped_key(request.caller).await?).into_response())
+async fn set_preferences(State(api): Shared, request: Signed) -> Answer {
+    let body = salted(&request.headers, request.body).await?;
+    Ok(Json(api.set_preferences.serve(request.caller, body).await?).into_response())
 }
 
-async fn set_passphrase(State(service): Shared, request: Signed) -> Answer {
-    let body = small_body(request.body, preferences::MAX_BYTES).await?;
-    Ok(Json(service.set_passphrase(request.caller, salt(&request.headers)?, body).await?).into_response())
+async fn set_passphrase(State(api): Shared, request: Signed) -> Answer {
+    let body = salted(&request.headers, request.body).await?;
+    Ok(Json(api.set_passphrase.serve(request.caller, body).await?).into_response())
 }

@@ -18,6 +18,9 @@ use crate::{Invalid, SigningKey};
 /// How long a transaction stays valid, in block time.
 const TX_LIFETIME_SECONDS: u64 = 120;
 const MAX_ANSWER_BYTES: usize = 64 << 20;
+/// For one call, from connecting to the answer's last byte.
+const CALL_TIME: Duration = Duration::from_secs(40);
+const PING_TIME: Duration = Duration::from_secs(15);
 
 #[derive(Debug, Clone, thiserror::Error)]
 #[non_exhaustive]
@@ -69,7 +72,9 @@ impl Chain {
         let mut endpoint = Endpoint::from_shared(url.clone())
             .map_err(invalid)?
             .connect_timeout(Duration::from_secs(5))
-            .timeout(Duration::from_secs(40));
+            // A connection that has died in silence is dropped, and the next call makes a new one.
+            .http2_keep_alive_interval(PING_TIME)
+            .keep_alive_timeout(PING_TIME);
         if url.starts_with("https://") {
             endpoint = endpoint.tls_config(ClientTlsConfig::new().with_native_roots()).map_err(invalid)?;
         }
@@ -85,6 +90,11 @@ impl Chain {
     }
 
     pub async fn query<Q: Call>(&self, request: Q) -> Result<Q::Response, ChainError> {
+        let late = |_| self.unavailable(format!("it did not answer within {} seconds", CALL_TIME.as_secs()));
+        tokio::time::timeout(CALL_TIME, self.call(request)).await.map_err(late)?
+    }
+
+    async fn call<Q: Call>(&self, request: Q) -> Result<Q::Response, ChainError> {
         let mut grpc = tonic::client::Grpc::new(self.channel.clone()).max_decoding_message_size(MAX_ANSWER_BYTES);
         grpc.ready().await.map_err(|error| self.unavailable(super::root_cause(&error)))?;
         let path = PathAndQuery::from_static(Q::PATH);

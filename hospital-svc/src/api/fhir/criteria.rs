@@ -11,7 +11,7 @@ use serde_json::Value;
 
 use super::document::{codings, document_reference, names_category, period};
 use crate::Result;
-use crate::records::Listed;
+use crate::operations::page::Listed;
 
 type TokenTest = fn(&Token, &Value) -> bool;
 type Dated = fn(&VersionItem) -> Option<Period>;

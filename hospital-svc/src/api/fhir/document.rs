@@ -9,7 +9,7 @@ use medchain_sdk::time::rfc3339;
 use serde_json::{Value, json};
 
 use super::resources::{account, anchor, coding, concept, hospital, status};
-use crate::records::Listed;
+use crate::operations::page::Listed;
 
 fn stated_date(item: &VersionItem) -> Option<&str> {
     item.metadata.as_ref()?.date.as_deref().filter(|date| !date.is_empty())

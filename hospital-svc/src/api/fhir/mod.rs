@@ -25,16 +25,15 @@ use medchain_sdk::request::{Payload, op};
 use serde_json::{Value, json};
 
 use super::extract::{credentials, draining, small_body};
-use super::{pieces, v1};
+use super::{Api, pieces, v1};
 use crate::Result;
-use crate::access::Caller;
-use crate::service::Service;
-use crate::vault::Content;
+use crate::components::access::Caller;
+use crate::components::vault::Content;
 
 const PIECE_BYTES: usize = 64 << 10;
 const MAX_WRAPPED_BYTES: u64 = 32 << 20;
 
-pub fn routes() -> Router<Arc<Service>> {
+pub fn routes() -> Router<Arc<Api>> {
     ["/fhir", "/fhir/", "/fhir/{*rest}"].into_iter().fold(Router::new(), |router, path| router.route(path, any(handle)))
 }
 
@@ -59,18 +58,14 @@ fn with_data(resource: &Value, content: Content) -> axum::body::Body {
 
 /// One FHIR request, once it is known who sent it.
 struct Exchange {
-    service: Arc<Service>,
+    api: Arc<Api>,
     headers: HeaderMap,
     query: Parameters,
     /// Where the client reaches `/fhir`.
     base: String,
 }
 
-async fn handle(
-    State(service): State<Arc<Service>>,
-    Extension(Peer(peer)): Extension<Peer>,
-    request: Request,
-) -> Response {
+async fn handle(State(api): State<Arc<Api>>, Extension(Peer(peer)): Extension<Peer>, request: Request) -> Response {
     let (parts, body) = request.into_parts();
     let body = draining(body);
     let answer = async {
@@ -83,7 +78,7 @@ async fn handle(
         let interaction = Interaction::of(method, path, &query)?;
         let interaction = interaction
             .ok_or_else(|| Code::NotFound.because("this server has no such interaction; see /fhir/metadata"))?;
-        let (reading, scheme) = (interaction.reading(), if service.settings.tls.is_some() { "https" } else { "http" });
+        let (reading, scheme) = (interaction.reading(), if api.site.has_tls { "https" } else { "http" });
         let accepted: &[_] = match (interaction, &reading) {
             (Interaction::Capabilities, _) => return Ok(resource(StatusCode::OK, capabilities::statement())),
             (_, Some(operation)) => &[operation.name()],
@@ -95,11 +90,11 @@ async fn handle(
             let same = reading.as_ref().is_none_or(|operation| *operation == payload.operation);
             same.then_some(()).ok_or_else(|| Code::Unauthenticated.because("signed for another target than the URL's"))
         };
-        let caller = service.authenticate(peer.ip(), credentials(&parts.headers), accepted, on_target).await?;
+        let caller = api.gate.authenticate(peer.ip(), credentials(&parts.headers), accepted, on_target).await?;
         let header = |name| parts.headers.get(name).and_then(|value| value.to_str().ok());
         let host = header("host").or(parts.uri.authority().map(|authority| authority.as_str())).unwrap_or_default();
         let base = header(BASE_HEADER).map_or_else(|| format!("{scheme}://{host}/fhir"), str::to_owned);
-        let exchange = Exchange { service, headers: parts.headers, query, base };
+        let exchange = Exchange { api, headers: parts.headers, query, base };
         match interaction {
             Interaction::Binary(id, version) => exchange.binary(caller, format!("{id}.v{version}")).await,
             _ if reading.is_some() => exchange.find(caller, interaction).await,
@@ -119,7 +114,7 @@ impl Exchange {
 
     /// The document itself, or a `Binary` resource around it if the client accepts FHIR.
     async fn binary(self, caller: Caller, id: String) -> Result<Response> {
-        let document = self.service.read(caller).await?;
+        let document = self.api.read.serve(caller, ()).await?;
         if !self.header("accept").is_some_and(|accept| accept.contains("fhir+json"))
             && !self.query.iter().any(|(name, _)| name == "_format")
         {

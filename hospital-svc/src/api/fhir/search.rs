@@ -2,21 +2,21 @@
 
 use axum::http::StatusCode;
 use axum::response::Response;
-use medchain_proto::access::QueryGrantsByPatientRequest;
+use medchain_sdk::DocumentId;
 use medchain_sdk::fhir::json::without_blanks;
 use medchain_sdk::fhir::{Interaction, preference};
 use medchain_sdk::problem::Code;
 use medchain_sdk::request::Ordinal;
-use medchain_sdk::{DocumentId, PatientId, time};
 use serde_json::{Value, json};
 
 use super::criteria::{self, Criteria, PARAMETERS};
 use super::document::document_reference;
 use super::{Exchange, resource, resources, v1};
 use crate::Result;
-use crate::access::Caller;
-use crate::nodes::unavailable;
-use crate::records::{Listed, Listing, PageQuery, retracted};
+use crate::components::access::Caller;
+use crate::operations::document::retracted;
+use crate::operations::list::Listing;
+use crate::operations::page::{Listed, PageQuery};
 
 /// Each names what is searched, so a search has one of them.
 const TARGETS: [&str; 3] = ["patient", "subject", "target"];
@@ -112,14 +112,14 @@ impl Exchange {
         let query = self.page(interaction)?;
         match interaction {
             Interaction::AuditEvents(_) => {
-                let page = self.service.read_log(caller, query).await?;
+                let page = self.api.read_log.serve(caller, query).await?;
                 Ok(self.searchset("AuditEvent", page.items.iter().map(resources::audit_event), page.next))
             }
-            Interaction::Consents(patient) => self.consents(caller, patient).await,
+            Interaction::Consents(_) => self.consents(caller).await,
             Interaction::Read(id, version) => self.read(caller, id, version).await,
             Interaction::History(id) => self.history(caller, id, query).await,
             _ => {
-                let Listing { items, next, receipt, offline } = self.service.list(caller, query).await?;
+                let Listing { items, next, receipt, offline } = self.api.list.serve(caller, query).await?;
                 let bundle = match interaction {
                     Interaction::Provenance(_) => self.searchset(
                         "Provenance",
@@ -136,22 +136,19 @@ impl Exchange {
         }
     }
 
-    async fn consents(&self, caller: Caller, patient: PatientId) -> Result<Response> {
-        self.service.read_log(caller, PageQuery { limit: Some(1), ..PageQuery::default() }).await?;
-        let request = QueryGrantsByPatientRequest { patient: patient.to_string(), pagination: None };
-        let grants = self.service.nodes.chain().list(request).await.map_err(unavailable)?;
-        let live = grants.iter().filter(|grant| grant.expires_at > time::now());
-        Ok(self.searchset("Consent", live.map(resources::consent), None))
+    async fn consents(&self, caller: Caller) -> Result<Response> {
+        let grants = self.api.read_grants.serve(caller, ()).await?;
+        Ok(self.searchset("Consent", grants.iter().map(resources::consent), None))
     }
 
     async fn read(&self, caller: Caller, id: DocumentId, version: Option<Ordinal>) -> Result<Response> {
         let number = match version {
             Some(version) => version.0,
-            None => self.service.latest_version(id).await,
+            None => self.api.directory.latest_version(id).await,
         };
         let query =
             PageQuery { after: Some(number.saturating_sub(1).to_string()), limit: Some(1), ..PageQuery::default() };
-        let listing = self.service.list(caller, query).await?;
+        let listing = self.api.list.serve(caller, query).await?;
         let listed = listing.items.first().filter(|listed| listed.item.version == number);
         let found = match listed.map(|listed| (listed, listed.item.status.as_str())) {
             Some((listed, _)) if listed.item.metadata.is_some() => document_reference(listed, &self.base),
@@ -168,7 +165,7 @@ impl Exchange {
     /// The newest version first.
     async fn history(&self, caller: Caller, id: DocumentId, mut query: PageQuery) -> Result<Response> {
         query.order = Some(Box::new(|item| vec![-(item.version as i64)]));
-        let Listing { items, next, receipt, offline } = self.service.list(caller, query).await?;
+        let Listing { items, next, receipt, offline } = self.api.list.serve(caller, query).await?;
         let entry = |listed: &Listed| {
             let (found, version) = (document_reference(listed, &self.base), listed.item.version);
             let (method, url, status) = match version {
@@ -184,15 +181,5 @@ impl Exchange {
         };
         let path = format!("DocumentReference/{id}/_history");
         Ok(v1::marked(Some(receipt), offline, self.bundle("history", &path, items.iter().map(entry).collect(), next)))
-    }
-}
-
-impl crate::service::Service {
-    /// From the chain or, if that does not answer, from what is stored. The request itself is still to be authorized.
-    async fn latest_version(&self, id: DocumentId) -> u64 {
-        match self.nodes.query(medchain_proto::document::QueryDocumentRequest { id: id.to_string() }).await {
-            Ok(answer) => answer.document.unwrap_or_default().latest_version,
-            Err(_) => self.milestones(&id.to_string()).await.map_or(1, |stored| stored.newest.max(1)),
-        }
     }
 }

@@ -1,0 +1,29 @@
+-- With this migration in place, a service that would ignore restrictions and retractions refuses to start.
+
+-- False where a FHIR sender named no category, though the metadata derived from their resource has one.
+ALTER TABLE offline_writes ADD COLUMN names_category boolean NOT NULL DEFAULT true;
+
+-- `pg_restore --clean` of a version 1 backup leaves this table behind, and its rows go with the follower's cursors.
+DROP TABLE IF EXISTS tasks;
+
+-- Background work, item by item. `task` is JSON, and `kind` is its tag. A task that is running has `due` in the future.
+CREATE TABLE tasks (
+    id bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
+    queue text NOT NULL,
+    patient text NOT NULL,
+    kind text NOT NULL,
+    task text NOT NULL,
+    failures integer NOT NULL DEFAULT 0,
+    due bigint NOT NULL DEFAULT 0,
+    UNIQUE (patient, kind, task)
+);
+CREATE INDEX tasks_due ON tasks (queue, due, id);
+CREATE INDEX tasks_failing ON tasks (queue) WHERE failures > 0;
+
+-- `found` counts the faults of the scrub under way, and is null between scrubs.
+ALTER TABLE scrub ADD COLUMN found bigint, ADD COLUMN scheduled_since bigint NOT NULL DEFAULT extract(epoch FROM now());
+
+-- For the statements that run every second.
+CREATE INDEX offline_writes_pending ON offline_writes (patient, position) WHERE state = 'pending';
+CREATE INDEX preferences_unmirrored ON preferences (patient) WHERE allow_offline AND changes > mirrored;
+CREATE INDEX notice_queue_due ON notice_queue (due, id);

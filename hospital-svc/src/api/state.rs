@@ -1,0 +1,49 @@
+//! All that a handler can reach.
+
+use std::sync::Arc;
+
+use medchain_sdk::HospitalId;
+
+use crate::components::access::{Gate, Limiter};
+use crate::operations::directory::Directory;
+use crate::operations::guarded::Guarded;
+use crate::operations::readiness::Readiness;
+use crate::operations::{
+    erase, give_reason, import, list, list_pending, prove_holding, read, read_grants, read_log, read_pending,
+    read_preferences, read_reason, read_wrapped_key, set_passphrase, set_preferences, submit, take_custody, write,
+};
+use crate::settings;
+
+/// What the hospital tells anybody about itself.
+pub struct Site {
+    pub chain_id: String,
+    pub hospital: HospitalId,
+    pub has_tls: bool,
+    pub portal: settings::Portal,
+}
+
+pub struct Api {
+    pub site: Site,
+    pub gate: Arc<Gate>,
+    pub limiter: Arc<Limiter>,
+    pub readiness: Readiness,
+    pub directory: Directory,
+    pub erase: Guarded<erase::Erase>,
+    pub give_reason: Guarded<give_reason::GiveReason>,
+    pub import: Guarded<import::Import>,
+    pub list: Guarded<list::List>,
+    pub list_pending: Guarded<list_pending::ListPending>,
+    pub prove_holding: Guarded<prove_holding::ProveHolding>,
+    pub read: Guarded<read::Read>,
+    pub read_grants: Guarded<read_grants::ReadGrants>,
+    pub read_log: Guarded<read_log::ReadLog>,
+    pub read_pending: Guarded<read_pending::ReadPending>,
+    pub read_preferences: Guarded<read_preferences::ReadPreferences>,
+    pub read_reason: Guarded<read_reason::ReadReason>,
+    pub read_wrapped_key: Guarded<read_wrapped_key::ReadWrappedKey>,
+    pub set_passphrase: Guarded<set_passphrase::SetPassphrase>,
+    pub set_preferences: Guarded<set_preferences::SetPreferences>,
+    pub submit: Guarded<submit::Submit>,
+    pub take_custody: Guarded<take_custody::TakeCustody>,
+    pub write: Guarded<write::Write>,
+}

@@ -1,0 +1,73 @@
+//! Rate limits. Each replica counts for itself.
+
+use std::net::{IpAddr, Ipv6Addr};
+
+use governor::{DefaultDirectRateLimiter, DefaultKeyedRateLimiter, Quota, RateLimiter};
+use medchain_sdk::Address;
+use medchain_sdk::problem::Code;
+
+use crate::{Result, settings};
+
+pub struct Limiter {
+    signers: DefaultKeyedRateLimiter<Address>,
+    addresses: DefaultKeyedRateLimiter<IpAddr>,
+    strangers: DefaultKeyedRateLimiter<IpAddr>,
+    stranger_log: DefaultDirectRateLimiter,
+    rates: [u32; 3],
+}
+
+/// One IPv6 client has a whole /64 to pick from.
+fn network(address: IpAddr) -> IpAddr {
+    match address.to_canonical() {
+        IpAddr::V6(address) => Ipv6Addr::from_bits(address.to_bits() >> 64 << 64).into(),
+        address => address,
+    }
+}
+
+impl Limiter {
+    pub fn new(limits: &settings::Limits) -> Self {
+        let (signer, address) = (limits.signer_requests_per_second, limits.address_requests_per_second);
+        let stranger = limits.stranger_requests_per_minute;
+        Self {
+            signers: RateLimiter::keyed(Quota::per_second(signer)),
+            addresses: RateLimiter::keyed(Quota::per_second(address)),
+            strangers: RateLimiter::keyed(Quota::per_minute(stranger)),
+            stranger_log: RateLimiter::direct(Quota::per_minute(stranger)),
+            rates: [signer.get(), address.get(), stranger.get()],
+        }
+    }
+
+    pub(super) fn admit_signer(&self, signer: Address) -> Result<()> {
+        let refuse = |_| Code::RateLimited.because(format!("one signer may send {} requests a second", self.rates[0]));
+        self.signers.check_key(&signer).map_err(refuse)
+    }
+
+    pub fn admit_address(&self, address: IpAddr) -> Result<()> {
+        let refuse = |_| Code::RateLimited.because(format!("one address may send {} requests a second", self.rates[1]));
+        self.addresses.check_key(&network(address)).map_err(refuse)
+    }
+
+    pub(super) fn admit_stranger(&self, address: IpAddr) -> Result<()> {
+        let limit = self.rates[2];
+        let refuse =
+            |_| Code::RateLimited.because(format!("strangers at one address may send {limit} requests a minute"));
+        self.strangers.check_key(&network(address)).map_err(refuse)
+    }
+
+    pub(super) fn has_room_in_stranger_log(&self) -> bool {
+        self.stranger_log.check().is_ok()
+    }
+
+    pub fn forget_idle(&self) {
+        self.signers.retain_recent();
+        self.addresses.retain_recent();
+        self.strangers.retain_recent();
+    }
+}
+
+#[test]
+fn an_ipv6_client_counts_by_its_network_and_an_ipv4_one_in_either_spelling() {
+    let same = |one: &str, other: &str| network(one.parse().unwrap()) == network(other.parse().unwrap());
+    assert!(same("2001:db8:0:1::1", "2001:db8:0:1:ffff::2") && same("192.0.2.1", "::ffff:192.0.2.1"));
+    assert!(!same("2001:db8:0:1::1", "2001:db8:0:2::1") && !same("::ffff:192.0.2.1", "::ffff:192.0.2.2"));
+}

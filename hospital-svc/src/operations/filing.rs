@@ -1,0 +1,118 @@
+//! Checks what a write says about its document. A doctor says it anew; a patient can file afresh only what a doctor wrote.
+
+use std::sync::Arc;
+
+use medchain_proto::document::Version;
+use medchain_sdk::category::Said;
+use medchain_sdk::digest::{Digests, Hash, Salt};
+use medchain_sdk::metadata::Metadata;
+use medchain_sdk::problem::Code;
+use medchain_sdk::request::Operation;
+
+use crate::Result;
+use crate::components::access::Access;
+use crate::components::catalogue::Catalogue;
+use crate::components::content::Standings;
+use crate::node::Node;
+
+pub struct Filing {
+    pub node: Arc<Node>,
+    pub catalogue: Arc<Catalogue>,
+    pub standings: Arc<Standings>,
+}
+
+/// The anchor that a refiled version's content first had. It must still come to that hash under that salt.
+pub(super) struct First {
+    pub anchor: Version,
+    pub salt: Salt,
+    pub content: Hash,
+}
+
+fn require_well_formed(metadata: &Metadata, is_update: bool, is_fhir: bool) -> Result<()> {
+    let Metadata { title, filename, category, code, date, .. } = metadata;
+    let texts = [("title", title), ("filename", filename), ("category", category), ("code", code), ("date", date)];
+    let with_nul = texts.into_iter().find(|(_, text)| text.as_ref().is_some_and(|text| text.contains('\0')));
+
+    Err(Code::InvalidRequest.because(if let Some((name, _)) = with_nul {
+        format!("the metadata's {name} holds a NUL")
+    } else if metadata.resource_hash.is_some() && !is_fhir {
+        "only a write through FHIR has a resource_hash".into()
+    } else if metadata.retraction() && (!is_update || code.is_some()) {
+        "a retraction is an update, and has no code".into()
+    } else {
+        return Ok(());
+    }))
+}
+
+impl Filing {
+    pub(super) async fn check_metadata(
+        &self,
+        access: &Access,
+        metadata: &Metadata,
+        said: Said,
+        is_fhir: bool,
+    ) -> Result<()> {
+        let updated = access.verdict.document.as_ref().zip(access.operation().version());
+        require_well_formed(metadata, updated.is_some(), is_fhir)?;
+
+        let mirror = access.offline.as_ref();
+        let sensitivity = self.catalogue.sensitivity(metadata, mirror.is_some()).await?;
+        let replaced =
+            self.standings.require_protection_kept(&access.verdict, mirror, updated, (&sensitivity, said)).await?;
+
+        // Another system's type need not be in the catalogue, and the next version may keep it.
+        let is_kept = updated.is_some() && replaced.is_none_or(|replaced| replaced.code == metadata.code);
+        match metadata.code.as_ref().filter(|_| !is_fhir && mirror.is_none() && !is_kept) {
+            Some(code) => self.catalogue.require_one_entry(code).await,
+            None => Ok(()),
+        }
+    }
+
+    /// `None` for a write that is no refiling.
+    pub(super) async fn check_provenance(
+        &self,
+        access: &Access,
+        metadata: &Metadata,
+        digests: Digests,
+    ) -> Result<Option<First>> {
+        let provenance = match (&metadata.provenance, access.operation()) {
+            (Some(provenance), Operation::RefileDocument { .. }) => provenance,
+            (None, Operation::CreateDocument { .. } | Operation::UpdateDocument { .. }) => return Ok(None),
+            _ => {
+                return Err(
+                    Code::InvalidRequest.because("a refiling, and only a refiling, has a provenance in its metadata")
+                );
+            }
+        };
+        let first = self.node.version(&provenance.document_id, provenance.version).await?.unwrap_or_default();
+        let (patient, first_digests) = (first.patient.parse()?, Digests::of(&first)?);
+        let owner = self.node.patient(patient).await?;
+
+        let expected = Operation::RefileConsent { patient, principal: access.patient };
+        let is_consented = access
+            .consent()
+            .is_some_and(|consent| consent.operation == expected && consent.signer.to_string() == owner.controller);
+        if !is_consented || first.author != provenance.author || first_digests.mode != digests.mode {
+            return Err(Code::Forbidden.because(
+                "a refiling needs the first anchor's author and hash mode, and its patient's REFILE_CONSENT",
+            ));
+        }
+        Ok(Some(First { salt: provenance.salt.parse()?, content: first_digests.content, anchor: first }))
+    }
+}
+
+#[test]
+fn metadata_is_refused_for_a_nul_a_stray_resource_hash_or_a_misplaced_retraction() {
+    let fault = |mut json: serde_json::Value, is_update, is_fhir| {
+        json["content_type"] = "text/plain".into();
+        require_well_formed(&serde_json::from_value(json).unwrap(), is_update, is_fhir)
+            .err()
+            .map(|problem| problem.detail)
+    };
+    let (kept, retraction) = (serde_json::json!({"resource_hash": "00"}), serde_json::json!({"retraction": true}));
+
+    assert_eq!(fault(serde_json::json!({"date": "a\0"}), false, false).unwrap(), "the metadata's date holds a NUL");
+    assert!(fault(kept.clone(), false, true).is_none() && fault(kept, false, false).is_some());
+    assert!(fault(retraction.clone(), true, false).is_none() && fault(retraction, false, false).is_some());
+    assert!(fault(serde_json::json!({"retraction": true, "code": "718-7"}), true, false).is_some());
+}

@@ -1,0 +1,34 @@
+//! What can be asked of the hospital, a file for each. An operation holds the components that it uses, and no others.
+//!
+//! Order: `guarded`, `page`, `document`, `retention`, `filing`, `write`, `submit`, `read`, `list`, `read_log`,
+//! `read_grants`, `import`, `prove_holding`, `take_custody`, `erase`, `read_preferences`, `set_preferences`,
+//! `read_wrapped_key`, `set_passphrase`, `give_reason`, `read_reason`, `list_pending`, `read_pending`, `directory`,
+//! `readiness`, `rewrap`, `offload`.
+
+pub mod directory;
+pub mod document;
+pub mod erase;
+pub mod filing;
+pub mod give_reason;
+pub mod guarded;
+pub mod import;
+pub mod list;
+pub mod list_pending;
+pub mod offload;
+pub mod page;
+pub mod prove_holding;
+pub mod read;
+pub mod read_grants;
+pub mod read_log;
+pub mod read_pending;
+pub mod read_preferences;
+pub mod read_reason;
+pub mod read_wrapped_key;
+pub mod readiness;
+mod retention;
+pub mod rewrap;
+pub mod set_passphrase;
+pub mod set_preferences;
+pub mod submit;
+pub mod take_custody;
+pub mod write;

@@ -1,0 +1,83 @@
+//! The list of operations, each behind the gate.
+
+use std::sync::Arc;
+
+use axum::Router;
+
+use super::{Parts, handing};
+use crate::api::{self, Api, Site};
+use crate::operations::directory::Directory;
+use crate::operations::erase::Erase;
+use crate::operations::filing::Filing;
+use crate::operations::give_reason::GiveReason;
+use crate::operations::guarded::Guarded;
+use crate::operations::import::Import;
+use crate::operations::list::List;
+use crate::operations::list_pending::ListPending;
+use crate::operations::prove_holding::ProveHolding;
+use crate::operations::read::Read;
+use crate::operations::read_grants::ReadGrants;
+use crate::operations::read_log::ReadLog;
+use crate::operations::read_pending::ReadPending;
+use crate::operations::read_preferences::ReadPreferences;
+use crate::operations::read_reason::ReadReason;
+use crate::operations::read_wrapped_key::ReadWrappedKey;
+use crate::operations::readiness::Readiness;
+use crate::operations::rewrap::Rewrap;
+use crate::operations::set_passphrase::SetPassphrase;
+use crate::operations::set_preferences::SetPreferences;
+use crate::operations::submit::Submit;
+use crate::operations::take_custody::TakeCustody;
+use crate::operations::write::Write;
+use crate::settings::Settings;
+use crate::store::Probe;
+
+impl Parts {
+    pub fn public_routes(&self, settings: &Settings) -> Router {
+        let (gate, hospital, records) = (&self.gate, self.node.hospital_id(), &settings.records);
+        let filing = handing!(self => Filing { node, catalogue, standings });
+        let write = Arc::new(
+            handing!(self => Write { node, log, pending, staging, shelf, disposal, identifiers; filing: filing }),
+        );
+        let submit = handing!(self => Submit { memory, catalogue, shelf, identifiers; write: write.clone() });
+        let import =
+            handing!(self => Import { staging, shelf; hospital: hospital, is_accepted: records.accept_imports });
+        let erase = handing!(self => Erase { node, notices, pending, shelf, disposal, erasure; retention_days: records.retention_days });
+
+        api::router(Api {
+            site: Site {
+                chain_id: settings.chain.id.clone(),
+                hospital,
+                has_tls: settings.tls.is_some(),
+                portal: settings.portal.clone(),
+            },
+            gate: gate.clone(),
+            limiter: self.limiter.clone(),
+            readiness: Readiness::new(Probe::new(self.database.clone()), self.blobs.clone(), self.node.clone()),
+            directory: Directory::new(self.node.clone(), self.catalogue.clone(), self.shelf.clone()),
+            write: Guarded::new(gate, write),
+            submit: Guarded::new(gate, submit),
+            import: Guarded::new(gate, import),
+            erase: Guarded::new(gate, erase),
+            read: Guarded::new(gate, handing!(self => Read { node, catalogue, vault, shelf, standings })),
+            list: Guarded::new(gate, handing!(self => List { node, catalogue, vault, shelf, standings })),
+            read_log: Guarded::new(gate, handing!(self => ReadLog { log })),
+            read_grants: Guarded::new(gate, handing!(self => ReadGrants { node })),
+            prove_holding: Guarded::new(gate, handing!(self => ProveHolding { vault, shelf })),
+            take_custody: Guarded::new(gate, handing!(self => TakeCustody { node, shelf })),
+            read_preferences: Guarded::new(gate, handing!(self => ReadPreferences { preferences })),
+            set_preferences: Guarded::new(gate, handing!(self => SetPreferences { node, preferences, notices })),
+            read_wrapped_key: Guarded::new(gate, handing!(self => ReadWrappedKey { keys })),
+            set_passphrase: Guarded::new(gate, handing!(self => SetPassphrase { keys })),
+            give_reason: Guarded::new(gate, handing!(self => GiveReason { vault })),
+            read_reason: Guarded::new(gate, handing!(self => ReadReason { vault })),
+            list_pending: Guarded::new(gate, handing!(self => ListPending { node, log, pending })),
+            read_pending: Guarded::new(gate, handing!(self => ReadPending { pending, vault, shelf })),
+        })
+    }
+
+    pub fn admin_routes(&self, settings: &Settings) -> anyhow::Result<Router> {
+        let rewrap = Rewrap::new(self.node.clone(), self.keys.clone(), self.notices.clone());
+        api::admin::router(&settings.admin, &self.metrics, rewrap)
+    }
+}
