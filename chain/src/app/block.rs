@@ -57,7 +57,7 @@ pub(super) fn run_messages(
     tx: &Tx,
     hash: Hash,
 ) -> crate::Result<(Vec<Any>, Vec<Event>)> {
-    let mut context = Context::new(state, block, tx.sender(), hex::encode_upper(hash.0));
+    let mut context = router::context(state, block, tx.sender(), hex::encode_upper(hash.0));
     let responses = context
         .guarded(|context| unwinding(|| tx.actions.iter().map(|action| router::run(context, &**action)).collect()))?;
     Ok((responses, events::to_abci(&context.events)))
@@ -117,7 +117,7 @@ impl App {
         let authority: Address = AUTHORITY.parse()?;
         let misbehaviour = request.misbehavior.iter().map(|evidence| Misbehaviour::of(&state, evidence)).collect();
 
-        let mut opening = Context::new(&mut state, &block, authority, String::new());
+        let mut opening = router::context(&mut state, &block, authority, String::new());
         let upgrade = gov::apply_due_upgrade(&mut opening);
         self.require_version(upgrade.unwrap_or_default(), height)?;
         let mut block_events = opening.events;
@@ -135,7 +135,7 @@ impl App {
             tx_results.push(result);
         }
 
-        let mut closing = Context::new(&mut state, &block, authority, String::new());
+        let mut closing = router::context(&mut state, &block, authority, String::new());
         for step in registry::END_OF_BLOCK {
             let run = |context: &mut Context| {
                 unwinding(|| {

@@ -8,9 +8,9 @@ use std::collections::BTreeMap;
 use medchain_proto::gov::Params;
 
 use crate::Result;
+use crate::modules::Envelope;
 use crate::modules::auth::{Budget, Lane, Payer, Room, Standing, Volume};
 use crate::modules::require;
-use crate::tx::Tx;
 
 /// One signer gets this fraction of a lane's share.
 const PARTS: u64 = 32;
@@ -41,7 +41,7 @@ pub(super) struct FairRoom {
     signers: BTreeMap<(Lane, Payer), Volume>,
 }
 
-fn require_within_part(share: Volume, lane: Lane, used: Volume, tx: &Tx) -> Result<()> {
+fn require_within_part(share: Volume, lane: Lane, used: Volume, tx: &Envelope) -> Result<()> {
     let mut part = Volume { txs: (share.txs / PARTS).max(1), bytes: share.bytes / PARTS };
     // A proposal that extends the catalogue is larger than a part.
     if lane == Lane::Governance && used.txs == 1 {
@@ -55,7 +55,7 @@ fn require_within_part(share: Volume, lane: Lane, used: Volume, tx: &Tx) -> Resu
 }
 
 impl Room for FairRoom {
-    fn take(&mut self, params: &Params, standing: &Standing, tx: &Tx) -> Result<()> {
+    fn take(&mut self, params: &Params, standing: &Standing, tx: &Envelope) -> Result<()> {
         let Standing { lane, payer, .. } = *standing;
         let (share, used) = (lane.share(params), self.signers.get(&(lane, payer)).copied().unwrap_or_default().and(tx));
         if payer != Payer::Service {

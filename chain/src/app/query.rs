@@ -13,7 +13,8 @@ use tendermint_proto::v0_38::crypto::{ProofOp, ProofOps};
 
 use super::{App, lock, unwinding};
 use crate::Result;
-use crate::modules::router::{self, parse};
+use crate::modules::route::parse;
+use crate::modules::router;
 use crate::modules::{gov, require};
 use crate::store::{MAX_KEY_BYTES, Snapshot, State};
 

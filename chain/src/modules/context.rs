@@ -6,9 +6,11 @@ use medchain_proto::{Any, pack};
 use medchain_sdk::Address;
 use medchain_sdk::codes::INVARIANT_BROKEN;
 
-use super::router;
 use crate::Result;
-use crate::store::State;
+use crate::store::{Broken, State};
+
+/// Checks a record's invariants. It takes the key, and the record before and after.
+type Check = fn(&State, &[u8], Option<&[u8]>, Option<&[u8]>) -> Result<(), Broken>;
 
 #[derive(Debug, Clone, Default)]
 pub struct Block {
@@ -29,11 +31,12 @@ pub struct Context<'a> {
     pub sender: Address,
     pub tx_hash: String,
     pub events: Vec<Any>,
+    check: Check,
 }
 
 impl<'a> Context<'a> {
-    pub fn new(state: &'a mut State, block: &'a Block, sender: Address, tx_hash: String) -> Self {
-        Self { state, block, sender, tx_hash, events: Vec::new() }
+    pub(super) fn new(state: &'a mut State, block: &'a Block, sender: Address, tx_hash: String, check: Check) -> Self {
+        Self { state, block, sender, tx_hash, events: Vec::new(), check }
     }
 
     pub fn emit(&mut self, event: impl prost::Name) {
@@ -56,7 +59,7 @@ impl<'a> Context<'a> {
             let mark = context.state.mark();
             let value = work(context)?;
             for touched in context.state.touched_since(mark) {
-                router::check(context.state, &touched.key, touched.before.as_deref(), touched.after.as_deref())
+                (context.check)(context.state, &touched.key, touched.before.as_deref(), touched.after.as_deref())
                     .map_err(|broken| INVARIANT_BROKEN.because(broken.0))?;
             }
             Ok(value)

@@ -6,6 +6,8 @@ use medchain_sdk::{Address, HospitalId, PatientId};
 use super::Context;
 use crate::Result;
 
+pub const MAX_TX_BYTES: usize = 512 << 10;
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Signer {
     Account(Address),
@@ -21,7 +23,7 @@ pub trait Message: Sized + Send + 'static {
     type Wire: Call;
 
     /// The `max_bytes` of a message that may fill a transaction.
-    const BATCH_BYTES: usize = crate::tx::MAX_TX_BYTES;
+    const BATCH_BYTES: usize = MAX_TX_BYTES;
 
     fn validate(wire: Self::Wire) -> Result<Self>;
 

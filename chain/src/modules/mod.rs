@@ -1,9 +1,11 @@
 //! The state machine. A module has `state` (records, invariants, what others may call), `msg` and `query`, as far as it
 //! needs each. A group of messages that would crowd `msg` has a file of its own.
 //!
-//! A module calls only those before it in this order: counter, gov, hospital, doctor, institution, licence, patient,
-//! authz, access, document, privacy, custody, emergency, audit, catalogue, authorize, auth, rekey. It may read a later
-//! one's record by its key. `registry` lists what each brings, and `router` finds it.
+//! A module calls only those before it. It may read a later one's record by its key.
+//!
+//! Order: `field`, `context`, `message`, `envelope`, `route`, `counter`, `gov`, `hospital`, `doctor`, `institution`,
+//! `licence`, `patient`, `access`, `authz`, `document`, `privacy`, `custody`, `emergency`, `audit`, `catalogue`,
+//! `authorize`, `auth`, `rekey`, `voting`, `registry`, `router`.
 
 pub mod access;
 pub mod audit;
@@ -17,6 +19,7 @@ pub mod custody;
 pub mod doctor;
 pub mod document;
 pub mod emergency;
+mod envelope;
 pub(crate) mod field;
 pub mod gov;
 pub mod hospital;
@@ -27,11 +30,14 @@ pub mod patient;
 pub mod privacy;
 pub mod registry;
 pub mod rekey;
+pub mod route;
 pub mod router;
+pub mod voting;
 
 pub use context::{Block, Context};
+pub use envelope::Envelope;
 use medchain_proto::Call;
-pub use message::{Action, Message, Signer};
+pub use message::{Action, MAX_TX_BYTES, Message, Signer};
 
 use crate::Result;
 use crate::store::State;

@@ -1,12 +1,13 @@
-//! Every table, message and query of every module, and the work that each block starts and ends with.
+//! Every table, message and query of every module, and the work that each block ends with. The messages that others
+//! carry are listed in `authz` and `voting`.
 
 use medchain_proto as proto;
 use medchain_proto::cosmos;
 
-use super::router::{QueryRoute, Route, query, route};
+use super::route::{QueryRoute, Route, query, route};
 use super::{
-    Context, access, audit, auth, authz, catalogue, custody, doctor, document, emergency, gov, hospital, institution,
-    licence, patient, privacy, rekey,
+    Context, access, audit, auth, authz, custody, doctor, document, emergency, gov, licence, patient, privacy, rekey,
+    voting,
 };
 use crate::store::TableInfo;
 
@@ -43,8 +44,8 @@ pub const TABLES: &[TableInfo] = &[
 
 /// What a transaction may carry.
 pub const MESSAGES: &[Route] = &[
-    route::<gov::SubmitProposal>(),
-    route::<gov::Vote>(),
+    route::<voting::SubmitProposal>(),
+    route::<voting::Vote>(),
     route::<gov::SignalVersion>(),
     route::<doctor::Register>(),
     route::<doctor::Deactivate>(),
@@ -82,26 +83,6 @@ pub const MESSAGES: &[Route] = &[
     route::<audit::AnchorLogs>(),
     route::<privacy::RelayInstruction>(),
 ];
-
-/// What a proposal may carry.
-pub const PROPOSABLE: &[Route] = &[
-    route::<gov::SetValidator>(),
-    route::<gov::RemoveValidator>(),
-    route::<gov::UpdateParams>(),
-    route::<gov::ScheduleUpgrade>(),
-    route::<gov::CancelUpgrade>(),
-    route::<hospital::Register>(),
-    route::<hospital::UpdateEndpoint>(),
-    route::<hospital::UpdateKeys>(),
-    route::<hospital::Deactivate>(),
-    route::<access::SetPaused>(),
-    route::<catalogue::Extend>(),
-    route::<institution::Register>(),
-    route::<institution::Deactivate>(),
-];
-
-/// What a delegate may send for a patient.
-pub const DELEGABLE: &[Route] = &[route::<access::GrantAccess>(), route::<access::RevokeAccess>()];
 
 pub const QUERIES: &[QueryRoute] = &[
     query::<cosmos::auth::v1beta1::QueryAccountRequest>(),
@@ -152,4 +133,4 @@ pub const QUERIES: &[QueryRoute] = &[
 ];
 
 /// Each runs after a block's transactions, does a bounded amount of work, and fails alone.
-pub const END_OF_BLOCK: &[fn(&mut Context)] = &[gov::end_block, authz::sweep, access::sweep, auth::sweep];
+pub const END_OF_BLOCK: &[fn(&mut Context)] = &[voting::end_block, authz::sweep, access::sweep, auth::sweep];

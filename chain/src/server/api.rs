@@ -14,11 +14,11 @@ use prost_reflect::ServiceDescriptor;
 use tendermint_rpc::{Client, HttpClient};
 use tokio::sync::Semaphore;
 
-use super::light_block::engine_height;
-use super::rpc::unavailable;
+use super::light_block::light_block;
+use super::rpc::{engine_height, unavailable};
 use crate::Result;
 use crate::app::App;
-use crate::modules::router::parse;
+use crate::modules::route::parse;
 
 const NEXT_BLOCK_WAIT: Duration = Duration::from_secs(10);
 
@@ -41,7 +41,7 @@ impl Api {
             GetTxRequest::PATH => self.get_tx(&parse::<GetTxRequest>(request)?.hash).await?.encode_to_vec(),
             QueryNextBlockRequest::PATH => self.next_block(parse(request)?).await?.encode_to_vec(),
             QueryLightBlockRequest::PATH => {
-                self.light_block(parse::<QueryLightBlockRequest>(request)?.height).await?.encode_to_vec()
+                light_block(&self.engine, parse::<QueryLightBlockRequest>(request)?.height).await?.encode_to_vec()
             }
             GetNodeInfoRequest::PATH => self.node_info().await?.encode_to_vec(),
             GetSyncingRequest::PATH => {

@@ -2,7 +2,8 @@
 
 use std::time::Duration;
 
-use medchain_sdk::codes::{Rejection, UNAVAILABLE};
+use medchain_sdk::codes::{INVALID_REQUEST, Rejection, UNAVAILABLE};
+use tendermint::block::Height;
 use tendermint_rpc::client::CompatMode;
 use tendermint_rpc::error::ErrorDetail;
 use tendermint_rpc::{Error, HttpClient};
@@ -27,4 +28,8 @@ pub fn unavailable(error: Error) -> Rejection {
         other => other.to_string(),
     };
     UNAVAILABLE.because(format!("the engine: {cause}"))
+}
+
+pub(super) fn engine_height(height: u64) -> crate::Result<Height> {
+    height.try_into().map_err(|_| INVALID_REQUEST.because("no chain has that height"))
 }

@@ -17,9 +17,9 @@ use super::Api;
 use super::rpc::unavailable;
 use crate::Result;
 use crate::app::wire_events;
+use crate::modules::MAX_TX_BYTES;
 use crate::modules::require;
-use crate::modules::router::parse;
-use crate::tx::MAX_TX_BYTES;
+use crate::modules::route::parse;
 
 const COMMIT_WAIT: Duration = Duration::from_secs(30);
 const RECHECK_PAUSE: Duration = Duration::from_millis(5);

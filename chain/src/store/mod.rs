@@ -2,10 +2,12 @@
 //!
 //! Only the newest state is kept. A reader holds a snapshot of it, which later commits leave untouched.
 
+mod broken;
 mod cache;
+mod index;
 mod page;
 mod state;
-mod table;
+mod table_info;
 mod tree;
 
 use std::collections::BTreeMap;
@@ -14,11 +16,13 @@ use std::sync::Arc;
 
 use anyhow::{Context, ensure};
 use borsh::{BorshDeserialize, BorshSerialize};
+pub use broken::{Broken, holds};
 use cache::Cache;
 use fjall::{Database, Keyspace, KeyspaceCreateOptions, PersistMode, Readable, Slice};
+pub use index::Index;
 use medchain_sdk::format;
-pub use state::State;
-pub use table::{Broken, Index, Table, TableInfo, holds};
+pub use state::{State, Table};
+pub use table_info::TableInfo;
 
 const FORMAT: u8 = 1;
 /// Keys from here up are indexes. They stay out of the tree, because the records give them.

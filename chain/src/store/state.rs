@@ -6,7 +6,26 @@ use std::sync::Arc;
 use fjall::Slice;
 use medchain_sdk::state::{KeyPart, Record};
 
-use super::{Changes, FIRST_INDEX, Index, Snapshot, Table, Tip, Writes, or_stop};
+use super::{Broken, Changes, FIRST_INDEX, Index, Snapshot, Tip, Writes, or_stop};
+
+/// What a module declares about each kind of record: its indexes and its invariants.
+pub trait Table: Record {
+    /// Whether a record may ever be deleted.
+    const REMOVABLE: bool = false;
+
+    /// The index keys that lead to this record. Each must be unique to it.
+    fn indexes(&self) -> Vec<Vec<u8>> {
+        Vec::new()
+    }
+
+    /// What holds of this record in every state.
+    fn check(&self, state: &State) -> Result<(), Broken>;
+
+    /// Whether `before` may turn into this. By default a record never changes.
+    fn may_follow(&self, before: &Self) -> bool {
+        self == before
+    }
+}
 
 /// `None` deletes.
 type Written = Option<Slice>;

@@ -2,19 +2,18 @@
 
 pub mod amino;
 
+use medchain_proto::Any;
 use medchain_proto::cosmos::crypto::secp256k1::PubKey;
 use medchain_proto::cosmos::tx::v1beta1::{AuthInfo, Fee, SignDoc, SignMode, TxBody, TxRaw};
-use medchain_proto::{Any, descriptor_for};
-use medchain_sdk::codes::{DECODE, INVALID_REQUEST, UNAUTHORIZED, UNKNOWN_REQUEST};
+use medchain_sdk::PublicKey;
+use medchain_sdk::codes::{INVALID_REQUEST, UNAUTHORIZED, UNKNOWN_REQUEST};
 use medchain_sdk::tx::Nonce;
-use medchain_sdk::{Address, PublicKey};
 use prost::{Message, Name};
-use prost_reflect::{DynamicMessage, Value};
 
 use crate::Result;
-use crate::modules::{Action, field, registry, require, router};
+use crate::modules::route::{self, decode_strictly};
+use crate::modules::{Action, Envelope, MAX_TX_BYTES, field, registry, require, voting};
 
-pub const MAX_TX_BYTES: usize = 512 << 10;
 const MAX_MESSAGES: usize = 100;
 const MAX_MEMO_BYTES: usize = 256;
 /// As in the Cosmos SDK.
@@ -24,33 +23,9 @@ const MAX_ENVELOPE_BYTES: usize = 1 << 10;
 /// The tags and lengths around one message.
 const FRAMING_BYTES: usize = 12;
 
-/// Refuses unknown fields: an amino signature would not cover them.
-pub fn decode_strictly<M: Name + Default>(bytes: &[u8]) -> Result<M> {
-    let malformed = |error: prost::DecodeError| DECODE.because(format!("not a {}: {error}", M::NAME));
-    let message = M::decode(bytes).map_err(malformed)?;
-    // Nearly every client writes the canonical encoding, which shows at once that nothing was skipped.
-    if message.encode_to_vec() != bytes {
-        let descriptor = descriptor_for(&M::type_url()).ok_or_else(|| DECODE.because("unknown type"))?;
-        let dynamic = DynamicMessage::decode(descriptor, bytes).map_err(malformed)?;
-        require!(!has_unknown_fields(&dynamic), DECODE, "{} has a field that this chain does not know", M::NAME);
-    }
-    Ok(message)
-}
-
-fn has_unknown_fields(message: &DynamicMessage) -> bool {
-    fn within(value: &Value) -> bool {
-        match value {
-            Value::Message(message) => has_unknown_fields(message),
-            Value::List(values) => values.iter().any(within),
-            _ => false,
-        }
-    }
-    message.unknown_fields().next().is_some() || message.fields().any(|(_, value)| within(value))
-}
-
 fn decode_message(message: &Any, version: u64) -> Result<Box<dyn Action>> {
-    router::decode(registry::MESSAGES, message, version).unwrap_or_else(|| {
-        Err(match router::lists(registry::PROPOSABLE, &message.type_url, version) {
+    route::decode(registry::MESSAGES, message, version).unwrap_or_else(|| {
+        Err(match route::lists(voting::PROPOSABLE, &message.type_url, version) {
             true => UNAUTHORIZED.because(format!("{} runs only as part of a proposal", message.type_url)),
             false => UNKNOWN_REQUEST.because("this chain has no such message type"),
         })
@@ -59,14 +34,18 @@ fn decode_message(message: &Any, version: u64) -> Result<Box<dyn Action>> {
 
 /// A well-formed transaction with one signer. Its signature is checked apart, by `verify`.
 pub struct Tx {
-    pub key: PublicKey,
-    pub nonce: Nonce,
-    pub body: TxBody,
-    pub actions: Vec<Box<dyn Action>>,
-    pub size: u64,
+    envelope: Envelope,
     fee: Fee,
     mode: SignMode,
     raw: TxRaw,
+}
+
+impl std::ops::Deref for Tx {
+    type Target = Envelope;
+
+    fn deref(&self) -> &Envelope {
+        &self.envelope
+    }
 }
 
 impl Tx {
@@ -101,20 +80,15 @@ impl Tx {
             }
             _ => return Err(INVALID_REQUEST.because("unordered goes with a timeout_timestamp and sequence 0")),
         };
-        Ok(Self {
+        let envelope = Envelope {
             key: PublicKey::from_bytes(&decode_strictly::<PubKey>(&key.value)?.key)?,
-            mode: signer.mode_info.and_then(|info| info.single).unwrap_or_default().mode(),
             actions: body.messages.iter().map(|message| decode_message(message, version)).collect::<Result<_>>()?,
             size: bytes.len() as u64,
             nonce,
             body,
-            fee,
-            raw,
-        })
-    }
-
-    pub fn sender(&self) -> Address {
-        self.key.address()
+        };
+        let mode = signer.mode_info.and_then(|info| info.single).unwrap_or_default().mode();
+        Ok(Self { envelope, fee, mode, raw })
     }
 
     /// Refuses padding, in a field or in the encoding. Only mempools and proposers ask: old blocks may hold some.

@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 
 use medchain_chain::modules::registry::QUERIES;
-use medchain_chain::modules::router;
+use medchain_chain::modules::route;
 use medchain_chain::server::rest;
 use medchain_proto::Any;
 use medchain_proto::cosmos::tx::v1beta1::{Fee, TxBody};
@@ -178,7 +178,7 @@ proptest! {
         let (name, value, body) = (text(0, name), text(1, "12"), text(2, body));
         let input = medchain_proto::descriptor_for(&<QueryDocumentsByPatientRequest as prost::Name>::type_url()).unwrap();
         match rest::request(input, [(name.as_str(), value.as_str())].into_iter(), body.as_bytes()) {
-            Ok(bytes) => prop_assert!(router::parse::<QueryDocumentsByPatientRequest>(&bytes).is_ok()),
+            Ok(bytes) => prop_assert!(route::parse::<QueryDocumentsByPatientRequest>(&bytes).is_ok()),
             Err(rejection) => prop_assert_eq!(rejection.code, INVALID_REQUEST),
         }
     }

@@ -1,6 +1,6 @@
 use medchain_chain::app::Options;
 use medchain_chain::genesis as genesis_state;
-use medchain_chain::modules::{Block, Context};
+use medchain_chain::modules::{Block, router};
 use medchain_chain::store::State;
 use medchain_proto::document::Version;
 use medchain_sdk::DocumentId;
@@ -85,7 +85,7 @@ fn a_change_that_breaks_an_invariant_is_undone() {
     let chain = with_document();
     let (mut state, block) = (State::new(chain.app.latest().unwrap()), Block::default());
     let written: Version = state.get(&(DocumentId(1), 1)).unwrap();
-    let outcome = Context::new(&mut state, &block, key("anyone").address(), String::new()).guarded(|context| {
+    let outcome = router::context(&mut state, &block, key("anyone").address(), String::new()).guarded(|context| {
         context.state.put(&Version { tx_hash: "other".into(), ..written.clone() });
         Ok(())
     });

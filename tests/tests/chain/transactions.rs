@@ -1,5 +1,6 @@
-use medchain_chain::modules::registry::{MESSAGES, PROPOSABLE};
-use medchain_chain::modules::router::{self, route};
+use medchain_chain::modules::registry::MESSAGES;
+use medchain_chain::modules::route::{self, route};
+use medchain_chain::modules::voting::PROPOSABLE;
 use medchain_proto::cosmos::base::v1beta1::Coin;
 use medchain_proto::cosmos::tx::v1beta1::{AuthInfo, TxBody, TxRaw};
 use medchain_proto::{POOL, descriptor_for};
@@ -110,7 +111,7 @@ fn a_message_is_unknown_before_its_protocol_version_however_malformed() {
     let signal = |operator| pack(&medchain_proto::gov::MsgSignalVersion { operator, version: 1 });
     let decoded = |version| {
         [address("operator1"), "nobody".into()]
-            .map(|operator| router::decode(&routes, &signal(operator), version).map(|it| it.is_ok()))
+            .map(|operator| route::decode(&routes, &signal(operator), version).map(|it| it.is_ok()))
     };
     assert_eq!([decoded(1), decoded(2)], [[None, None], [Some(true), Some(false)]]);
 }

@@ -5,14 +5,13 @@ use medchain_sdk::tx::Nonce;
 use super::lane::{Payer, Room, Standing, standing};
 use super::state::NANOS;
 use crate::Result;
-use crate::modules::{Block, gov, require};
+use crate::modules::{Block, Envelope, gov, require};
 use crate::store::State;
-use crate::tx::Tx;
 
 const MAX_UNORDERED_SECONDS: u64 = 600;
 
 /// Uses up the transaction's nonce and quota, which stay used even if its messages fail. A refusal changes nothing.
-pub fn admit(state: &mut State, block: &Block, room: &mut impl Room, tx: &Tx) -> Result<()> {
+pub fn admit(state: &mut State, block: &Block, room: &mut impl Room, tx: &Envelope) -> Result<()> {
     let (sender, timeout) = (tx.sender(), tx.body.timeout_height);
     require!(timeout == 0 || block.height <= timeout, TIMEOUT_HEIGHT, "the transaction timed out at height {timeout}");
     let mut account = state.get(&sender).unwrap_or_else(|| Account {
@@ -75,7 +74,7 @@ pub fn admit(state: &mut State, block: &Block, room: &mut impl Room, tx: &Tx) ->
 
 /// The part of `admit` that holds for all that waits in any release's mempool, whatever came before it there:
 /// no block has used its nonce, its sender has a role, and its lane has room.
-pub fn could_wait(state: &State, block: &Block, room: &mut impl Room, tx: &Tx) -> Result<()> {
+pub fn could_wait(state: &State, block: &Block, room: &mut impl Room, tx: &Envelope) -> Result<()> {
     let sender = tx.sender();
     let is_unused = match tx.nonce {
         Nonce::Sequence(got) => state.get::<Account>(&sender).is_none_or(|account| got >= account.sequence),

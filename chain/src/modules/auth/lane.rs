@@ -7,9 +7,8 @@ use medchain_sdk::{Address, DoctorId, PatientId};
 use prost::Name;
 
 use crate::Result;
-use crate::modules::{Signer, access, authz, doctor, gov, hospital, institution, patient, require};
+use crate::modules::{Envelope, Signer, access, authz, doctor, gov, hospital, institution, patient, require};
 use crate::store::State;
-use crate::tx::Tx;
 
 /// Not a parameter, so that no vote can take governance away.
 const OPERATOR_MESSAGES_PER_HOUR: u64 = 1000;
@@ -49,7 +48,7 @@ pub struct Standing {
     pub cost: u64,
 }
 
-pub(super) fn standing(state: &State, params: &Params, tx: &Tx, now: u64) -> Result<Standing> {
+pub(super) fn standing(state: &State, params: &Params, tx: &Envelope, now: u64) -> Result<Standing> {
     let (sender, messages) = (tx.sender(), tx.actions.len() as u64);
     let own =
         |lane, messages_per_hour| Standing { lane, payer: Payer::Sender(sender), messages_per_hour, cost: messages };
@@ -112,7 +111,7 @@ pub struct Volume {
 
 impl Volume {
     /// With one more transaction.
-    pub fn and(self, tx: &Tx) -> Self {
+    pub fn and(self, tx: &Envelope) -> Self {
         Self { txs: self.txs + 1, bytes: self.bytes + tx.size }
     }
 
@@ -147,7 +146,7 @@ impl Lane {
 
 /// Decides whether there is room for a transaction, and takes it. A refusal takes nothing.
 pub trait Room {
-    fn take(&mut self, params: &Params, standing: &Standing, tx: &Tx) -> Result<()>;
+    fn take(&mut self, params: &Params, standing: &Standing, tx: &Envelope) -> Result<()>;
 }
 
 /// What each lane has used of one block.
@@ -156,7 +155,7 @@ pub struct Budget([Volume; 5]);
 
 impl Budget {
     /// Like `take`, under another limit than the lane's share.
-    pub fn take_within(&mut self, limit: Volume, lane: Lane, tx: &Tx) -> Result<()> {
+    pub fn take_within(&mut self, limit: Volume, lane: Lane, tx: &Envelope) -> Result<()> {
         let (name, is_open) = (lane.name(), matches!(lane, Lane::Registration | Lane::Unconfirmed));
         require!(!is_open || tx.size <= MAX_OPEN_TX_BYTES, TOO_LARGE, "{name} take {MAX_OPEN_TX_BYTES} bytes at most");
 
@@ -168,7 +167,7 @@ impl Budget {
 }
 
 impl Room for Budget {
-    fn take(&mut self, params: &Params, standing: &Standing, tx: &Tx) -> Result<()> {
+    fn take(&mut self, params: &Params, standing: &Standing, tx: &Envelope) -> Result<()> {
         self.take_within(standing.lane.share(params), standing.lane, tx)
     }
 }

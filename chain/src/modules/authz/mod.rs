@@ -6,3 +6,9 @@ mod state;
 
 pub use msg::{Exec, NameDelegate, RemoveDelegate, remove_all};
 pub use state::{is_delegate, may_read, sweep};
+
+use super::access;
+use super::route::{Route, route};
+
+/// What a delegate may send for a patient.
+pub const DELEGABLE: &[Route] = &[route::<access::GrantAccess>(), route::<access::RevokeAccess>()];

@@ -5,10 +5,11 @@ use medchain_sdk::codes::{NO_DELEGATION, NOT_DELEGABLE, Rejection};
 use medchain_sdk::{Address, PatientId};
 use prost::Name;
 
+use super::DELEGABLE;
 use super::state::{is_delegable, may_send};
 use crate::Result;
-use crate::modules::{Action, Context, Message, Signer, field, patient, registry, require, router};
-use crate::tx::decode_strictly;
+use crate::modules::route::{self, decode_strictly};
+use crate::modules::{Action, Context, Message, Signer, field, patient, require};
 
 const MAX_DELEGATIONS: usize = 16;
 const MAX_MESSAGES: usize = 16;
@@ -120,8 +121,7 @@ impl Message for Exec {
         );
         let mut actions = Vec::new();
         for message in wire.msgs {
-            let action =
-                router::decode(registry::DELEGABLE, &message, router::FIRST_VERSION).ok_or_else(not_delegable)??;
+            let action = route::decode(DELEGABLE, &message, route::FIRST_VERSION).ok_or_else(not_delegable)??;
             let Signer::Patient(patient) = action.signer() else { return Err(not_delegable()) };
             actions.push((patient, message.type_url, action));
         }

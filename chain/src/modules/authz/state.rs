@@ -3,7 +3,8 @@ use medchain_proto::authz::Delegation;
 use medchain_sdk::{Address, PatientId};
 use prost::Name;
 
-use crate::modules::{Context, counter, field, patient, registry, router};
+use super::DELEGABLE;
+use crate::modules::{Context, counter, field, patient, route};
 use crate::store::{Broken, Index, State, Table, holds};
 
 const MAX_SWEPT_PER_BLOCK: usize = 200;
@@ -34,7 +35,7 @@ impl Table for Delegation {
 }
 
 pub(super) fn is_delegable(message_type: &str) -> bool {
-    router::lists(registry::DELEGABLE, message_type, router::FIRST_VERSION)
+    route::lists(DELEGABLE, message_type, route::FIRST_VERSION)
 }
 
 pub(super) fn may_send(state: &State, patient: PatientId, delegate: Address, message_type: String, now: u64) -> bool {
@@ -47,7 +48,7 @@ pub fn may_read(state: &State, patient: PatientId, delegate: Address, now: u64) 
 }
 
 pub fn is_delegate(state: &State, patient: PatientId, delegate: Address, now: u64) -> bool {
-    registry::DELEGABLE.iter().any(|route| may_send(state, patient, delegate, (route.type_url)(), now))
+    DELEGABLE.iter().any(|route| may_send(state, patient, delegate, (route.type_url)(), now))
 }
 
 pub fn sweep(context: &mut Context) {

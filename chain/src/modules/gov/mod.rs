@@ -1,12 +1,10 @@
-//! Validators, parameters, proposals and protocol upgrades.
+//! Validators, parameters, proposals' records and protocol upgrades.
 
 mod msg;
-mod proposal;
 mod query;
-mod state;
+pub(super) mod state;
 mod upgrade;
 
 pub use msg::{RemoveValidator, SetValidator, UpdateParams};
-pub use proposal::{SubmitProposal, Vote, end_block};
 pub use state::{consensus_address, default_params, is_operator, known_categories, params, protocol, validators};
 pub use upgrade::{CancelUpgrade, ScheduleUpgrade, SignalVersion, apply_due_upgrade};

@@ -15,10 +15,10 @@ const MAX_POWER: u64 = 1_000_000_000;
 const MAX_CATEGORIES: usize = 64;
 const DAY: u64 = 86_400;
 
-pub(super) const PROPOSAL_COUNTER: &str = "proposal";
-pub(super) const OPEN_BY_DEADLINE: Index<Proposal> = Index::new(0x88);
-pub(super) const OPEN_BY_PROPOSER: Index<Proposal> = Index::new(0x89);
-pub(super) const WAITING_BY_DEADLINE: Index<Proposal> = Index::new(0x8a);
+pub const PROPOSAL_COUNTER: &str = "proposal";
+pub const OPEN_BY_DEADLINE: Index<Proposal> = Index::new(0x88);
+pub const OPEN_BY_PROPOSER: Index<Proposal> = Index::new(0x89);
+pub const WAITING_BY_DEADLINE: Index<Proposal> = Index::new(0x8a);
 
 pub fn default_params() -> Params {
     Params {
@@ -77,7 +77,7 @@ pub(super) fn check_validator(validator: &Validator) -> Result<()> {
 }
 
 /// What CometBFT would otherwise halt on.
-pub(super) fn check_set(set: &[Validator]) -> Result<()> {
+pub fn check_set(set: &[Validator]) -> Result<()> {
     require!(
         (1..=MAX_VALIDATORS).contains(&set.len()),
         BAD_VALIDATOR_SET,
@@ -123,7 +123,7 @@ impl Table for Validator {
     }
 }
 
-pub(super) fn is_open(proposal: &Proposal) -> bool {
+pub fn is_open(proposal: &Proposal) -> bool {
     matches!(proposal.status(), ProposalStatus::Voting | ProposalStatus::Waiting)
 }
 
@@ -165,7 +165,7 @@ pub fn is_operator(state: &State, address: Address) -> bool {
     state.get::<Validator>(&address).is_some()
 }
 
-pub(super) fn operated_by(state: &State, address: Address) -> Result<Validator> {
+pub fn operated_by(state: &State, address: Address) -> Result<Validator> {
     state.get(&address).ok_or_else(|| NOT_OPERATOR.because(format!("{address} operates no validator")))
 }
 
@@ -174,7 +174,7 @@ pub fn consensus_address(validator: &Validator) -> Vec<u8> {
 }
 
 /// Whether the validators that `counts` picks hold more than two thirds of the power.
-pub(super) fn has_quorum(set: &[Validator], counts: impl Fn(&Validator) -> bool) -> bool {
+pub fn has_quorum(set: &[Validator], counts: impl Fn(&Validator) -> bool) -> bool {
     let total: u64 = set.iter().map(|validator| validator.power).sum();
     let counted: u64 = set.iter().filter(|validator| counts(validator)).map(|validator| validator.power).sum();
     counted * 3 > total * 2

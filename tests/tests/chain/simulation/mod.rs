@@ -11,7 +11,8 @@ use std::collections::BTreeSet;
 
 use history::{History, Step};
 use medchain_chain::app::Options;
-use medchain_chain::modules::registry::{MESSAGES, PROPOSABLE};
+use medchain_chain::modules::registry::MESSAGES;
+use medchain_chain::modules::voting::PROPOSABLE;
 use medchain_proto::cosmos::gov::v1::MsgSubmitProposal;
 use medchain_proto::document::MsgRelayAnchorsResponse;
 use medchain_proto::unpack;

@@ -6,16 +6,17 @@ use medchain_proto::gov::{self, EventProposal, EventVote, Proposal, ProposalStat
 use medchain_sdk::Address;
 use medchain_sdk::codes::{QUORUM_AT_RISK, UNAUTHORIZED};
 
-use super::state::*;
+use super::PROPOSABLE;
 use crate::Result;
-use crate::modules::{Action, Context, Message, Signer, counter, field, not_found, registry, require, router};
+use crate::modules::gov::state::*;
+use crate::modules::{Action, Context, Message, Signer, counter, field, not_found, require, route};
 
 const MAX_MESSAGES: usize = 32;
 const MAX_OPEN_PER_PROPOSER: usize = 16;
 const MAX_SETTLED_PER_BLOCK: usize = 32;
 
 fn decode(message: &Any, version: u64) -> Result<Box<dyn Action>> {
-    router::decode(registry::PROPOSABLE, message, version)
+    route::decode(PROPOSABLE, message, version)
         .unwrap_or_else(|| Err(UNAUTHORIZED.because("a proposal carries only messages that the authority signs")))
 }
 

@@ -1,66 +1,6 @@
-//! What a module declares about each kind of record: its indexes and its invariants.
+use medchain_sdk::state::Record;
 
-use std::marker::PhantomData;
-
-use medchain_sdk::Invalid;
-use medchain_sdk::state::{KeyPart, Record};
-
-use super::State;
-
-/// An invariant that does not hold.
-#[derive(Debug, thiserror::Error)]
-#[error("{0}")]
-pub struct Broken(pub String);
-
-impl From<Invalid> for Broken {
-    fn from(error: Invalid) -> Self {
-        Self(error.0)
-    }
-}
-
-impl From<medchain_sdk::codes::Rejection> for Broken {
-    fn from(rejection: medchain_sdk::codes::Rejection) -> Self {
-        Self(rejection.reason)
-    }
-}
-
-pub fn holds(condition: bool, rule: &str) -> Result<(), Broken> {
-    if condition { Ok(()) } else { Err(Broken(format!("it breaks the rule that {rule}"))) }
-}
-
-pub trait Table: Record {
-    /// Whether a record may ever be deleted.
-    const REMOVABLE: bool = false;
-
-    /// The index keys that lead to this record. Each must be unique to it.
-    fn indexes(&self) -> Vec<Vec<u8>> {
-        Vec::new()
-    }
-
-    /// What holds of this record in every state.
-    fn check(&self, state: &State) -> Result<(), Broken>;
-
-    /// Whether `before` may turn into this. By default a record never changes.
-    fn may_follow(&self, before: &Self) -> bool {
-        self == before
-    }
-}
-
-pub struct Index<R> {
-    table: u8,
-    record: PhantomData<R>,
-}
-
-impl<R> Index<R> {
-    pub const fn new(table: u8) -> Self {
-        assert!(table >= super::FIRST_INDEX && table < u8::MAX);
-        Self { table, record: PhantomData }
-    }
-
-    pub fn key(&self, parts: impl KeyPart) -> Vec<u8> {
-        parts.under(self.table)
-    }
-}
+use super::{Broken, State, Table, holds};
 
 /// A record's own key, and its index keys.
 type Keys = (Vec<u8>, Vec<Vec<u8>>);
