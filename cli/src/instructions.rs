@@ -10,7 +10,7 @@ use medchain_sdk::preferences::Preferences;
 use medchain_sdk::request::{Operation, Ordinal};
 use serde_json::Value;
 
-use crate::records::Record;
+use crate::record::Record;
 use crate::session::Session;
 
 /// The instructions as the chain proves them.

@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 use zeroize::Zeroizing;
 
 use crate::output::note;
-use crate::{prompt, versioned};
+use crate::prompt;
 
 const FORMAT: u64 = 1;
 const PASSPHRASE_FLAG: &str = "--keyring-passphrase-file";
@@ -81,7 +81,7 @@ impl Keyring {
             path.exists(),
             "there is no key named {name}; `medchain keys list` shows them, and `medchain keys add {name}` makes it"
         );
-        versioned::parse(&path, &read_text(&path)?, FORMAT)
+        Ok(medchain_sdk::format::parse_json(path.display(), &read_text(&path)?, FORMAT)?)
     }
 
     pub fn names(&self) -> Vec<String> {

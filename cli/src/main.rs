@@ -3,17 +3,17 @@
 mod access_log;
 mod chart;
 mod commands;
-mod container;
+mod export;
 mod failure;
 mod instructions;
 mod keyring;
 mod output;
 mod prompt;
 mod receipts;
+mod record;
 mod records;
 mod session;
 mod source;
-mod versioned;
 mod words;
 
 use std::process::ExitCode;

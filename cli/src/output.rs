@@ -93,6 +93,10 @@ pub fn progress(label: &'static str, bytes: u64) -> ProgressBar {
         .with_finish(indicatif::ProgressFinish::AndClear)
 }
 
+pub fn watch_reading(file: std::fs::File, bytes: u64) -> Box<dyn std::io::Read> {
+    Box::new(progress("Reading", bytes).wrap_read(file))
+}
+
 pub fn finish(outcome: anyhow::Result<Output>, as_json: bool) -> ExitCode {
     let output = outcome.unwrap_or_else(|error| {
         let detail = format!("{error:#}{}", advice(&error));

@@ -26,13 +26,19 @@ pub fn keep(home: &Path, receipt: Option<&Receipt>) {
     append().unwrap_or_else(|error| note(format!("warning: the hospital's receipt was not saved: {error}")));
 }
 
-/// Keeps the receipt, and copies the content. What reaches `out` is verified only if this returns well.
-pub async fn drain(session: &Session, mut download: Download, mut out: impl Write) -> Result<Download> {
+/// Keeps a download's receipt. Gives what to tell of each part that arrives, for the progress bar.
+pub fn receive(session: &Session, download: &Download) -> impl Fn(u64) + use<> {
     keep(&session.home, download.receipt.as_ref());
     let bar = progress("Fetching", download.size.unwrap_or_default());
+    move |bytes| bar.inc(bytes)
+}
+
+/// Keeps the receipt, and copies the content. What reaches `out` is verified only if this returns well.
+pub async fn drain(session: &Session, mut download: Download, mut out: impl Write) -> Result<Download> {
+    let arrived = receive(session, &download);
     while let Some(part) = download.next().await? {
         out.write_all(&part)?;
-        bar.inc(part.len() as u64);
+        arrived(part.len() as u64);
     }
     Ok(download)
 }

@@ -15,7 +15,7 @@ use medchain_sdk::{Address, HospitalId, PatientId, SigningKey, codes};
 use serde::{Deserialize, Serialize};
 
 use crate::keyring::{Keyring, Wallet};
-use crate::records::Record;
+use crate::record::Record;
 
 pub const CONFIG_FILE: &str = "config.toml";
 

@@ -87,11 +87,3 @@ fn is_fhir(json: &[u8]) -> bool {
     let canonical = canonicalize(json, DEPTH_CEILING).unwrap_or_default();
     crate::chart::Json::parse(&canonical).is_some_and(|root| root.text("resourceType").is_some())
 }
-
-/// A name that is safe to make in the current folder, from one that a stranger chose.
-pub fn safe_name(name: &str) -> String {
-    let base = name.rsplit(['/', '\\']).next().unwrap_or_default();
-    let plain: String = base.chars().map(|c| if c.is_control() || "<>:\"|?*".contains(c) { '_' } else { c }).collect();
-    let plain = plain.trim_start_matches(['.', '-', ' ']);
-    plain[plain.ceil_char_boundary(plain.len().saturating_sub(150))..].to_owned()
-}

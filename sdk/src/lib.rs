@@ -8,6 +8,7 @@ pub mod category;
 pub mod client;
 pub mod codes;
 #[doc(hidden)]
+pub mod copies;
 pub mod coverage;
 pub mod custody;
 #[doc(hidden)]

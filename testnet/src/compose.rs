@@ -6,7 +6,8 @@ use std::path::Path;
 use anyhow::Result;
 use medchain_sdk::files::{Existing, write_private};
 
-use crate::plan::{LOOPBACK, secret};
+use crate::plan::secret;
+use crate::ports::LOOPBACK;
 use crate::{HospitalPlan, Network, NodePlan, Options, Plan, S3Plan, free_port};
 
 const VALIDATORS: u8 = 4;

@@ -7,7 +7,8 @@ use anyhow::{Context, Result};
 use medchain_sdk::files::{Existing, write_private};
 use serde_json::{Value, json};
 
-use crate::plan::{LOOPBACK, secret};
+use crate::plan::secret;
+use crate::ports::LOOPBACK;
 use crate::{HospitalPlan, Network, NodePlan, tools};
 
 fn quoted(path: &Path) -> String {

@@ -11,8 +11,10 @@ use medchain_sdk::client::Chain;
 use medchain_sdk::files::{Existing, read_text, write_private};
 use medchain_sdk::{format, time};
 
-use crate::plan::{FORMAT, LOOPBACK};
-use crate::{HospitalPlan, NodePlan, Options, Plan, Process, postgres, tools};
+use crate::plan::FORMAT;
+use crate::ports::LOOPBACK;
+use crate::process::POSTGRES;
+use crate::{HospitalPlan, NodePlan, Options, Plan, Process, tools};
 
 const PLAN_FILE: &str = "plan.json";
 
@@ -33,17 +35,14 @@ impl Network {
     pub fn open(dir: &Path) -> Result<Self> {
         let path = dir.join(PLAN_FILE);
         ensure!(path.exists(), "there is no network in {}", dir.display());
-        let damaged = || format!("{} is damaged", path.display());
-        let plan: serde_json::Value = read_text(&path)?.parse().with_context(damaged)?;
-        format::require(path.display(), plan["format"].as_u64().unwrap_or_default(), FORMAT)?;
-        Ok(Self { dir: dir.canonicalize()?, plan: serde_json::from_value(plan).with_context(damaged)? })
+        Ok(Self { dir: dir.canonicalize()?, plan: format::parse_json(path.display(), &read_text(&path)?, FORMAT)? })
     }
 
     /// Opens the network in `dir`, or makes the one that `plan` gives, and writes what configuration it lacks.
     pub fn prepare(dir: &Path, plan: impl FnOnce() -> Result<Plan>) -> Result<Self> {
         let is_new = !dir.join(PLAN_FILE).exists();
         if is_new {
-            let taken = ["node1", "hospital1", postgres::NAME, "genesis.json", "env"]
+            let taken = ["node1", "hospital1", POSTGRES, "genesis.json", "env"]
                 .into_iter()
                 .find(|name| dir.join(name).exists());
             ensure!(

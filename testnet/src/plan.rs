@@ -3,12 +3,14 @@
 use std::collections::BTreeMap;
 
 use anyhow::{Context, Result};
+use medchain_proto::institution::Kind;
 use medchain_sdk::{SigningKey, new_mnemonic, random};
 use serde::{Deserialize, Serialize};
 
-use crate::free_port;
+use crate::ports::{LOOPBACK, free_port};
 
-pub const LOOPBACK: &str = "127.0.0.1";
+pub(crate) const INSTITUTIONS: [(&str, Kind); 4] =
+    [("chamber", Kind::Licenser), ("insurer", Kind::Reader), ("court", Kind::Arbiter), ("registrar", Kind::Registrar)];
 pub const FORMAT: u64 = 1;
 
 #[derive(Clone, clap::Args)]
@@ -156,7 +158,7 @@ impl Plan {
             params: options.params.clone(),
             listen: listen.into(),
             accounts: names
-                .chain(crate::seed::INSTITUTIONS.map(|(name, _)| name.into()))
+                .chain(INSTITUTIONS.map(|(name, _)| name.into()))
                 .map(|name| (name, new_mnemonic().to_string()))
                 .collect(),
             postgres_port: 0,

@@ -7,7 +7,7 @@ use std::sync::{Mutex, PoisonError};
 use anyhow::{Context, Result};
 use medchain_sdk::random;
 
-use crate::plan::LOOPBACK;
+pub const LOOPBACK: &str = "127.0.0.1";
 
 /// Below the range that the kernel gives to outgoing connections, so that a port is still free at a later `up`.
 const PORTS: Range<u16> = 10_000..32_000;

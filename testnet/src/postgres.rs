@@ -9,10 +9,9 @@ use std::process::Command;
 use anyhow::{Context, Result, ensure};
 use nix::unistd::{User, geteuid};
 
-use crate::plan::LOOPBACK;
+use crate::ports::LOOPBACK;
+use crate::process::POSTGRES;
 use crate::{Network, tools};
-
-pub(crate) const NAME: &str = "postgres";
 
 /// Postgres refuses to run as root. Only then does it run as its own user.
 fn owner() -> Result<Option<User>> {
@@ -41,7 +40,7 @@ impl Network {
     }
 
     fn create_cluster(&self, data: &Path) -> Result<()> {
-        let folder = self.dir.join(NAME);
+        let folder = self.dir.join(POSTGRES);
         let _ = fs::remove_dir_all(&folder);
         fs::create_dir_all(&folder)?;
         let password = folder.join("password");
@@ -74,13 +73,13 @@ impl Network {
     }
 
     pub async fn start_postgres(&self) -> Result<()> {
-        let data = self.dir.join(NAME).join("data");
+        let data = self.dir.join(POSTGRES).join("data");
         if !data.join("PG_VERSION").exists() {
             self.create_cluster(&data)?;
         }
         let (listen, port) = (format!("listen_addresses={LOOPBACK}"), self.plan.postgres_port.to_string());
         let settings = ["-p", &port, "-c", &listen, "-c", "unix_socket_directories=", "-c", "max_connections=400"];
-        let process = self.process(NAME);
+        let process = self.process(POSTGRES);
         process.start(self.server_tool("postgres")?.arg("-D").arg(data).args(settings))?;
         let psql = |sql: &str| tools::run(self.postgres_tool("psql")?.args(["-XAt", "-d", "postgres", "-c", sql]), "");
         process.wait_until(async || psql("SELECT 1").is_ok()).await?;

@@ -10,6 +10,9 @@ use anyhow::{Context, Result, bail};
 use nix::sys::signal::{Signal, kill, killpg};
 use nix::unistd::Pid;
 
+/// The one process that another signal stops.
+pub(crate) const POSTGRES: &str = "postgres";
+
 const START_WAIT: Duration = Duration::from_secs(90);
 const STOP_WAIT: Duration = Duration::from_secs(15);
 const POLL: Duration = Duration::from_millis(25);
@@ -130,7 +133,7 @@ impl Process {
 
     pub fn stop(&self) {
         // On SIGTERM, Postgres would wait for its clients.
-        self.end_with(if self.name == crate::postgres::NAME { Signal::SIGINT } else { Signal::SIGTERM });
+        self.end_with(if self.name == POSTGRES { Signal::SIGINT } else { Signal::SIGTERM });
         self.kill();
     }
 }

@@ -15,14 +15,12 @@ use medchain_sdk::coverage::EVERY_CATEGORY;
 use medchain_sdk::digest::{Hash, Salt};
 use medchain_sdk::{AUTHORITY, SigningKey, codes, envelope, time};
 
+use crate::plan::INSTITUTIONS;
 use crate::{HospitalPlan, Network};
 
 /// Quotas wide enough for a few accounts to stand in for many.
 pub(crate) const PARAMS: &[&str] =
     &["require_licences=true", "patient_messages_per_hour=100000", "staff_messages_per_hour=100000000"];
-
-pub(crate) const INSTITUTIONS: [(&str, Kind); 4] =
-    [("chamber", Kind::Licenser), ("insurer", Kind::Reader), ("court", Kind::Arbiter), ("registrar", Kind::Registrar)];
 
 /// LOINC is copyright Regenstrief Institute, Inc.; ICD-10 is the World Health Organization's.
 const CATALOGUE: &[[&str; 4]] = &[

@@ -10,7 +10,7 @@ use medchain_proto::service::{LogEntry, Receipt};
 use medchain_sdk::HospitalId;
 use medchain_sdk::access_log::{Verifier, receipt_signer};
 
-use crate::records::Record;
+use crate::record::Record;
 use crate::session::Session;
 
 /// One hospital's log of one record.

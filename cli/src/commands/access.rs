@@ -11,7 +11,8 @@ use medchain_sdk::{DoctorId, DocumentId, HospitalId, Rights, Scope, codes, time}
 
 use super::{Lifetime, delegate};
 use crate::output::{Output, json_of, when};
-use crate::records::{OwnOrNamed, Record};
+use crate::record::Record;
+use crate::records::OwnOrNamed;
 use crate::session::Session;
 use crate::words::{describe_categories, describe_restricted, describe_rights, describe_scope};
 

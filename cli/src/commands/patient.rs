@@ -12,7 +12,8 @@ use serde_json::json;
 use super::emergency::Choice;
 use super::privacy;
 use crate::output::{Output, when};
-use crate::records::{OwnOrNamed, Place, Record};
+use crate::record::{Place, Record};
+use crate::records::OwnOrNamed;
 use crate::session::Session;
 
 pub const RECOVERY_TOKEN: Label = Label { kind: "recovery-token", version: 1 };

@@ -8,7 +8,7 @@ use serde_json::json;
 
 use super::{Lifetime, rotate};
 use crate::output::{Output, when};
-use crate::records::Place;
+use crate::record::Place;
 use crate::records::share_token::{self, Token};
 use crate::session::Session;
 

@@ -19,7 +19,7 @@ use super::doc::{review, upload};
 use crate::instructions::{Instructed, carry_preferences};
 use crate::output::{Output, note};
 use crate::receipts::drain;
-use crate::records::{Place, Record};
+use crate::record::{Place, Record};
 use crate::session::Session;
 use crate::source::Source;
 

@@ -1,11 +1,12 @@
 //! `medchain export`, `verify` and `import`.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use futures::SinkExt;
+use medchain_container::{Container, Held, Kind};
 use medchain_proto::document::Document;
 use medchain_sdk::client::{Hospital, Upload};
 use medchain_sdk::custody::list_documents;
@@ -14,11 +15,12 @@ use medchain_sdk::words::count;
 use medchain_sdk::{DocumentId, HospitalId};
 use serde_json::json;
 
-use crate::container::{self, Container, Held, Kind};
+use crate::export::export;
 use crate::instructions::carry_preferences;
-use crate::output::{Output, note, when};
+use crate::output::{Output, note, watch_reading, when};
 use crate::prompt;
-use crate::records::{Record, Whose};
+use crate::record::Record;
+use crate::records::Whose;
 use crate::session::Session;
 
 /// scrypt with 128 MiB. age's own choice would take more memory than all the rest of an export.
@@ -59,7 +61,7 @@ impl Export {
             prompt::new_passphrase(self.passphrase_file.as_deref(), "Passphrase for the file", "--passphrase-file")?;
         let mut recipient = age::scrypt::Recipient::new(passphrase.as_str().into());
         recipient.set_work_factor(WORK_FACTOR);
-        let (versions, header) = container::export(session, &records, &self.out, &recipient).await?;
+        let (versions, header) = export(session, &records, &self.out, &recipient).await?;
         let text = format!(
             "Wrote {1} to {0}.\nTo read it without medchain: age -d {0} | tar x, then open index.html.",
             self.out.display(),
@@ -75,7 +77,7 @@ fn open(session: &Session, file: &Path, passphrase_file: Option<&Path>) -> Resul
         prompt::secret(passphrase_file, "Passphrase of the file", "--passphrase-file")?.as_str().into(),
     );
     identity.set_max_work_factor(MAX_WORK_FACTOR);
-    Container::verify(file, Box::new(identity), &root)
+    Container::verify(file, Box::new(identity), &root, watch_reading)
         .with_context(|| format!("{} failed verification", file.display()))
 }
 
@@ -136,6 +138,7 @@ impl Import {
             }
         }
 
+        let left: BTreeSet<_> = sources.keys().map(|(_, source)| *source).collect();
         for ((_, source), record) in sources {
             carry_preferences(session, (record, &session.hospital(source).await?), (record, &hospital)).await?;
         }
@@ -167,7 +170,12 @@ impl Import {
             count(moving.len(), "document"),
             self.hospital
         );
-        Ok(Output::new(text, json!({"moved": moving.len(), "hospital_id": self.hospital.0})))
+        let output = Output::new(text, json!({"moved": moving.len(), "hospital_id": self.hospital.0}));
+        Ok(left.into_iter().fold(output, |output, id| {
+            output.followed_by(&format!(
+                "Hospital {id} keeps its copy until you run: medchain patient erase --hospital {id}"
+            ))
+        }))
     }
 }
 

@@ -3,7 +3,7 @@
 pub mod escrow;
 pub mod share_token;
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
@@ -16,29 +16,8 @@ use medchain_sdk::request::Target;
 use medchain_sdk::state::HOSPITAL_COUNTER;
 use medchain_sdk::{HospitalId, PatientId, Scope, SigningKey, time};
 
+use crate::record::{Place, Record};
 use crate::session::Session;
-
-/// A record, and the key to reach it with: its patient's, a delegate's or a doctor's.
-#[derive(Clone)]
-pub struct Record {
-    pub patient: PatientId,
-    pub key: SigningKey,
-    /// Set for the wallet's own pseudonyms.
-    pub place: Option<Place>,
-    pub retired: bool,
-    /// From an escrow: the pseudonym's consent to emergency reads, for each hospital.
-    pub consents: BTreeMap<HospitalId, String>,
-}
-
-/// Where a pseudonym stands among the keys of a recovery phrase.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Place {
-    pub hospital: HospitalId,
-    /// 0 is the one for the hospital. The others are each for one record.
-    pub slot: u32,
-    /// How often it was rotated.
-    pub generation: u32,
-}
 
 #[derive(Default, clap::Args)]
 pub struct Whose {
@@ -61,12 +40,6 @@ pub struct OwnOrNamed {
 impl OwnOrNamed {
     pub async fn records(&self, session: &Session) -> Result<Vec<Record>> {
         session.records(&Whose { patient: self.patient.clone(), token_file: None }).await
-    }
-}
-
-impl Record {
-    pub fn new(patient: PatientId, key: &SigningKey) -> Self {
-        Self { patient, key: key.clone(), place: None, retired: false, consents: BTreeMap::new() }
     }
 }
 

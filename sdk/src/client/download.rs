@@ -4,8 +4,7 @@ use bytes::Bytes;
 use medchain_proto::service::{Metadata, Receipt};
 use reqwest::Response;
 
-use super::HospitalError;
-use super::hospital::{decoded_header, receipt};
+use super::answer::{HospitalError, decoded_header, receipt};
 use crate::canonical::{DEPTH_CEILING, MAX_JSON_BYTES};
 use crate::digest::{ContentHasher, Digests, HashMode, Salt};
 use crate::metadata;

@@ -16,6 +16,7 @@ use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
 use super::Download;
+use super::answer::{HospitalError, receipt};
 use crate::canonical::MAX_JSON_BYTES;
 use crate::digest::{Digests, Hash, Salt};
 use crate::envelope::Recipient;
@@ -27,24 +28,6 @@ use crate::{DocumentId, HospitalId, PatientId, SigningKey, metadata};
 const ANSWER_SECONDS: u64 = 600;
 /// An upload adds the time that it takes at this speed.
 const SLOWEST_BYTES_PER_SECOND: u64 = 16 << 10;
-
-#[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum HospitalError {
-    #[error(transparent)]
-    Refused(#[from] Problem),
-    #[error("{0}")]
-    Unreachable(String),
-    /// The hospital answered with something other than what the chain anchors.
-    #[error("integrity_violation: {0}")]
-    Tampered(String),
-}
-
-impl HospitalError {
-    pub fn is(&self, code: Code) -> bool {
-        matches!(self, Self::Refused(problem) if problem.code == code)
-    }
-}
 
 #[non_exhaustive]
 pub struct Upload {
@@ -371,12 +354,4 @@ fn route(operation: &Operation) -> (Method, String) {
             (Method::GET, String::new())
         }
     }
-}
-
-pub(super) fn decoded_header(response: &Response, name: &str) -> Option<Vec<u8>> {
-    BASE64_STANDARD.decode(response.headers().get(name)?).ok()
-}
-
-pub(super) fn receipt(response: &Response) -> Option<Receipt> {
-    serde_json::from_slice(&decoded_header(response, header::RECEIPT)?).ok()
 }

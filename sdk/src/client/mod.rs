@@ -1,5 +1,6 @@
 //! Clients for a node and a hospital, and the checks that make trusting either needless.
 
+mod answer;
 mod chain;
 mod download;
 mod hospital;
@@ -8,9 +9,10 @@ mod paged;
 mod proved;
 mod unseal;
 
+pub use answer::HospitalError;
 pub use chain::{Chain, ChainError, Committed};
 pub use download::Download;
-pub use hospital::{Hospital, HospitalError, ListFilter, Upload, WriteAnswer};
+pub use hospital::{Hospital, ListFilter, Upload, WriteAnswer};
 pub use light::{TrustRoot, VerifiedHeader};
 pub use paged::Paged;
 pub use proved::{Proofs, ProvedState, Prover};

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, anyhow};
+use medchain_container::{Container, Kind, Writer};
 use medchain_proto::doctor::Doctor;
 use medchain_proto::document::{Document, Version};
 use medchain_sdk::envelope::age_identity;
@@ -12,8 +13,8 @@ use medchain_sdk::{DoctorId, DocumentId};
 use serde_json::json;
 
 use super::reader::Reader;
-use crate::container::{Container, Kind, Writer};
-use crate::output::Output;
+use crate::output::{Output, watch_reading};
+use crate::receipts::receive;
 use crate::session::Session;
 
 #[derive(clap::Args)]
@@ -47,7 +48,8 @@ impl Send {
             .age_recipient
             .parse()
             .map_err(|error| anyhow!("their key: {error}"))?;
-        let mut writer = Writer::create(session, &self.out, &public, Kind::Bundle, Vec::new()).await?;
+        let mut writer =
+            Writer::create(session.prover()?, session.chain_id().await?, &self.out, &public, Kind::Bundle, Vec::new())?;
         writer.prove(vec![Doctor::key(&DoctorId(key.address()))]).await?;
         self.documents.sort();
         self.documents.dedup();
@@ -57,13 +59,10 @@ impl Send {
             writer.prove(vec![Document::key(document_id), Version::key(&(*document_id, anchor.version))]).await?;
             let operation =
                 Operation::ShareDocument { document_id: *document_id, version: Ordinal(anchor.version), recipient };
-            writer
-                .add_version(
-                    &anchor,
-                    reader.hospital.download(key, operation, &anchor).await.with_context(|| document_id.to_string())?,
-                    |_| false,
-                )
-                .await?;
+            let download =
+                reader.hospital.download(key, operation, &anchor).await.with_context(|| document_id.to_string())?;
+            let arrived = receive(session, &download);
+            writer.add_version(&anchor, download, false, arrived).await?;
         }
         writer.finish(key)?;
         let text = format!("Wrote {}. Only {} can open it, with: medchain doc receive", self.out.display(), self.to);
@@ -75,7 +74,7 @@ impl Receive {
     pub fn run(self, session: &Session) -> Result<Output> {
         let identity: age::x25519::Identity =
             age_identity(session.key()?).parse().map_err(|error| anyhow!("your key: {error}"))?;
-        let container = Container::verify(&self.file, Box::new(identity), &session.trust_root()?)?;
+        let container = Container::verify(&self.file, Box::new(identity), &session.trust_root()?, watch_reading)?;
         std::fs::create_dir_all(&self.out)?;
         let (mut entries, mut saved) = (container.open()?, Vec::new());
         entries.each(|name, _, content| {

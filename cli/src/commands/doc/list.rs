@@ -14,7 +14,8 @@ use medchain_sdk::{DocumentId, HospitalId};
 use super::advise;
 use super::reader::Reader;
 use crate::output::{Output, note, when};
-use crate::records::{Record, Whose};
+use crate::record::Record;
+use crate::records::Whose;
 use crate::session::Session;
 use crate::words::{describe_marks, size};
 

@@ -14,7 +14,8 @@ use serde_json::json;
 
 use crate::output::{Output, when};
 use crate::receipts::drain;
-use crate::records::{Record, Whose};
+use crate::record::Record;
+use crate::records::Whose;
 use crate::session::Session;
 
 #[derive(clap::Args)]

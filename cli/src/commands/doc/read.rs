@@ -4,6 +4,7 @@ use std::io::{Seek, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
+use medchain_container::{file_name, safe_name};
 use medchain_proto::document::Version;
 use medchain_sdk::client::HospitalError;
 use medchain_sdk::digest::Digests;
@@ -16,7 +17,7 @@ use crate::output::{Output, note};
 use crate::receipts::drain;
 use crate::records::Whose;
 use crate::session::Session;
-use crate::source::{Source, safe_name};
+use crate::source::Source;
 
 #[derive(clap::Args)]
 pub struct Get {
@@ -59,8 +60,7 @@ impl Gather {
                     let anchor = listing.latest(session, item).await?;
                     let mut draft = tempfile::NamedTempFile::new_in(&self.out)?;
                     let download = drain(session, listing.read(&anchor).await?, &mut draft).await?;
-                    let path =
-                        self.out.join(crate::container::file_name(&anchor, &download.metadata, download.retracted));
+                    let path = self.out.join(file_name(&anchor, &download.metadata, download.retracted));
                     anyhow::Ok(draft.persist(&path).map(|_| path.display().to_string())?)
                 };
                 match save.await {

@@ -12,7 +12,6 @@ use serde_json::json;
 
 use crate::session::Session;
 use crate::source::Source;
-use crate::versioned;
 
 const FORMAT: u64 = 1;
 
@@ -36,7 +35,7 @@ impl Retry {
         let name = Hash::of_fields(&[&signer, target, &changed, &size, &String::from_utf8_lossy(metadata)]);
         let path = session.home.join(format!("retries/{name}.json"));
         if let Ok(text) = read_text(&path) {
-            let saved: Saved = versioned::parse(&path, &text, FORMAT)
+            let saved: Saved = medchain_sdk::format::parse_json(path.display(), &text, FORMAT)
                 .context("this write was tried before; if `medchain doc list` does not show it, delete the file")?;
             // It is taken, so that two commands that run at once never share a salt.
             if std::fs::remove_file(&path).is_ok() {

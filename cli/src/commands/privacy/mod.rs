@@ -1,21 +1,19 @@
 //! What a patient tells each hospital: how to notify them, their passphrase, and to erase their record.
 
+mod copies;
+mod erase;
 mod passphrase;
 mod preferences;
 
 use anyhow::{Result, ensure};
-use medchain_proto::document::RecordHead;
 use medchain_sdk::HospitalId;
 use medchain_sdk::client::Hospital;
-use medchain_sdk::words::count;
 use passphrase::Passphrase;
 use preferences::{Notices, Offline};
 use serde_json::Value;
 
-use crate::instructions::Instructed;
 use crate::output::Output;
-use crate::prompt;
-use crate::records::Record;
+use crate::record::Record;
 use crate::session::Session;
 
 #[derive(clap::Subcommand)]
@@ -29,6 +27,8 @@ pub enum Command {
     /// The passphrase that wraps your own copy of your record's key
     #[command(subcommand)]
     Passphrase(Passphrase),
+    /// List every hospital that holds your documents, or a copy of some that have moved
+    Copies,
     /// Destroy your documents at one hospital, for good. The access log stays
     Erase {
         #[arg(long, value_name = "ID")]
@@ -53,8 +53,17 @@ impl At {
         session: &Session,
         work: impl AsyncFn(&Record, &Hospital) -> Result<(String, Value)>,
     ) -> Result<Output> {
+        self.each_of(session, session.records_in_use().await?, work).await
+    }
+
+    async fn each_of(
+        &self,
+        session: &Session,
+        records: Vec<Record>,
+        work: impl AsyncFn(&Record, &Hospital) -> Result<(String, Value)>,
+    ) -> Result<Output> {
         let (mut rows, mut items, mut failures) = (Vec::new(), Vec::new(), Vec::new());
-        for record in session.records_in_use().await? {
+        for record in records {
             let known = session.hospitals_of(record.patient).await?;
             let ids = if self.hospitals.is_empty() { known.clone() } else { self.hospitals.iter().copied().collect() };
             // A hospital hears nothing of a pseudonym that it has not met.
@@ -81,19 +90,8 @@ impl Command {
             Self::Notices(command) => command.run(session).await,
             Self::Offline(command) => command.run(session).await,
             Self::Passphrase(command) => command.run(session).await,
-            Self::Erase { hospital, yes } => erase(session, hospital, yes).await,
+            Self::Copies => copies::list(session).await,
+            Self::Erase { hospital, yes } => erase::run(session, hospital, yes).await,
         }
     }
-}
-
-async fn erase(session: &Session, id: HospitalId, yes: bool) -> Result<Output> {
-    let question = format!("This destroys your documents at hospital {id}, and cannot be undone. Type erase to go on:");
-    ensure!(yes || prompt::line(&question)?.as_deref() == Some("erase"), "nothing was erased; confirm with --yes");
-    let erase_at = async |record: &Record, hospital: &Hospital| {
-        let length = session.prover()?.get::<RecordHead>(&record.patient).await?.unwrap_or_default().length;
-        let answer = Instructed::prove(session, record, hospital).await?.erase(length).await?;
-        let versions = count(answer["versions_erased"].as_u64().unwrap_or_default(), "version");
-        Ok((format!("erased {versions}, your preferences and your key"), answer))
-    };
-    At { hospitals: vec![id] }.each(session, erase_at).await
 }

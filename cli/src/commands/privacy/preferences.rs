@@ -9,7 +9,7 @@ use serde_json::json;
 use super::At;
 use crate::instructions::Instructed;
 use crate::output::{Output, note};
-use crate::records::Record;
+use crate::record::Record;
 use crate::session::Session;
 
 #[derive(clap::Subcommand)]

@@ -6,7 +6,7 @@ use std::path::Path;
 use medchain_sdk::client::TrustRoot;
 use proptest::prelude::*;
 
-use super::Container;
+use crate::Container;
 
 const FIXTURES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../tests/fixtures");
 
@@ -16,7 +16,7 @@ fn files(container: &Container) -> BTreeMap<String, Vec<u8>> {
     entries
         .each(|name, _, content| Ok(content.read_to_end(files.entry(name.to_owned()).or_default()).map(drop)?))
         .unwrap();
-    files.remove(super::SIGNATURE);
+    files.remove(crate::names::SIGNATURE);
     files
 }
 
@@ -31,7 +31,7 @@ fn a_damaged_container_is_refused_or_holds_the_same_files() {
     let file = tempfile::NamedTempFile::new().unwrap();
     let verify = |archive: &[u8]| {
         std::fs::write(&file, age::encrypt(&key.to_public(), archive).unwrap()).unwrap();
-        Container::verify(file.path(), Box::new(key.clone()), &root)
+        Container::verify(file.path(), Box::new(key.clone()), &root, |file, _| Box::new(file))
     };
     let whole = files(&verify(&archive).unwrap());
     let seed = std::env::var("PROPTEST_RNG_SEED").map_or(1, |seed| seed.parse().unwrap());

@@ -1,9 +1,12 @@
 //! Gathers a patient's whole record, from every hospital, into a container.
 
+mod index;
+
 use std::collections::BTreeSet;
 use std::path::Path;
 
 use anyhow::{Context, Result};
+use medchain_container::{Kind, Part, Writer, is_erased, record_chain};
 use medchain_proto::audit::{Checkpoint, LogHead};
 use medchain_proto::catalogue::QueryEntriesRequest;
 use medchain_proto::document::{Document, QueryRecordChainRequest, RecordHead, Version};
@@ -15,13 +18,13 @@ use medchain_sdk::request::Payload;
 use medchain_sdk::state::{HOSPITAL_COUNTER, Record as _};
 use medchain_sdk::{DocumentId, HospitalId};
 
-use super::index::{Index, README};
-use super::{Kind, Writer, log_name};
+use self::index::{Index, README};
 use crate::access_log::{Event, fetch_logs};
 use crate::chart::{self, Chart, Origin};
 use crate::instructions::{Instructed, wrapped_key};
 use crate::output::json_of;
-use crate::records::Record;
+use crate::receipts::receive;
+use crate::record::Record;
 use crate::session::Session;
 
 struct Export<'a> {
@@ -39,7 +42,8 @@ pub async fn export(
     recipient: &dyn age::Recipient,
 ) -> Result<(usize, String)> {
     let patients = records.iter().map(|record| record.patient.to_string()).collect();
-    let mut writer = Writer::create(session, path, recipient, Kind::Record, patients).await?;
+    let mut writer =
+        Writer::create(session.prover()?, session.chain_id().await?, path, recipient, Kind::Record, patients)?;
     writer.prove(vec![Counter::key(&HOSPITAL_COUNTER)]).await?;
     let hospitals =
         (1..=writer.proved.get::<Counter>(&HOSPITAL_COUNTER)?.unwrap_or_default().value).map(HospitalId).collect();
@@ -51,8 +55,8 @@ pub async fn export(
         export.logs(record).await?;
     }
     let Export { mut writer, mut index, .. } = export;
-    writer.add("index.html", index.page().as_bytes())?;
-    writer.add("README.txt", README.as_bytes())?;
+    writer.add(Part::Index, index.page().as_bytes())?;
+    writer.add(Part::Readme, README.as_bytes())?;
     let first_header = writer.first_header.clone().unwrap_or_default();
     writer.finish(&records[0].key).map(|()| (index.documents.len(), first_header))
 }
@@ -73,8 +77,8 @@ impl Export<'_> {
             .collect::<Result<Vec<_>>>()?;
         let ids: BTreeSet<_> = places.iter().map(|(id, _)| *id).collect();
         writer.prove(places.iter().map(Version::key).chain(ids.iter().map(Document::key)).collect()).await?;
-        let anchors = super::verify::record_chain(&writer.proved, patient)?;
-        writer.add_json(&format!("record/{patient}/record-chain.json"), &json_of(&anchors)?)?;
+        let anchors = record_chain(&writer.proved, patient)?;
+        writer.add_json(Part::RecordChain(patient), &json_of(&anchors)?)?;
 
         for anchor in anchors.iter().filter(|_| !record.retired) {
             let name = format!("{} version {}", anchor.document_id, anchor.version);
@@ -82,7 +86,7 @@ impl Export<'_> {
                 writer.proved.get::<Document>(&anchor.document_id.parse()?)?.unwrap_or_default().hospital_id,
             );
             let download = match self.session.hospital(holder).await?.read(&record.key, anchor).await {
-                Err(_) if super::verify::is_erased(&writer.proved, anchor)? => continue,
+                Err(_) if is_erased(&writer.proved, anchor)? => continue,
                 Err(error) if error.is(Code::NotFound) && anchor.request.is_none() => {
                     self.index.warnings.push(format!("{name} was announced by its author, but never uploaded."));
                     continue;
@@ -93,9 +97,9 @@ impl Export<'_> {
             let is_latest =
                 !anchors.iter().any(|later| later.document_id == anchor.document_id && later.version > anchor.version);
             let (size, is_retracted) = (download.size.unwrap_or_default(), download.retracted);
-            let (path, metadata, content) = writer
-                .add_version(anchor, download, |download| is_latest && chart::reads(&download.metadata, size))
-                .await?;
+            let (is_read, arrived) =
+                (is_latest && chart::reads(&download.metadata, size), receive(self.session, &download));
+            let (path, metadata, content) = writer.add_version(anchor, download, is_read, arrived).await?;
             let origin = Origin {
                 document_id: anchor.document_id.clone(),
                 hospital_id: holder.0,
@@ -105,7 +109,7 @@ impl Export<'_> {
             if is_latest {
                 self.index.chart.add(&origin, &metadata, &content);
             }
-            self.index.documents.push(super::index::Listed {
+            self.index.documents.push(index::Listed {
                 origin,
                 version: anchor.version,
                 is_latest,
@@ -129,7 +133,7 @@ impl Export<'_> {
             if !has_preferences && !holders.contains(id) {
                 continue;
             }
-            let (hospital, folder) = (self.session.hospital(*id).await?, format!("record/{}", record.patient));
+            let hospital = self.session.hospital(*id).await?;
             let preferences = match Instructed::prove(self.session, record, &hospital).await?.signed_preferences().await
             {
                 // A hospital that the record has left may be gone.
@@ -139,9 +143,9 @@ impl Export<'_> {
                 }
                 other => other?.1,
             };
-            self.writer.add_json(&format!("{folder}/preferences-hospital-{id}.json"), &preferences)?;
+            self.writer.add_json(Part::Preferences(record.patient, *id), &preferences)?;
             if let Some(copy) = wrapped_key(record, &hospital).await? {
-                self.writer.add(&format!("{folder}/wrapped-key-hospital-{id}.bin"), &copy)?;
+                self.writer.add(Part::WrappedKey(record.patient, *id), &copy)?;
             }
         }
         Ok(())
@@ -158,7 +162,7 @@ impl Export<'_> {
                 .await?;
         }
         let history = self.session.prover()?.history(patient).await?;
-        self.writer.add_json(&format!("record/{patient}/history.json"), &json_of(&history)?)?;
+        self.writer.add_json(Part::History(patient), &json_of(&history)?)?;
         self.index.events.extend(history.iter().map(|entry| Event::of_change(entry, &name_of)));
         for log in fetch_logs(self.session, record, Some(&[])).await? {
             // A log that was tampered with, or a hospital that is gone, must not keep the documents from their patient.
@@ -170,7 +174,7 @@ impl Export<'_> {
                     .iter()
                     .map(|entry| Ok(serde_json::to_string(entry)? + "\n"))
                     .collect::<Result<String>>()?;
-                self.writer.add(&log_name(&patient.to_string(), log.hospital.0), lines.as_bytes())?;
+                self.writer.add(Part::AccessLog(patient, log.hospital), lines.as_bytes())?;
             }
         }
         Ok(())

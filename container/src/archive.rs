@@ -9,13 +9,14 @@ use std::rc::Rc;
 
 use anyhow::{Context, Result, bail, ensure};
 
-use crate::output::progress;
-
-pub(super) const MAX_ENTRIES: usize = 250_000;
+pub(crate) const MAX_ENTRIES: usize = 250_000;
 const MAX_FILE_BYTES: u64 = 64 << 30;
 const MAX_TOTAL_BYTES: u64 = 1 << 40;
 /// tar holds a long name or an extended header in memory, whatever length it claims.
 const MAX_HEADER_BYTES: u64 = 64 << 10;
+
+/// Wraps the file, of so many bytes, each time that it is read: for a progress bar.
+pub type Watch = fn(File, u64) -> Box<dyn Read>;
 
 /// Lets only so many more bytes through.
 struct Metered<R> {
@@ -36,6 +37,7 @@ impl<R: Read> Read for Metered<R> {
     }
 }
 
+/// The files in a container, in the order that they are stored.
 pub struct Entries {
     archive: tar::Archive<Metered<Box<dyn Read>>>,
     allowance: Rc<Cell<u64>>,
@@ -49,9 +51,10 @@ fn checked_name(bytes: &[u8]) -> Result<String> {
 }
 
 impl Entries {
-    pub(super) fn open(path: &Path, identity: &dyn age::Identity) -> Result<Self> {
+    pub(crate) fn open(path: &Path, identity: &dyn age::Identity, watch: Watch) -> Result<Self> {
         let file = File::open(path).with_context(|| format!("cannot read {}", path.display()))?;
-        let file = BufReader::with_capacity(1 << 20, progress("Reading", file.metadata()?.len()).wrap_read(file));
+        let size = file.metadata()?.len();
+        let file = BufReader::with_capacity(1 << 20, watch(file, size));
         let decryptor = age::Decryptor::new_buffered(file)
             .ok()
             .with_context(|| format!("{} is not an age file, or its header is damaged", path.display()))?;
@@ -104,7 +107,7 @@ impl Entries {
     }
 
     /// age vouches for the file's end only once that has been read.
-    pub(super) fn finish(self) -> Result<()> {
+    pub(crate) fn finish(self) -> Result<()> {
         io::copy(&mut self.archive.into_inner(), &mut io::sink()).map(drop).context("the file's end is damaged")
     }
 }

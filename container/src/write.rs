@@ -16,13 +16,12 @@ use medchain_sdk::{SigningKey, time};
 use sha2::{Digest, Sha256};
 use tempfile::NamedTempFile;
 
-use super::archive::MAX_ENTRIES;
-use super::*;
-use crate::receipts::drain;
-use crate::session::Session;
+use crate::archive::MAX_ENTRIES;
+use crate::names::*;
+use crate::{FORMAT, Kind, Manifest, ProofSet, Sidecar, Signature, signed_text};
 
 pub struct Writer<'a> {
-    session: &'a Session,
+    prover: &'a Prover,
     path: PathBuf,
     tar: tar::Builder<StreamWriter<BufWriter<NamedTempFile>>>,
     files: BTreeMap<String, String>,
@@ -54,8 +53,9 @@ impl<W: Write> Write for Entry<'_, W> {
 }
 
 impl<'a> Writer<'a> {
-    pub async fn create(
-        session: &'a Session,
+    pub fn create(
+        prover: &'a Prover,
+        chain_id: &str,
         path: &Path,
         recipient: &dyn age::Recipient,
         kind: Kind,
@@ -67,15 +67,9 @@ impl<'a> Writer<'a> {
         let encrypted = age::Encryptor::with_recipients([recipient].into_iter())?
             .wrap_output(BufWriter::with_capacity(1 << 20, draft))?;
         let (tar, files, proved) = (tar::Builder::new(encrypted), BTreeMap::new(), ProvedState::default());
-        let mut writer = Self { session, path: path.into(), tar, files, proved, first_header: None };
-        let manifest = Manifest {
-            format: FORMAT,
-            kind,
-            chain_id: session.chain_id().await?.into(),
-            made_at: time::now(),
-            patients,
-        };
-        writer.add_json(MANIFEST, &manifest).map(|()| writer)
+        let mut writer = Self { prover, path: path.into(), tar, files, proved, first_header: None };
+        let manifest = Manifest { format: FORMAT, kind, chain_id: chain_id.into(), made_at: time::now(), patients };
+        writer.put_json(MANIFEST, &manifest).map(|()| writer)
     }
 
     /// Writes the header alone. The content follows as it arrives.
@@ -93,20 +87,28 @@ impl<'a> Writer<'a> {
         Ok(self.tar.get_mut().write_all(&[0; 512][..(size.next_multiple_of(512) - size) as usize])?)
     }
 
-    pub fn add(&mut self, name: &str, content: &[u8]) -> Result<()> {
+    fn put(&mut self, name: &str, content: &[u8]) -> Result<()> {
         self.begin(name, content.len() as u64)?;
         self.tar.get_mut().write_all(content)?;
         self.end(name, content.len() as u64, &Sha256::digest(content))
     }
 
-    pub fn add_json(&mut self, name: &str, value: &impl serde::Serialize) -> Result<()> {
-        self.add(name, &serde_json::to_vec_pretty(value)?)
+    fn put_json(&mut self, name: &str, value: &impl serde::Serialize) -> Result<()> {
+        self.put(name, &serde_json::to_vec_pretty(value)?)
+    }
+
+    pub fn add(&mut self, part: Part, content: &[u8]) -> Result<()> {
+        self.put(&part.name(), content)
+    }
+
+    pub fn add_json(&mut self, part: Part, value: &impl serde::Serialize) -> Result<()> {
+        self.put_json(&part.name(), value)
     }
 
     /// Adds proofs for these keys, whose records are then in `proved`. No key may be proved twice.
     pub async fn prove(&mut self, keys: Vec<Vec<u8>>) -> Result<()> {
         for keys in keys.chunks(Prover::KEYS_PER_QUERY) {
-            let (header, answer) = self.session.prover()?.fetch(keys.to_vec()).await?;
+            let (header, answer) = self.prover.fetch(keys.to_vec()).await?;
             let mut set = ProofSet { trace: Vec::new(), height: header.height(), proofs: Vec::new() };
             for (key, proof) in keys.iter().zip(&answer.proofs) {
                 self.proved.add(&header, key.clone(), proof)?;
@@ -116,17 +118,18 @@ impl<'a> Writer<'a> {
                 [&block.signed_header, &block.validators, &block.next_validators].map(|bytes| BASE64.encode(bytes))
             }));
             self.first_header.get_or_insert_with(|| format!("{}:{}", header.height(), hex::encode(header.hash())));
-            self.add_json(&format!("{PROOFS}{}.json", self.files.len()), &set)?;
+            self.put_json(&format!("{PROOFS}{}.json", self.files.len()), &set)?;
         }
         Ok(())
     }
 
-    /// Gives the version's path and metadata, and its content if `keep` asks for it.
+    /// Gives the version's path and metadata, and its content if `is_kept`. `progress` hears each part's size.
     pub async fn add_version(
         &mut self,
         anchor: &Version,
-        download: Download,
-        keep: impl FnOnce(&Download) -> bool,
+        mut download: Download,
+        is_kept: bool,
+        progress: impl Fn(u64),
     ) -> Result<(String, Metadata, Vec<u8>)> {
         let (path, size) = (
             format!("{DOCUMENTS}{}", file_name(anchor, &download.metadata, download.retracted)),
@@ -140,17 +143,21 @@ impl<'a> Writer<'a> {
             salt,
             metadata: BASE64.encode(&download.metadata_bytes),
         };
-        self.add_json(&format!("{SIDECARS}{}-v{version}.json", anchor.document_id), &sidecar)?;
+        self.put_json(&format!("{SIDECARS}{}-v{version}.json", anchor.document_id), &sidecar)?;
         if let Some(resource) = &download.resource {
-            self.add(&resource_name(anchor), resource)?;
+            self.put(&resource_name(anchor), resource)?;
         }
         self.begin(&path, size)?;
         let mut entry =
-            Entry { copy: keep(&download).then(Vec::new), out: self.tar.get_mut(), hasher: Sha256::new(), written: 0 };
-        let metadata = drain(self.session, download, &mut entry).await?.metadata;
+            Entry { copy: is_kept.then(Vec::new), out: self.tar.get_mut(), hasher: Sha256::new(), written: 0 };
+        while let Some(part) = download.next().await? {
+            entry.write_all(&part)?;
+            progress(part.len() as u64);
+        }
+
         let Entry { hasher, written, copy, .. } = entry;
         ensure!(written == size, "the hospital sent another size than it announced");
-        self.end(&path, size, &hasher.finalize()).map(|()| (path, metadata, copy.unwrap_or_default()))
+        self.end(&path, size, &hasher.finalize()).map(|()| (path, download.metadata, copy.unwrap_or_default()))
     }
 
     pub fn finish(mut self, key: &SigningKey) -> Result<()> {
@@ -160,7 +167,7 @@ impl<'a> Writer<'a> {
             public_key: BASE64.encode(signed.public_key),
             signature: BASE64.encode(signed.signature),
         };
-        self.add_json(SIGNATURE, &signature)?;
+        self.put_json(SIGNATURE, &signature)?;
         let draft = self.tar.into_inner()?.finish()?.into_inner().map_err(io::IntoInnerError::into_error)?;
         draft.as_file().sync_all()?;
         Ok(draft.persist(&self.path).map(drop)?)

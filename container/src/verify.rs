@@ -18,13 +18,14 @@ use medchain_sdk::access_log::Verifier;
 use medchain_sdk::canonical::{DEPTH_CEILING, MAX_JSON_BYTES};
 use medchain_sdk::client::{ProvedState, TrustRoot};
 use medchain_sdk::digest::{ContentHasher, Digests, HashMode, Salt};
-use medchain_sdk::request::WRITES;
+use medchain_sdk::request::{Payload, WRITES};
 use medchain_sdk::state::HOSPITAL_COUNTER;
 use medchain_sdk::{Address, DoctorId, HospitalId, PatientId, PublicKey, format, metadata};
 use sha2::{Digest, Sha256};
 
-use super::archive::Entries;
-use super::*;
+use crate::archive::{Entries, Watch};
+use crate::names::*;
+use crate::{FORMAT, Kind, Manifest, ProofSet, Sidecar, Signature, signed_text};
 
 /// For a file that is parsed, and for one line of a log.
 const MAX_PARSED_BYTES: u64 = 32 << 20;
@@ -38,6 +39,7 @@ pub struct Held {
     pub resource: Option<Vec<u8>>,
 }
 
+/// A container that has passed verification.
 pub struct Container {
     pub manifest: Manifest,
     pub signer: Address,
@@ -51,6 +53,7 @@ pub struct Container {
     pub log_faults: Vec<String>,
     path: PathBuf,
     identity: Box<dyn age::Identity>,
+    watch: Watch,
 }
 
 fn parse<T: serde::de::DeserializeOwned>(size: u64, content: &mut dyn Read) -> Result<T> {
@@ -83,7 +86,7 @@ impl Held {
 }
 
 /// The patient's versions, checked to be the whole record chain.
-pub(super) fn record_chain(proved: &ProvedState, patient: PatientId) -> Result<Vec<Version>> {
+pub fn record_chain(proved: &ProvedState, patient: PatientId) -> Result<Vec<Version>> {
     let head = proved.get::<RecordHead>(&patient)?.unwrap_or_default();
     let mut versions = proved.all::<Version>()?;
     versions.retain(|anchor| anchor.patient == patient.to_string());
@@ -92,7 +95,8 @@ pub(super) fn record_chain(proved: &ProvedState, patient: PatientId) -> Result<V
     Ok(versions)
 }
 
-pub(super) fn is_erased(proved: &ProvedState, anchor: &Version) -> Result<bool> {
+/// Whether the patient erased it at the hospital that has its custody.
+pub fn is_erased(proved: &ProvedState, anchor: &Version) -> Result<bool> {
     let holder = HospitalId(proved.get::<Document>(&anchor.document_id.parse()?)?.unwrap_or_default().hospital_id);
     Ok(anchor.record_index
         <= proved.get::<Instructions>(&(holder, anchor.patient.parse()?))?.unwrap_or_default().erased_through)
@@ -152,13 +156,13 @@ impl Read for Hashing<'_> {
 
 impl Container {
     pub fn open(&self) -> Result<Entries> {
-        Entries::open(&self.path, &*self.identity)
+        Entries::open(&self.path, &*self.identity, self.watch)
     }
 
-    pub fn verify(path: &Path, identity: Box<dyn age::Identity>, root: &TrustRoot) -> Result<Self> {
+    pub fn verify(path: &Path, identity: Box<dyn age::Identity>, root: &TrustRoot, watch: Watch) -> Result<Self> {
         let (mut manifest, mut signature, mut sidecars) = (None::<Manifest>, None::<Signature>, Vec::new());
         let (mut proved, mut chain_ids, mut entries) =
-            (ProvedState::default(), BTreeSet::new(), Entries::open(path, &*identity)?);
+            (ProvedState::default(), BTreeSet::new(), Entries::open(path, &*identity, watch)?);
         let (mut proved_at, mut resources) = (u64::MAX, BTreeMap::<_, Vec<u8>>::new());
         entries.each(|name, size, content| {
             match name {
@@ -201,6 +205,7 @@ impl Container {
             log_faults: Vec::new(),
             path: path.into(),
             identity,
+            watch,
         };
         container.check_signer(&proved)?;
         let logs = container.check_completeness(&proved)?;
@@ -255,7 +260,7 @@ impl Container {
                     proved.get::<Checkpoint>(&(hospital, patient, number))?.context("a checkpoint is missing")
                 });
                 logs.insert(
-                    log_name(name, hospital.0),
+                    Part::AccessLog(patient, hospital).name(),
                     Verifier::new(
                         &self.manifest.chain_id,
                         hospital,
