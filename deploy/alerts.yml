@@ -55,11 +55,23 @@ groups:
         annotations:
           summary: "The last scrub at {{ $labels.instance }} found faults; run hospital-svc verify"
       - alert: ScrubOverdue
-        expr: time() - (medchain_hospital_scrub_finished_timestamp_seconds > 0) > 2 * 86400
+        expr: (medchain_hospital_scrub_overdue_timestamp_seconds > 0) < time()
         for: 10m
         labels: { severity: warning }
         annotations:
-          summary: "{{ $labels.instance }} has finished no scrub for two days"
+          summary: "{{ $labels.instance }} has finished no scrub for two intervals"
+      - alert: JobStalled
+        expr: medchain_hospital_job_overdue_timestamp_seconds < time()
+        for: 1m
+        labels: { severity: critical }
+        annotations:
+          summary: "The job {{ $labels.name }} at {{ $labels.instance }} has stopped succeeding; its log says why"
+      - alert: TasksFail
+        expr: medchain_hospital_failing_tasks > 0
+        for: 10m
+        labels: { severity: warning }
+        annotations:
+          summary: "Tasks in the {{ $labels.queue }} queue at {{ $labels.instance }} keep failing; its log says why"
       - alert: HospitalLostTheChain
         expr: time() - medchain_hospital_block_timestamp_seconds > 60
         for: 1m

@@ -155,15 +155,35 @@ def test_keplr_is_told_the_public_urls_and_a_remote_signer_has_no_key_here(tmp_p
     assert "consensus_key" not in run(["medchaind", "--home", tmp_path, "identity"])
 
 
+def firing(folder: Path, alert: str, series: str, values: str, summary: str, at: dict[str, bool]) -> None:
+    """Passes if the alert fires at just those times, for one series with a sample each minute."""
+    rules = ROOT / "deploy/alerts.yml"
+    (severity,) = re.findall(rf"alert: {alert}\n(?:.*\n)*?.*severity: (\w+)", rules.read_text())
+    labels = dict(re.findall(r'(\w+)="(\w+)"', series)) | {"severity": severity}
+    expected = [{"exp_labels": labels, "exp_annotations": {"summary": summary}}]
+    checks = [{"eval_time": time, "alertname": alert, "exp_alerts": expected * fires} for time, fires in at.items()]
+    test = {"interval": "1m", "input_series": [{"series": series, "values": values}], "alert_rule_test": checks}
+    (folder / "test.yml").write_text(json.dumps({"rule_files": [str(rules)], "tests": [test]}))
+    assert "SUCCESS" in run(["promtool", "test", "rules", folder / "test.yml"])
+
+
 def test_the_first_evidence_against_a_validator_raises_the_alert(tmp_path: Path) -> None:
-    labels = {"validator": "a", "kind": "duplicate_vote"}
     series = 'medchain_validator_misbehaviour_total{validator="a", kind="duplicate_vote"}'
     summary = "Validator a signed two blocks for one height: its key runs twice, or is stolen"
-    firing = [{"exp_labels": labels | {"severity": "critical"}, "exp_annotations": {"summary": summary}}]
-    checks = [
-        {"eval_time": time, "alertname": "ValidatorMisbehaved", "exp_alerts": alerts}
-        for time, alerts in [("5m", []), ("15m", firing), ("30h", [])]
-    ]
-    test = {"interval": "1m", "input_series": [{"series": series, "values": "_x10 1x2000"}], "alert_rule_test": checks}
-    (tmp_path / "test.yml").write_text(json.dumps({"rule_files": [str(ROOT / "deploy/alerts.yml")], "tests": [test]}))
-    assert "SUCCESS" in run(["promtool", "test", "rules", tmp_path / "test.yml"])
+    firing(tmp_path, "ValidatorMisbehaved", series, "_x10 1x2000", summary, {"5m": False, "15m": True, "30h": False})
+
+
+def test_a_scrub_is_overdue_at_its_time_unless_none_is_scheduled(tmp_path: Path) -> None:
+    series = 'medchain_hospital_scrub_overdue_timestamp_seconds{instance="a"}'
+    summary = "a has finished no scrub for two intervals"
+    firing(tmp_path, "ScrubOverdue", series, "1200x60 0x60", summary, {"19m": False, "40m": True, "90m": False})
+
+
+def test_a_stalled_job_and_a_failing_task_are_named(tmp_path: Path) -> None:
+    series = 'medchain_hospital_job_overdue_timestamp_seconds{instance="a", name="follow"}'
+    summary = "The job follow at a has stopped succeeding; its log says why"
+    firing(tmp_path, "JobStalled", series, "420x20 9000x20", summary, {"6m": False, "10m": True, "30m": False})
+
+    series = 'medchain_hospital_failing_tasks{instance="a", queue="deletion"}'
+    summary = "Tasks in the deletion queue at a keep failing; its log says why"
+    firing(tmp_path, "TasksFail", series, "1x20 0x20", summary, {"5m": False, "15m": True, "30m": False})

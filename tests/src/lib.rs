@@ -7,4 +7,4 @@ mod world;
 
 pub use data::{fixture, records, setting, shared};
 pub use mail::MailServer;
-pub use world::{Person, World, eventually, refusal};
+pub use world::{Person, World, eventually, eventually_ends, refusal};

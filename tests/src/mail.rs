@@ -1,5 +1,6 @@
 //! A real SMTP server (aiosmtpd) on loopback, which insists on STARTTLS.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use medchain_testnet::{Network, Process, free_port, tools};
@@ -37,6 +38,7 @@ impl MailServer {
         let address = format!("127.0.0.1:{}", self.port);
         let arguments = [
             "-n",
+            "--debug",
             "-l",
             &address,
             "--tlscert",
@@ -53,6 +55,12 @@ impl MailServer {
 
     pub fn stop(&self) {
         self.process.kill();
+    }
+
+    /// The names that clients gave in `EHLO`.
+    pub fn greetings(&self) -> BTreeSet<String> {
+        let log = self.process.log();
+        log.split(">> b'EHLO ").skip(1).filter_map(|rest| Some(rest.split_once('\'')?.0.to_owned())).collect()
     }
 
     /// What a hospital needs to send through it.

@@ -49,6 +49,11 @@ pub async fn eventually<T>(what: &str, ask: impl AsyncFnMut() -> Option<T>) -> T
     wait_for(Duration::from_secs(120), ask).await.unwrap_or_else(|| panic!("it never happened that {what}"))
 }
 
+/// Fails a wait that has no deadline of its own. It too says nothing about speed.
+pub async fn eventually_ends<T>(work: impl Future<Output = T>) -> T {
+    tokio::time::timeout(Duration::from_secs(120), work).await.expect("it hung")
+}
+
 #[track_caller]
 pub fn refusal<T>(outcome: Result<T, HospitalError>) -> Code {
     match outcome {

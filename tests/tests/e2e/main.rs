@@ -21,6 +21,7 @@ mod protection;
 mod pseudonyms;
 mod real_records;
 mod refusals;
+mod retention;
 mod retraction;
 mod roles;
 mod s3;
@@ -36,7 +37,7 @@ mod prelude {
     pub use medchain_sdk::problem::Code;
     pub use medchain_sdk::request::{Operation, Ordinal};
     pub use medchain_testnet::Options;
-    pub use medchain_tests::{Person, World, eventually, refusal};
+    pub use medchain_tests::{Person, World, eventually, eventually_ends, refusal};
     pub use serde_json::{Value, json};
 
     /// One field of every item of a list.

@@ -104,6 +104,7 @@ async fn nothing_is_decrypted_until_the_mail_server_has_the_notice() {
         assert!(world.text(&patient, "log --verify").contains(act));
     }
     assert!(!world.process("hospital1").log().contains("patient.example"));
+    assert_eq!(mail.greetings(), ["hospital.example".to_owned()].into());
 }
 
 #[tokio::test(flavor = "multi_thread")]

@@ -45,7 +45,7 @@ pub async fn relayed(origin: &str, request: Request) -> (StatusCode, bytes::Byte
     (answer.status(), answer.bytes().await.unwrap())
 }
 
-async fn readiness(world: &World) -> u16 {
+pub async fn readiness(world: &World) -> u16 {
     let http = medchain_sdk::client::http().no_proxy().build().unwrap();
     http.get(format!("{}/readyz", world.plan_of(1).url)).send().await.map_or(0, |answer| answer.status().as_u16())
 }

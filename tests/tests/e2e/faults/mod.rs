@@ -1,9 +1,12 @@
 //! Real processes are killed, frozen, cut off and starved, and nothing that was promised is lost.
 
 mod chaos;
+mod connections;
+mod hangup;
 mod load;
 mod single;
 mod small_disk;
+mod stuck;
 
 use medchain_testnet::Process;
 use nix::sys::signal::{Signal, kill, killpg};
@@ -26,6 +29,14 @@ fn signal_all(process: &Process, signal: Signal) {
 async fn wait_for_no_staging(world: &World, hospital: u64) {
     let is_clean = async || (world.count(hospital, "versions WHERE state <> 'published'").await == 0).then_some(());
     eventually("all staging was published or discarded", is_clean).await;
+}
+
+async fn metric(world: &World, hospital: u64, name: &str) -> Option<u64> {
+    World::metric(world.plan_of(hospital).admin_port, &format!("medchain_hospital_{name} ")).await
+}
+
+async fn wait_for_metric(world: &World, hospital: u64, name: &str, is_wanted: impl Fn(u64) -> bool) {
+    eventually(name, async || metric(world, hospital, name).await.filter(|value| is_wanted(*value))).await;
 }
 
 #[track_caller]
