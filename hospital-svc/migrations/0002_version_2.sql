@@ -14,9 +14,10 @@ CREATE TABLE tasks (
     kind text NOT NULL,
     task text NOT NULL,
     failures integer NOT NULL DEFAULT 0,
-    due bigint NOT NULL DEFAULT 0,
-    UNIQUE (patient, kind, task)
+    due bigint NOT NULL DEFAULT 0
 );
+-- A log entry can be longer than an index takes.
+CREATE UNIQUE INDEX tasks_once ON tasks (patient, kind, task) WHERE kind <> 'log';
 CREATE INDEX tasks_due ON tasks (queue, due, id);
 CREATE INDEX tasks_failing ON tasks (queue) WHERE failures > 0;
 

@@ -51,12 +51,14 @@ impl Worker for ChainTasks {
                     return Ok(());
                 }
                 let anchored = self.node.log_head(patient).await?;
-                self.log_once(claim, Draft::administrative(patient, actor.clone(), operation, anchored).at(*height))
-                    .await
+                let draft = Draft::administrative(patient, actor.clone(), operation, anchored).at(*height);
+                self.log.append_once(claim, &draft).await
             }
             Task::Notify { notice, .. } => self.notify_once(claim, patient, notice).await,
             Task::OutdateMirror { .. } => self.outdate_mirror(&claim.patient).await,
-            Task::Replay | Task::Delete | Task::Scrub => Err(Code::InvalidRequest.because("it is in the wrong queue")),
+            Task::Log { .. } | Task::Replay | Task::Delete | Task::Scrub => {
+                Err(Code::InvalidRequest.because("it is in the wrong queue"))
+            }
         }
     }
 }
@@ -73,14 +75,6 @@ impl ChainTasks {
 
         let waiting = || Code::StorageUnavailable.because("an earlier version has still to be published");
         (!has_arrivals).then_some(()).ok_or_else(waiting)
-    }
-
-    async fn log_once(&self, claim: &Claim, draft: Draft) -> Result<()> {
-        let mut locked = self.log.begin(&claim.patient).await?;
-        if tasks::finish(&mut locked.transaction, claim).await? {
-            self.log.commit_one(locked, &draft).await?;
-        }
-        Ok(())
     }
 
     async fn notify_once(&self, claim: &Claim, patient: PatientId, notice: &Notice) -> Result<()> {

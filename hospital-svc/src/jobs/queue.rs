@@ -1,13 +1,16 @@
 //! Works off a durable queue. A task that fails, panics or hangs waits for its own next try, and holds up no other.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 use std::convert::Infallible;
+use std::sync::Arc;
 use std::time::Duration;
 
 use medchain_sdk::problem::{Code, Problem};
 use medchain_sdk::time;
+use tokio::task::{Id, JoinSet};
+use tokio::time::timeout;
 
-use super::supervisor::{Job, Next, contained};
+use super::supervisor::{Job, Next, SECOND, contained};
 use crate::Result;
 use crate::base::{Backoff, Metrics, storage_failed};
 use crate::store::Database;
@@ -44,42 +47,68 @@ fn pause(problem: &Problem, between_tries: Backoff, failures: u32) -> Duration {
     if problem.code == Code::ChainUnavailable { WITHOUT_CHAIN } else { between_tries }.after(failures)
 }
 
-/// The job that works off one queue.
+/// The job that works off one queue. A patient takes one of its places at most, and it waits for no place to come free.
 pub struct Queued<W> {
+    runner: Arc<Runner<W>>,
+    /// Each says whether any of its patient's tasks succeeded.
+    running: JoinSet<bool>,
+    patients: HashMap<Id, String>,
+    is_draining: bool,
+}
+
+struct Runner<W> {
     database: Database,
     metrics: Metrics,
     worker: W,
-    is_draining: bool,
 }
 
 impl<W: Worker> Job for Queued<W> {
     const NAME: &'static str = W::NAME;
-    const DEADLINE: Duration = W::DEADLINE.saturating_mul(W::AT_ONCE).saturating_add(Duration::from_secs(60));
+    const DEADLINE: Duration = W::DEADLINE.saturating_add(Duration::from_secs(60));
 
     async fn step(&mut self) -> Result<Next> {
         // What is in the queue is worked off even if no more can be added.
-        let filled = if std::mem::take(&mut self.is_draining) { Ok(()) } else { self.worker.fill().await };
+        let filled = if std::mem::take(&mut self.is_draining) { Ok(()) } else { self.runner.worker.fill().await };
 
-        let now = time::now();
-        let claims = tasks::claim(&self.database, W::QUEUE, W::AT_ONCE.into(), now, now + CLAIM_SECONDS).await?;
-        let mut by_patient = BTreeMap::<_, Vec<_>>::new();
-        for claim in claims {
-            by_patient.entry(claim.patient.clone()).or_default().push(claim);
+        self.start_due().await?;
+        let mut ended = timeout(SECOND, self.running.join_next_with_id()).await.ok().flatten();
+        while let Some(outcome) = ended {
+            let (id, has_success) = outcome.unwrap_or_else(|panicked| (panicked.id(), false));
+            self.patients.remove(&id);
+            self.is_draining |= has_success;
+            ended = self.running.try_join_next_with_id();
         }
-        let done = futures::future::join_all(by_patient.into_values().map(|claims| self.work_in_order(claims))).await;
 
-        let failing = tasks::count_failing(&self.database, W::QUEUE).await?;
-        self.metrics.failing_tasks.get_or_create(&[("queue", W::QUEUE.name())]).set(failing);
-        self.is_draining = done.contains(&true);
-        filled.map(|()| Next::at_once_if(self.is_draining))
+        let failing = tasks::count_failing(&self.runner.database, W::QUEUE).await?;
+        self.runner.metrics.failing_tasks.get_or_create(&[("queue", W::QUEUE.name())]).set(failing);
+        filled.map(|()| Next::at_once_if(self.is_draining || !self.running.is_empty()))
     }
 }
 
 impl<W: Worker> Queued<W> {
     pub fn new(database: Database, metrics: Metrics, worker: W) -> Self {
-        Self { database, metrics, worker, is_draining: false }
+        let runner = Arc::new(Runner { database, metrics, worker });
+        Self { runner, running: JoinSet::new(), patients: HashMap::new(), is_draining: false }
     }
 
+    async fn start_due(&mut self) -> Result<()> {
+        let (busy, now) = (Vec::from_iter(self.patients.values().map(String::as_str)), time::now());
+        let free = u64::from(W::AT_ONCE).saturating_sub(busy.len() as u64);
+        let mut by_patient = BTreeMap::<_, Vec<_>>::new();
+        for claim in tasks::claim(&self.runner.database, W::QUEUE, &busy, free, now, now + CLAIM_SECONDS).await? {
+            by_patient.entry(claim.patient.clone()).or_default().push(claim);
+        }
+
+        for (patient, claims) in by_patient {
+            let runner = self.runner.clone();
+            let started = self.running.spawn(async move { runner.work_in_order(claims).await });
+            self.patients.insert(started.id(), patient);
+        }
+        Ok(())
+    }
+}
+
+impl<W: Worker> Runner<W> {
     /// Says whether any succeeded.
     async fn work_in_order(&self, claims: Vec<Claim>) -> bool {
         let mut has_success = false;

@@ -35,7 +35,8 @@ impl Job for RenewMirrors {
             let (started, caught_up) = (Instant::now(), *self.caught_up.borrow_and_update());
             let outcome = self.mirrors.renew(self.root.clone(), caught_up).await;
             self.last_took = started.elapsed();
-            outcome?;
+            // Or the next step would find nothing to do, and count as a success.
+            outcome.inspect_err(|_| self.caught_up.mark_changed())?;
         }
         Ok(Next::AfterRest)
     }

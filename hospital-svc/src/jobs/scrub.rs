@@ -63,6 +63,7 @@ impl Worker for Scrub {
 
     async fn carry_out(&self, claim: &Claim, _: &Task) -> Result<()> {
         let found = self.scrubber.scrub(&claim.patient).await;
+        // A fault has raised its alert by now. It is counted by the try that checks everything.
         if let Some(problem) = found.unchecked.into_iter().next() {
             return Err(problem);
         }

@@ -53,7 +53,7 @@ impl SignedOperation for Erase {
         let height = self.node.relay_instruction(access.signed().clone()).await?;
 
         // It is bound to happen from here on, so it is logged before the steps that a job would redo.
-        let entry = access.log().await?;
+        let entry = access.log_change().await?;
         self.erasure.carry_out(&erased).await?;
         let is_deleted = self.disposal.try_deleting(access.patient).await;
         Ok(entry.answer(json!({

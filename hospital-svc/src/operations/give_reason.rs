@@ -29,6 +29,6 @@ impl SignedOperation for GiveReason {
 
         self.vault.keep_reason(access, emergency.id, &emergency.patient, salt, &body).await?;
 
-        Ok(access.log().await?.answer(json!({"emergency_id": emergency.id})))
+        Ok(access.log_change().await?.answer(json!({"emergency_id": emergency.id})))
     }
 }

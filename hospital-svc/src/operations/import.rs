@@ -42,7 +42,7 @@ impl SignedOperation for Import {
             self.shelf.adopt(access.patient, &[anchor.document_id.parse()?]).await?;
         }
 
-        let entry = access.log().await?;
+        let entry = access.log_change().await?;
         let (written, receipt) = (Some(written(anchor.clone())), Some(access.receipt(&entry)));
         Ok(entry.answer(WriteResponse { written, created, pending: false, receipt }))
     }

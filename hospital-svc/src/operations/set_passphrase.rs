@@ -33,6 +33,6 @@ impl SignedOperation for SetPassphrase {
         self.keys.check_passphrase(access.patient, access.key_generation(), new.current_key.as_deref()).await?;
         self.keys.rewrap(access.patient, access.key_generation(), &new).await?;
 
-        Ok(access.log().await?.answer(json!({"passphrase": "set"})))
+        Ok(access.log_change().await?.answer(json!({"passphrase": "set"})))
     }
 }

@@ -44,6 +44,9 @@ impl SignedOperation for SetPreferences {
         let height = self.node.relay_instruction(signed.request).await?;
         self.preferences.forget_replaced(access.patient, version.0, content_hash).await?;
 
-        Ok(access.log().await?.answer(json!({"version": version.0, "preferences": preferences, "height": height})))
+        Ok(access
+            .log_change()
+            .await?
+            .answer(json!({"version": version.0, "preferences": preferences, "height": height})))
     }
 }

@@ -47,7 +47,7 @@ impl SignedOperation for TakeCustody {
         self.shelf.adopt(access.patient, &Vec::from_iter(documents.iter().map(|(id, _)| *id))).await?;
 
         let answer = json!({"documents": documents.len(), "height": committed.height, "tx_hash": committed.tx_hash});
-        Ok(access.log().await?.answer(answer))
+        Ok(access.log_change().await?.answer(answer))
     }
 }
 

@@ -82,8 +82,8 @@ pub async fn made_offline(database: &Database, hospital: HospitalId, patient: Pa
 /// The entry that the write of this version left, if it was ever written here.
 pub async fn of_write(database: &Database, hospital: HospitalId, anchor: &Version) -> Result<Option<LogEntry>> {
     let select = sql(
-        "SELECT * FROM log_entries WHERE patient = $1 AND document_id = $2 AND version = $3
-         AND outcome = 'allowed' AND operation IN ('CREATE_DOCUMENT', 'UPDATE_DOCUMENT', 'IMPORT_VERSION') ORDER BY index DESC LIMIT 1",
+        "SELECT * FROM log_entries WHERE patient = $1 AND document_id = $2 AND version = $3 AND outcome = 'allowed'
+         AND operation IN ('CREATE_DOCUMENT', 'UPDATE_DOCUMENT', 'REFILE_DOCUMENT', 'IMPORT_VERSION') ORDER BY index DESC LIMIT 1",
     );
     let select = select.bind(&anchor.patient).bind(&anchor.document_id).number(anchor.version);
     Ok(entries(database, hospital, select).await?.pop())

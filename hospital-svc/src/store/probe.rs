@@ -15,7 +15,9 @@ impl Probe {
             // It locks the tables as requests do, and commits a real change: a row that belongs to no signer.
             let write = sql(
                 "WITH heads AS (DELETE FROM log_heads WHERE false), entries AS (DELETE FROM log_entries WHERE false),
-                      keys AS (DELETE FROM patient_keys WHERE false), versions AS (DELETE FROM versions WHERE false)
+                      keys AS (DELETE FROM patient_keys WHERE false), versions AS (DELETE FROM versions WHERE false),
+                      preferences AS (DELETE FROM preferences WHERE false), covers AS (DELETE FROM notice_covers WHERE false),
+                      notices AS (DELETE FROM notice_queue WHERE false)
                  INSERT INTO used_sequences VALUES ('', $1, 0) ON CONFLICT (signer, sequence) DO UPDATE SET forget_at = 0",
             );
             let database = database.clone();

@@ -1,5 +1,6 @@
 //! `tasks`: the durable queues of background work. Each task is for one patient, and fails by itself.
 
+use medchain_proto::service::LogEntry;
 use serde::{Deserialize, Serialize};
 
 use super::notice_queue::Notice;
@@ -12,6 +13,7 @@ const ADDED_AT_ONCE: usize = 1000;
 #[derive(Clone, Copy, PartialEq)]
 pub enum Queue {
     Chain,
+    Log,
     Offline,
     Deletion,
     Scrub,
@@ -21,6 +23,7 @@ impl Queue {
     pub fn name(self) -> &'static str {
         match self {
             Self::Chain => "chain",
+            Self::Log => "log",
             Self::Offline => "offline",
             Self::Deletion => "deletion",
             Self::Scrub => "scrub",
@@ -38,6 +41,7 @@ pub enum Task {
     LogRecovery { change: u64, hospital_id: u64, actor: String, operation: String, height: u64 },
     Notify { change: u64, notice: Notice },
     OutdateMirror { change: u64 },
+    Log { entry: Box<LogEntry> },
     Replay,
     Delete,
     Scrub,
@@ -46,6 +50,7 @@ pub enum Task {
 impl Task {
     fn queue(&self) -> Queue {
         match self {
+            Self::Log { .. } => Queue::Log,
             Self::Replay => Queue::Offline,
             Self::Delete => Queue::Deletion,
             Self::Scrub => Queue::Scrub,
@@ -78,7 +83,7 @@ pub async fn add(connection: &mut Connection, tasks: &[(String, Task)]) -> Resul
         let insert = sql(
             "INSERT INTO tasks (queue, patient, kind, task)
              SELECT queue, patient, task::jsonb->>'kind', task FROM unnest($1::text[], $2::text[], $3::text[]) AS new (queue, patient, task)
-             WHERE (SELECT true FROM tasks t WHERE t.patient = new.patient AND t.task = new.task LIMIT 1) IS NULL
+             WHERE (SELECT true FROM tasks t WHERE t.patient = new.patient AND t.kind <> 'log' AND t.task = new.task LIMIT 1) IS NULL
              ON CONFLICT DO NOTHING",
         )
         .column(tasks, |(_, task)| task.queue().name())
@@ -94,15 +99,20 @@ pub async fn add_now(database: &Database, tasks: &[(String, Task)]) -> Result<()
     if tasks.is_empty() { Ok(()) } else { add(&mut database.connection().await?, tasks).await }
 }
 
-/// Takes those that are due, new ones first. Nobody else takes them before `until`.
-pub async fn claim(database: &Database, queue: Queue, limit: u64, now: u64, until: u64) -> Result<Vec<Claim>> {
-    let take = sql(
-        "UPDATE tasks SET due = $4
-         WHERE id = ANY(ARRAY(SELECT id FROM tasks WHERE queue = $1 AND due <= $3 ORDER BY due, id LIMIT $2 FOR UPDATE SKIP LOCKED))
-         RETURNING id, patient, task, failures",
-    );
+/// Takes those that are due, new ones first, and none of a `busy` patient's. Nobody else takes them before `until`.
+pub async fn claim(
+    database: &Database,
+    queue: Queue,
+    busy: &[&str],
+    limit: u64,
+    now: u64,
+    until: u64,
+) -> Result<Vec<Claim>> {
+    let take = sql("UPDATE tasks SET due = $4 WHERE id = ANY(ARRAY(
+             SELECT id FROM tasks WHERE queue = $1 AND due <= $3 AND patient <> ALL($5) ORDER BY due, id LIMIT $2 FOR UPDATE SKIP LOCKED
+         )) RETURNING id, patient, task, failures");
     let mut rows: Vec<(i64, String, String, i32)> =
-        database.all(take.bind(queue.name()).number(limit).number(now).number(until)).await?;
+        database.all(take.bind(queue.name()).number(limit).number(now).number(until).bind(busy)).await?;
     rows.sort();
 
     let claim = |(id, patient, task, failures): (_, _, String, i32)| Claim {
@@ -142,7 +152,8 @@ pub async fn backlog(database: &Database, queue: Queue) -> Result<Backlog> {
 
 /// Whether a version of the patient's is anchored, and has still to be published or adopted.
 pub async fn has_arrivals(database: &Database, patient: &str) -> Result<bool> {
-    let select = sql("SELECT EXISTS (SELECT FROM tasks WHERE patient = $1 AND kind IN ('publish', 'adopt'))");
+    let select =
+        sql("SELECT EXISTS (SELECT FROM tasks WHERE patient = $1 AND kind <> 'log' AND kind IN ('publish', 'adopt'))");
     database.one(select.bind(patient)).await.map(|(has,)| has)
 }
 
@@ -153,6 +164,7 @@ fn tasks_are_stored_under_the_kinds_that_statements_name() {
         stored(Task::Publish { document_id: "DOC-1".into(), version: 2 }),
         r#"{"kind":"publish","document_id":"DOC-1","version":2}"#
     );
+    assert!(stored(Task::Log { entry: Box::default() }).starts_with(r#"{"kind":"log","entry":{"#));
     assert_eq!(stored(Task::Adopt { change: 3 }), r#"{"kind":"adopt","change":3}"#);
     assert_eq!(stored(Task::OutdateMirror { change: 4 }), r#"{"kind":"outdate_mirror","change":4}"#);
 }

@@ -13,6 +13,7 @@ use crate::jobs::chain_tasks::ChainTasks;
 use crate::jobs::delete::Delete;
 use crate::jobs::follow::Follow;
 use crate::jobs::forget::Forget;
+use crate::jobs::log_late::LogLate;
 use crate::jobs::queue::{Queued, Worker};
 use crate::jobs::renew_mirrors::RenewMirrors;
 use crate::jobs::replay::Replay;
@@ -47,6 +48,7 @@ impl Parts {
         jobs.start(
             self.queued(handing!(self => Replay { database, node, catalogue, pending, vault, shelf, standings })),
         );
+        jobs.start(self.queued(handing!(self => LogLate { log })));
         jobs.start(self.queued(handing!(self => Delete { database, disposal })));
         jobs.start(
             self.queued(handing!(self => Scrub { database, metrics; scrubber: scrubber, interval_seconds: interval })),

@@ -145,7 +145,7 @@ impl Gate {
 
     /// The refusal stands even if it cannot be logged.
     async fn refuse(&self, access: &Access, problem: Problem) -> Problem {
-        let _ = self.log.append(access.draft(problem.code.name())).await;
+        let _ = self.log.append_or_defer(access.draft(problem.code.name())).await;
         problem
     }
 

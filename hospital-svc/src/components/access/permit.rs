@@ -148,6 +148,11 @@ impl Access {
         self.log_as(ALLOWED).await
     }
 
+    /// As `log`, for a request that has already changed something, and so must reach the log even if it is held now.
+    pub async fn log_change(&self) -> Result<Entry> {
+        self.log.append_or_defer(self.draft(ALLOWED)).await
+    }
+
     /// For a request that is answered, though it did not do what it asked for.
     pub async fn log_as(&self, outcome: &str) -> Result<Entry> {
         self.log.append(self.draft(outcome)).await

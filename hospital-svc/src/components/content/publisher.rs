@@ -29,7 +29,8 @@ async fn commit(database: Database, log: Arc<Log>, batch: Vec<Arc<Publication>>)
     let mut drafts = Vec::new();
     let mut are_new = Vec::new();
     for item in &batch {
-        let is_new = logs.has(&item.draft.entry.patient).then(|| published.remove(&item.row.id));
+        let is_free = logs.has(&item.draft.entry.patient) && published.get(&item.row.id) != Some(&false);
+        let is_new = is_free.then(|| published.remove(&item.row.id).is_some());
         drafts.extend((is_new == Some(true)).then_some(&item.draft));
         are_new.push(is_new.ok_or(Error::Held));
     }

@@ -19,11 +19,13 @@ use medchain_proto::audit::QueryCheckpointsRequest;
 use medchain_proto::document::Version;
 use medchain_proto::service::{LogEntry, Receipt};
 use medchain_sdk::access_log::{self, Verifier};
+use medchain_sdk::problem::Code;
 use medchain_sdk::{PatientId, SigningKey};
 
 use crate::Result;
 use crate::base::{Metrics, storage_failed};
 use crate::node::Node;
+use crate::store::tasks::{self, Claim, Task};
 use crate::store::{self, Database, SharedCommit, Transaction, log_entries};
 
 const ENTRIES_AT_ONCE: u64 = 1000;
@@ -55,6 +57,27 @@ impl Log {
     /// Returns once the entry is durable.
     pub async fn append(&self, draft: Draft) -> Result<Entry> {
         Ok(self.commits.submit(draft).await?)
+    }
+
+    /// For what stands whether or not it is logged now. If the log is held, this fails, and a task adds the entry later.
+    pub async fn append_or_defer(&self, draft: Draft) -> Result<Entry> {
+        match self.commits.submit(draft.clone()).await {
+            Err(store::Error::Held) => {
+                let task = (draft.entry.patient.clone(), Task::Log { entry: draft.entry.into() });
+                tasks::add_now(&self.database, &[task]).await?;
+                Err(Code::StorageUnavailable.because("it took effect, and will be logged once the log is free"))
+            }
+            outcome => Ok(outcome?),
+        }
+    }
+
+    /// Finishes the task in the same commit.
+    pub async fn append_once(&self, claim: &Claim, draft: &Draft) -> Result<()> {
+        let mut locked = self.begin(&draft.entry.patient).await?;
+        if tasks::finish(&mut locked.transaction, claim).await? {
+            self.commit_one(locked, draft).await?;
+        }
+        Ok(())
     }
 
     /// For a batch whose entries commit together with what they record. A log that is held is not locked.

@@ -1,6 +1,6 @@
 //! A row's way from upload to publication.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use medchain_sdk::digest::Hash;
@@ -93,25 +93,30 @@ pub async fn keep_pending(transaction: &mut Transaction, id: &RowId) -> Result<b
     Ok(transaction.execute(update.bind(&id.0)).await? == 1)
 }
 
-/// Gives the rows that it published: of twins only one, and none whose place is taken.
-pub async fn publish(transaction: &mut Transaction, rows: &[&Placed]) -> Result<BTreeSet<RowId>> {
+/// True for the rows that it published: of twins only one, and none whose place is taken. False for those that are held.
+pub async fn publish(transaction: &mut Transaction, rows: &[&Placed]) -> Result<BTreeMap<RowId, bool>> {
     // `state || ''` keeps the planner on the primary key, and off the index of unsettled rows, which is full of dead ones.
     let update = sql(
-        "UPDATE versions v
-         SET state = 'published', document_id = p.document_id, version = p.version, record_index = p.record_index, request = NULL
-         FROM (
-             SELECT DISTINCT ON (p.document_id, p.version) p.*
-             FROM unnest($1::bytea[], $2::bigint[], $3::bigint[], $4::bigint[]) AS p (id, document_id, version, record_index)
-             WHERE (SELECT s.state FROM versions s WHERE s.id = p.id) IN ('staged', 'pending')
-             AND (SELECT true FROM versions t WHERE t.state = 'published' AND t.document_id = p.document_id AND t.version = p.version) IS NULL
-         ) p
-         WHERE v.id = p.id AND v.id = ANY($1) AND v.state || '' IN ('staged', 'pending') RETURNING v.id",
+        "WITH free AS (SELECT id, state FROM versions WHERE id = ANY($1) FOR NO KEY UPDATE SKIP LOCKED), published AS (
+             UPDATE versions v
+             SET state = 'published', document_id = p.document_id, version = p.version, record_index = p.record_index, request = NULL
+             FROM (
+                 SELECT DISTINCT ON (p.document_id, p.version) p.*
+                 FROM unnest($1::bytea[], $2::bigint[], $3::bigint[], $4::bigint[]) AS p (id, document_id, version, record_index)
+                 WHERE p.id IN (SELECT id FROM free WHERE state IN ('staged', 'pending'))
+                 AND (SELECT true FROM versions t WHERE t.state = 'published' AND t.document_id = p.document_id AND t.version = p.version) IS NULL
+             ) p
+             WHERE v.id = p.id AND v.id = ANY($1) AND v.state || '' IN ('staged', 'pending') RETURNING v.id
+         )
+         SELECT id, true FROM published UNION ALL
+         SELECT asked, false FROM unnest($1::bytea[]) AS asked
+         WHERE asked NOT IN (SELECT id FROM free) AND (SELECT true FROM versions h WHERE h.id = asked)",
     )
     .column(rows, |row| row.id.0.as_slice())
     .column(rows, |row| row.place.document.0 as i64)
     .column(rows, |row| row.place.version as i64)
     .column(rows, |row| row.record_index as i64);
-    Ok(transaction.all(update).await?.into_iter().map(|(id,)| RowId(id)).collect())
+    Ok(transaction.all(update).await?.into_iter().map(|(id, is_published)| (RowId(id), is_published)).collect())
 }
 
 /// Locks the row, and says whether it is published.

@@ -1,15 +1,17 @@
-//! Postgres or a node that has gone silent, cannot write, or stands behind PgBouncer.
+//! A server that has gone silent, and a Postgres that cannot write or stands behind PgBouncer.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use medchain_testnet::{free_port, tools};
+use medchain_tests::MailServer;
+use nix::sys::signal::Signal;
 use sqlx::Executor;
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::tcp::{OwnedReadHalf, OwnedWriteHalf};
 use tokio::net::{TcpListener, TcpStream};
 
-use super::{metric, wait_for_metric};
+use super::{metric, signal_all, wait_for_metric};
 use crate::prelude::*;
 use crate::s3::readiness;
 
@@ -73,13 +75,36 @@ async fn connections_that_die_in_silence_are_replaced() {
         firewall.forget_connections();
         let forgotten_at = medchain_sdk::time::now();
         eventually_ends(eventually("a read passed", async || world.read(&doctor, &anchor).await.ok())).await;
-        for job in ["follow", "chain_tasks", "anchor_logs", "send_notices", "replay", "delete", "scrub"] {
+        for job in ["follow", "chain_tasks", "log_late", "anchor_logs", "send_notices", "replay", "delete", "scrub"] {
             let name = format!(r#"job_last_success_timestamp_seconds{{name="{job}"}}"#);
             wait_for_metric(&world, 1, &name, |time| time > forgotten_at).await;
         }
         world.put(1, &doctor, &patient, b"{}").await;
     }
     assert!(metric(&world, 1, r#"job_failures_total{name="follow"}"#).await > Some(0));
+}
+
+#[tokio::test(flavor = "multi_thread", worker_threads = 2)]
+async fn a_silent_blob_store_or_mail_server_fails_only_what_needs_it() {
+    let world = World::start(Options::new(1, 1)).await;
+    let mail = MailServer::new(&world);
+    mail.start().await;
+    world.restart_hospital(1, &mail.settings()).await;
+    let ((patient, doctor), (notified, theirs)) = tokio::join!(world.visit(1), world.visit(1));
+    let (json, scan) = (world.put(1, &doctor, &patient, b"{}").await, world.put(1, &doctor, &patient, b"a scan").await);
+    let gated = world.put(1, &theirs, &notified, b"{}").await;
+    world.json(&notified, "patient notices set --email notified@patient.example --notify-on-access --hospital 1");
+
+    let servers = [world.process("s3"), world.process("mail")];
+    servers.iter().for_each(|server| signal_all(server, Signal::SIGSTOP));
+    let reads =
+        async { tokio::join!(world.read(&doctor, &scan), world.read(&theirs, &gated), world.read(&doctor, &json)) };
+    let (scan_read, gated_read, json_read) = eventually_ends(reads).await;
+    servers.iter().for_each(|server| signal_all(server, Signal::SIGCONT));
+
+    assert_eq!([scan_read, gated_read].map(refusal), [Code::StorageUnavailable, Code::NotificationUnavailable]);
+    assert_eq!(json_read.unwrap(), b"{}");
+    assert_eq!(world.read(&doctor, &scan).await.unwrap(), b"a scan");
 }
 
 #[tokio::test]

@@ -72,8 +72,35 @@ async fn a_locked_log_fails_its_own_patient_alone_and_loses_nothing() {
     eventually("every task was done", async || (world.count(1, "tasks").await == 0).then_some(())).await;
     assert_eq!(column(&world.json(&stuck, "doc list"), "status"), ["available"; 2]);
     assert_eq!(world.count(1, "log_entries WHERE operation = 'PROPOSE_RECOVERY'").await, 1);
+    assert_eq!(world.count(1, "log_entries WHERE outcome = 'storage_unavailable'").await, 41);
     assert_eq!(world.json(&stuck, "log --verify")["verified"], true);
     assert_scrub_passes(&world, 1);
+}
+
+#[tokio::test]
+async fn an_erasure_under_a_locked_log_is_logged_later_and_a_heap_of_stuck_tasks_holds_up_no_other() {
+    let world = World::start(Options::new(1, 1)).await;
+    let ((stuck, doctor), other) = (world.visit(1).await, world.patient().await);
+    world.put(1, &doctor, &stuck, b"{}").await;
+    let lock = hold(&world, 1, "log_heads", &stuck).await;
+
+    // Each waits 5 s for the log, so working them off first would outlast the test.
+    let heap = format!(
+        "INSERT INTO tasks (queue, patient, kind, task) SELECT 'chain', '{stuck}', 'log_recovery', json_build_object(
+             'kind', 'log_recovery', 'change', n, 'hospital_id', 1, 'actor', '', 'operation', 'PROPOSE_RECOVERY', 'height', 1
+         )::text FROM generate_series(1, 200) n"
+    );
+    world.tamper(1, &heap).await;
+    propose_recovery(&world, 1, &other);
+    let logged = format!("log_entries WHERE patient = '{other}'");
+    eventually("the other's was logged", async || (world.count(1, &logged).await == 1).then_some(())).await;
+    world.tamper(1, "DELETE FROM tasks WHERE kind = 'log_recovery'").await;
+
+    world.fails(&stuck, "patient erase --hospital 1 --yes", "it took effect");
+    drop(lock);
+    let erasures = "log_entries WHERE operation = 'ERASE_RECORD' AND outcome = 'allowed'";
+    eventually("the erasure was logged", async || (world.count(1, erasures).await == 1).then_some(())).await;
+    assert_eq!(world.json(&stuck, "log --verify")["verified"], true);
 }
 
 #[tokio::test]
