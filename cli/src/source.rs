@@ -1,5 +1,6 @@
 //! The user's file: what it is, and its hash.
 
+use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::{self, BufReader, Read, Seek};
 use std::os::fd::AsFd;
@@ -8,6 +9,7 @@ use std::path::Path;
 use anyhow::{Context, Result, bail, ensure};
 use medchain_sdk::canonical::{self, DEPTH_CEILING, canonicalize};
 use medchain_sdk::digest::{ContentHasher, Hash, HashMode, Salt};
+use serde_json::value::RawValue;
 
 use crate::output::progress;
 
@@ -85,5 +87,6 @@ impl Source {
 
 fn is_fhir(json: &[u8]) -> bool {
     let canonical = canonicalize(json, DEPTH_CEILING).unwrap_or_default();
-    crate::chart::Json::parse(&canonical).is_some_and(|root| root.text("resourceType").is_some())
+    let root = serde_json::from_slice::<BTreeMap<String, &RawValue>>(&canonical).unwrap_or_default();
+    root.get("resourceType").is_some_and(|kind| kind.get().starts_with('"'))
 }

@@ -87,7 +87,7 @@ impl FromStr for Salt {
     }
 }
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Hasher(Sha256);
 
 impl Hasher {

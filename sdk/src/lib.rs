@@ -23,6 +23,7 @@ pub mod files;
 pub mod format;
 mod ids;
 mod keys;
+pub mod many;
 pub mod metadata;
 pub mod preferences;
 pub mod problem;

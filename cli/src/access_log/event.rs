@@ -5,7 +5,9 @@ use base64::prelude::BASE64_STANDARD;
 use medchain_proto::patient::{Change, HistoryEntry};
 use medchain_proto::service::LogEntry;
 use medchain_sdk::Scope;
-use medchain_sdk::access_log::{ALLOWED, describe_operation, follows_revocation};
+use medchain_sdk::access_log::{
+    ALLOWED, as_meant, describe_operation, follows_revocation, lists_versions, versions_of,
+};
 use medchain_sdk::request::op;
 use medchain_sdk::words::count;
 
@@ -28,7 +30,21 @@ pub struct Event {
     pub outcome: String,
     pub document_id: String,
     pub version: u64,
+    /// For a read of many at once, which has no `document_id`.
+    pub documents: Vec<Read>,
     pub description: String,
+}
+
+#[derive(serde::Serialize)]
+pub struct Read {
+    pub document_id: String,
+    pub version: u64,
+}
+
+impl std::fmt::Display for Read {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{} version {}", self.document_id, self.version)
+    }
 }
 
 fn recipient(entry: &LogEntry) -> Option<String> {
@@ -46,6 +62,15 @@ impl Event {
         (self.height, self.source != "chain", self.time)
     }
 
+    pub fn concerns(&self, document_id: &str) -> bool {
+        self.document_id == document_id || self.documents.iter().any(|read| read.document_id == document_id)
+    }
+
+    /// `documents` in words.
+    pub fn versions(&self) -> Vec<String> {
+        self.documents.iter().map(Read::to_string).collect()
+    }
+
     pub fn place(&self) -> String {
         self.hospital_id
             .filter(|_| self.source == "hospital")
@@ -53,10 +78,16 @@ impl Event {
     }
 
     pub fn of_access(entry: &LogEntry, history: &[HistoryEntry], name_of: &impl Fn(&str) -> String) -> Self {
+        let entry = &as_meant(entry);
         let who = format!("{} {}", entry.role, name_of(&entry.actor));
-        let what = match entry.version {
-            0 => entry.document_id.clone(),
-            version => format!("{} version {version}", entry.document_id),
+        let is_list = lists_versions(&entry.operation);
+        let listed = versions_of(entry).filter(|_| is_list);
+        let documents = Vec::from_iter(listed.map(|(id, version)| Read { document_id: id.into(), version }));
+        let what = match (&documents[..], entry.version) {
+            ([only], _) => only.to_string(),
+            (many, _) if is_list => count(many.len(), "document"),
+            (_, 0) => entry.document_id.clone(),
+            (_, version) => format!("{} version {version}", entry.document_id),
         };
         let asked = describe_operation(&entry.operation);
         let about = if entry.document_id.is_empty() { String::new() } else { format!(" ({what})") };
@@ -67,7 +98,8 @@ impl Event {
             op::CREATE_DOCUMENT if entry.document_id.is_empty() => format!("{who} added a document"),
             op::CREATE_DOCUMENT => format!("{who} added {}", entry.document_id),
             op::UPDATE_DOCUMENT => format!("{who} wrote {what}"),
-            op::READ_DOCUMENT => format!("{who} read {what}"),
+            op::READ_DOCUMENT | op::READ_DOCUMENTS => format!("{who} read {what}"),
+            op::READ_FACTS => format!("{who} read the chart, drawn from {what}"),
             op::READ_HISTORY => format!("{who} saw the history of {what}"),
             op::LIST_DOCUMENTS => format!("{who} listed the documents"),
             op::SHARE_DOCUMENT => format!("{who} handed {what} to {}", name_of(&recipient(entry).unwrap_or_default())),
@@ -81,7 +113,8 @@ impl Event {
         let description = marks.into_iter().flatten().chain([description]).collect();
         let LogEntry {
             time, height, hospital_id, index, patient, actor, operation, outcome, document_id, version, ..
-        } = entry.clone();
+        } = LogEntry::clone(entry);
+        let document_id = if is_list { String::new() } else { document_id };
         let (source, hospital_id, subject) = ("hospital", Some(hospital_id), String::new());
         Self {
             height,
@@ -96,6 +129,7 @@ impl Event {
             outcome,
             document_id,
             version,
+            documents,
             description,
         }
     }
@@ -175,6 +209,7 @@ impl Event {
             outcome,
             document_id,
             version: 0,
+            documents: Vec::new(),
             description,
         }
     }

@@ -8,7 +8,7 @@ use medchain_proto::audit::LogHead;
 use medchain_proto::hospital::Hospital as Registered;
 use medchain_proto::service::{LogEntry, Receipt};
 use medchain_sdk::HospitalId;
-use medchain_sdk::access_log::{Verifier, receipt_signer};
+use medchain_sdk::access_log::{Verifier, as_meant, lists_versions, receipt_signer};
 
 use crate::record::Record;
 use crate::session::Session;
@@ -62,6 +62,10 @@ pub async fn fetch_logs(session: &Session, record: &Record, receipts: Option<&[R
         held.into_iter().for_each(|receipt| verifier.expect(receipt));
         let mut faults = Vec::new();
         if receipts.is_some() {
+            if let Some(newest) = entries.iter().rfind(|entry| lists_versions(&as_meant(entry).operation)) {
+                session.catch_up(newest.height).await;
+                verifier.expect_anchors(prover.record_chain(patient).await?);
+            }
             verifier.push_all(&entries, &mut faults);
             faults.extend(verifier.finish().err());
         }

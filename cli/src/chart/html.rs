@@ -1,8 +1,10 @@
 //! The chart as one page that needs no network and runs no script. `maud` escapes all text.
 
 use maud::{DOCTYPE, Markup, PreEscaped, html};
+use medchain_clinical::chart::{Chart, Entry, NONE_RECORDED, Reading, Test};
+use medchain_clinical::listed;
 
-use super::{Chart, Problem, day};
+use super::LISTS_BEFORE_RESULTS;
 
 const STYLE: &str = "
 body { font: 16px/1.5 system-ui, sans-serif; color: #1b2430; max-width: 60rem; margin: 0 auto; padding: 1rem 1.5rem }
@@ -10,7 +12,11 @@ h2 { margin-top: 2rem; border-bottom: 2px solid #0b6b6b }
 table { border-collapse: collapse; width: 100% }
 th, td { text-align: left; vertical-align: top; padding: .35rem .75rem .35rem 0; border-bottom: 1px solid #dde3e8; overflow-wrap: anywhere }
 .day { white-space: nowrap } .quiet, summary { color: #55616e } summary { cursor: pointer } ul { margin: .25rem 0; padding-left: 1.2rem }
-.warning { background: #fdecea; border-left: 4px solid #b3261e; padding: .5rem 1rem }
+.warning { background: #fdecea; border-left: 4px solid #b3261e; padding: .5rem 1rem; overflow-wrap: anywhere }
+.notice { background: #fff6e0; border-left: 4px solid #8a6100; padding: .5rem 1rem }
+.conflict, .negated, .unconfirmed { color: #b3261e; font-weight: 700; text-transform: uppercase } .source { width: 11rem }
+tr { break-inside: avoid } h2 { break-after: avoid }
+@media (max-width: 40rem) { th { display: none } td { display: block; border: 0; padding: 0 } tr { display: block; padding: .5rem 0; border-bottom: 1px solid #dde3e8 } }
 ";
 
 /// `warnings` stand at the top, so that nobody takes a partial chart for the whole.
@@ -35,52 +41,72 @@ pub fn page(title: &str, warnings: &[String], body: Markup) -> String {
     page.into_string()
 }
 
-fn problems(heading: &str, problems: &[Problem]) -> Markup {
-    let mut sorted: Vec<_> = problems.iter().collect();
-    sorted.sort_by(|a, b| b.date.cmp(&a.date));
+fn table(heading: &str, columns: [&str; 4], rows: Vec<Markup>) -> Markup {
     html! {
-        @if !sorted.is_empty() {
-            h2 { (heading) }
+        h2 { (heading) }
+        @if rows.is_empty() { p.quiet { (NONE_RECORDED) } } @else {
             table {
-                tr { th { "What" } th { "State" } th { "Since" } th { "Source" } }
-                @for problem in sorted {
-                    tr { td { (problem.name) } td { (problem.status) } td.day { (day(&problem.date)) } td.quiet { (problem.origin) } }
-                }
+                tr { @for column in columns { th { (column) } } }
+                @for row in rows { tr { (row) } }
             }
         }
     }
 }
 
-impl Chart {
-    pub fn sections(&self) -> Markup {
-        let results = self.results();
-        html! {
-            (problems("Allergies", &self.allergies))
-            (problems("Conditions", &self.conditions))
-            (problems("Medication", &self.medications))
-            h2 { "Latest results" }
-            @if results.is_empty() { p.quiet { "These documents hold no test results." } } @else {
-                table {
-                    tr { th { "Test" } th { "Result" } th { "Date" } th { "Source" } }
-                    @for kind in &results {
-                        @let latest = &kind.history[0];
-                        tr {
-                            td { (kind.name) }
-                            td {
-                                strong { (latest.value) }
-                                @if kind.history.len() > 1 {
-                                    details {
-                                        summary { (kind.history.len() - 1) " earlier" }
-                                        ul { @for reading in &kind.history[1..] { li { (reading.day()) ": " (reading.value) " " span.quiet { "(" (reading.origin) ")" } } } }
-                                    }
-                                }
-                            }
-                            td.day { (latest.day()) }
-                            td.quiet { (latest.origin) }
-                        }
-                    }
+fn entry(Entry { name, state, detail, date, sources, .. }: &Entry) -> Markup {
+    html! {
+        td.day.(state.name()) { (state.name()) }
+        td { strong { (name) } @if !detail.is_empty() { br; (detail) } }
+        td.day { @if date.is_empty() { "undated" } @else { (date.get(..10).unwrap_or(date)) } }
+        td.quiet.source { (listed(sources)) }
+    }
+}
+
+fn qualifiers(reading: &Reading) -> Markup {
+    html! {
+        @if !reading.flag.is_empty() { ", " strong { (reading.flag) } }
+        @if !reading.range.is_empty() { span.quiet { "; range " (reading.range) } }
+    }
+}
+
+fn test(test: &Test) -> Markup {
+    let (best, others, remarks) = (&test.history[0], &test.history[1..], test.remarks());
+    html! {
+        td { (test.name) }
+        td {
+            strong { (best.shown()) } (qualifiers(best))
+            @if !remarks.is_empty() { br; (remarks) }
+            @if !others.is_empty() {
+                details {
+                    summary { (others.len()) " more" }
+                    ul { @for reading in others { li {
+                        (reading.day()) ": " (reading.shown()) (qualifiers(reading)) " " (reading.note) " "
+                        span.quiet { "(" (listed(&reading.sources)) ")" }
+                    } } }
                 }
             }
         }
+        td.day { (best.day()) }
+        td.quiet.source { (listed(&best.sources)) }
+    }
+}
+
+pub fn sections(chart: &Chart) -> Markup {
+    let list = |(heading, entries): (_, &[Entry])| {
+        table(heading, ["State", "What", "Date", "Source"], entries.iter().map(entry).collect())
+    };
+    let mut tables = Vec::from(chart.lists().map(list));
+    let results = chart.results.iter().map(test).collect();
+    tables.insert(LISTS_BEFORE_RESULTS, table("Results", ["Test", "Latest", "Date", "Source"], results));
+
+    html! {
+        @if !chart.notice.is_empty() { p.notice { (chart.notice) } }
+        @if !chart.gaps.is_empty() {
+            div.warning {
+                strong { "Gaps: what this chart does not hold" }
+                ul { @for gap in chart.gaps_in_words() { li { (gap) } } }
+            }
+        }
+        @for table in tables { (table) }
     }
 }

@@ -31,6 +31,9 @@ pub struct Log {
     doctor: Option<String>,
     #[arg(long, value_name = "DOC-N")]
     document: Option<DocumentId>,
+    /// Under each read of many documents, list the versions that were read
+    #[arg(long)]
+    versions: bool,
     /// Only refused attempts
     #[arg(long)]
     refused: bool,
@@ -62,6 +65,13 @@ impl Log {
         Ok(all)
     }
 
+    fn rows(&self, event: &Event) -> Vec<[String; 3]> {
+        let is_shown = |id: &str| self.versions || self.document.is_some_and(|wanted| wanted.to_string() == id);
+        let listed = event.documents.iter().filter(|read| event.documents.len() > 1 && is_shown(&read.document_id));
+        let below = listed.map(|read| [String::new(), String::new(), format!("- {read}")]);
+        [[when(event.time), event.place(), event.description.clone()]].into_iter().chain(below).collect()
+    }
+
     pub async fn run(self, session: &Session) -> Result<Output> {
         let receipts = self.verify.then(|| self.known_receipts(session)).transpose()?;
         let (mut events, mut faults) = (Vec::new(), Vec::new());
@@ -91,11 +101,11 @@ impl Log {
         events.retain(|event| {
             self.hospital.is_none_or(|id| event.hospital_id == Some(id.0))
                 && doctor.as_ref().is_none_or(|doctor| event.actor == *doctor || event.subject == *doctor)
-                && self.document.is_none_or(|id| event.document_id == id.to_string())
+                && self.document.is_none_or(|id| event.concerns(&id.to_string()))
                 && (!self.refused || event.is_refusal())
                 && (self.since.unwrap_or(0)..self.before.unwrap_or(u64::MAX)).contains(&event.time)
         });
-        let rows = events.iter().map(|event| [when(event.time), event.place(), event.description.clone()]).collect();
+        let rows = events.iter().flat_map(|event| self.rows(event)).collect();
         let mut output =
             Output::list(["when", "where", "what"], rows, "Nothing matches.", serde_json::to_value(&events)?);
         if self.verify {

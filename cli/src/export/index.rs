@@ -1,11 +1,13 @@
 //! The page that a person opens first.
 
-use maud::html;
+use maud::{Markup, html};
+use medchain_clinical::Source;
+use medchain_clinical::chart::{Draft, Reader};
 use medchain_sdk::metadata::Metadata;
 use medchain_sdk::time;
 
 use crate::access_log::Event;
-use crate::chart::{self, Chart, Origin};
+use crate::chart;
 use crate::output::when;
 use crate::words::{describe_marks, size};
 
@@ -19,8 +21,8 @@ The folders record and verification let a program prove that nothing was changed
 ";
 
 pub(super) struct Listed {
-    pub origin: Origin,
-    pub version: u64,
+    pub source: Source,
+    pub written: u64,
     pub is_latest: bool,
     pub is_retracted: bool,
     pub path: String,
@@ -29,7 +31,7 @@ pub(super) struct Listed {
 }
 
 pub(super) struct Index {
-    pub chart: Chart,
+    pub chart: Draft,
     pub documents: Vec<Listed>,
     pub events: Vec<Event>,
     pub warnings: Vec<String>,
@@ -47,17 +49,31 @@ fn link(path: &str) -> String {
         .collect()
 }
 
+fn event_row(event: &Event) -> Markup {
+    html! {
+        tr {
+            td.day { (when(event.time)) }
+            td.day { (event.place()) }
+            td {
+                @if event.documents.is_empty() { (event.description) }
+                @else { details { summary { (event.description) } (event.versions().join(", ")) } }
+            }
+        }
+    }
+}
+
 impl Index {
-    pub fn new(chart: Chart) -> Self {
+    pub fn new(chart: Draft) -> Self {
         Self { chart, documents: Vec::new(), events: Vec::new(), warnings: Vec::new() }
     }
 
     pub fn page(&mut self) -> String {
         self.events.sort_by_key(|event| std::cmp::Reverse(event.order()));
-        self.documents.sort_by_key(|listed| std::cmp::Reverse(listed.origin.written));
+        self.documents.sort_by_key(|listed| std::cmp::Reverse(listed.written));
+        let chart = std::mem::take(&mut self.chart).finish(&time::rfc3339(time::now()), Reader::Patient);
         let body = html! {
             p.quiet { "A copy made on " (when(time::now())) ". The summary is drawn from the documents, which are listed below it." }
-            (self.chart.sections())
+            (chart::sections(&chart))
             h2 { "Your documents" }
             table {
                 tr { th { "Document" } th { "Written" } th { "Kept at" } th { "Size" } }
@@ -65,12 +81,12 @@ impl Index {
                     tr {
                         td {
                             strong { (describe_marks(&listed.metadata, listed.is_retracted)) }
-                            a href=(link(&listed.path)) { (listed.metadata.title.as_ref().or(listed.metadata.filename.as_ref()).unwrap_or(&listed.origin.document_id)) }
-                            @if listed.is_retracted { " (version " (listed.version) ": wrong, and perhaps another person's)" }
-                            @else if !listed.is_latest { span.quiet { " (version " (listed.version) ", since replaced)" } }
+                            a href=(link(&listed.path)) { (listed.metadata.title.as_ref().or(listed.metadata.filename.as_ref()).unwrap_or(&listed.source.document_id)) }
+                            @if listed.is_retracted { " (version " (listed.source.version) ": wrong, and perhaps another person's)" }
+                            @else if !listed.is_latest { span.quiet { " (version " (listed.source.version) ", since replaced)" } }
                         }
-                        td.day { (when(listed.origin.written)[..10]) }
-                        td.quiet { (listed.origin) }
+                        td.day { (when(listed.written)[..10]) }
+                        td.quiet { (listed.source) }
                         td.day { (size(listed.size)) }
                     }
                 }
@@ -78,7 +94,7 @@ impl Index {
             h2 { "Who has reached your record" }
             details {
                 summary { "Show the newest " (self.events.len().min(MAX_EVENTS)) " of " (self.events.len()) " events" }
-                table { @for event in self.events.iter().take(MAX_EVENTS) { tr { td.day { (when(event.time)) } td.day { (event.place()) } td { (event.description) } } } }
+                table { @for event in self.events.iter().take(MAX_EVENTS) { (event_row(event)) } }
             }
         };
         chart::page("Your medical record", &self.warnings, body)

@@ -6,6 +6,8 @@ use std::collections::BTreeSet;
 use std::path::Path;
 
 use anyhow::{Context, Result};
+use medchain_clinical::chart::Draft;
+use medchain_clinical::{Findings, Source};
 use medchain_container::{Kind, Part, Writer, is_erased, record_chain};
 use medchain_proto::audit::{Checkpoint, LogHead};
 use medchain_proto::catalogue::QueryEntriesRequest;
@@ -13,6 +15,7 @@ use medchain_proto::document::{Document, QueryRecordChainRequest, RecordHead, Ve
 use medchain_proto::patient::Patient;
 use medchain_proto::privacy::Instructions;
 use medchain_proto::types::Counter;
+use medchain_sdk::many::has_content;
 use medchain_sdk::problem::Code;
 use medchain_sdk::request::Payload;
 use medchain_sdk::state::{HOSPITAL_COUNTER, Record as _};
@@ -20,7 +23,6 @@ use medchain_sdk::{DocumentId, HospitalId};
 
 use self::index::{Index, README};
 use crate::access_log::{Event, fetch_logs};
-use crate::chart::{self, Chart, Origin};
 use crate::instructions::{Instructed, wrapped_key};
 use crate::output::json_of;
 use crate::receipts::receive;
@@ -47,7 +49,7 @@ pub async fn export(
     writer.prove(vec![Counter::key(&HOSPITAL_COUNTER)]).await?;
     let hospitals =
         (1..=writer.proved.get::<Counter>(&HOSPITAL_COUNTER)?.unwrap_or_default().value).map(HospitalId).collect();
-    let index = Index::new(Chart::new(session.chain.list(QueryEntriesRequest::default()).await?));
+    let index = Index::new(Draft::new(session.chain.list(QueryEntriesRequest::default()).await?));
     let mut export = Export { session, writer, index, hospitals };
     for record in records {
         export.documents(record).await?;
@@ -98,20 +100,16 @@ impl Export<'_> {
                 !anchors.iter().any(|later| later.document_id == anchor.document_id && later.version > anchor.version);
             let (size, is_retracted) = (download.size.unwrap_or_default(), download.retracted);
             let (is_read, arrived) =
-                (is_latest && chart::reads(&download.metadata, size), receive(self.session, &download));
+                (is_latest && has_content(&download.metadata, size), receive(self.session, &download));
             let (path, metadata, content) = writer.add_version(anchor, download, is_read, arrived).await?;
-            let origin = Origin {
-                document_id: anchor.document_id.clone(),
-                hospital_id: holder.0,
-                written: Payload::written_at(anchor),
-                marks: String::new(),
-            };
+            let source = Source::new(&anchor.document_id, anchor.version, holder.0);
             if is_latest {
-                self.index.chart.add(&origin, &metadata, &content);
+                let content = is_read.then_some(content.as_slice());
+                self.index.chart.add(Findings::of(source.clone(), &anchor.patient, &metadata, content));
             }
             self.index.documents.push(index::Listed {
-                origin,
-                version: anchor.version,
+                source,
+                written: Payload::written_at(anchor),
                 is_latest,
                 is_retracted,
                 path,

@@ -77,11 +77,14 @@ fn describe(route: &Route) -> Value {
         (op::READ_DOCUMENT, _) => &["version"],
         (_, "VersionPage") => &["after", "limit", "category", "code"],
         (_, "LogPage") => &["after", "limit"],
+        (_, "parts" | "lines") => &["after"],
         _ => &[],
     };
     parameters.extend(query.iter().map(|name| parameter(name, "query", false)));
     let content = match route.answer {
         "content" => json!({"*/*": {}}),
+        "parts" => json!({medchain_sdk::many::MEDIA_TYPE: {}}),
+        "lines" => json!({medchain_clinical::signed::MEDIA_TYPE: {}}),
         "object" => json!({"application/json": {"schema": {"type": "object"}}}),
         name => json!({"application/json": {"schema": reference(name)}}),
     };

@@ -9,8 +9,9 @@ use crate::operations::directory::Directory;
 use crate::operations::guarded::Guarded;
 use crate::operations::readiness::Readiness;
 use crate::operations::{
-    erase, give_reason, import, list, list_pending, prove_holding, read, read_grants, read_log, read_pending,
-    read_preferences, read_reason, read_wrapped_key, set_passphrase, set_preferences, submit, take_custody, write,
+    erase, give_reason, import, list, list_pending, prove_holding, read, read_documents, read_facts, read_grants,
+    read_log, read_pending, read_preferences, read_reason, read_wrapped_key, set_passphrase, set_preferences, submit,
+    summarize, take_custody, write,
 };
 use crate::settings;
 
@@ -35,6 +36,8 @@ pub struct Api {
     pub list_pending: Guarded<list_pending::ListPending>,
     pub prove_holding: Guarded<prove_holding::ProveHolding>,
     pub read: Guarded<read::Read>,
+    pub read_documents: Guarded<read_documents::ReadDocuments>,
+    pub read_facts: Guarded<read_facts::ReadFacts>,
     pub read_grants: Guarded<read_grants::ReadGrants>,
     pub read_log: Guarded<read_log::ReadLog>,
     pub read_pending: Guarded<read_pending::ReadPending>,
@@ -44,6 +47,7 @@ pub struct Api {
     pub set_passphrase: Guarded<set_passphrase::SetPassphrase>,
     pub set_preferences: Guarded<set_preferences::SetPreferences>,
     pub submit: Guarded<submit::Submit>,
+    pub summarize: Guarded<summarize::Summarize>,
     pub take_custody: Guarded<take_custody::TakeCustody>,
     pub write: Guarded<write::Write>,
 }

@@ -11,12 +11,14 @@ use axum::{Extension, Json, Router};
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
 use futures::{FutureExt, StreamExt, stream};
+use medchain_clinical::signed;
 use medchain_proto::service::{Receipt, VersionPage, WriteResponse};
+use medchain_sdk::many;
 use medchain_sdk::request::{header as medchain, op};
 
 use super::extract::{Signed, SignedFor, incoming, salted, small_body};
 use super::{Answer, Api, pieces};
-use crate::operations::document::Document;
+use crate::operations::document::{Document, Streamed};
 
 /// What fits one transaction.
 const MAX_MOVE_BYTES: usize = 500_000;
@@ -31,7 +33,8 @@ pub struct Route {
     pub method: Method,
     pub path: &'static str,
     pub operation: &'static str,
-    /// A message of `medchain.service.v1`, `content` for a document, or `object` for other JSON.
+    /// A message of `medchain.service.v1`, `content` for a document, `parts` for many, `lines` for JSON Lines, or
+    /// `object` for other JSON.
     pub answer: &'static str,
 }
 
@@ -56,6 +59,8 @@ routes! {
     PUT "/v1/imports/{id}" IMPORT_VERSION import -> Written,
     GET "/v1/imports/{id}/proof" PROVE_HOLDING prove_holding -> object,
     GET "/v1/patients/{address}/documents" LIST_DOCUMENTS list -> VersionPage,
+    GET "/v1/patients/{address}/contents" READ_DOCUMENTS read_documents -> parts,
+    GET "/v1/patients/{address}/facts" READ_FACTS read_facts -> lines,
     DELETE "/v1/patients/{address}/documents" ERASE_RECORD erase -> object,
     POST "/v1/patients/{address}/custody" MOVE_CUSTODY take_custody -> object,
     GET "/v1/patients/{address}/access-log" READ_ACCESS_LOG access_log -> LogPage,
@@ -118,6 +123,10 @@ pub fn content(Document { header: about, content_type, content }: Document, aske
     marked(about.receipt, about.offline, (headers, resource_length, retraction_mark(about.retracted), body))
 }
 
+fn streamed(media_type: &'static str, Streamed { receipt, offline, body }: Streamed) -> Response {
+    marked(Some(receipt), offline, ([(header::CONTENT_TYPE, media_type)], Body::from_stream(pieces(body, PIECE_BYTES))))
+}
+
 pub fn retraction_mark(is_retracted: bool) -> Option<[(&'static str, &'static str); 1]> {
     is_retracted.then_some([(medchain::RETRACTED, "true")])
 }
@@ -132,6 +141,14 @@ async fn import(State(api): Shared, request: Signed) -> Answer {
 
 async fn read(State(api): Shared, request: Signed) -> Answer {
     Ok(content(api.read.serve(request.caller, ()).await?, &request.headers))
+}
+
+async fn read_documents(State(api): Shared, request: Signed) -> Answer {
+    Ok(streamed(many::MEDIA_TYPE, api.read_documents.serve(request.caller, request.page).await?))
+}
+
+async fn read_facts(State(api): Shared, request: Signed) -> Answer {
+    Ok(streamed(signed::MEDIA_TYPE, api.read_facts.serve(request.caller, request.page).await?))
 }
 
 async fn read_pending(State(api): Shared, request: Signed) -> Answer {

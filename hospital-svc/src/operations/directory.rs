@@ -7,7 +7,7 @@ use medchain_proto::hospital::QueryHospitalsRequest;
 use medchain_proto::service::VersionItem;
 use medchain_sdk::DocumentId;
 
-use super::list::item_for;
+use super::finder::item_for;
 use crate::Result;
 use crate::components::catalogue::Catalogue;
 use crate::components::content::Shelf;

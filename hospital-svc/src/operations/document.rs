@@ -1,7 +1,7 @@
 //! The answers that several operations share.
 
 use medchain_proto::document::Version;
-use medchain_proto::service::{ReadHeader, Written};
+use medchain_proto::service::{ReadHeader, Receipt, Written};
 use medchain_sdk::problem::{Code, Problem};
 
 use crate::Result;
@@ -14,6 +14,13 @@ pub struct Document {
     pub header: ReadHeader,
     pub content_type: String,
     pub content: Content,
+}
+
+/// An answer that is made as it is sent.
+pub struct Streamed {
+    pub receipt: Receipt,
+    pub offline: bool,
+    pub body: Content,
 }
 
 pub fn retracted(document_id: &str, version: u64) -> Problem {

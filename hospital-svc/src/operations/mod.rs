@@ -1,14 +1,15 @@
 //! What can be asked of the hospital, a file for each. An operation holds the components that it uses, and no others.
 //!
-//! Order: `guarded`, `page`, `document`, `retention`, `filing`, `write`, `submit`, `read`, `list`, `read_log`,
-//! `read_grants`, `import`, `prove_holding`, `take_custody`, `erase`, `read_preferences`, `set_preferences`,
-//! `read_wrapped_key`, `set_passphrase`, `give_reason`, `read_reason`, `list_pending`, `read_pending`, `directory`,
-//! `readiness`, `rewrap`, `offload`.
+//! Order: `guarded`, `page`, `document`, `retention`, `filing`, `finder`, `selection`, `reading`, `write`, `submit`,
+//! `read`, `list`, `read_documents`, `read_facts`, `summarize`, `read_log`, `read_grants`, `import`, `prove_holding`,
+//! `take_custody`, `erase`, `read_preferences`, `set_preferences`, `read_wrapped_key`, `set_passphrase`, `give_reason`,
+//! `read_reason`, `list_pending`, `read_pending`, `directory`, `readiness`, `rewrap`, `offload`.
 
 pub mod directory;
 pub mod document;
 pub mod erase;
 pub mod filing;
+pub mod finder;
 pub mod give_reason;
 pub mod guarded;
 pub mod import;
@@ -18,6 +19,8 @@ pub mod offload;
 pub mod page;
 pub mod prove_holding;
 pub mod read;
+pub mod read_documents;
+pub mod read_facts;
 pub mod read_grants;
 pub mod read_log;
 pub mod read_pending;
@@ -25,10 +28,13 @@ pub mod read_preferences;
 pub mod read_reason;
 pub mod read_wrapped_key;
 pub mod readiness;
+pub mod reading;
 mod retention;
 pub mod rewrap;
+pub mod selection;
 pub mod set_passphrase;
 pub mod set_preferences;
 pub mod submit;
+pub mod summarize;
 pub mod take_custody;
 pub mod write;

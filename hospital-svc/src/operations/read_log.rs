@@ -23,9 +23,7 @@ impl SignedOperation for ReadLog {
         // First, so that the reader finds their own look in what they get.
         let logged = access.log_unless_own_log().await?;
 
-        let mut items = self.log.entries(access.patient, Some(after), page.limit() + 1).await?;
-        let has_more = items.len() as u64 > page.limit();
-        items.truncate(page.limit() as usize);
+        let (items, has_more) = self.log.page(access.patient, after, page.limit()).await?;
         let next = items.last().filter(|_| has_more).map(|last| last.index.to_string());
         Ok(logged.map(|()| LogPage { next, items }))
     }

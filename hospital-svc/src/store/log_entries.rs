@@ -49,6 +49,9 @@ async fn entries(database: &Database, hospital: HospitalId, select: Statement) -
     Ok(rows.into_iter().map(|Stored(entry)| LogEntry { hospital_id: hospital.0, ..entry }).collect())
 }
 
+/// A page ends with the entry that takes its lists of versions to this size.
+pub const PAGE_LIST_BYTES: usize = 256 << 10;
+
 /// A patient's entries that follow an index. With none, also those whose index was altered to be below 1.
 pub async fn of_patient(
     database: &Database,
@@ -57,8 +60,14 @@ pub async fn of_patient(
     after: Option<u64>,
     limit: u64,
 ) -> Result<Vec<LogEntry>> {
-    let select = sql("SELECT * FROM log_entries WHERE patient = $1 AND index > $2 ORDER BY index LIMIT $3");
-    entries(database, hospital, select.text(patient).bind(after.map_or(i64::MIN, u64::cast_signed)).number(limit)).await
+    let select = sql(
+        "SELECT * FROM (
+             SELECT *, sum(octet_length(document_id)) OVER (ORDER BY index ROWS UNBOUNDED PRECEDING) - octet_length(document_id) AS before
+             FROM log_entries WHERE patient = $1 AND index > $2 ORDER BY index LIMIT $3
+         ) page WHERE before < $4 ORDER BY index",
+    );
+    let select = select.text(patient).bind(after.map_or(i64::MIN, u64::cast_signed));
+    entries(database, hospital, select.number(limit).number(PAGE_LIST_BYTES as u64)).await
 }
 
 /// Everybody's entries that follow this one.

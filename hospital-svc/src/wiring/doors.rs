@@ -9,6 +9,7 @@ use crate::api::{self, Api, Site};
 use crate::operations::directory::Directory;
 use crate::operations::erase::Erase;
 use crate::operations::filing::Filing;
+use crate::operations::finder::Finder;
 use crate::operations::give_reason::GiveReason;
 use crate::operations::guarded::Guarded;
 use crate::operations::import::Import;
@@ -16,6 +17,8 @@ use crate::operations::list::List;
 use crate::operations::list_pending::ListPending;
 use crate::operations::prove_holding::ProveHolding;
 use crate::operations::read::Read;
+use crate::operations::read_documents::ReadDocuments;
+use crate::operations::read_facts::ReadFacts;
 use crate::operations::read_grants::ReadGrants;
 use crate::operations::read_log::ReadLog;
 use crate::operations::read_pending::ReadPending;
@@ -23,10 +26,13 @@ use crate::operations::read_preferences::ReadPreferences;
 use crate::operations::read_reason::ReadReason;
 use crate::operations::read_wrapped_key::ReadWrappedKey;
 use crate::operations::readiness::Readiness;
+use crate::operations::reading::Reader;
 use crate::operations::rewrap::Rewrap;
+use crate::operations::selection::Selector;
 use crate::operations::set_passphrase::SetPassphrase;
 use crate::operations::set_preferences::SetPreferences;
 use crate::operations::submit::Submit;
+use crate::operations::summarize::Summarize;
 use crate::operations::take_custody::TakeCustody;
 use crate::operations::write::Write;
 use crate::settings::Settings;
@@ -44,6 +50,12 @@ impl Parts {
             handing!(self => Import { staging, shelf; hospital: hospital, is_accepted: records.accept_imports });
         let erase = handing!(self => Erase { node, notices, pending, shelf, disposal, erasure; retention_days: records.retention_days });
 
+        let finder = Arc::new(handing!(self => Finder { node, catalogue, shelf, standings }));
+        let selector = Arc::new(handing!(self => Selector { log, vault, shelf; finder: finder.clone() }));
+        let reader = Arc::new(Reader::default());
+        let read_facts = handing!(self => ReadFacts { key; selector: selector.clone(), reader: reader.clone() });
+        let summarize = handing!(self => Summarize { node; selector: selector.clone(), reader: reader });
+
         api::router(Api {
             site: Site {
                 chain_id: settings.chain.id.clone(),
@@ -60,7 +72,10 @@ impl Parts {
             import: Guarded::new(gate, import),
             erase: Guarded::new(gate, erase),
             read: Guarded::new(gate, handing!(self => Read { node, catalogue, vault, shelf, standings })),
-            list: Guarded::new(gate, handing!(self => List { node, catalogue, vault, shelf, standings })),
+            list: Guarded::new(gate, handing!(self => List { vault, standings; finder: finder })),
+            read_documents: Guarded::new(gate, ReadDocuments { selector }),
+            read_facts: Guarded::new(gate, read_facts),
+            summarize: Guarded::new(gate, summarize),
             read_log: Guarded::new(gate, handing!(self => ReadLog { log })),
             read_grants: Guarded::new(gate, handing!(self => ReadGrants { node })),
             prove_holding: Guarded::new(gate, handing!(self => ProveHolding { vault, shelf })),

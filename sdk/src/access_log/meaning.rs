@@ -3,21 +3,22 @@
 use medchain_proto::patient::{Change, HistoryEntry};
 use medchain_proto::service::LogEntry;
 
-use super::ALLOWED;
+use super::{ALLOWED, as_meant, versions_of};
 use crate::request::{Payload, READS, from_token, op};
 use crate::{HospitalId, Rights, Scope};
 
 /// Whether a read made offline came after a revocation that the hospital could not yet see.
 pub fn follows_revocation(entry: &LogEntry, history: &[HistoryEntry]) -> bool {
-    let (hospital, document) =
-        (Scope::Hospital(HospitalId(entry.hospital_id)).to_string(), format!("document:{}", entry.document_id));
+    let entry = &as_meant(entry);
+    let hospital = Scope::Hospital(HospitalId(entry.hospital_id)).to_string();
+    let is_its_document = |scope: &str| versions_of(entry).any(|(id, _)| scope.strip_prefix("document:") == Some(id));
     let is_read = READS.contains(&entry.operation.as_str());
     let unseen = history.iter().filter(|change| change.height > entry.height && change.time <= entry.time);
     let mut concerning = unseen.filter(|change| match change.change() {
         Change::AccessRevoked | Change::AccessGranted => {
-            change.subject == entry.actor && [&hospital, &document].contains(&&change.detail)
+            change.subject == entry.actor && (change.detail == hospital || is_its_document(&change.detail))
         }
-        Change::Hidden => change.detail == document,
+        Change::Hidden => is_its_document(&change.detail),
         _ => false,
     });
     let took_away =
@@ -50,6 +51,8 @@ pub fn describe_operation(operation: &str) -> &str {
         op::CREATE_DOCUMENT => "add a document",
         op::UPDATE_DOCUMENT => "update a document",
         op::READ_DOCUMENT => "read a document",
+        op::READ_DOCUMENTS => "read several documents",
+        op::READ_FACTS => "read the chart",
         op::READ_HISTORY => "see a document's history",
         op::LIST_DOCUMENTS => "list the documents",
         op::READ_ACCESS_LOG => "read the access log",

@@ -1,11 +1,13 @@
 //! A patient's access log at one hospital: entry hashes, receipts, and verification against the chain's checkpoints.
 
+mod form;
 mod meaning;
 mod receipt;
 mod verify;
 
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
+pub use form::{as_meant, as_stored, listing, lists_versions, versions_of};
 pub use meaning::{EMERGENCY_REQUEST, admin_op, describe_operation, follows_revocation};
 use medchain_proto::service::LogEntry;
 pub use receipt::{receipt_signer, sign_receipt};

@@ -1,12 +1,13 @@
 //! Holds a log to the chain's checkpoints, to receipts, and to the signed requests in it.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use medchain_proto::audit::Checkpoint;
+use medchain_proto::document::Version;
 use medchain_proto::service::{LogEntry, Receipt};
 use medchain_proto::types::SignedRequest;
 
-use super::{ADMINISTRATOR, decode, entry_hash};
+use super::{ADMINISTRATOR, ALLOWED, as_meant, decode, entry_hash, listing, lists_versions, versions_of};
 use crate::request::{FIELDS, Payload, Target, from_token};
 use crate::{HospitalId, Invalid, PatientId};
 
@@ -30,6 +31,8 @@ pub struct Verifier {
     patient: PatientId,
     /// An entry, whether the chain or a receipt speaks of it, and the hash given. Two receipts may differ.
     witnessed: BTreeSet<(u64, &'static str, String)>,
+    /// The record chain, where it was given.
+    anchors: Option<BTreeMap<(String, u64), Version>>,
     length: u64,
     head: String,
     last_witnessed: u64,
@@ -43,6 +46,7 @@ impl Verifier {
             hospital,
             patient,
             witnessed,
+            anchors: None,
             length: 0,
             head: String::new(),
             last_witnessed: 0,
@@ -52,6 +56,12 @@ impl Verifier {
     /// Also holds the log to a receipt, which covers an entry that the hospital never anchored.
     pub fn expect(&mut self, receipt: &Receipt) {
         self.witnessed.insert((receipt.index, "the hospital's receipt", receipt.hash.clone()));
+    }
+
+    /// Also holds each list of versions that were read to the record chain, which must be newer than the entries.
+    pub fn expect_anchors(&mut self, record: impl IntoIterator<Item = Version>) {
+        let placed = |anchor: Version| ((anchor.document_id.clone(), anchor.version), anchor);
+        self.anchors = Some(record.into_iter().map(placed).collect());
     }
 
     fn bad(&self, first: u64, last: u64, cause: impl Into<String>) -> BadEntry {
@@ -92,7 +102,9 @@ impl Verifier {
         if entry.role != ADMINISTRATOR && FIELDS.iter().all(|(name, _)| *name != entry.operation) {
             return Err(self.bad(index, index, "its operation is unknown; it is forged, or needs a newer program"));
         }
-        self.check_evidence(entry).map_err(|error| self.bad(index, index, format!("forged; {error}")))?;
+        let meant = as_meant(entry);
+        let checked = self.check_evidence(&meant).and_then(|()| self.check_list(&meant));
+        checked.map_err(|error| self.bad(index, index, format!("forged; {error}")))?;
         let before = self.last_witnessed;
         for (_, witness, hash) in self.witnessed.range((index, "", String::new())..(index, "~", String::new())) {
             if *hash != entry.hash {
@@ -102,6 +114,18 @@ impl Verifier {
         }
         (self.length, self.head) = (index, entry.hash.clone());
         Ok(())
+    }
+
+    fn check_list(&self, entry: &LogEntry) -> Result<(), Invalid> {
+        let has_list = lists_versions(&entry.operation) && (entry.outcome == ALLOWED || !entry.document_id.is_empty());
+        let Some(anchors) = self.anchors.as_ref().filter(|_| has_list) else { return Ok(()) };
+
+        let listed: Option<Vec<_>> =
+            versions_of(entry).map(|(id, version)| anchors.get(&(id.into(), version))).collect();
+        match listed.map(listing) {
+            Some((names, hash)) if names == entry.document_id && hash == entry.content_hash => Ok(()),
+            _ => Err(Invalid::new("the versions that it lists are not those of the record chain")),
+        }
     }
 
     fn check_evidence(&self, entry: &LogEntry) -> Result<(), Invalid> {

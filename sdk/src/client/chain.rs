@@ -1,10 +1,13 @@
 //! A node's gRPC interface: queries and transactions.
 
+use std::collections::BTreeMap;
 use std::time::Duration;
 
 use medchain_proto::cosmos::base::abci::v1beta1::{TxMsgData, TxResponse};
 use medchain_proto::cosmos::base::query::v1beta1::PageRequest;
 use medchain_proto::cosmos::tx::v1beta1::{BroadcastMode, BroadcastTxRequest};
+use medchain_proto::document::{Document, QueryDocumentsByPatientRequest};
+use medchain_proto::privacy::QueryInstructionsRequest;
 use medchain_proto::{Any, Call, catalogue, node, pack, unpack};
 use prost::{Message, Name};
 use tonic::codegen::http::uri::PathAndQuery;
@@ -13,7 +16,7 @@ use tonic::transport::{Channel, ClientTlsConfig, Endpoint};
 use super::Paged;
 use crate::codes::{self, Code, Rejection};
 use crate::tx::{self, Nonce};
-use crate::{Invalid, SigningKey};
+use crate::{HospitalId, Invalid, PatientId, SigningKey};
 
 /// How long a transaction stays valid, in block time.
 const TX_LIFETIME_SECONDS: u64 = 120;
@@ -131,6 +134,27 @@ impl Chain {
         limit: u64,
     ) -> Result<(Vec<Q::Item>, Vec<u8>), ChainError> {
         Ok(Q::split(self.query(request.at(PageRequest { key, limit, ..PageRequest::default() })).await?))
+    }
+
+    /// By hospital, the patient's documents, less those that were erased. Nothing is proved.
+    #[doc(hidden)]
+    pub async fn holdings(&self, patient: PatientId) -> Result<BTreeMap<HospitalId, Vec<Document>>, ChainError> {
+        let request = QueryDocumentsByPatientRequest { patient: patient.to_string(), ..Default::default() };
+        let mut listed = BTreeMap::<_, Vec<_>>::new();
+        for (document, latest) in self.list(request).await?.into_iter().filter_map(|one| one.document.zip(one.latest)) {
+            listed.entry(document.hospital_id).or_default().push((document, latest.record_index));
+        }
+
+        let mut holdings = BTreeMap::new();
+        for (hospital_id, documents) in listed {
+            let instructions =
+                self.query(QueryInstructionsRequest { hospital_id, patient: patient.to_string() }).await?;
+            let erased_through = instructions.instructions.unwrap_or_default().erased_through;
+            let kept = documents.into_iter().filter(|(_, index)| *index > erased_through);
+            holdings.insert(HospitalId(hospital_id), Vec::from_iter(kept.map(|(document, _)| document)));
+        }
+        holdings.retain(|_, kept| !kept.is_empty());
+        Ok(holdings)
     }
 
     pub async fn status(&self) -> Result<node::QueryStatusResponse, ChainError> {

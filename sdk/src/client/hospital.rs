@@ -15,8 +15,8 @@ use reqwest::{Body, Method, RequestBuilder, Response, StatusCode};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
-use super::Download;
 use super::answer::{HospitalError, receipt};
+use super::{Documents, Download};
 use crate::canonical::MAX_JSON_BYTES;
 use crate::digest::{Digests, Hash, Salt};
 use crate::envelope::Recipient;
@@ -188,7 +188,13 @@ impl Hospital {
     }
 
     #[doc(hidden)]
-    pub async fn json<T: DeserializeOwned>(&self, mut response: Response) -> Result<T, HospitalError> {
+    pub async fn json<T: DeserializeOwned>(&self, response: Response) -> Result<T, HospitalError> {
+        serde_json::from_slice(&self.body(response).await?)
+            .map_err(|_| self.unreachable("the answer is not the expected JSON"))
+    }
+
+    #[doc(hidden)]
+    pub async fn body(&self, mut response: Response) -> Result<Vec<u8>, HospitalError> {
         let mut body = Vec::new();
         while let Some(part) = super::next_part(&mut response).await.map_err(|cause| self.unreachable(&cause))? {
             body.extend_from_slice(&part);
@@ -196,7 +202,7 @@ impl Hospital {
                 return Err(self.unreachable("the answer is too long"));
             }
         }
-        serde_json::from_slice(&body).map_err(|_| self.unreachable("the answer is not the expected JSON"))
+        Ok(body)
     }
 
     /// An older hospital would store a restricted document or a retraction, and enforce neither.
@@ -247,6 +253,30 @@ impl Hospital {
         let request = self.request(key, operation).header(header::WITH_RESOURCE, "true");
         let mut download = Download::start(self.send(request).await?, name, digests)?;
         download.take_resource().await.map(|()| download)
+    }
+
+    /// Starts to read the newest version of all that the key may read. `after` is the last answer's `next`.
+    pub async fn read_all(
+        &self,
+        key: &SigningKey,
+        patient: PatientId,
+        after: Option<&str>,
+    ) -> Result<Documents, HospitalError> {
+        let request = self.request(key, Operation::ReadDocuments { patient }).query(&[("after", after)]);
+        Documents::start(self.send(request).await?).await
+    }
+
+    /// The hospital's signed reading of those versions, as JSON Lines, and its receipt. Neither is checked.
+    pub async fn facts(
+        &self,
+        key: &SigningKey,
+        patient: PatientId,
+        after: Option<&str>,
+    ) -> Result<(Vec<u8>, Option<Receipt>), HospitalError> {
+        let response =
+            self.send(self.request(key, Operation::ReadFacts { patient }).query(&[("after", after)])).await?;
+        let receipt = receipt(&response);
+        Ok((self.body(response).await?, receipt))
     }
 
     /// Asks the hospital to take the listed documents, which it must have been sent, into its custody.
@@ -334,6 +364,8 @@ fn route(operation: &Operation) -> (Method, String) {
         ReadDocument { document_id, version: Some(n) } => (Method::GET, format!("documents/{document_id}?version={n}")),
         ReadHistory { document_id } => (Method::GET, format!("documents/{document_id}/history")),
         ListDocuments { patient } => (Method::GET, format!("patients/{patient}/documents")),
+        ReadDocuments { patient } => (Method::GET, format!("patients/{patient}/contents")),
+        ReadFacts { patient } => (Method::GET, format!("patients/{patient}/facts")),
         ReadAccessLog { patient } => (Method::GET, format!("patients/{patient}/access-log")),
         SetPreferences { patient, .. } => (Method::PUT, format!("patients/{patient}/preferences")),
         ReadPreferences { patient } => (Method::GET, format!("patients/{patient}/preferences")),

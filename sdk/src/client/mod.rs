@@ -5,6 +5,7 @@ mod chain;
 mod download;
 mod hospital;
 mod light;
+mod many;
 mod paged;
 mod proved;
 mod unseal;
@@ -14,6 +15,7 @@ pub use chain::{Chain, ChainError, Committed};
 pub use download::Download;
 pub use hospital::{Hospital, ListFilter, Upload, WriteAnswer};
 pub use light::{TrustRoot, VerifiedHeader};
+pub use many::{Checked, Documents, Unchecked};
 pub use paged::Paged;
 pub use proved::{Proofs, ProvedState, Prover};
 

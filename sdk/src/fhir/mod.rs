@@ -62,6 +62,7 @@ pub enum Interaction {
     Consents(PatientId),
     AuditEvents(PatientId),
     Provenance(DocumentId),
+    Summary(PatientId),
 }
 
 fn patient(reference: &str) -> Result<PatientId, Invalid> {
@@ -97,6 +98,7 @@ impl Interaction {
                     id.split_once(".v").ok_or_else(|| Invalid::new("a Binary's ID looks like DOC-1.v2"))?;
                 Self::Binary(id.parse()?, version.parse()?)
             }
+            ("GET" | "POST", ["Patient", id, "$summary" | "%24summary"]) => Self::Summary(id.parse()?),
             ("GET", ["Consent"]) => Self::Consents(whose()?),
             ("GET", ["AuditEvent"]) => Self::AuditEvents(whose()?),
             ("GET", ["Provenance"]) => {
@@ -113,6 +115,7 @@ impl Interaction {
                 Some(Operation::ReadHistory { document_id })
             }
             Self::Search(patient) => Some(Operation::ListDocuments { patient }),
+            Self::Summary(patient) => Some(Operation::ReadFacts { patient }),
             Self::Binary(document_id, version) => Some(Operation::ReadDocument { document_id, version: Some(version) }),
             Self::Consents(patient) | Self::AuditEvents(patient) => Some(Operation::ReadAccessLog { patient }),
             Self::Capabilities | Self::Create | Self::Transaction | Self::Update(_) => None,

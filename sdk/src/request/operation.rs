@@ -79,6 +79,10 @@ operations! {
     EmergencyConsent = EMERGENCY_CONSENT { patient: PatientId, principal: PatientId }
     /// Goes with a refiling: the documents of `patient` may be filed under `principal`.
     RefileConsent = REFILE_CONSENT { patient: PatientId, principal: PatientId }
+    /// The newest version of every document that the signer may read.
+    ReadDocuments = READ_DOCUMENTS { patient: PatientId }
+    /// The hospital's own reading of those versions.
+    ReadFacts = READ_FACTS { patient: PatientId }
 }
 
 /// The operations that become anchors.
@@ -93,6 +97,8 @@ pub(crate) const READS: &[&str] = &[
     op::LIST_PENDING,
     op::READ_PENDING,
     op::READ_REASON,
+    op::READ_DOCUMENTS,
+    op::READ_FACTS,
 ];
 
 /// What a request is about.
@@ -114,6 +120,8 @@ impl Operation {
             | Self::RefileDocument { document_id: Some(document_id), .. } => Target::Document(document_id),
             Self::CreateDocument { patient, .. }
             | Self::ListDocuments { patient }
+            | Self::ReadDocuments { patient }
+            | Self::ReadFacts { patient }
             | Self::ReadAccessLog { patient }
             | Self::SetPreferences { patient, .. }
             | Self::ReadPreferences { patient }

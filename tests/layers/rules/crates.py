@@ -12,10 +12,11 @@ MAY_LINK: dict[str, set[str]] = {
     "proto": set(),
     "sdk": {"proto"},
     "daemon": {"proto", "sdk"},
+    "clinical": {"proto", "sdk"},
     "container": {"proto", "sdk"},
     "chain": {"proto", "sdk", "daemon"},
-    "hospital-svc": {"proto", "sdk", "daemon", "container"},
-    "cli": {"proto", "sdk", "container"},
+    "hospital-svc": {"proto", "sdk", "daemon", "clinical", "container"},
+    "cli": {"proto", "sdk", "clinical", "container"},
 }
 MAY_LINK_ANY_LIBRARY = {"testnet", "tests"}
 

@@ -148,10 +148,13 @@ async fn a_hospital_that_lists_an_old_version_cannot_hide_the_correction() {
     let id = world.json(&doctor, &format!("doc put {} --patient {patient}", result("mistaken")))["document_id"].take();
     let old_list: Value =
         world.hospital(2).call(&patient.key, Operation::ListDocuments { patient: patient.id() }).await.unwrap();
+    let all = world.hospital(2).request(&patient.key, Operation::ReadDocuments { patient: patient.id() });
+    let old_contents = all.send().await.unwrap().bytes().await.unwrap();
     world.json(&doctor, &format!("doc update {} {}", text(&id), result("corrected")));
-    let answer = async move |request: Request| match request.uri().path().ends_with("/documents") {
-        true => axum::Json(old_list).into_response(),
-        false => forward(&world.plan_of(2).url, request).await,
+    let answer = async move |request: Request| match request.uri().path().rsplit('/').next() {
+        Some("documents") => axum::Json(old_list).into_response(),
+        Some("contents") => old_contents.into_response(),
+        _ => forward(&world.plan_of(2).url, request).await,
     };
     let liar = format!("--offline {}", serve(axum::Router::new().fallback(answer)).await);
 

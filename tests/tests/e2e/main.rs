@@ -2,6 +2,7 @@
 
 mod access_log;
 mod bad_input;
+mod chart;
 mod consensus;
 mod faults;
 mod fhir_sender;

@@ -96,7 +96,7 @@ async fn a_report_has_the_latest_of_each_result_from_every_hospital() {
     assert_eq!(column(&report, "name"), ["Glucose in serum or plasma", "Hemoglobin in blood"]);
     assert_eq!(column(&json!({"items": report["items"][0]["history"]}), "value"), ["6.10 <b>mmol/L", "7.0 <b>mmol/L"]);
     let page = std::fs::read_to_string(page).unwrap();
-    assert!(page.contains("6.10 &lt;b&gt;mmol/L") && !page.contains("Penicillin"));
+    assert!(page.contains("6.10 &lt;b&gt;mmol/L") && page.contains("negated</td><td><strong>Penicillin"));
     assert_eq!(
         world.json(&second, &format!("report --patient {patient}"))["items"][0]["history"].as_array().unwrap().len(),
         1

@@ -34,7 +34,7 @@ async fn a_result_filed_under_the_wrong_patient_is_withdrawn() {
     let history = Operation::ReadHistory { document_id: id.parse().unwrap() };
     let by_code = world.hospital(1).request(&reader.key, history).query(&[("code", "2345-7")]);
     assert_eq!(by_code.send().await.unwrap().json::<Value>().await.unwrap()["items"], json!([]));
-    assert_eq!(world.text(patient, "report").trim(), "No results.");
+    assert_eq!(world.json(patient, "report")["items"], json!([]));
     assert!(world.text(patient, &format!("doc history {id}")).contains("[RETRACTED, restricted] Somebody else"));
     assert!(
         world.text(patient, &format!("doc get {id} --version 1 --out {}", world.file("got", ""))).contains("RETRACTED")

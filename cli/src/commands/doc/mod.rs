@@ -8,11 +8,11 @@ mod retry;
 mod write;
 
 use anyhow::Result;
-pub use list::{Listing, gather};
 use medchain_sdk::client::HospitalError;
 use medchain_sdk::problem::Code;
 use medchain_sdk::{Address, DocumentId, HospitalId};
 pub use pending::review;
+pub use reader::told_anchor;
 pub use write::{own_hospital, upload};
 
 use crate::output::Output;

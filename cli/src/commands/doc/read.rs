@@ -51,7 +51,7 @@ pub struct Gather {
 
 impl Gather {
     pub async fn run(self, session: &Session) -> Result<Output> {
-        let (listings, mut failures) = super::gather(session, &self.whose, None, &Default::default()).await?;
+        let (listings, mut failures) = super::list::gather(session, &self.whose, None, &Default::default()).await?;
         std::fs::create_dir_all(&self.out).with_context(|| format!("cannot make {}", self.out.display()))?;
         let mut saved = Vec::new();
         for listing in &listings {

@@ -122,7 +122,7 @@ impl<'a> Reader<'a> {
     }
 }
 
-fn told_anchor(item: VersionItem) -> Result<Version> {
+pub fn told_anchor(item: VersionItem) -> Result<Version> {
     let hash_mode = item.hash_mode.parse::<HashMode>()?.to_wire();
     let VersionItem { document_id, version, patient, content_hash, metadata_hash, author, height, .. } = item;
     Ok(Version {

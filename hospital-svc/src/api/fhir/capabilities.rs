@@ -10,6 +10,8 @@ const TRANSACTION: &str = "Documents only: DocumentReferences with inline data o
     people and places that they refer to. Several documents need `medchain proxy`, which checks them all and then \
     stores them one by one: if one still fails, the answer names those that are stored, and a resend doubles none.";
 
+const SUMMARY: &str = "http://hl7.org/fhir/uv/ips/OperationDefinition/summary";
+
 fn parameter(name: &str, kind: &str) -> Value {
     json!({"name": name, "type": kind})
 }
@@ -65,6 +67,7 @@ pub fn statement() -> Value {
             "interaction": [{"code": "transaction"}],
             "resource": [
                 documents(),
+                {"type": "Patient", "operation": [{"name": "summary", "definition": SUMMARY}]},
                 resource("Binary", &["read"], Vec::new()),
                 resource("Consent", &["search-type"], by_patient()),
                 resource("AuditEvent", &["search-type"], by_patient()),

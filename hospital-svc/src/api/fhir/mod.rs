@@ -29,6 +29,7 @@ use super::{Api, pieces, v1};
 use crate::Result;
 use crate::components::access::Caller;
 use crate::components::vault::Content;
+use crate::operations::summarize::Summary;
 
 const PIECE_BYTES: usize = 64 << 10;
 const MAX_WRAPPED_BYTES: u64 = 32 << 20;
@@ -97,6 +98,7 @@ async fn handle(State(api): State<Arc<Api>>, Extension(Peer(peer)): Extension<Pe
         let exchange = Exchange { api, headers: parts.headers, query, base };
         match interaction {
             Interaction::Binary(id, version) => exchange.binary(caller, format!("{id}.v{version}")).await,
+            Interaction::Summary(_) => exchange.summary(caller).await,
             _ if reading.is_some() => exchange.find(caller, interaction).await,
             _ => exchange.submit(caller, interaction, body).await,
         }
@@ -110,6 +112,14 @@ async fn handle(State(api): State<Arc<Api>>, Extension(Peer(peer)): Extension<Pe
 impl Exchange {
     fn header(&self, name: &str) -> Option<&str> {
         str::from_utf8(self.headers.get(name)?.as_bytes()).ok()
+    }
+
+    async fn summary(self, caller: Caller) -> Result<Response> {
+        if let Some((name, _)) = self.query.iter().find(|(name, _)| !["_format", "_pretty"].contains(&name.as_str())) {
+            return Err(Code::InvalidRequest.because(format!("the parameter {name:?} is not supported here")));
+        }
+        let Summary { receipt, offline, bundle } = self.api.summarize.serve(caller, ()).await?;
+        Ok(v1::marked(Some(receipt), offline, ([("content-type", MEDIA_TYPE)], bundle)))
     }
 
     /// The document itself, or a `Binary` resource around it if the client accepts FHIR.

@@ -2,7 +2,7 @@
 
 use medchain_proto::access::Grant;
 use medchain_proto::service::{LogEntry, VersionItem};
-use medchain_sdk::access_log::{ALLOWED, describe_operation};
+use medchain_sdk::access_log::{ALLOWED, as_meant, describe_operation, lists_versions, versions_of};
 use medchain_sdk::digest::Hash;
 use medchain_sdk::fhir::json::without_blanks;
 use medchain_sdk::fhir::ours;
@@ -102,17 +102,22 @@ pub fn consent(grant: &Grant) -> Value {
 }
 
 pub fn audit_event(entry: &LogEntry) -> Value {
+    let entry = &as_meant(entry);
     let (action, interaction) = match entry.operation.as_str() {
         op::CREATE_DOCUMENT | op::REFILE_DOCUMENT | op::IMPORT_VERSION => ("C", "create"),
         op::UPDATE_DOCUMENT => ("U", "update"),
         op::READ_DOCUMENT | op::READ_HISTORY | op::SHARE_DOCUMENT => ("R", "read"),
+        op::READ_DOCUMENTS | op::READ_FACTS => ("R", "operation"),
         op::LIST_DOCUMENTS | op::READ_ACCESS_LOG => ("E", "search-type"),
         op::ERASE_RECORD => ("D", "delete"),
         _ => ("E", "operation"),
     };
     let entity = |what: Value, kind, role| json!({"what": what, "type": hl7("audit-entity-type", kind), "role": hl7("object-role", role)});
-    let document = (!entry.document_id.is_empty())
-        .then(|| entity(json!({"reference": format!("DocumentReference/{}", entry.document_id)}), "2", "4"));
+    let document = |(id, version)| {
+        let history = if lists_versions(&entry.operation) { format!("/_history/{version}") } else { String::new() };
+        entity(json!({"reference": format!("DocumentReference/{id}{history}")}), "2", "4")
+    };
+    let entities = [entity(patient(&entry.patient), "1", "1")].into_iter().chain(versions_of(entry).map(document));
     without_blanks(json!({
         "resourceType": "AuditEvent",
         "id": entry.hash,
@@ -126,6 +131,6 @@ pub fn audit_event(entry: &LogEntry) -> Value {
         "purposeOfEvent": [(entry.emergency_id != 0).then(|| concept(hl7("v3-ActReason", "ETREAT")))],
         "agent": [{"who": account(&entry.actor), "role": [{"text": entry.role}], "requestor": true}],
         "source": {"observer": hospital(entry.hospital_id)},
-        "entity": [entity(patient(&entry.patient), "1", "1"), document],
+        "entity": Vec::from_iter(entities),
     }))
 }

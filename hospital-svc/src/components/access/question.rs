@@ -10,7 +10,7 @@ fn action(operation: &Operation) -> Action {
         CreateDocument { .. } => Action::Create,
         UpdateDocument { .. } => Action::Update,
         ReadDocument { .. } | ReadHistory { .. } | ShareDocument { .. } => Action::Read,
-        ListDocuments { .. } => Action::List,
+        ListDocuments { .. } | ReadDocuments { .. } | ReadFacts { .. } => Action::List,
         ReadAccessLog { .. } => Action::ReadLog,
         SetPreferences { .. }
         | ReadPreferences { .. }

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use medchain_proto::service::LogEntry;
-use medchain_sdk::access_log::entry_hash;
+use medchain_sdk::access_log::{as_stored, entry_hash};
 use medchain_sdk::{HospitalId, time};
 use quick_cache::sync::Cache;
 use tokio::sync::Notify;
@@ -158,7 +158,7 @@ fn link(
         }
 
         let (hospital_id, index, previous) = (hospital.0, head.0 + 1, head.1.clone());
-        let mut entry = LogEntry { hospital_id, time: now, index, previous, ..entry.clone() };
+        let mut entry = as_stored(LogEntry { hospital_id, time: now, index, previous, ..entry.clone() });
         entry.hash = entry_hash(&entry);
         *head = (index, entry.hash.clone());
         entries.push(entry);

@@ -7,7 +7,7 @@ use medchain_proto::document::Version;
 use medchain_proto::service::LogEntry;
 use medchain_proto::types::SignedRequest;
 use medchain_sdk::PatientId;
-use medchain_sdk::access_log::{ADMINISTRATOR, ALLOWED};
+use medchain_sdk::access_log::{ADMINISTRATOR, ALLOWED, listing};
 use medchain_sdk::request::{Payload, Target};
 
 #[derive(Clone)]
@@ -56,5 +56,11 @@ impl Draft {
         self.entry.content_hash.clone_from(&anchor.content_hash);
         self.entry.version = anchor.version;
         self.at(anchor.height)
+    }
+
+    /// Binds the entry to each of the versions.
+    pub fn about_all(mut self, anchors: &[&Version]) -> Self {
+        (self.entry.document_id, self.entry.content_hash) = listing(anchors.iter().copied());
+        self.at(anchors.iter().map(|anchor| anchor.height).max().unwrap_or_default())
     }
 }

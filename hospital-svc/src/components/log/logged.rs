@@ -38,6 +38,10 @@ impl<T> Logged<T> {
         Logged(change(self.0))
     }
 
+    pub async fn then<U, E, F: Future<Output = Result<U, E>>>(self, work: impl FnOnce(T) -> F) -> Result<Logged<U>, E> {
+        work(self.0).await.map(Logged)
+    }
+
     pub(in crate::components) fn into_inner(self) -> T {
         self.0
     }

@@ -121,8 +121,17 @@ impl Log {
         access_log::sign_receipt(receipt, &self.key)
     }
 
-    pub async fn entries(&self, patient: PatientId, after: Option<u64>, limit: u64) -> Result<Vec<LogEntry>> {
+    async fn entries(&self, patient: PatientId, after: Option<u64>, limit: u64) -> Result<Vec<LogEntry>> {
         Ok(log_entries::of_patient(&self.database, self.node.hospital_id(), patient, after, limit).await?)
+    }
+
+    /// The entries after an index, and whether more may follow.
+    pub async fn page(&self, patient: PatientId, after: u64, limit: u64) -> Result<(Vec<LogEntry>, bool)> {
+        let mut entries = self.entries(patient, Some(after), limit + 1).await?;
+        let list_bytes: usize = entries.iter().map(|entry| entry.document_id.len()).sum();
+        let has_more = entries.len() as u64 > limit || list_bytes >= log_entries::PAGE_LIST_BYTES;
+        entries.truncate(limit as usize);
+        Ok((entries, has_more))
     }
 
     /// The newest first.

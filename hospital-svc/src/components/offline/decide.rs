@@ -21,9 +21,11 @@ fn right_for(operation: &Operation) -> Option<Rights> {
     match operation {
         Operation::CreateDocument { .. } => Some(Rights::CREATE),
         Operation::UpdateDocument { .. } => Some(Rights::UPDATE),
-        Operation::ReadDocument { .. } | Operation::ReadHistory { .. } | Operation::ListDocuments { .. } => {
-            Some(Rights::READ)
-        }
+        Operation::ReadDocument { .. }
+        | Operation::ReadHistory { .. }
+        | Operation::ListDocuments { .. }
+        | Operation::ReadDocuments { .. }
+        | Operation::ReadFacts { .. } => Some(Rights::READ),
         _ => None,
     }
 }

@@ -2,6 +2,7 @@
 
 mod baseline;
 mod blobs;
+mod chart;
 mod clinic;
 mod cpu;
 mod latency;
@@ -27,6 +28,8 @@ enum Group {
     /// anchor_latency, and the write rate of four validators
     Four,
     Blobs,
+    /// A chart of 300 documents and one of 3,000
+    Chart,
     /// read and write at --anchors and at a tenth of it
     Scale,
     Idle,
@@ -103,6 +106,9 @@ async fn main() -> Result<()> {
     }
     if wanted(Group::Blobs) {
         blobs::measure(&mut report, blob_mib).await?;
+    }
+    if wanted(Group::Chart) {
+        chart::measure(&mut report).await?;
     }
     if wanted(Group::Travel) {
         travel::measure(&mut report, blob_mib).await?;

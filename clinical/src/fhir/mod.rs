@@ -1,0 +1,147 @@
+//! FHIR R4 in JSON: one resource, or a bundle of them.
+//!
+//! Order: `element`, `dosage`, `bundle`, `entry`, `lists`, `results`.
+
+mod bundle;
+mod dosage;
+mod element;
+mod entry;
+mod lists;
+mod results;
+
+use std::collections::BTreeSet;
+
+use medchain_sdk::PatientId;
+use medchain_sdk::fhir::json;
+
+use self::bundle::{Resource, Resources};
+use self::element::Element;
+use self::entry::Entry;
+use crate::date;
+use crate::extract::Extract;
+
+/// They say nothing of the patient's health, or only through a resource that refers to them.
+const SUPPORTING: &[&str] = &[
+    "Account",
+    "AuditEvent",
+    "Bundle",
+    "CareTeam",
+    "Claim",
+    "ClaimResponse",
+    "Coverage",
+    "Endpoint",
+    "ExplanationOfBenefit",
+    "HealthcareService",
+    "Location",
+    "Medication",
+    "MessageHeader",
+    "Organization",
+    "Patient",
+    "Practitioner",
+    "PractitionerRole",
+    "Provenance",
+    "RelatedPerson",
+    "Specimen",
+    "Substance",
+];
+
+/// `patient` is the record's address, by which a resource can name its subject. It is empty if it may have changed.
+pub fn read(text: &str, patient: &str, extract: &mut Extract) {
+    let root = match json::parse(text.as_bytes()) {
+        Ok(root) if root["resourceType"].is_string() => root,
+        Err(error) if text.contains("\"resourceType\"") => {
+            return extract.gap(format!("it looks like FHIR, but {error}"));
+        }
+        _ => return extract.not_machine_readable(),
+    };
+    let resources = Resources::of(Element(&root), extract);
+    let Some(own) = patient_among(&resources, patient) else {
+        return extract
+            .gap("it is about several people, and nothing says which is the patient, so none of it was used");
+    };
+    let named = own.as_deref().and_then(|key| key.trim_start_matches("Patient/").parse::<PatientId>().ok());
+    if named.is_some_and(|named| !patient.is_empty() && named.to_string() != patient) {
+        return extract.gap("it names another record's address as its subject, so none of it was used");
+    }
+    let person =
+        resources.all().iter().find(|resource| resource.kind() == "Patient" && own.as_ref() == Some(&resource.key));
+    extract.born = person.and_then(|person| date::checked(&person.body.text("birthDate"))).unwrap_or_default();
+    let has_others = people(&resources).len() > 1;
+
+    for resource in resources.all() {
+        let (kind, subject) = (resource.kind(), resources.subject_of(resource));
+        if kind == "Patient" && resource.body.is("deceasedBoolean") || resource.body.has("deceasedDateTime") {
+            extract.gap("it says that a person in it has died");
+        }
+        if SUPPORTING.contains(&kind.as_str()) {
+            continue;
+        }
+
+        let is_theirs = if subject.is_some() { subject == own } else { !has_others };
+        if !is_theirs || resource.body.has("focus") {
+            extract.gap(format!("{kind}: it is about someone or something other than the patient, and was left out"));
+        } else {
+            let may_be_anothers = named.is_none() && is_called_another(&resources, resource);
+            read_entry(Entry { resources: &resources, resource, extract, may_be_anothers });
+        }
+    }
+}
+
+/// By the words for its subject. In a baby's own record they mislead, so this only casts doubt.
+fn is_called_another(resources: &Resources, resource: &Resource) -> bool {
+    const WORDS: &[&str] =
+        &["baby", "newborn", "infant", "fetus", "foetus", "mother", "father", "donor", "relatedperson"];
+    let reference = ["subject", "patient"].map(|name| resource.body.at(name));
+    let person = reference.iter().filter_map(|reference| resources.resolve(resource, *reference));
+    let names = person.flat_map(|person| person.body.each("name")).map(|name| name.text("text"));
+    let mut texts = reference.iter().flat_map(|one| [one.text("reference"), one.text("display")]).chain(names);
+    texts.any(|text| text.to_lowercase().split(|c: char| !c.is_alphabetic()).any(|word| WORDS.contains(&word)))
+}
+
+fn people(resources: &Resources) -> BTreeSet<String> {
+    let persons =
+        resources.all().iter().filter(|resource| resource.kind() == "Patient").map(|person| person.key.clone());
+    let subjects = resources.all().iter().filter(|resource| !SUPPORTING.contains(&resource.kind().as_str()));
+    let is_person = |key: &String| !["Group/", "Device/", "Location/"].iter().any(|kind| key.starts_with(kind));
+    persons.chain(subjects.filter_map(|resource| resources.subject_of(resource)).filter(is_person)).collect()
+}
+
+/// `None` if it cannot be told. `Some(None)` if the document names nobody.
+fn patient_among(resources: &Resources, address: &str) -> Option<Option<String>> {
+    let mut people = people(resources);
+    if people.len() <= 1 {
+        return Some(people.pop_first());
+    }
+
+    let has_address = |person: &&Resource| {
+        person.body.each("identifier").any(|identifier| !address.is_empty() && identifier.text("value") == address)
+    };
+    let by_identifier = resources.all().iter().filter(|resource| resource.kind() == "Patient").find(has_address);
+    let compositions = resources.all().iter().filter(|resource| resource.kind() == "Composition");
+    let mut subjects: BTreeSet<_> = compositions.filter_map(|composition| resources.subject_of(composition)).collect();
+    let known = people.take(&format!("Patient/{address}")).or(by_identifier.map(|person| person.key.clone()));
+    known.or_else(|| subjects.pop_first().filter(|_| subjects.is_empty())).map(Some)
+}
+
+fn read_entry(mut entry: Entry) {
+    match entry.resource.kind().as_str() {
+        "AllergyIntolerance" => lists::allergy(&mut entry),
+        "Condition" => lists::problem(&mut entry),
+        "MedicationRequest" | "MedicationStatement" | "MedicationAdministration" | "MedicationDispense" => {
+            lists::medication(&mut entry)
+        }
+        "Procedure" => lists::procedure(&mut entry),
+        "Immunization" => lists::immunization(&mut entry),
+        "Encounter" => lists::visit(&mut entry),
+        "Observation" => results::observation(&mut entry),
+        "DiagnosticReport" => results::report(&mut entry),
+        "Composition" => {
+            let titles = entry.body().each("section").map(|section| section.text("title"));
+            let titles = crate::words::join(titles, ", ");
+            entry.extract.gap(format!("only the entries of its sections were read, and not their text: {titles}"));
+        }
+        "List" if entry.body().has("entry") => {}
+        "" => entry.extract.gap("an entry is no resource"),
+        kind => entry.extract.gap(format!("{kind:.40}: this kind of resource is not read")),
+    }
+}

@@ -1,0 +1,141 @@
+//! HL7 v2: ORU, ADT, VXU and MDM, one message or a file of them.
+//!
+//! Order: `segment`, `lists`, `results`.
+
+mod lists;
+mod results;
+mod segment;
+
+use std::collections::BTreeSet;
+
+use self::results::Order;
+use self::segment::{Message, Segment};
+use crate::date;
+use crate::extract::Extract;
+use crate::fact::Section;
+use crate::words::join;
+
+/// They say nothing of the patient's health, or are read together with another segment.
+const SUPPORTING: &[&str] = &[
+    "MSH", "SFT", "UAC", "EVN", "PID", "PD1", "NK1", "PV1", "PV2", "ROL", "PRT", "GT1", "IN1", "IN2", "IN3", "UB1",
+    "UB2", "FT1", "CTD", "CTI", "TQ1", "TQ2", "SPM", "DRG", "ARV", "RXR", "CON",
+];
+
+fn lines(text: &str) -> impl Iterator<Item = &str> {
+    // The last two are MLLP's frame.
+    text.split(['\r', '\n', '\u{b}', '\u{1c}'])
+        .map(|line| line.trim_start_matches([' ', '\t', '\u{feff}', '\u{1a}']))
+        .filter(|line| !line.is_empty())
+}
+
+pub fn is_hl7(text: &str) -> bool {
+    let starts = |line: &str| matches!(line.as_bytes(), [b'M', b'S', b'H', mark, ..] | [b'F' | b'B', b'H', b'S', mark, ..] if mark.is_ascii_punctuation());
+    lines(text).next().is_some_and(starts)
+}
+
+/// Each message's text. The parser stops in silence at a line that is no segment, so those are taken out, as gaps.
+fn split(text: &str, extract: &mut Extract) -> Vec<String> {
+    let mut messages: Vec<String> = Vec::new();
+    for line in lines(text) {
+        let (name, rest) = line.split_at_checked(3).unwrap_or_default();
+        match messages.last_mut() {
+            _ if name == "MSH" => messages.push(line.into()),
+            _ if matches!(name, "FHS" | "BHS" | "BTS" | "FTS") => {}
+            Some(message)
+                if name.bytes().all(|byte| byte.is_ascii_alphanumeric())
+                    && rest.get(..1).is_some_and(|mark| message.get(3..4) == Some(mark)) =>
+            {
+                message.extend(["\r", line]);
+            }
+            _ => extract.gap("a line is no segment, and was not read; the segment before it may be cut short"),
+        }
+    }
+    messages
+}
+
+pub fn read(text: &str, extract: &mut Extract) {
+    let texts = split(text, extract);
+    let parsed = Vec::from_iter(texts.iter().map(|text| Message::parse(text)));
+    if parsed.is_empty() || parsed.iter().any(Option::is_none) {
+        extract.gap("it looks like HL7 v2, but a message in it cannot be read");
+    }
+
+    let messages = Vec::from_iter(parsed.iter().flatten());
+    let persons = Vec::from_iter(
+        messages.iter().flat_map(|message| message.segments()).filter(|segment| segment.name() == "PID"),
+    );
+    let people: BTreeSet<_> = persons
+        .iter()
+        .map(|person| (person.at(3, 1), person.at(5, 1).to_lowercase(), person.at(5, 2).to_lowercase()))
+        .collect();
+    if people.len() > 1 {
+        return extract
+            .gap("it is about several people, and nothing says which is the patient, so none of it was used");
+    }
+    extract.born = persons.first().and_then(|person| date::from_compact(&person.at(7, 1))).unwrap_or_default();
+    if persons.iter().any(|person| person.at(30, 1) == "Y" || !person.at(29, 1).is_empty()) {
+        extract.gap("it says that a person in it has died");
+    }
+
+    messages.into_iter().for_each(|message| read_message(message, extract));
+}
+
+fn read_message(message: &Message, extract: &mut Extract) {
+    let segments = Vec::from_iter(message.segments());
+    let header = message.first("MSH");
+    let (kind, before) = (header.at(9, 1), extract.facts.len());
+    if !matches!(kind.as_str(), "ORU" | "OUL" | "ADT" | "VXU" | "MDM") {
+        return extract.gap(format!("a message of type {kind:.10} is not read"));
+    }
+
+    let (mut order, mut unread) = (Order::new(message), BTreeSet::new());
+    for (index, segment) in segments.iter().copied().enumerate() {
+        let following = |name| {
+            segments[index + 1..]
+                .iter()
+                .copied()
+                .take_while(|next: &Segment| matches!(next.name(), "NTE" | "PRT" | "RXR"))
+                .filter(move |next| next.name() == name)
+        };
+        let notes = || join(following("NTE").map(|note| note.all(3)), " ");
+        match segment.name() {
+            "ORC" | "OBR" | "TXA" => order.begin(message, segment, notes(), extract),
+            "OBX" => order.observe(segment, notes(), extract),
+            "AL1" | "IAM" => lists::allergy(segment, notes(), extract),
+            "DG1" => lists::diagnosis(segment, extract),
+            "PR1" => lists::procedure(segment, extract),
+            "RXA" if kind == "VXU" => lists::vaccination(segment, following("RXR").next(), extract),
+            "PV1" if kind == "ADT" => lists::visit(message, segment, extract),
+            "NTE" => {
+                let annotated = segments[..index]
+                    .iter()
+                    .rev()
+                    .map(|before| before.name())
+                    .find(|name| !matches!(*name, "NTE" | "PRT"));
+                if !matches!(annotated, Some("ORC" | "OBR" | "TXA" | "OBX" | "AL1" | "IAM")) {
+                    extract.gap(format!("a note was not placed: {:.300}", segment.all(3)));
+                }
+            }
+            name if SUPPORTING.contains(&name) => {}
+            name => drop(unread.insert(name)),
+        }
+    }
+    order.finish(extract);
+    if !unread.is_empty() {
+        extract.gap(format!("these segments were not read: {}", join(unread, ", ")));
+    }
+
+    let (sent, is_test) =
+        (extract.date(&header.at(7, 1), date::from_compact), matches!(header.at(11, 1).as_str(), "T" | "D"));
+    if is_test {
+        extract.gap("it is marked as a message for training or debugging");
+    }
+    for fact in &mut extract.facts[before..] {
+        if fact.stated.is_empty() {
+            fact.stated.clone_from(&sent);
+        }
+        if is_test && fact.section != Section::Visits {
+            fact.doubt("from a message for training or debugging");
+        }
+    }
+}
