@@ -1,0 +1,52 @@
+/** Parses a CDA document so that it can load nothing and expand no entity, and finds elements in it. */
+
+import { skipProlog } from "../format";
+
+const MAX_TAGS = 1_000_000;
+const MAX_DEPTH = 100;
+
+/** A document type that only names an outside file. One with declarations of its own does not match. */
+const PLAIN_DOCTYPE = /^<!DOCTYPE[^[>]*>/;
+
+function countTags(xml: string): number {
+  let count = 0;
+  for (let at = xml.indexOf("<"); at >= 0; at = xml.indexOf("<", at + 1)) count++;
+  return count;
+}
+
+function isDeeperThan(element: Element, levels: number): boolean {
+  return levels < 0 || [...element.children].some((child) => isDeeperThan(child, levels - 1));
+}
+
+/** Throws an error that says why, if the text cannot be shown as a document. */
+export function parseXml(xml: string): Element {
+  // The parser is given only the root and what follows, so it never sees a style sheet or an entity's declaration.
+  const body = skipProlog(skipProlog(xml).replace(PLAIN_DOCTYPE, ""));
+  if (body.startsWith("<!")) throw new Error("it has XML declarations of its own, which the portal never reads");
+  if (countTags(body) > MAX_TAGS) throw new Error(`it has more than ${MAX_TAGS.toLocaleString("en")} tags`);
+
+  const parsed = new DOMParser().parseFromString(body, "application/xml");
+  if (parsed.querySelector("parsererror")) throw new Error("its XML is damaged or cut short");
+  if (isDeeperThan(parsed.documentElement, MAX_DEPTH)) throw new Error(`it nests more than ${MAX_DEPTH} levels deep`);
+
+  return parsed.documentElement;
+}
+
+/** The elements at a path of local names, such as `component/section`. */
+export function all(parent: Element | undefined, path: string): Element[] {
+  return path
+    .split("/")
+    .reduce(
+      (found, name) => found.flatMap((element) => [...element.children].filter((child) => child.localName === name)),
+      parent ? [parent] : [],
+    );
+}
+
+export function first(parent: Element | undefined, path: string): Element | undefined {
+  return all(parent, path)[0];
+}
+
+/** An element's text, on one line. */
+export function wordsOf(node: Node | undefined): string {
+  return (node?.textContent ?? "").replace(/\s+/g, " ").trim();
+}
