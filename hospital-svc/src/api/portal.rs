@@ -10,6 +10,9 @@ use serde_json::json;
 
 use super::Api;
 
+/// A worker has a policy of its own, so only the DICOM worker may compile WebAssembly, and it can connect to nothing.
+const WORKER_POLICY: &str = "default-src 'none'; script-src 'self' 'wasm-unsafe-eval'";
+
 pub fn routes() -> Router<Arc<Api>> {
     let file = |content_type: &'static str, content: &'static str| {
         get(async move || {
@@ -23,6 +26,9 @@ pub fn routes() -> Router<Arc<Api>> {
         .route("/", get(page))
         .route("/app.js", file("text/javascript; charset=utf-8", include_str!("../../portal/app.js")))
         .route("/app.css", file("text/css; charset=utf-8", include_str!("../../portal/app.css")))
+        .route("/dicom.js", get(dicom_worker))
+        .route("/dicom-codecs.js", file("text/javascript; charset=utf-8", include_str!("../../portal/dicom-codecs.js")))
+        .route("/hl7-labels.json", file("application/json", include_str!("../../portal/hl7-labels.json")))
         .route("/portal.json", get(settings))
 }
 
@@ -48,6 +54,16 @@ async fn page(State(api): State<Arc<Api>>) -> impl IntoResponse {
         ("cache-control", "no-cache"),
     ];
     (fixed, [("content-security-policy", policy)], include_str!("../../portal/index.html"))
+}
+
+async fn dicom_worker() -> impl IntoResponse {
+    let headers = [
+        ("content-type", "text/javascript; charset=utf-8"),
+        ("x-content-type-options", "nosniff"),
+        ("cache-control", "no-cache"),
+        ("content-security-policy", WORKER_POLICY),
+    ];
+    (headers, include_str!("../../portal/dicom.js"))
 }
 
 /// It has no CORS header, so no other site can read a test network's demo keys.

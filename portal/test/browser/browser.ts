@@ -8,7 +8,8 @@ import { afterAll, afterEach, beforeAll, expect } from "vitest";
 import { ADDRESS_PREFIX, arbitrarySigner } from "../../src/client";
 import { hospital, present, testnet } from "../network/testnet";
 
-const BUILT = { "/": "index.html", "/app.js": "app.js", "/app.css": "app.css" };
+const ASSETS = ["app.js", "app.css", "dicom.js", "dicom-codecs.js", "hl7-labels.json"];
+const BUILT = { "/": "index.html", ...Object.fromEntries(ASSETS.map((file) => [`/${file}`, file])) };
 const PATIENCE = 30_000;
 
 let browser: Browser;

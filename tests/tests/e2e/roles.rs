@@ -203,6 +203,7 @@ fn only_these_routes_take_no_signature() {
         String::from_utf8(crate::keys::all_files(&folder).concat()).unwrap().split_whitespace().collect();
     let routes: BTreeSet<_> = source.split(".route(\"").skip(1).filter_map(|rest| rest.split('"').next()).collect();
     let public = ["/", "/app.css", "/app.js", "/portal.json", "/healthz", "/readyz", "/v1/info", "/v1/openapi.json"];
+    let viewers = ["/dicom.js", "/dicom-codecs.js", "/hl7-labels.json"];
     let on_the_administration_listener = ["/metrics", "/admin/patients/{address}/rewrap"];
-    assert_eq!(routes, public.into_iter().chain(on_the_administration_listener).collect());
+    assert_eq!(routes, public.into_iter().chain(viewers).chain(on_the_administration_listener).collect());
 }
