@@ -172,9 +172,7 @@ describe("a patient", () => {
     await shows(page, "No stones.");
     await press(page, "Back to documents");
     await openDocument(page, "Kidney follow-up");
-    for (const words of ["Essential hypertension", "Ramipril 5 mg", "1.50 mg/dL", "1.10 mg/dL"])
-      await shows(page, words);
-    expect(await page.getByRole("img", { name: "Creatinine over time" }).locator("circle").count()).toBe(5);
+    for (const words of ["Essential hypertension", "Ramipril 5 mg", "1.50", "1.10", "mg/dL"]) await shows(page, words);
     await shot(page, "portal-chart");
     await page.setViewportSize({ width: 360, height: 700 });
     await expectNoSidewaysScroll(page);
@@ -452,7 +450,6 @@ describe("protection", () => {
     expect(await tags(row(own, "Version 1"))).toEqual(["Retracted", "Restricted"]);
     await press(own, "Version 1");
     await shows(own.getByRole("alert"), "or about another person");
-    expect(await own.locator(".chart").count()).toBe(0);
     expect(await own.locator(".content > .fields").count()).toBe(1);
     expect(await own.getByRole("link", { name: "Download" }).getAttribute("download")).toMatch(/^RETRACTED-/);
     await shotAtBothWidths(own, "retracted");
@@ -478,7 +475,7 @@ describe("protection", () => {
     await shows(page, "Marks such as Retracted may be missing");
     await press(page, "Version 1");
     await shows(page.getByRole("alert"), "This version was retracted");
-    expect(await page.locator(".chart").count()).toBe(0);
+    expect(await page.locator(".content > .fields").count()).toBe(1);
   });
 
   test("a doctor who cannot read a document does not lift its restriction unawares", async () => {
@@ -526,7 +523,7 @@ describe("protection", () => {
 describe("documents", () => {
   const synthea = new URL("../../../../shared/data/synthea-r4/", import.meta.url);
 
-  test("a Synthea bundle becomes a chart", async ({ skip }) => {
+  test("a Synthea bundle is shown as its fields", async ({ skip }) => {
     if (!process.env.CI) skip(!existsSync(synthea), "../shared/data/synthea-r4 is missing");
     const bundle = readFileSync(
       new URL(
@@ -550,10 +547,11 @@ describe("documents", () => {
     await shows(page, "bundle.json");
     await press(page, "Store document");
     await openDocument(page, "bundle.json");
-    expect(conditions).not.toHaveLength(0);
-    const names = await page.locator("section:has(> h3:text-is('Conditions')) td:first-child").allInnerTexts();
-    expect(names.sort()).toEqual(conditions.map(({ resource }) => resource.code?.text).sort());
-    expect(await page.locator(".plot circle").count()).toBeGreaterThan(1);
+    await page
+      .locator("summary", { hasText: /^Condition/ })
+      .first()
+      .click();
+    await shows(page.locator(".content details[open]"), present(conditions[0]?.resource.code?.text, "a condition"));
     await shot(page, "synthea");
   });
 

@@ -3,7 +3,6 @@
 import { fromBinary } from "@bufbuild/protobuf";
 import { toUtf8 } from "@cosmjs/encoding";
 import { expect, test } from "vitest";
-import { chartOf } from "../../src/app/content/fhir";
 import { decodeText, parseExact } from "../../src/app/content/text";
 import { standing } from "../../src/app/net/emergency";
 import * as messages from "../../src/app/net/messages";
@@ -49,31 +48,6 @@ test("text is decoded by its mark, then its charset, and binary is not text", ()
   expect(decodeText(Uint8Array.of(0xef, 0xbb, 0xbf, 65), "text/plain")).toBe("A");
   expect(decodeText(Uint8Array.of(0xe9), "text/plain; charset=iso-8859-1")).toBe("é");
   expect(decodeText(Uint8Array.of(65, 0, 1), "text/plain")).toBeUndefined();
-});
-
-test("units are kept apart, and a bound or a withdrawn value is not plotted", () => {
-  const entry = (valueQuantity: object, status = "final"): object => ({
-    resource: { resourceType: "Observation", status, code: { text: "X" }, valueQuantity },
-  });
-  const { results } = chartOf({
-    resourceType: "Bundle",
-    entry: [
-      entry({ value: "1.0", unit: "g" }),
-      entry({ value: "2", unit: "g", comparator: "<" }),
-      entry({ value: "3", unit: "g" }, "entered-in-error"),
-      entry({ value: "4", unit: "mg" }),
-      null,
-      "x",
-    ],
-  });
-  expect(results.map(({ readings }) => readings.map(({ shown, value }) => [shown, value]))).toEqual([
-    [
-      ["1.0 g", "1.0"],
-      ["<2 g", undefined],
-      ["3 g", undefined],
-    ],
-    [["4 mg", "4"]],
-  ]);
 });
 
 test("a tightened policy closes a broken glass", () => {

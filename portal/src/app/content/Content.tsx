@@ -3,42 +3,60 @@
 import type { VNode } from "preact";
 import { useMemo } from "preact/hooks";
 import type { Verified } from "../net/documents";
-import { ChartView } from "./ChartView";
-import { text } from "./fhir";
+import { CdaView } from "./cda/CdaView";
+import "./content.css";
+import { DicomView } from "./dicom/DicomView";
 import { Fields } from "./Fields";
+import { formatOf } from "./format";
+import { Hl7View } from "./hl7/Hl7View";
+import { MAX_JSON_MIB, MAX_MESSAGE_MIB, MAX_TEXT_MIB, MIB } from "./limits";
 import { Markup } from "./Markup";
 import { Pdf, Picture } from "./media";
+import { PlainText } from "./PlainText";
 import { decodeText, parseExact } from "./text";
 
-const MIB = 2 ** 20;
-const MAX_JSON_MIB = 32;
-const MAX_TEXT_MIB = 2;
-
-function view({ content, metadata }: Verified, charted: boolean): VNode {
-  const type = metadata.content_type.split(";")[0]?.trim().toLowerCase() ?? "";
-  if (type === "application/pdf" && new TextDecoder().decode(content.subarray(0, 5)) === "%PDF-")
-    return <Pdf content={content} />;
-  if (type.startsWith("image/")) return <Picture content={content} svg={type === "image/svg+xml"} />;
-  const json = /[/+]json$/.test(type) && content.length <= MAX_JSON_MIB * MIB ? parseExact(content) : undefined;
-  if (json !== undefined)
-    return charted && text(json, "resourceType") ? <ChartView root={json} /> : <Fields value={json} />;
-  if (content.length > MAX_TEXT_MIB * MIB) {
-    return (
-      <p class="empty">
-        The portal shows text of up to {MAX_TEXT_MIB} MiB and JSON of up to {MAX_JSON_MIB} MiB. Download this file to
-        open it.
-      </p>
-    );
-  }
-  const decoded = decodeText(content, metadata.content_type);
-  if (decoded === undefined)
-    return <p class="empty">This kind of file cannot be shown here. Download it to open it.</p>;
-  if (type === "text/html" || type === "application/xhtml+xml") return <Markup html={decoded} />;
-  // HL7 v2 ends its lines with a bare carriage return.
-  return <pre tabIndex={0}>{decoded.replace(/\r\n?/g, "\n")}</pre>;
+function tooLarge(limits: string): VNode {
+  return <p class="empty">The portal shows {limits}. Download this file to open it.</p>;
 }
 
-/** Unless it is `charted`, a FHIR resource is shown as plain fields. */
-export function Content({ document, charted }: { document: Verified; charted: boolean }): VNode {
-  return <div class="content">{useMemo(() => view(document, charted), [document, charted])}</div>;
+/** For what has no signature of its own. */
+function viewByType({ content, metadata }: Verified): VNode {
+  const type = metadata.content_type.split(";")[0]?.trim().toLowerCase() ?? "";
+  if (type.startsWith("image/")) return <Picture content={content} svg={type === "image/svg+xml"} />;
+
+  const json = content.length <= MAX_JSON_MIB * MIB ? parseExact(content) : undefined;
+  if (typeof json === "object" && json !== null) return <Fields value={json} />;
+  if (content.length > MAX_TEXT_MIB * MIB)
+    return tooLarge(`text of up to ${MAX_TEXT_MIB} MiB and JSON of up to ${MAX_JSON_MIB} MiB`);
+
+  const text = decodeText(content, metadata.content_type);
+  if (text === undefined) return <p class="empty">This kind of file cannot be shown here. Download it to open it.</p>;
+  return type === "text/html" || type === "application/xhtml+xml" ? <Markup html={text} /> : <PlainText text={text} />;
+}
+
+function view(document: Verified): VNode {
+  const { content, metadata } = document;
+  const format = formatOf(content);
+  if ((format === "cda" || format === "hl7") && content.length > MAX_MESSAGE_MIB * MIB)
+    return tooLarge(`C-CDA and HL7 v2 of up to ${MAX_MESSAGE_MIB} MiB`);
+
+  switch (format) {
+    case "dicom":
+      return <DicomView content={content} />;
+    case "pdf":
+      return <Pdf content={content} />;
+    case "image":
+      return <Picture content={content} svg={false} />;
+    case "cda":
+      return <CdaView content={content} contentType={metadata.content_type} />;
+    case "hl7":
+      return <Hl7View content={content} contentType={metadata.content_type} />;
+    case undefined:
+      return viewByType(document);
+  }
+}
+
+/** It keeps its viewer's state: give it a new `key` for another document. */
+export function Content({ document }: { document: Verified }): VNode {
+  return <div class="content">{useMemo(() => view(document), [document])}</div>;
 }

@@ -9,6 +9,11 @@ const KEPT = new Set(
 );
 const DROPPED = new Set(["script", "style", "template", "noscript", "iframe", "object"]);
 
+/** Styles are dropped, but withdrawn words must not come to read as current. */
+function isStruck(element: Element): boolean {
+  return element.localName === "strike" || /line-through/i.test(element.getAttribute("style") ?? "");
+}
+
 function rebuild(node: Node): ComponentChild {
   if (node instanceof Text) return node.data;
   if (!(node instanceof Element)) return null;
@@ -16,9 +21,10 @@ function rebuild(node: Node): ComponentChild {
   // A form's controls can shadow its properties by name.
   if (node instanceof HTMLFormElement) return "[form not shown]";
   if (DROPPED.has(node.localName)) return null;
+
   const tag = /^h\d$/.test(node.localName) ? "h4" : KEPT.has(node.localName) ? node.localName : "span";
   const spans = node instanceof HTMLTableCellElement ? { colSpan: node.colSpan, rowSpan: node.rowSpan } : null;
-  return h(tag, spans, [...node.childNodes].map(rebuild));
+  return h(tag, { ...spans, class: isStruck(node) ? "struck" : undefined }, [...node.childNodes].map(rebuild));
 }
 
 export function Markup({ html }: { html: string }): VNode {

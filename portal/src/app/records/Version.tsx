@@ -72,7 +72,7 @@ export function Version({ account, anchor, verified, listed }: Props): VNode {
         Verified in this browser: the content and its details match the anchor in block {anchor.height}.
         {offline && " The hospital served it while cut off from the chain."}
       </p>
-      <Content document={verified} charted={!retracted} />
+      <Content document={verified} />
     </>
   );
 }
