@@ -2,9 +2,19 @@
 
 use medchain_sdk::date::Period;
 
+/// HL7 also has an hour with no minute. It is placed at its start.
+fn period(text: &str) -> Option<Period> {
+    match text.split_at_checked(13) {
+        Some((hour, zone)) if hour.as_bytes()[10] == b'T' && !zone.starts_with(':') => {
+            Period::parse(&format!("{hour}:00{zone}"))
+        }
+        _ => Period::parse(text),
+    }
+}
+
 /// `None` for what is no date.
 pub fn checked(text: &str) -> Option<String> {
-    Period::parse(text.trim()).map(|_| text.trim().to_owned())
+    period(text.trim()).map(|_| text.trim().to_owned())
 }
 
 /// From the `YYYYMMDDhhmmss.f+ZZZZ` of HL7 and DICOM, where any tail may be missing.
@@ -20,8 +30,6 @@ pub fn from_compact(text: &str) -> Option<String> {
         return checked(text);
     }
 
-    // ISO 8601 as FHIR has it knows no hour without its minute, and none is invented.
-    let digits = if digits.len() == 10 { &digits[..8] } else { digits };
     let mut written = digits[..4].to_owned();
     for (at, mark) in (4..digits.len()).step_by(2).zip(['-', '-', 'T', ':', ':']) {
         written.push(mark);
@@ -40,18 +48,24 @@ pub fn from_compact(text: &str) -> Option<String> {
 
 /// For sorting. An unknown date comes before all others.
 pub fn instant(date: &str) -> Option<i128> {
-    Period::parse(date).map(|period| period.utc().start)
+    period(date).map(|period| period.utc().start)
 }
 
 /// False unless both are known, and all of `one` lies before all of `other`.
 pub fn is_before(one: &str, other: &str) -> bool {
-    let both = Period::parse(one).zip(Period::parse(other)).map(|(one, other)| one.beside(&other));
+    let both = period(one).zip(period(other)).map(|(one, other)| one.beside(&other));
     both.is_some_and(|(one, other)| one.end <= other.start)
+}
+
+/// By more than any difference of time zones can explain.
+pub fn is_days_before(one: &str, other: &str) -> bool {
+    const DAY: i128 = 86_400_000_000_000;
+    instant(one).zip(instant(other)).is_some_and(|(one, other)| one + DAY < other)
 }
 
 /// Whether both stand for the same stretch of time, or both are unknown.
 pub fn is_same(one: &str, other: &str) -> bool {
-    Period::parse(one).map(|period| period.utc()) == Period::parse(other).map(|period| period.utc())
+    period(one).map(|period| period.utc()) == period(other).map(|period| period.utc())
 }
 
 /// Without its time.
@@ -65,7 +79,7 @@ fn a_compact_date_keeps_its_precision_and_its_zone() {
         ("2019", Some("2019")),
         ("201902", Some("2019-02")),
         ("20190203-0500", Some("2019-02-03")),
-        ("2019020304", Some("2019-02-03")),
+        ("2019020304+0100", Some("2019-02-03T04+01:00")),
         ("201902030405+0215", Some("2019-02-03T04:05+02:15")),
         ("20190203040506.655-0500", Some("2019-02-03T04:05:06.655-05:00")),
         ("20190203040506", Some("2019-02-03T04:05:06")),

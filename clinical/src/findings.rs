@@ -34,7 +34,8 @@ impl Findings {
             _ => extract.gap(format!("it is over {} MiB, and was not read", MAX_BYTES >> 20)),
         }
 
-        let Extract { mut facts, gaps, born, is_machine_readable } = extract;
+        extract.drop_shared_codes();
+        let Extract { mut facts, gaps, born, is_machine_readable, .. } = extract;
         date_by_author(&mut facts, metadata);
         if !is_machine_readable || facts.is_empty() {
             facts.extend(pointer(metadata, &source));
@@ -48,6 +49,11 @@ impl Findings {
     /// For a version that could not be had.
     pub fn lacking(source: Source, why: &str) -> Self {
         Self { source, born: String::new(), gaps: vec![line(&format!("it was not read: {why}"))], facts: Vec::new() }
+    }
+
+    /// Of its text.
+    pub fn bytes(&self) -> usize {
+        self.facts.iter().map(Fact::bytes).chain(self.gaps.iter().map(String::len)).sum()
     }
 
     pub fn count(&self) -> usize {

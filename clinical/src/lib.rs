@@ -1,10 +1,12 @@
 //! Turns a document into facts, and facts into a chart. It does no I/O. docs/chart.md gives its rules.
 //!
-//! Order: `date`, `words`, `fact`, `extract`, `source`, `text`, `fhir`, `ccda`, `hl7`, `dicom`, `findings`, `signed`,
-//! `chart`, `ips`, `tests`.
+//! Order: `date`, `words`, `concept`, `fact`, `absence`, `extract`, `source`, `text`, `fhir`, `ccda`, `hl7`, `dicom`,
+//! `findings`, `signed`, `chart`, `ips`, `tests`.
 
+mod absence;
 mod ccda;
 pub mod chart;
+mod concept;
 mod date;
 mod dicom;
 mod extract;

@@ -20,6 +20,13 @@ pub fn join<T: AsRef<str>>(parts: impl IntoIterator<Item = T>, between: &str) ->
     kept.join(between)
 }
 
+/// As `join`, but of a long list it gives the start, and says how much more there is.
+pub fn join_some(parts: Vec<String>, between: &str) -> String {
+    const MOST: usize = 20;
+    let more = parts.len().checked_sub(MOST).filter(|more| *more > 0).map(|more| format!("and {more} more"));
+    join(parts.into_iter().take(MOST).chain(more), between)
+}
+
 /// The first that is not empty.
 pub fn first<T: AsRef<str>>(choices: impl IntoIterator<Item = T>) -> String {
     choices.into_iter().map(|choice| line(choice.as_ref())).find(|choice| !choice.is_empty()).unwrap_or_default()

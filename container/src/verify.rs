@@ -243,9 +243,9 @@ impl Container {
         for name in &self.manifest.patients {
             let patient = name.parse()?;
             let retired = proved.get::<Patient>(&patient)?.unwrap_or_default().retired;
-            for anchor in record_chain(proved, patient)?
-                .iter()
-                .filter(|anchor| !retired && !present.contains(&(&anchor.document_id, anchor.version)))
+            let record = record_chain(proved, patient)?;
+            for anchor in
+                record.iter().filter(|anchor| !retired && !present.contains(&(&anchor.document_id, anchor.version)))
             {
                 let what = format!("{} version {}", anchor.document_id, anchor.version);
                 match (is_erased(proved, anchor)?, &anchor.request) {
@@ -259,15 +259,12 @@ impl Container {
                 let checkpoints = (1..=count).map(|number| {
                     proved.get::<Checkpoint>(&(hospital, patient, number))?.context("a checkpoint is missing")
                 });
-                logs.insert(
-                    Part::AccessLog(patient, hospital).name(),
-                    Verifier::new(
-                        &self.manifest.chain_id,
-                        hospital,
-                        patient,
-                        &checkpoints.collect::<Result<Vec<_>>>()?,
-                    ),
-                );
+                let checkpoints = checkpoints.collect::<Result<Vec<_>>>()?;
+                let mut verifier = Verifier::new(&self.manifest.chain_id, hospital, patient, &checkpoints);
+                if count > 0 {
+                    verifier.expect_earlier_anchors(record.clone());
+                }
+                logs.insert(Part::AccessLog(patient, hospital).name(), verifier);
             }
         }
         Ok(logs)

@@ -106,7 +106,9 @@ final class ValidateIps {
                 findings.add(finding(isStrict && !message.getMessage().endsWith(".url)"), message));
             } else if (entry.matches() && !tried.isEmpty()) {
                 var names = tried.stream().map(url -> url.replaceAll(".*/", "")).toList();
-                findings.add(new Finding(isStrict, location, "Does not conform to " + String.join(" or ", names)));
+                // Only an Observation has several profiles, each for one kind of test, and it may be of none of those.
+                boolean isError = isStrict && tried.size() == 1;
+                findings.add(new Finding(isError, location, "Does not conform to " + String.join(" or ", names)));
                 if (tried.size() == 1) {
                     var entries = bundle.getAsJsonObject().getAsJsonArray("entry");
                     claim(entries.get(Integer.parseInt(entry.group(1))).getAsJsonObject(), tried.get(0));

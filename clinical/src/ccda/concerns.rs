@@ -2,11 +2,11 @@
 
 use super::node::Node;
 use super::statement::{Reader, observed_state, related_by_code};
+use crate::absence;
+use crate::concept::allergy_category;
 use crate::fact::{Concept, Fact, Section, State};
 use crate::words::{self, first, join, labelled};
 
-/// Codes that stand for any substance or any problem at all.
-const ANYTHING: &[&str] = &["105590001", "410942007", "55607006", "64572001", "404684003"];
 /// Observations that describe a concern, and are not its subject.
 const DESCRIBING: &[&str] = &["33999-4", "SEV", "82606-5", "11323-3", "445518008", "225773000", "75328-5"];
 
@@ -60,21 +60,21 @@ fn observation(reader: &mut Reader, section: Section, observation: Node) {
         }
     }
 
-    let is_about_anything = fact.concept.name.is_empty()
-        || fact.concept.code.as_ref().is_some_and(|code| ANYTHING.contains(&code.code.as_str()));
-    if observation.is_negated() {
-        (fact.state, fact.denies_all, fact.ends) = (State::Negated, is_about_anything, String::new());
-        fact.detail = if is_about_anything { String::new() } else { "stated not to be so".into() };
-    }
-    if fact.denies_all {
-        let what = if section == Section::Allergies {
-            join([fact.category.as_str(), "allergy"], " ")
-        } else {
-            "problem".into()
-        };
-        fact.concept = Concept::named(&format!("No known {what}"));
-    }
     fact.concept = fact.concept.or(|| Concept::named(&observation.child("text").text()));
+    let has_unknown_end = observation.path(&["effectiveTime", "high"]).attribute("nullFlavor") == "UNK";
+    if has_unknown_end && section == Section::Problems && observed_state(observation).is_none() {
+        fact.note(["its end is given as unknown"]);
+    }
+
+    let has_no_type = value.attribute("code").is_empty() && observation.child("code").attribute("code").is_empty();
+    let is_void =
+        !observation.attribute("nullFlavor").is_empty() || !value.attribute("nullFlavor").is_empty() || has_no_type;
+    if observation.is_negated() && fact.concept.name.is_empty() && is_void {
+        return reader.extract.gap(format!("it has no information on {}", section.name()));
+    }
+    if observation.is_negated() {
+        negate(&mut fact, "stated not to be so");
+    }
 
     if !matches!(observation.attribute("moodCode"), "EVN" | "") {
         reader.doubt(&mut fact, &format!("the mood {:.10}", observation.attribute("moodCode")));
@@ -82,22 +82,38 @@ fn observation(reader: &mut Reader, section: Section, observation: Node) {
     reader.finish(observation, fact);
 }
 
+/// A negated entry with no name, or with one such as "No known allergies", denies all of its kind.
+pub fn negate(fact: &mut Fact, words: &str) {
+    fact.ends.clear();
+    if fact.concept.name.is_empty() {
+        let what = match fact.section {
+            Section::Allergies => join([fact.category.as_str(), "allergy"], " "),
+            Section::Medications => "medication".into(),
+            _ => "problem".into(),
+        };
+        (fact.concept, fact.denies_all) = (Concept::named(&format!("No known {what}")), true);
+    }
+    (fact.state, fact.detail) = match absence::of(fact.section, &fact.concept) {
+        _ if fact.denies_all => (State::Negated, String::new()),
+        // The name has the negation in it already.
+        Some(_) => (State::Current, String::new()),
+        None => (State::Negated, words.into()),
+    };
+}
+
 fn allergy(observation: Node, fact: &mut Fact) {
     let value = observation.child("value");
     let agents = observation.children("participant").filter(|participant| participant.attribute("typeCode") == "CSM");
     let mut agents =
         agents.map(|agent| agent.path(&["participantRole", "playingEntity"]).substance()).collect::<Vec<_>>();
-    fact.category = match value.attribute("code") {
-        "416098002" | "419511003" | "59037007" => "medication",
-        "414285001" | "418471000" | "235719002" => "food",
-        "426232007" => "environment",
-        _ => "",
-    }
-    .into();
+    let is_any_drug = observation
+        .children("participant")
+        .any(|agent| agent.path(&["participantRole", "playingEntity", "code"]).attribute("code") == "410942007");
+    let category = allergy_category(value.attribute("code"));
+    fact.category = if is_any_drug { "medication" } else { category.unwrap_or_default() }.into();
 
     // With no agent, the value may be the whole of it, such as "Allergy to penicillin".
-    let is_only_a_type =
-        !fact.category.is_empty() || ["419199007", "420134006", "418038007"].contains(&value.attribute("code"));
+    let is_only_a_type = category.is_some();
     fact.concept = match agents.len() {
         _ if !is_only_a_type && agents.iter().all(|agent| agent.name.is_empty()) => value.concept(),
         0 | 1 => agents.pop().unwrap_or_default(),

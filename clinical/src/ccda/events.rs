@@ -61,6 +61,7 @@ pub fn visit(reader: &mut Reader, statement: Node) {
 /// An organizer's observations, or one that stands alone.
 pub fn results(reader: &mut Reader, statement: Node) {
     match statement.name() {
+        _ if reader.extract.is_full() => {}
         "observation" => result(reader, statement),
         "organizer" if statement.child("component").exists() => {
             statement.children("component").for_each(|component| results(reader, component.statement()));

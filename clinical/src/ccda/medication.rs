@@ -1,3 +1,4 @@
+use super::concerns::negate;
 use super::node::Node;
 use super::statement::{Reader, observed_state, reasons};
 use crate::fact::{Concept, Fact, Section, State};
@@ -12,7 +13,9 @@ pub fn product(activity: Node) -> Concept {
 fn schedule(time: Node) -> Option<String> {
     let period = time.child("period");
     let (low, high) = (period.child("low"), period.child("high"));
-    Some(match time.data_type() {
+    Some(match if period.exists() { "PIVL_TS" } else { time.data_type() } {
+        // An exclusion, or a frequency in place of a period.
+        _ if time.attribute("operator") == "E" || time.child("frequency").exists() => return None,
         "PIVL_TS" if low.attribute("unit") != high.attribute("unit") => labelled("every", period.quantity()),
         "PIVL_TS" => {
             let length = join([period.attribute("value"), low.attribute("value"), high.attribute("value")], " to ");
@@ -42,10 +45,11 @@ fn dose(activity: Node) -> Option<String> {
         parts.push(schedule(time)?);
     }
     for condition in activity.children("precondition").map(|precondition| precondition.child("criterion")) {
-        parts.push(join(
-            ["as needed".into(), labelled("for", first([condition.values(), condition.child("text").text()]))],
-            " ",
-        ));
+        // Some systems put an empty one into every entry.
+        parts.push(match first([condition.values(), condition.child("text").text()]) {
+            reason if reason.is_empty() => "perhaps as needed".into(),
+            reason => format!("as needed for {reason}"),
+        });
     }
     parts.push(labelled("at most", activity.child("maxDoseQuantity").quantity()));
 
@@ -58,34 +62,38 @@ fn dose(activity: Node) -> Option<String> {
 /// `is_earlier` is for a list that does not say what is taken now.
 pub fn read(reader: &mut Reader, activity: Node, is_earlier: bool) {
     let (date, ends) = reader.times(activity);
-    let (state, detail) =
-        observed_state(activity).unwrap_or_else(|| match activity.child("statusCode").attribute("code") {
-            "active" => (State::Current, String::new()),
-            "ordered" => (State::Current, "ordered".into()),
-            // Its end may still be to come. The chart knows the day.
-            "completed" if !ends.is_empty() => (State::Current, String::new()),
-            // Many systems mark every entry so, for a drug that is still taken too.
-            "completed" => (State::Unconfirmed, "marked as completed, with no end".into()),
-            "aborted" => (State::Past, "stopped".into()),
-            "cancelled" => (State::Negated, "cancelled".into()),
-            "" => (State::Unconfirmed, "its status is not given".into()),
-            other => (State::Unconfirmed, format!("{other:.40}")),
-        });
+    let status = activity.child("statusCode").attribute("code");
+    let observed = observed_state(activity).map(|observed| match (observed.0, status) {
+        (State::Current, "aborted" | "cancelled" | "suspended") => {
+            (State::Unconfirmed, format!("marked both as active and as {status}"))
+        }
+        _ => observed,
+    });
+    let (state, detail) = observed.unwrap_or_else(|| match status {
+        "active" => (State::Current, String::new()),
+        "ordered" => (State::Current, "ordered".into()),
+        // Its end may still be to come. The chart knows the day.
+        "completed" if !ends.is_empty() => (State::Current, String::new()),
+        // Many systems mark every entry so, for a drug that is still taken too.
+        "completed" => (State::Unconfirmed, "marked as completed, with no end".into()),
+        "aborted" => (State::Past, "stopped".into()),
+        "cancelled" => (State::Negated, "cancelled".into()),
+        "" => (State::Unconfirmed, "its status is not given".into()),
+        other => (State::Unconfirmed, format!("{other:.40}")),
+    });
     let mut fact = Fact { detail, date, ends, ..Fact::new(Section::Medications, product(activity), state) };
     if is_earlier && matches!(state, State::Current | State::Unconfirmed) {
         (fact.state, fact.detail) = (State::Unconfirmed, "given during a visit, or taken before it".into());
     }
 
-    if activity.is_negated() {
-        let is_any =
-            fact.concept.name.is_empty() || fact.concept.code.as_ref().is_some_and(|code| code.code == "410942007");
-        (fact.state, fact.denies_all) = (State::Negated, is_any);
-        match is_any {
-            true => (fact.concept, fact.detail) = (Concept::named("No known medication"), String::new()),
-            false => fact.detail = "NOT taken, or not to be given".into(),
-        }
-    }
     fact.concept = fact.concept.or(|| Concept::named(&activity.child("text").text()));
+    if activity.is_negated() {
+        // That nothing was given during a visit says nothing of what is taken.
+        if is_earlier && product(activity).name.is_empty() {
+            return;
+        }
+        negate(&mut fact, "NOT taken, or not to be given");
+    }
 
     let dose = dose(activity);
     fact.dose = dose.clone().unwrap_or_default();
@@ -100,6 +108,12 @@ pub fn read(reader: &mut Reader, activity: Node, is_earlier: bool) {
     let notes =
         Vec::from_iter([fact.dose.clone()].into_iter().chain(written).chain([labelled("for", reasons(activity))]));
     fact.note(notes);
+    if fact.dose.is_empty() && !activity.is_negated() {
+        let row = activity.rows_referred_to().next().map(Node::excerpt).unwrap_or_default();
+        if !words::mentions(&fact.detail, &row) && !words::mentions(&fact.concept.name, &row) {
+            fact.note([labelled("listed as:", row)]);
+        }
+    }
 
     match activity.attribute("moodCode") {
         _ if dose.is_none() => reader.doubt(&mut fact, "a medication's schedule"),

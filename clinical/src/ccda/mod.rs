@@ -9,6 +9,8 @@ mod medication;
 mod node;
 mod statement;
 
+use std::collections::BTreeSet;
+
 use self::node::{Narrative, Node, V3};
 use self::statement::Reader;
 use crate::date;
@@ -17,6 +19,8 @@ use crate::fact::{Concept, Fact, Section, State};
 use crate::words::{first, join};
 
 const MAX_DEPTH: usize = 100;
+/// In any one element of an entry.
+const MAX_PARTS: usize = 500;
 /// Medication that was given during a visit, or taken before it. Neither list says what is taken now.
 const EARLIER_MEDICATION: &[&str] = &["29549-3", "18610-6", "42346-7"];
 
@@ -97,15 +101,50 @@ fn read_sections(reader: &mut Reader, parent: Node, inherited: Option<Section>, 
                 reader.extract.gap(format!("the section {title:.80} has only text, which starts: {text:.300}"));
             }
             Some(kind) => {
-                let is_earlier = EARLIER_MEDICATION.contains(&section.child("code").attribute("code"));
-                for entry in entries {
-                    if !read_entry(reader, kind, entry, is_earlier) {
-                        reader.extract.gap(format!("an entry of the section {title:.80} was not understood"));
-                    }
+                let before = reader.extract.facts.len();
+                read_entries(reader, section, kind, &title);
+                if matches!(kind, Section::Allergies | Section::Medications | Section::Problems) {
+                    note_rows_without_entry(reader.extract, section, before, &title);
                 }
             }
         }
         read_sections(reader, section, kind, unread);
+    }
+}
+
+fn read_entries(reader: &mut Reader, section: Node, kind: Section, title: &str) {
+    let is_earlier = EARLIER_MEDICATION.contains(&section.child("code").attribute("code"));
+    for entry in section.children("entry").map(Node::statement) {
+        if reader.extract.is_full() {
+            return;
+        }
+        if entry.has_more_parts_than(MAX_PARTS) {
+            reader
+                .extract
+                .gap(format!("an entry of the section {title:.80} has over {MAX_PARTS} parts, and was not read"));
+        } else if !read_entry(reader, kind, entry, is_earlier) {
+            reader.extract.gap(format!("an entry of the section {title:.80} was not understood"));
+        }
+    }
+}
+
+/// What a person signed is the narrative, and it may list more than the entries do. `before` facts are not the section's.
+fn note_rows_without_entry(extract: &mut Extract, section: Node, before: usize, title: &str) {
+    let rows = Vec::from_iter(section.child("text").rows());
+    if rows.len() <= extract.facts.len() - before {
+        return;
+    }
+
+    let words = |text: &str| Vec::from_iter(text.split(|c: char| !c.is_alphanumeric()).map(str::to_lowercase));
+    let named =
+        BTreeSet::from_iter(extract.facts[before..].iter().map(|fact| words(&fact.concept.name).swap_remove(0)));
+    let referred = BTreeSet::from_iter(section.children("entry").flat_map(Node::rows_referred_to).map(Node::id));
+    for text in rows.into_iter().filter(|row| !referred.contains(&row.id())).map(Node::excerpt) {
+        if text.contains(char::is_alphanumeric)
+            && !words(&text).iter().any(|word| !word.is_empty() && named.contains(word))
+        {
+            extract.gap(format!("the section {title:.80} has this only as text: {text:.200}"));
+        }
     }
 }
 

@@ -17,6 +17,8 @@ const STATEMENTS: &[&str] = &[
     "supply",
     "observationMedia",
 ];
+/// Codes that stand for any substance or any problem at all, and so name none.
+const ANYTHING: &[&str] = &["105590001", "410942007", "55607006", "64572001", "404684003"];
 /// Many entries may refer to one long passage.
 const MAX_REFERRED_BYTES: usize = 2000;
 
@@ -131,29 +133,60 @@ impl<'a> Node<'a> {
 
     /// Its own text, or else the narrative that it refers to.
     pub fn text(self) -> String {
-        let text_of = |xml: Option<Xml>, limit| {
-            let mut text = String::new();
-            xml.into_iter().for_each(|xml| add_text(xml, &mut text, limit));
-            text
-        };
+        let mut own = String::new();
+        self.xml.into_iter().for_each(|xml| add_text(xml, &mut own, usize::MAX));
         let referred = self.narrative.0.get(self.child("reference").attribute("value").trim_start_matches('#'));
-        let referred = text_of(referred.copied(), MAX_REFERRED_BYTES);
-        first([
-            text_of(self.xml, usize::MAX),
-            referred[..referred.floor_char_boundary(2 * MAX_REFERRED_BYTES)].to_owned(),
-        ])
+        first([own, Self { xml: referred.copied(), ..self }.excerpt()])
+    }
+
+    fn descendants(self) -> impl Iterator<Item = Self> {
+        self.xml.into_iter().flat_map(|xml| xml.descendants()).map(move |xml| Self { xml: Some(xml), ..self })
+    }
+
+    pub fn has_more_parts_than(self, most: usize) -> bool {
+        self.descendants().any(|node| node.elements().nth(most).is_some())
+    }
+
+    /// The narrative's row or item that each reference within it leads to.
+    pub fn rows_referred_to(self) -> impl Iterator<Item = Self> {
+        let ids = self.descendants().filter(|node| node.name() == "reference").map(|node| node.attribute("value"));
+        let targets = ids.filter_map(move |id| self.narrative.0.get(id.trim_start_matches('#')));
+        let rows =
+            targets.filter_map(|target| target.ancestors().find(|xml| matches!(xml.tag_name().name(), "tr" | "item")));
+        rows.map(move |xml| Self { xml: Some(xml), ..self })
+    }
+
+    /// The rows and items of a section's narrative, without headings and without those within others.
+    pub fn rows(self) -> impl Iterator<Item = Self> {
+        let bodies = self.children("table").flat_map(|table| table.children("tbody"));
+        let rows = bodies.flat_map(|body| body.children("tr")).filter(|row| row.child("td").exists());
+        rows.chain(self.children("list").flat_map(|list| list.children("item")))
+    }
+
+    /// Its place in the document.
+    pub fn id(self) -> Option<usize> {
+        self.xml.map(|xml| xml.id().get_usize())
+    }
+
+    /// The start of a part of the narrative.
+    pub fn excerpt(self) -> String {
+        let mut text = String::new();
+        self.xml.into_iter().for_each(|xml| add_text(xml, &mut text, MAX_REFERRED_BYTES));
+        words::line(&text[..text.floor_char_boundary(2 * MAX_REFERRED_BYTES)])
     }
 
     /// A coded value. `names` are tried after its display name, and before its original text.
     pub fn concept_or(self, names: impl IntoIterator<Item = String>) -> Concept {
-        let coded = Vec::from_iter([self].into_iter().chain(self.children("translation")));
-        let codes =
-            coded.iter().filter(|one| one.attribute("code") != "UNK" && !one.attribute("codeSystem").is_empty());
+        let is_specific = |one: &Self| !ANYTHING.contains(&one.attribute("code"));
+        let (own, translations) = (Some(self).filter(is_specific), self.children("translation").filter(is_specific));
+        let coded = Vec::from_iter(own.into_iter().chain(translations));
+
+        let codes = coded.iter().filter(|one| !one.attribute("codeSystem").is_empty());
         let codes = codes
             .filter_map(|one| Code::new(&format!("urn:oid:{}", one.attribute("codeSystem")), one.attribute("code")));
-        let translated = self.children("translation").map(|one| one.attribute("displayName").to_owned());
-        let own = [self.attribute("displayName").to_owned()].into_iter().chain(names);
-        Concept::new(own.chain([self.child("originalText").text()]).chain(translated), codes)
+        let display = |one: &Self| one.attribute("displayName").to_owned();
+        let names = own.iter().map(display).chain(names).chain([self.child("originalText").text()]);
+        Concept::new(names.chain(coded.iter().map(display)), codes)
     }
 
     pub fn concept(self) -> Concept {
@@ -164,7 +197,7 @@ impl<'a> Node<'a> {
     pub fn substance(self) -> Concept {
         let name = self.child("name").text();
         let mut concept = self.child("code").concept_or([name.clone()]);
-        if !words::mentions(&concept.name, &name) {
+        if !words::mentions(&concept.name, &Concept::named(&name).name) {
             concept.name = format!("{} ({name})", concept.name);
         }
         concept

@@ -47,7 +47,9 @@ pub fn reasons(statement: Node) -> String {
 impl Reader<'_> {
     /// Its start and its end. A schedule is neither.
     pub fn times(&mut self, statement: Node) -> (String, String) {
-        let is_span = |time: &Node| !matches!(time.data_type(), "PIVL_TS" | "EIVL_TS" | "SXPR_TS");
+        let is_span = |time: &Node| {
+            !time.child("period").exists() && !matches!(time.data_type(), "PIVL_TS" | "EIVL_TS" | "SXPR_TS")
+        };
         let time = statement.or_missing(statement.children("effectiveTime").find(is_span));
         let start = first([
             time.child("low").attribute("value"),

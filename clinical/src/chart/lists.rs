@@ -6,10 +6,11 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::Serialize;
 
 use super::said::{Said, sources};
+use super::state::{is_event, state};
 use crate::date::{self, day, is_before};
 use crate::fact::{Code, Section, State};
 use crate::source::Source;
-use crate::words::{self, first, join, labelled};
+use crate::words::{self, first, join, join_some, labelled};
 
 const UNNAMED: &str = "(not named)";
 
@@ -44,16 +45,18 @@ impl State {
     }
 }
 
-/// Something that happened once, so that two days are two entries.
-fn is_event(section: Section) -> bool {
-    !matches!(section, Section::Allergies | Section::Medications | Section::Problems)
-}
-
 pub(super) fn merge(section: Section, mut said: Vec<Said>, today: &str) -> Vec<Entry> {
     for Said { fact, .. } in &mut said {
         if section == Section::Medications && fact.state == State::Current && is_before(&fact.ends, today) {
             fact.state = State::Past;
         }
+        if section == Section::Medications && fact.state == State::Current && date::is_days_before(today, &fact.date) {
+            fact.state = State::Unconfirmed;
+            fact.note(["it starts later"]);
+        }
+    }
+    if section == Section::Conclusions {
+        mark_earlier_versions(&mut said);
     }
     drop_lone_withdrawals(&mut said);
 
@@ -72,6 +75,21 @@ pub(super) fn merge(section: Section, mut said: Vec<Said>, today: &str) -> Vec<E
         (urgency, Reverse(date::instant(&entry.date)), entry.name.to_lowercase())
     });
     entries
+}
+
+fn mark_earlier_versions(said: &mut [Said]) {
+    let mut newest = BTreeMap::<_, (String, String)>::new();
+    for Said { fact, source } in said.iter().filter(|one| !one.fact.identity.is_empty()) {
+        if newest.get(&fact.identity).is_none_or(|(stated, _)| date::instant(stated) < date::instant(&fact.stated)) {
+            newest.insert(fact.identity.clone(), (fact.stated.clone(), source.document_id.clone()));
+        }
+    }
+    for Said { fact, .. } in said.iter_mut().filter(|one| one.fact.state == State::Past) {
+        if let Some((_, id)) = newest.get(&fact.identity).filter(|(stated, _)| is_before(&fact.stated, stated)) {
+            (fact.state, fact.detail) =
+                (State::Unconfirmed, join([&format!("a LATER VERSION is in {id}"), &fact.detail], "; "));
+        }
+    }
 }
 
 /// What was entered in error says nothing by itself. Beside the entry that it withdraws, it contradicts it.
@@ -103,7 +121,8 @@ fn grouped(said: Vec<Said>, by_day: bool) -> Vec<Vec<Said>> {
     for (index, Said { fact, .. }) in said.iter().enumerate() {
         let code = fact.concept.code.as_ref().map(|code| format!("code {} {}", code.system, code.code));
         let name = Some(labelled("name", fact.concept.name.to_lowercase())).filter(|name| !name.is_empty());
-        for key in code.into_iter().chain(name) {
+        let denial = fact.denies_all.then(|| format!("none {}", fact.category));
+        for key in code.into_iter().chain(name).chain(denial) {
             let other = *first_with.entry((key, if by_day { day(&fact.date) } else { "" })).or_insert(index);
             let (own, theirs) = (leader(&leaders, index), leader(&leaders, other));
             leaders[own.max(theirs)] = own.min(theirs);
@@ -117,72 +136,44 @@ fn grouped(said: Vec<Said>, by_day: bool) -> Vec<Vec<Said>> {
     groups.into_values().collect()
 }
 
-fn state(section: Section, group: &[Said]) -> State {
-    let those = |state| group.iter().filter(move |one| one.fact.state == state);
-    let has = |state| those(state).next().is_some();
-    let newest =
-        |state| those(state).map(|one| one.fact.as_of()).max_by_key(|date| date::instant(date)).unwrap_or_default();
-    // Whether it is certain that the last word was `later`.
-    let follows = |later, earlier| those(earlier).all(|one| is_before(one.fact.as_of(), newest(later)));
-
-    if has(State::Negated) {
-        return match section {
-            _ if group.iter().all(|one| one.fact.state == State::Negated) => State::Negated,
-            // A drug that was once taken and must not be now, and a suspicion that was then ruled out.
-            Section::Medications
-                if !has(State::Current) && !has(State::Unconfirmed) && follows(State::Negated, State::Past) =>
-            {
-                State::Negated
-            }
-            Section::Problems
-                if !has(State::Current) && !has(State::Past) && follows(State::Negated, State::Unconfirmed) =>
-            {
-                State::Negated
-            }
-            _ => State::Conflict,
-        };
-    }
-    if is_event(section) {
-        return [State::Past, State::Current].into_iter().find(|state| has(*state)).unwrap_or(State::Unconfirmed);
-    }
-
-    match (has(State::Current), has(State::Unconfirmed), has(State::Past)) {
-        (true, ..) if section == Section::Medications && doses_differ(group) => State::Conflict,
-        // A later word that the drug is on hold, or in doubt, must not hide behind the order.
-        (true, true, _) if section == Section::Medications && follows(State::Unconfirmed, State::Current) => {
-            State::Unconfirmed
-        }
-        (true, _, false) => State::Current,
-        (true, _, true) if follows(State::Current, State::Past) => State::Current,
-        // One order's end does not end another, and one source's "inactive" cures no allergy.
-        (true, _, true) if section == Section::Problems && follows(State::Past, State::Current) => State::Past,
-        (true, _, true) => State::Conflict,
-        (false, true, true) if section != Section::Allergies && follows(State::Past, State::Unconfirmed) => State::Past,
-        (false, true, _) => State::Unconfirmed,
-        (false, false, _) => State::Past,
-    }
-}
-
-/// Between documents. Within one, two doses are a regimen.
-fn doses_differ(group: &[Said]) -> bool {
-    let mut regimens = BTreeMap::<_, BTreeSet<_>>::new();
-    for Said { fact, source } in
-        group.iter().filter(|one| one.fact.state == State::Current && !one.fact.dose.is_empty())
-    {
-        regimens.entry(source).or_default().insert(fact.dose.to_lowercase());
-    }
-    BTreeSet::from_iter(regimens.values()).len() > 1
-}
-
 fn own_detail(Said { fact, .. }: &Said) -> String {
     let end = Some(day(&fact.ends)).filter(|end| *end != day(&fact.date)).unwrap_or_default();
     join([fact.detail.clone(), labelled("until", end)], "; ")
 }
 
 /// Such as `negated, 2026-01-06, DOC-2: refuted`.
-fn statement(one: &Said) -> String {
-    let when = first([day(one.fact.as_of()), "undated"]);
-    join([format!("{}, {when}, {}", one.fact.state.name(), one.source.document_id), own_detail(one)], ": ")
+fn statement(section: Section, one: &Said) -> String {
+    let (when, began) = (first([day(one.fact.as_of()), "undated"]), day(&one.fact.date));
+    let since = if is_event(section) || began == when { String::new() } else { labelled("since", began) };
+    join(
+        [
+            format!("{}, {when}, {}", one.fact.state.name(), one.source.document_id),
+            join([since, own_detail(one)], "; "),
+        ],
+        ": ",
+    )
+}
+
+/// The newest that has the entry's state, and then each other that says more. An earlier dose must not read as part of it.
+fn detail(section: Section, ordered: &[&Said], state: State) -> String {
+    let episode =
+        |one: &Said| if section == Section::Problems { day(&one.fact.date).to_owned() } else { String::new() };
+    let mut seen = BTreeSet::new();
+    let mut distinct =
+        ordered.iter().copied().filter(|one| seen.insert((one.fact.state, &one.fact.detail, episode(one))));
+    if ordered[0].fact.state != state {
+        return join_some(distinct.map(|one| statement(section, one)).collect(), " | ");
+    }
+
+    let Some(newest) = distinct.next() else { return String::new() };
+    let known = BTreeSet::from_iter(newest.fact.detail.split("; ").chain([""]));
+    let says_more = |one: &&Said| {
+        one.fact.state != state
+            || !one.fact.detail.split("; ").all(|part| known.contains(part))
+            || !["", &episode(newest)].contains(&episode(one).as_str())
+    };
+    let rest = distinct.filter(says_more).map(|one| labelled("also", statement(section, one)));
+    join_some([own_detail(newest)].into_iter().chain(rest).collect(), " | ")
 }
 
 fn entry(section: Section, group: &[Said]) -> Entry {
@@ -193,19 +184,8 @@ fn entry(section: Section, group: &[Said]) -> Entry {
 
     let others = ordered.iter().map(|one| &one.fact.concept.name).filter(|other| !words::mentions(&name, other));
     let also = labelled("also written as", join(others, ", "));
-    let (agreeing, others): (Vec<&Said>, Vec<_>) = ordered.iter().partition(|one| one.fact.state == state);
-    let detail = match &agreeing[..] {
-        [] => join(others.into_iter().map(statement), " | "),
-        [newest, earlier @ ..] => {
-            // An earlier dose must not read as part of the present one.
-            let differing = earlier.iter().copied().filter(|one| !newest.fact.detail.contains(&one.fact.detail));
-            let mut seen = BTreeSet::new();
-            let rest = differing.chain(others).filter(|one| seen.insert((one.fact.state, &one.fact.detail)));
-            join([own_detail(newest)].into_iter().chain(rest.map(|one| labelled("also", statement(one)))), " | ")
-        }
-    };
     let code = ordered.iter().find_map(|one| one.fact.concept.code.clone());
-    let (detail, date) = (join([detail, also], " | "), ordered[0].fact.date.clone());
+    let (detail, date) = (join([detail(section, &ordered, state), also], " | "), ordered[0].fact.date.clone());
     let regimen = group.iter().filter(|one| state == State::Current && one.fact.state == state);
     let dose = join(regimen.map(|one| &one.fact.dose), "; and ");
     Entry { name, state, detail, date, sources: sources(group), code, dose, denies_all: false }
@@ -231,7 +211,7 @@ fn denial(group: &[Said], affirmed: &[&Said]) -> Entry {
                 one.source.document_id
             )
         };
-        join(said.iter().map(one), ", ")
+        join_some(said.iter().map(one).collect(), ", ")
     };
     let (state, detail) = match (contradicted.is_empty(), later.is_empty()) {
         (false, _) => (

@@ -2,11 +2,12 @@
 //!
 //! The portal merges in the same way, and `tests/fixtures/chart/merged.jsonl` holds the two together.
 //!
-//! Order: `said`, `lists`, `results`.
+//! Order: `said`, `state`, `lists`, `results`.
 
 mod lists;
 mod results;
 mod said;
+mod state;
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -74,17 +75,20 @@ impl Draft {
         Self { catalogue, ..Self::default() }
     }
 
+    /// A gap that is no one document's.
+    pub fn lack(&mut self, hospital_id: u64, reason: &str) {
+        self.gaps.push(Gap { document_id: String::new(), hospital_id, reason: words::line(reason) });
+    }
+
     /// For a hospital that holds documents, and was not read.
     pub fn lack_hospital(&mut self, hospital_id: u64, why: &str) {
-        let reason = words::line(&format!("hospital {hospital_id} holds documents, and was not read: {why}"));
-        self.gaps.push(Gap { document_id: String::new(), hospital_id, reason });
+        self.lack(hospital_id, &format!("hospital {hospital_id} holds documents, and was not read: {why}"));
     }
 
     /// For a hospital that answered while it was cut off from the chain.
     pub fn lack_chain(&mut self, hospital_id: u64) {
         let lack = "other hospitals, and what was written since, may be missing";
-        let reason = format!("hospital {hospital_id} is cut off from the chain: {lack}");
-        self.gaps.push(Gap { document_id: String::new(), hospital_id, reason });
+        self.lack(hospital_id, &format!("hospital {hospital_id} is cut off from the chain: {lack}"));
     }
 
     fn add_gap(&mut self, source: &Source, reason: String) {

@@ -10,7 +10,7 @@ use super::said::{Said, sources};
 use crate::date::{self, is_before, is_same};
 use crate::fact::{Code, Fact, Status};
 use crate::source::Source;
-use crate::words::{first, join, labelled};
+use crate::words::{first, join, join_some, labelled};
 
 /// One type of test. It has at least one reading.
 #[derive(Debug, Serialize)]
@@ -106,6 +106,10 @@ fn replaces(new: &Fact, old: &Fact) -> bool {
     status > Status::Replaced && (is_later || is_further || former == Status::Preliminary && status > former)
 }
 
+fn is_repeat(one: &Fact, other: &Fact) -> bool {
+    (&one.measurement.value, one.measurement.status) == (&other.measurement.value, other.measurement.status)
+}
+
 /// Marks the readings that a later version with the same identifier has replaced or cancelled.
 fn apply_corrections(said: &mut [Said]) {
     let mut by_identity = BTreeMap::<_, Vec<_>>::new();
@@ -132,7 +136,7 @@ fn apply_corrections(said: &mut [Said]) {
             let newest =
                 rivals.iter().copied().reduce(|best, next| if replaces(fact(next), fact(best)) { next } else { best });
             let is_replaced = |old: &&&usize| {
-                newest.map(fact).is_some_and(|new| replaces(new, fact(old)) && new.measurement != fact(old).measurement)
+                newest.map(fact).is_some_and(|new| replaces(new, fact(old)) && !is_repeat(new, fact(old)))
             };
             replaced.extend(rivals.iter().filter(is_replaced).map(|index| **index));
         }
@@ -168,7 +172,10 @@ fn readings(mut said: Vec<Said>) -> Vec<Reading> {
         }
     };
 
-    let mut readings = Vec::from_iter(repeats.into_values().map(reading));
+    // Of two for one time, the one that was issued later comes first.
+    let mut repeats = Vec::from_iter(repeats.into_values());
+    repeats.sort_by_cached_key(|same| Reverse(same.iter().map(|one| date::instant(&one.fact.stated)).max()));
+    let mut readings = Vec::from_iter(repeats.into_iter().map(reading));
     readings.sort_by_cached_key(|one| (one.worth(), Reverse((date::instant(&one.date), one.status))));
     readings
 }
@@ -185,12 +192,14 @@ fn caution(history: &[Reading]) -> String {
     let named = may_be_newer.filter(says_more).filter(|other| !is_outdone(other)).map(|other| {
         let label = match () {
             () if is_before(&best.date, &other.date) => "newer:",
+            // Such as two organisms from one culture.
+            () if other.source == best.source && is_same(&other.date, &best.date) => "in the same document:",
             () if other.date.len() > 10 && is_same(&other.date, &best.date) => "CONFLICT, for the same time:",
             () => "may be newer:",
         };
         labelled(label, other.summary())
     });
-    join(named, "; ")
+    join_some(named.collect(), "; ")
 }
 
 pub(super) fn merge(said: Vec<Said>, catalogue: &[catalogue::Entry]) -> Vec<Test> {

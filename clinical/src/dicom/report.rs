@@ -3,12 +3,15 @@
 use dicom_dictionary_std::tags;
 
 use super::item::Item;
+use crate::date;
 use crate::extract::Extract;
 use crate::fact::{Concept, Fact, Measurement, Section, State, Status};
 use crate::words::{self, first, join};
 
 const SUBJECT_CLASS: &str = "121024";
 const PATIENT: &str = "121025";
+/// Tells one lesion from another.
+const TRACKING_IDENTIFIER: &str = "112039";
 /// A fetus's ID, its number, and its mother.
 const OF_A_FETUS: &[&str] = &["11951-1", "121037", "121036"];
 /// In an obstetric report a lone fetus is not named as the subject, and the measurements are still its own.
@@ -16,7 +19,6 @@ const OBSTETRIC_REPORT: &str = "125000";
 
 struct Report<'a> {
     extract: &'a mut Extract,
-    date: &'a str,
     status: Status,
     findings: Vec<String>,
 }
@@ -26,8 +28,8 @@ pub fn read(root: &Item, date: &str, extract: &mut Extract) {
         && root.text(tags::VERIFICATION_FLAG) == "VERIFIED"
         && root.text(tags::PRELIMINARY_FLAG) != "PRELIMINARY";
     let status = if is_final { Status::Final } else { Status::Preliminary };
-    let mut report = Report { extract, date, status, findings: Vec::new() };
-    report.read(root, &[]);
+    let mut report = Report { extract, status, findings: Vec::new() };
+    report.read(root, &[], date, true);
 
     if !report.findings.is_empty() {
         let (state, word) = if is_final { (State::Past, "") } else { (State::Unconfirmed, "not final") };
@@ -43,6 +45,7 @@ fn is_someone_elses(item: &Item) -> bool {
         name => OF_A_FETUS.contains(&name),
     };
     item.code(tags::CONCEPT_NAME_CODE_SEQUENCE) == OBSTETRIC_REPORT
+        || words::mentions(&item.concept(tags::CONCEPT_NAME_CODE_SEQUENCE).name, "family")
         || item.items(tags::CONTENT_SEQUENCE).iter().any(names_another)
 }
 
@@ -56,26 +59,36 @@ fn value(item: &Item) -> String {
 
 impl Report<'_> {
     /// `context` says where and how the items above were measured. The parser's limit bounds the recursion.
-    fn read(&mut self, item: &Item, context: &[String]) {
+    fn read(&mut self, item: &Item, context: &[String], date: &str, is_root: bool) {
+        if self.extract.is_full() {
+            return;
+        }
         if is_someone_elses(item) {
-            return self.extract.gap("a part of it is about someone else, such as a fetus, and was left out");
+            return self
+                .extract
+                .gap("a part of it is about someone else, such as a fetus or a relative, and was left out");
         }
 
         let name = item.concept(tags::CONCEPT_NAME_CODE_SEQUENCE);
-        let (modifiers, children): (Vec<_>, Vec<_>) = item
-            .items(tags::CONTENT_SEQUENCE)
-            .iter()
-            .partition(|child| child.text(tags::RELATIONSHIP_TYPE) == "HAS CONCEPT MOD");
+        let (modifiers, children): (Vec<_>, Vec<_>) = item.items(tags::CONTENT_SEQUENCE).iter().partition(|child| {
+            child.text(tags::RELATIONSHIP_TYPE) == "HAS CONCEPT MOD"
+                || child.code(tags::CONCEPT_NAME_CODE_SEQUENCE) == TRACKING_IDENTIFIER
+        });
         // The language and the country of the text say nothing of the patient.
         let modifiers = modifiers.into_iter().filter(|one| one.code(tags::CONCEPT_NAME_CODE_SEQUENCE) != "121049");
-        let context = Vec::from_iter(context.iter().cloned().chain(modifiers.map(value)));
+        // Under the heading "Indication", a finding is only a question.
+        let heading = (item.text(tags::VALUE_TYPE) == "CONTAINER" && !is_root).then(|| name.name.clone());
+        let context = Vec::from_iter(context.iter().cloned().chain(heading).chain(modifiers.map(value)));
         let qualified = join([&name.name].into_iter().chain(&context), ", ");
+        self.extract.spend(context.iter().map(|part| part.len() + 1).sum());
+        let observed = self.extract.date(item.text(tags::OBSERVATION_DATE_TIME), date::from_compact);
+        let date = &first([&observed, date]);
 
         match item.text(tags::VALUE_TYPE) {
             "NUM" => {
                 // A diameter of one thing is no later value of another's.
                 let concept = if context.is_empty() { name } else { Concept::named(&qualified) };
-                let mut fact = Fact { date: self.date.into(), ..Fact::new(Section::Results, concept, State::Current) };
+                let mut fact = Fact { date: date.into(), ..Fact::new(Section::Results, concept, State::Current) };
                 fact.measurement = Measurement { value: value(item), status: self.status, ..Measurement::default() };
                 fact.note([item.concept(tags::NUMERIC_VALUE_QUALIFIER_CODE_SEQUENCE).name]);
                 self.extract.add(fact);
@@ -88,6 +101,6 @@ impl Report<'_> {
 
         let is_content =
             |child: &&Item| !matches!(child.text(tags::RELATIONSHIP_TYPE), "HAS OBS CONTEXT" | "HAS ACQ CONTEXT");
-        children.into_iter().filter(is_content).for_each(|child| self.read(child, &context));
+        children.into_iter().filter(is_content).for_each(|child| self.read(child, &context, date, false));
     }
 }

@@ -18,6 +18,8 @@ pub struct Resource<'a> {
     pub is_withdrawn: bool,
     /// The report that it is a result of.
     pub report: Option<Element<'a>>,
+    /// Its own, by `unknown_modifier`.
+    pub modifier: Option<String>,
 }
 
 impl Resource<'_> {
@@ -39,7 +41,7 @@ fn relative(url: &str) -> String {
 }
 
 /// What changes a resource's meaning in a way that we do not know.
-pub fn unknown_modifier(resource: Element) -> Option<String> {
+fn unknown_modifier(resource: Element) -> Option<String> {
     // R4 dropped these, and they negate.
     let older = ["notGiven", "notDone", "wasNotGiven", "wasNotTaken", "notPerformed"]
         .into_iter()
@@ -71,7 +73,7 @@ impl<'a> Resources<'a> {
         for reference in [url, &named].into_iter().filter(|reference| !reference.is_empty()) {
             self.by_reference.entry(reference.into()).or_insert(index);
         }
-        let resource = |body, key, is_contained| Resource {
+        let resource = |body: Element<'a>, key, is_contained| Resource {
             body,
             key,
             scope: index,
@@ -79,13 +81,18 @@ impl<'a> Resources<'a> {
             doubt: doubt.clone(),
             is_withdrawn: false,
             report: None,
+            modifier: unknown_modifier(body),
         };
         self.all.push(resource(body, key, false));
 
         for inner in body.each("contained") {
             let key = format!("{index}#{}", inner.text("id"));
             self.by_reference.insert(key.clone(), self.all.len());
-            self.all.push(resource(inner, key, true));
+            let mut contained = resource(inner, key, true);
+            if body.text("status") == "entered-in-error" {
+                contained.doubt = Some("its place in a resource that was entered in error".into());
+            }
+            self.all.push(contained);
         }
 
         if kind != "Bundle" {
@@ -120,8 +127,10 @@ impl<'a> Resources<'a> {
             Vec::from_iter(references.into_iter().filter_map(|reference| self.position(&self.all[index], reference)))
         };
 
-        let mut doubt = unknown_modifier(body);
+        let mut doubt = self.all[index].modifier.clone();
         let governed = match kind.as_str() {
+            // An earlier one has marked them all.
+            "Composition" if self.all[0].is_withdrawn || self.all[0].doubt.is_some() => Vec::new(),
             "Composition" if is_in_error || doubt.is_some() => (0..self.all.len()).collect(),
             "DiagnosticReport" => targets(body.each("result").collect()),
             "Observation" => targets(body.each("hasMember").collect()),
@@ -130,8 +139,9 @@ impl<'a> Resources<'a> {
                 targets(body.each("entry").map(|entry| entry.at("item")).collect())
             }
             "List" => {
-                doubt = Some("its deletion from a list".into());
-                targets(body.each("entry").filter(|entry| entry.is("deleted")).map(|entry| entry.at("item")).collect())
+                doubt = Some("its deletion from a list, or its flag there".into());
+                let is_marked = |entry: &Element| entry.is("deleted") || entry.has("flag");
+                targets(body.each("entry").filter(is_marked).map(|entry| entry.at("item")).collect())
             }
             _ => Vec::new(),
         };
@@ -165,6 +175,17 @@ impl<'a> Resources<'a> {
 
     pub fn resolve(&self, from: &Resource, reference: Element) -> Option<&Resource<'a>> {
         self.position(from, reference).map(|index| &self.all[index])
+    }
+
+    /// Whether subjects that are not in it have the same ID on two servers, so that `subject_of` takes them for one.
+    pub fn confuses_servers(&self) -> bool {
+        let mut servers = BTreeMap::new();
+        let references =
+            self.all.iter().flat_map(|one| ["subject", "patient"].map(|name| one.body.at(name).text("reference")));
+        references.filter(|url| url.contains("://") && !self.by_reference.contains_key(url)).any(|url| {
+            let unversioned = url.split("/_history/").next().unwrap_or_default();
+            *servers.entry(relative(&url)).or_insert_with(|| unversioned.to_owned()) != unversioned
+        })
     }
 
     /// Whom it is about, as a key that is the same for the same person. A contained resource falls back on its container's.

@@ -1,6 +1,6 @@
 //! What reading any resource takes: its dates, its status, and the modifiers that all have.
 
-use super::bundle::{Resource, Resources, unknown_modifier};
+use super::bundle::{Resource, Resources};
 use super::element::Element;
 use crate::date;
 use crate::extract::Extract;
@@ -68,13 +68,17 @@ impl<'a> Entry<'_, 'a> {
         let body = self.body();
         let identifier =
             body.each("identifier").find(|one| one.has("system") && one.has("value") && one.text("use") != "old");
-        fact.identity =
-            identifier.map(|one| format!("{}|{}", one.text("system"), one.text("value"))).unwrap_or_default();
+        fact.identity = match identifier {
+            Some(one) => format!("{}|{}", one.text("system"), one.text("value")),
+            // Another server has the same ID for something else.
+            None if body.has("id") => format!("{} {}", body.text("id"), fact.likeness()),
+            None => String::new(),
+        };
         fact.note([body.notes()]);
 
         fact.is_withdrawn |= self.resource.is_withdrawn;
         if let Some(cause) =
-            unknown_modifier(body).or_else(|| self.resource.doubt.clone().filter(|_| !fact.is_withdrawn))
+            self.resource.modifier.clone().or_else(|| self.resource.doubt.clone().filter(|_| !fact.is_withdrawn))
         {
             self.doubt(&mut fact, &cause);
         }

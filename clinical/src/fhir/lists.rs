@@ -1,13 +1,14 @@
 //! Allergies, problems, medication, procedures, immunizations and visits.
 
-use super::bundle::unknown_modifier;
 use super::dosage;
 use super::element::Element;
 use super::entry::{Entry, IN_ERROR};
+use crate::concept::allergy_category;
 use crate::fact::State::{Current, Negated, Past, Unconfirmed};
 use crate::fact::{Concept, Fact, Section, State};
 use crate::words::{self, first, join, labelled};
 
+const MAX_INGREDIENTS: usize = 50;
 const CLINICAL: &[(&str, State)] = &[
     ("recurrence", Current),
     ("relapse", Current),
@@ -52,10 +53,17 @@ pub fn allergy(entry: &mut Entry) {
     let body = entry.body();
     let substances = Vec::from_iter(body.each("reaction").map(|reaction| reaction.at("substance").concept()));
     let named = Vec::from_iter(substances.iter().filter(|substance| !substance.name.is_empty()));
-    let concept = body.at("code").concept().or(|| match named[..] {
+    let by_reactions = || match named[..] {
         [only] => only.clone(),
         _ => Concept::named(&join(named.iter().map(|substance| &substance.name), ", ")),
-    });
+    };
+    let concept = match body.at("code").concept() {
+        // Such as "Drug allergy".
+        Concept { name, code: Some(code) } if allergy_category(&code.code).is_some() => {
+            Concept::named(&join([name, by_reactions().name], ": "))
+        }
+        concept => concept.or(by_reactions),
+    };
 
     let mut fact = verified(entry, Section::Allergies, concept);
     fact.category = if body.each("category").count() == 1 {
@@ -112,7 +120,12 @@ fn drug(entry: &Entry) -> (Concept, String, Option<String>) {
         let name = first([ingredient.names("itemCodeableConcept"), referred, item.text("display")]);
         join([name, ingredient.at("strength").ratio()], " ")
     };
-    let ingredients = join(product.body.each("ingredient").map(ingredient), " + ");
+    let ingredients = join(product.body.each("ingredient").take(MAX_INGREDIENTS).map(ingredient), " + ");
+    let is_too_mixed = product
+        .body
+        .each("ingredient")
+        .nth(MAX_INGREDIENTS)
+        .map(|_| format!("an ingredient past the first {MAX_INGREDIENTS}"));
     let concept = product.body.at("code").concept().or(by_display).or(|| Concept::named(&ingredients));
 
     let is_in_error = (product.body.text("status") == IN_ERROR).then(|| "a drug that was entered in error".to_owned());
@@ -123,7 +136,7 @@ fn drug(entry: &Entry) -> (Concept, String, Option<String>) {
         ],
         ", ",
     );
-    (concept, about, unknown_modifier(product.body).or(is_in_error))
+    (concept, about, product.modifier.clone().or(is_in_error).or(is_too_mixed))
 }
 
 pub fn medication(entry: &mut Entry) {
@@ -172,6 +185,8 @@ pub fn medication(entry: &mut Entry) {
         body.names("statusReason"),
         labelled("for", body.names("reasonCode")),
     ]);
+
+    fact.note([labelled("prescription valid until", entry.date(&["dispenseRequest.validityPeriod.end"]))]);
 
     fact.stated = entry.date(&["dateAsserted", "authoredOn"]);
     fact.date =

@@ -55,7 +55,7 @@ pub fn read(text: &str, patient: &str, extract: &mut Extract) {
         _ => return extract.not_machine_readable(),
     };
     let resources = Resources::of(Element(&root), extract);
-    let Some(own) = patient_among(&resources, patient) else {
+    let Some(own) = patient_among(&resources, patient).filter(|_| !resources.confuses_servers()) else {
         return extract
             .gap("it is about several people, and nothing says which is the patient, so none of it was used");
     };
@@ -69,6 +69,9 @@ pub fn read(text: &str, patient: &str, extract: &mut Extract) {
     let has_others = people(&resources).len() > 1;
 
     for resource in resources.all() {
+        if extract.is_full() {
+            return;
+        }
         let (kind, subject) = (resource.kind(), resources.subject_of(resource));
         if kind == "Patient" && resource.body.is("deceasedBoolean") || resource.body.has("deceasedDateTime") {
             extract.gap("it says that a person in it has died");
@@ -93,7 +96,7 @@ fn is_called_another(resources: &Resources, resource: &Resource) -> bool {
         &["baby", "newborn", "infant", "fetus", "foetus", "mother", "father", "donor", "relatedperson"];
     let reference = ["subject", "patient"].map(|name| resource.body.at(name));
     let person = reference.iter().filter_map(|reference| resources.resolve(resource, *reference));
-    let names = person.flat_map(|person| person.body.each("name")).map(|name| name.text("text"));
+    let names = person.flat_map(|person| person.body.each("name").take(1)).map(|name| name.text("text"));
     let mut texts = reference.iter().flat_map(|one| [one.text("reference"), one.text("display")]).chain(names);
     texts.any(|text| text.to_lowercase().split(|c: char| !c.is_alphabetic()).any(|word| WORDS.contains(&word)))
 }

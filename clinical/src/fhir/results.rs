@@ -5,6 +5,7 @@ use super::entry::{Entry, IN_ERROR};
 use crate::fact::{Fact, Measurement, Section, State, Status};
 use crate::words::{self, first, join, labelled};
 
+const MAX_COMPONENTS: usize = 200;
 const EFFECTIVE: &[&str] = &["effectiveDateTime", "effectiveInstant", "effectivePeriod.start", "effectivePeriod.end"];
 
 /// `None` for a status that R4 does not have.
@@ -56,7 +57,13 @@ pub fn observation(entry: &mut Entry) {
     common.note([body.names("bodySite"), body.names("method"), body.at("specimen").text("display")]);
 
     let is_panel = body.has("component") || body.has("hasMember");
-    for (index, holder) in [body].into_iter().chain(body.each("component")).enumerate() {
+    if body.each("component").count() > MAX_COMPONENTS {
+        entry.extract.gap(format!("Observation: only its first {MAX_COMPONENTS} components were read"));
+    }
+    for (index, holder) in [body].into_iter().chain(body.each("component").take(MAX_COMPONENTS)).enumerate() {
+        if entry.extract.is_full() {
+            return;
+        }
         let value = holder.choice("value");
         if index == 0 && is_panel && value.as_deref() == Some("") {
             continue;
@@ -65,7 +72,7 @@ pub fn observation(entry: &mut Entry) {
         let mut fact = common.clone();
         if index > 0 {
             fact.concept = holder.at("code").concept();
-            fact.note([labelled("part of", &common.concept.name)]);
+            fact.note([labelled("part of", join([&common.concept.name, &labelled("which is", flag(body))], ", "))]);
         }
         let (flag, range) = (flag(holder), ranges(holder));
         fact.measurement = Measurement {

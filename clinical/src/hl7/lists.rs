@@ -6,6 +6,9 @@ use crate::extract::Extract;
 use crate::fact::{Concept, Fact, Section, State};
 use crate::words::{self, first, join, labelled};
 
+/// The ADT events that undo a visit.
+pub const CANCELLATIONS: &[&str] = &["A11", "A23", "A27", "A38"];
+
 /// AL1 and IAM agree up to their fifth field.
 pub fn allergy(segment: Segment, notes: String, extract: &mut Extract) {
     let mut fact = Fact::new(Section::Allergies, segment.concept(3), State::Current);
@@ -101,7 +104,7 @@ pub fn visit(message: &Message, segment: Segment, extract: &mut Extract) {
         _ => "Visit",
     };
     let (state, detail) = match message.first("MSH").at(9, 2).as_str() {
-        "A11" | "A23" | "A27" | "A38" => (State::Negated, "cancelled"),
+        event if CANCELLATIONS.contains(&event) => (State::Negated, "cancelled"),
         "A05" | "A14" => (State::Unconfirmed, "planned"),
         "A03" => (State::Past, ""),
         _ if !segment.at(45, 1).is_empty() => (State::Past, ""),

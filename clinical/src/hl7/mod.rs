@@ -1,10 +1,12 @@
 //! HL7 v2: ORU, ADT, VXU and MDM, one message or a file of them.
 //!
-//! Order: `segment`, `lists`, `results`.
+//! Order: `segment`, `lists`, `value`, `passage`, `results`.
 
 mod lists;
+mod passage;
 mod results;
 mod segment;
+mod value;
 
 use std::collections::BTreeSet;
 
@@ -89,7 +91,15 @@ fn read_message(message: &Message, extract: &mut Extract) {
     }
 
     let (mut order, mut unread) = (Order::new(message), BTreeSet::new());
+    // In an OUL the specimen stands before its orders, and otherwise after each.
+    let (mut annotated, mut specimen) = ("", None);
     for (index, segment) in segments.iter().copied().enumerate() {
+        if extract.is_full() {
+            return;
+        }
+        if !matches!(segment.name(), "NTE" | "PRT") {
+            annotated = segment.name();
+        }
         let following = |name| {
             segments[index + 1..]
                 .iter()
@@ -99,23 +109,22 @@ fn read_message(message: &Message, extract: &mut Extract) {
         };
         let notes = || join(following("NTE").map(|note| note.all(3)), " ");
         match segment.name() {
-            "ORC" | "OBR" | "TXA" => order.begin(message, segment, notes(), extract),
+            "OBR" => {
+                let own = segments[index + 1..].iter().take_while(|next| !matches!(next.name(), "ORC" | "OBR"));
+                let own = own.copied().find(|next| next.name() == "SPM" && kind != "OUL");
+                order.begin(message, segment, notes(), extract);
+                order.take_specimen(own.or(specimen), extract);
+            }
+            "ORC" | "TXA" => order.begin(message, segment, notes(), extract),
+            "SPM" if kind == "OUL" => specimen = Some(segment),
             "OBX" => order.observe(segment, notes(), extract),
             "AL1" | "IAM" => lists::allergy(segment, notes(), extract),
             "DG1" => lists::diagnosis(segment, extract),
             "PR1" => lists::procedure(segment, extract),
             "RXA" if kind == "VXU" => lists::vaccination(segment, following("RXR").next(), extract),
             "PV1" if kind == "ADT" => lists::visit(message, segment, extract),
-            "NTE" => {
-                let annotated = segments[..index]
-                    .iter()
-                    .rev()
-                    .map(|before| before.name())
-                    .find(|name| !matches!(*name, "NTE" | "PRT"));
-                if !matches!(annotated, Some("ORC" | "OBR" | "TXA" | "OBX" | "AL1" | "IAM")) {
-                    extract.gap(format!("a note was not placed: {:.300}", segment.all(3)));
-                }
-            }
+            "NTE" if matches!(annotated, "ORC" | "OBR" | "TXA" | "OBX" | "AL1" | "IAM") => {}
+            "NTE" => extract.gap(format!("a note was not placed: {:.300}", segment.all(3))),
             name if SUPPORTING.contains(&name) => {}
             name => drop(unread.insert(name)),
         }
@@ -130,7 +139,11 @@ fn read_message(message: &Message, extract: &mut Extract) {
     if is_test {
         extract.gap("it is marked as a message for training or debugging");
     }
+    let is_cancellation = kind == "ADT" && lists::CANCELLATIONS.contains(&header.at(9, 2).as_str());
     for fact in &mut extract.facts[before..] {
+        if is_cancellation && matches!(fact.section, Section::Problems | Section::Procedures) {
+            fact.doubt("of a visit that was cancelled");
+        }
         if fact.stated.is_empty() {
             fact.stated.clone_from(&sent);
         }

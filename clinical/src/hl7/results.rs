@@ -1,6 +1,10 @@
 //! Observations, under the order or the document that they belong to.
 
-use super::segment::{Message, Segment, Value};
+use std::collections::BTreeMap;
+
+use super::passage::{Passage, is_part_of_a_report};
+use super::segment::{Message, Segment};
+use super::value::{flags, shown, status, unit};
 use crate::date::from_compact;
 use crate::extract::Extract;
 use crate::fact::{Concept, Fact, Measurement, Section, State, Status};
@@ -8,55 +12,22 @@ use crate::words::{self, first, join, labelled};
 
 /// How a vaccine was paid for, and which leaflet was handed over.
 const PAPERWORK: &[&str] = &["30963-3", "64994-7", "69764-9", "29769-7", "29768-9", "30956-7", "38890-0"];
-/// A longer text is a report, and no value.
-const MAX_VALUE_BYTES: usize = 200;
-
-/// OBX-11 and OBR-25. `None` for a status that the standard does not have.
-fn status(written: &str) -> Option<Status> {
-    Some(match written {
-        "F" | "U" | "V" => Status::Final,
-        "C" | "A" | "B" | "M" => Status::Corrected,
-        "P" | "R" | "S" | "I" | "O" => Status::Preliminary,
-        "X" | "D" | "W" | "N" => Status::Cancelled,
-        "" => Status::Unknown,
-        _ => return None,
-    })
-}
-
-/// `None` for a type that cannot be shown as text.
-fn shown(kind: &str, value: Value) -> Option<String> {
-    Some(match kind {
-        "NM" | "ST" | "ID" | "IS" | "TM" | "TX" | "FT" | "" => value.whole(),
-        "SN" => [1, 2, 3, 4].map(|component| value.at(component)).concat().trim_start_matches('=').to_owned(),
-        "NR" => words::range(&value.at(1), &value.at(2)),
-        "CE" | "CWE" | "CNE" | "CF" => value.concept().name,
-        "DT" | "TS" | "DTM" => from_compact(&value.at(1)).unwrap_or_else(|| value.whole()),
-        _ => return None,
-    })
-}
-
-/// OBX-6. Senders leave the `^` of `10^9/L` unescaped, where it reads as a component's end.
-fn unit(observation: Segment) -> String {
-    let (code, next) = (observation.at(6, 1), observation.at(6, 2));
-    if code.ends_with("10") && next.starts_with(|c: char| c.is_ascii_digit()) {
-        format!("{code}^{next}")
-    } else {
-        first([code, next])
-    }
-}
 
 /// What the observations that follow have in common.
 #[derive(Default)]
 pub struct Order {
     is_document: bool,
     name: String,
+    placed: String,
     filler: String,
     date: String,
     issued: String,
     status: Status,
     notes: String,
     /// Lines of text that may go on in the next segment.
-    text: Option<Fact>,
+    text: Option<Passage>,
+    /// What a culture grew, by OBX-4. Under an empty key, that of the result which this order follows up.
+    organisms: BTreeMap<String, String>,
     has_observations: bool,
 }
 
@@ -70,6 +41,8 @@ impl Order {
             return;
         }
         self.finish(extract);
+        // An OBR may leave its numbers to the ORC before it.
+        let placed = std::mem::take(&mut self.placed);
         *self = Self { notes, ..Self::new(message) };
         let mut date = |field| extract.date(&segment.at(field, 1), from_compact);
 
@@ -80,11 +53,16 @@ impl Order {
                 self.status = status(&segment.at(25, 1).replace('A', "P")).unwrap_or_default();
                 self.filler = labelled(
                     segment.sender(),
-                    labelled(&segment.at(4, 1), first([segment.at(3, 1), segment.at(2, 1)])),
+                    labelled(&segment.at(4, 1), first([segment.at(3, 1), placed, segment.at(2, 1)])),
                 );
-                self.notes = join([labelled("of", segment.at(26, 3)), std::mem::take(&mut self.notes)], "; ");
+                self.organisms.insert(String::new(), segment.at(26, 3));
+                let about =
+                    [labelled("of", segment.at(26, 3)), labelled("specimen:", segment.at(15, 1).replace('&', " "))];
+                self.notes = join(about.into_iter().chain([std::mem::take(&mut self.notes)]), "; ");
             }
             "TXA" => {
+                // A replacement names the document that it replaces.
+                self.filler = labelled(segment.sender(), first([segment.at(13, 1), segment.at(12, 1)]));
                 (self.name, self.date) = (first([segment.all(25), segment.names(2)]), first([date(4), date(6)]));
                 self.status = match (
                     message.first("MSH").at(9, 2).as_str(),
@@ -96,7 +74,30 @@ impl Order {
                     _ => Status::Preliminary,
                 };
             }
-            _ => {}
+            _ => self.placed = first([segment.at(3, 1), segment.at(2, 1)]),
+        }
+    }
+
+    pub fn take_specimen(&mut self, specimen: Option<Segment>, extract: &mut Extract) {
+        let Some(specimen) = specimen else { return };
+        let about = join([specimen.names(4), specimen.names(24), labelled("rejected:", specimen.names(21))], ", ");
+        self.notes = join([&labelled("specimen:", about), &self.notes], "; ");
+        if self.date.is_empty() {
+            self.date = extract.date(specimen.at(17, 1).split('&').next().unwrap_or_default(), from_compact);
+        }
+    }
+
+    /// A susceptibility holds for one organism, so that is part of its name.
+    fn test(&mut self, observation: Segment, value: &str) -> Concept {
+        let (concept, group) = (observation.concept(3), observation.at(4, 1));
+        if ["bacteria", "organism", "fungus", "isolate"].iter().any(|word| words::mentions(&concept.name, word)) {
+            self.organisms.insert(group.clone(), value.into());
+        }
+        let organism = first([&group, ""].iter().filter_map(|group| self.organisms.get(*group)));
+        match observation.at(8, 1).as_str() {
+            "S" | "I" | "R" if !organism.is_empty() => Concept::named(&format!("{}, for {organism}", concept.name)),
+            _ if concept.name.is_empty() => Concept::named(&self.name),
+            _ => concept,
         }
     }
 
@@ -113,16 +114,16 @@ impl Order {
             ));
         };
 
-        let is_text = matches!(kind.as_str(), "TX" | "FT") || self.is_document && kind == "ST";
-        let value = match words::line(&values.join(if is_text { " " } else { ", " })) {
-            text if is_text => text,
-            number => words::quantity(&number, &unit(observation)),
-        };
-        let mut fact = Fact::new(Section::Results, concept.or(|| Concept::named(&self.name)), State::Current);
+        let is_report = self.is_document || is_part_of_a_report(&concept);
+        let is_text =
+            (matches!(kind.as_str(), "TX" | "FT") || is_report && kind == "ST") && unit(observation).is_empty();
+        let value = words::quantity(&words::line(&values.join(if is_text { " " } else { ", " })), &unit(observation));
+        let mut fact = Fact::new(Section::Results, self.test(observation, &value), State::Current);
         fact.date = first([extract.date(&observation.at(14, 1), from_compact), self.date.clone()]);
         fact.stated.clone_from(&self.issued);
         fact.identity = labelled(&observation.at(4, 1), &self.filler);
-        fact.note([notes, self.notes.clone()]);
+        let is_continued = is_text && self.text.is_some();
+        fact.note([notes.as_str(), if is_continued { "" } else { &self.notes }]);
 
         let status = match (status(&written), self.status) {
             (_, Status::Cancelled) => Status::Cancelled,
@@ -130,10 +131,7 @@ impl Order {
             (Some(_), Status::Preliminary) if self.is_document => Status::Preliminary,
             (own, _) => own.unwrap_or_default(),
         };
-        let flag =
-            |flag: Value| words::flag(&flag.at(1)).map_or_else(|| first([flag.at(2), flag.at(1)]), str::to_owned);
-        fact.measurement =
-            Measurement { value, status, flag: join(observation.values(8).map(flag), ", "), range: observation.all(7) };
+        fact.measurement = Measurement { value, status, flag: flags(observation), range: observation.all(7) };
         if self::status(&written).is_none() {
             fact.doubt(&format!("MEANING UNCLEAR: the status \"{written:.10}\" may change it"));
             extract
@@ -141,38 +139,24 @@ impl Order {
         }
 
         match &mut self.text {
-            Some(text)
-                if is_text && text.concept == fact.concept && text.measurement.status == fact.measurement.status =>
-            {
-                text.measurement.value.extend([" ", &fact.measurement.value]);
-                if !text.detail.contains(&fact.detail) {
-                    text.note([fact.detail]);
-                }
+            Some(text) if is_text && text.goes_on_with(&fact) => {
+                extract.spend(fact.bytes());
+                text.push(fact);
             }
             _ => {
                 self.end_text(extract);
-                if is_text { self.text = Some(fact) } else { extract.add(fact) }
+                if is_continued {
+                    fact.note([&self.notes]);
+                }
+                if is_text { self.text = Some(Passage::new(fact)) } else { extract.add(fact) }
             }
         }
     }
 
     fn end_text(&mut self, extract: &mut Extract) {
-        let Some(mut fact) = self.text.take() else { return };
-        fact.measurement.value = words::line(&fact.measurement.value);
-        if !self.is_document && fact.measurement.value.len() <= MAX_VALUE_BYTES {
-            return extract.add(fact);
+        if let Some(text) = self.text.take() {
+            extract.add(text.into_fact(&self.name, self.is_document));
         }
-
-        let Measurement { value, status, flag, .. } = std::mem::take(&mut fact.measurement);
-        let (state, word) = match status {
-            Status::Final | Status::Unknown => (State::Past, ""),
-            Status::Corrected => (State::Past, "corrected"),
-            Status::Cancelled => (State::Negated, "cancelled"),
-            _ => (State::Unconfirmed, "not final"),
-        };
-        let concept = Concept { name: join([&self.name, &fact.concept.name], ": "), code: None };
-        let detail = join([word, &flag, &value, &fact.detail], "; ");
-        extract.add(Fact { section: Section::Conclusions, concept, state, detail, ..fact });
     }
 
     /// An order with no observation may be what cancels an earlier one's results.

@@ -19,8 +19,8 @@ const PROFILES: &str = "http://hl7.org/fhir/uv/ips/StructureDefinition";
 
 /// Who made a summary, for whom, and when.
 pub struct Occasion<'a> {
-    /// The addresses of the records that it covers.
-    pub patients: &'a [String],
+    /// The address of the record. Several would tie a patient's pseudonyms together, so such a summary has none.
+    pub patient: Option<&'a str>,
     /// The program, and where it ran.
     pub author: &'a str,
     pub time: u64,
@@ -56,8 +56,8 @@ impl Entries {
 }
 
 /// No name is known here, and none is taken from a document.
-fn patient(addresses: &[String]) -> Value {
-    let identifiers = Vec::from_iter(addresses.iter().map(|value| json!({"system": ours::ADDRESS, "value": value})));
+fn patient(address: Option<&str>) -> Value {
+    let identifiers = Vec::from_iter(address.map(|value| json!({"system": ours::ADDRESS, "value": value})));
     let name = json!({"text": "Name not recorded"});
     json!({"resourceType": "Patient", "identifier": identifiers, "name": [name], "_birthDate": unknown()})
 }
@@ -71,9 +71,9 @@ fn coded(entries: &[Entry], resource: fn(&Entry, &Value) -> Value, subject: &Val
 /// Write it with `fhir::json::write`, which keeps each number's spelling.
 pub fn summary(chart: &Chart, occasion: &Occasion) -> Value {
     let (time, content) = (rfc3339(occasion.time), json!(chart).to_string());
-    let seed = Hash::of_fields(&[&occasion.patients.join(" "), occasion.author, &time, &content]);
+    let seed = Hash::of_fields(&[occasion.patient.unwrap_or_default(), occasion.author, &time, &content]);
     let mut entries = Entries { seed, all: Vec::new() };
-    let subject = entries.add(patient(occasion.patients));
+    let subject = entries.add(patient(occasion.patient));
     let author = json!({"resourceType": "Device", "deviceName": [{"name": occasion.author, "type": "other"}]});
     let author = entries.add(author);
 

@@ -119,6 +119,52 @@ pub fn all() -> Vec<Sample> {
             [document("48765-2", &"<a>".repeat(100_000))],
             &["GAP DOC-1: it looks like C-CDA, but is nested over 100 deep"],
         ),
+        sample(
+            "no information",
+            [document(
+                "48765-2",
+                r#"<entry><observation negationInd="true"><value nullFlavor="NI"/></observation></entry>"#,
+            )],
+            &["GAP DOC-1: it has no information on allergies"],
+        ),
+        sample(
+            "a negation named only in the narrative",
+            [allergy(r#"negationInd="true""#, r##"<text><reference value="#a"/></text>"##)],
+            &["Allergies: Penicillin [negated] / stated not to be so"],
+        ),
+        sample(
+            "a row with no entry",
+            [allergy("", &agent("<name>Latex</name>")).replacen(
+                "<text>",
+                "<text><list><item>Latex</item><item>Egg: hives</item></list>",
+                1,
+            )],
+            &["GAP DOC-1: the section Sample has this only as text: Egg: hives", "Allergies: Latex [current]"],
+        ),
+        sample(
+            "a code for any problem",
+            [document(
+                "11450-4",
+                r#"<entry><observation><value code="55607006" displayName="Problem"><translation displayName="Migraine"/></value></observation></entry>"#,
+            )],
+            &["Problems: Migraine [unconfirmed] / its status is not given"],
+        ),
+        sample(
+            "a schedule with an exclusion",
+            [drug(
+                "",
+                r#"<statusCode code="active"/><effectiveTime><period value="1" unit="d"/></effectiveTime><effectiveTime operator="E"><period value="1" unit="wk"/></effectiveTime>"#,
+            )],
+            &[
+                "GAP DOC-1: a medication's schedule was not understood, so the entry is shown as unconfirmed",
+                "Medication: Methotrexate [unconfirmed] / MEANING UNCLEAR: a medication's schedule may change it",
+            ],
+        ),
+        sample(
+            "nothing given during a visit",
+            [document("29549-3", r#"<entry><substanceAdministration negationInd="true"/></entry>"#)],
+            &[],
+        ),
     ]
 }
 

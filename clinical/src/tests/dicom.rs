@@ -72,12 +72,28 @@ pub fn all() -> Vec<Sample> {
                 "VERIFIED",
                 item("CODE", ("121024", "Subject Class"), code(CONCEPT_CODE_SEQUENCE, "121026", "Fetus")),
             )],
-            &["GAP DOC-1: a part of it is about someone else, such as a fetus, and was left out"],
+            &["GAP DOC-1: a part of it is about someone else, such as a fetus or a relative, and was left out"],
         ),
         sample(
             "a length beyond its end",
             [file(b"\x08\0\x30\x10\xf0\xff\xff\x7f".into())],
             &["GAP DOC-1: it looks like DICOM, but cannot be read: it is cut short"],
+        ),
+        sample(
+            "a finding under a heading",
+            [report("VERIFIED", item("CONTAINER", ("4", "Indication"), sequence(CONTENT_SEQUENCE, &[finding()])))],
+            &[
+                "Conclusions: Ultrasound report [past] / 2026-01-03 / Impression, Indication: A cyst",
+                "Diameter: 12.50 mm (2026-01-03)",
+            ],
+        ),
+        sample(
+            "a family's history",
+            [report("VERIFIED", item("CONTAINER", ("5", "Family History"), sequence(CONTENT_SEQUENCE, &[finding()])))],
+            &[
+                "GAP DOC-1: a part of it is about someone else, such as a fetus or a relative, and was left out",
+                "Diameter: 12.50 mm (2026-01-03)",
+            ],
         ),
     ]
 }

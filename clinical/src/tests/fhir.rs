@@ -155,6 +155,78 @@ pub fn all() -> Vec<Sample> {
                 "GAP DOC-3: it looks like FHIR, but the body is not JSON: line 1, column 33: the text ends before the JSON value does",
             ],
         ),
+        sample(
+            "a placeholder for a code",
+            [
+                resource(
+                    "Condition",
+                    json!({"code": {"text": "Gout", "coding": [{"system": "http://terminology.hl7.org/CodeSystem/v3-NullFlavor", "code": "UNK"}]}}),
+                ),
+                resource(
+                    "Condition",
+                    json!({"code": {"text": "Acne", "coding": [{"system": "http://terminology.hl7.org/CodeSystem/v3-NullFlavor", "code": "UNK"}]}}),
+                ),
+            ],
+            &[
+                "Problems: Acne [unconfirmed] / its status is not given",
+                "Problems: Gout [unconfirmed] / its status is not given",
+            ],
+        ),
+        sample(
+            "one ID on two servers",
+            [bundle(&[
+                weight(70.5, "2025", json!({"subject": {"reference": "https://a.example/Patient/1"}})),
+                weight(3.2, "2026", json!({"subject": {"reference": "https://b.example/Patient/1"}})),
+            ])],
+            &["GAP DOC-1: it is about several people, and nothing says which is the patient, so none of it was used"],
+        ),
+        sample(
+            "later entered in error",
+            [
+                weight(700.5, "2026", json!({"id": "w"})),
+                weight(70.5, "2025", Value::Null),
+                weight(700.5, "2026", json!({"id": "w", "status": "entered-in-error"})),
+            ],
+            &["Weight: 70.5 kg (2025) < 700.5 kg [replaced] (2026)"],
+        ),
+        sample(
+            "flagged in a list",
+            [bundle(&[
+                drug("MedicationStatement", "active", json!({"id": "m"})),
+                resource(
+                    "List",
+                    json!({"entry": [{"flag": {"text": "Ceased"}, "item": {"reference": "MedicationStatement/m"}}]}),
+                ),
+            ])],
+            &[
+                "GAP DOC-1: MedicationStatement: its deletion from a list, or its flag there was not understood, so the entry is shown as unconfirmed",
+                "Medication: Warfarin [unconfirmed] / MEANING UNCLEAR: its deletion from a list, or its flag there may change it",
+            ],
+        ),
+        sample(
+            "two doses in one document",
+            [bundle(&[
+                drug("MedicationRequest", "active", json!({"dosageInstruction": [{"text": "15 mg"}]})),
+                drug("MedicationRequest", "active", json!({"dosageInstruction": [{"text": "5 mg"}]})),
+            ])],
+            &["Medication: Warfarin [current] / 15 mg | also current, undated, DOC-1: 5 mg"],
+        ),
+        sample(
+            "a kind of allergy for its code",
+            [resource(
+                "AllergyIntolerance",
+                json!({"clinicalStatus": "active", "code": {"text": "Drug allergy", "coding": [{"system": "http://snomed.info/sct", "code": "416098002"}]}, "reaction": [{"substance": {"text": "Ceftriaxone"}}]}),
+            )],
+            &["Allergies: Drug allergy: Ceftriaxone [current] / to Ceftriaxone"],
+        ),
+        sample(
+            "a panel's flag",
+            [resource(
+                "Observation",
+                json!({"code": {"text": "Pressure"}, "interpretation": [{"coding": [{"code": "HH"}]}], "component": [{"code": {"text": "Systolic"}, "valueInteger": 220}]}),
+            )],
+            &["Systolic: 220 (undated) / part of Pressure, which is critically high"],
+        ),
     ]
 }
 

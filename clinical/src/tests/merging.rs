@@ -22,6 +22,10 @@ fn glucose(value: &str, date: &str) -> String {
     resource("Observation", json!({"status": "final", "code": code, "effectiveDateTime": date, "valueString": value}))
 }
 
+fn issued(value: &str, at: &str) -> String {
+    glucose(value, "2026-03-02T08:00:00Z").replacen('{', &format!(r#"{{"issued": "{at}", "#), 1)
+}
+
 /// The last document gets this metadata.
 fn filed(mut sample: Sample, metadata: Metadata) -> Sample {
     sample.documents.last_mut().unwrap().1 = metadata;
@@ -132,10 +136,68 @@ pub fn all() -> Vec<Sample> {
             ),
             Metadata { code: Some("2345-7".into()), date: Some("2026-02-03".into()), ..Metadata::default() },
         ),
+        sample(
+            "a course and its renewal",
+            [
+                drug(
+                    "MedicationStatement",
+                    "completed",
+                    json!({"dateAsserted": "2026", "effectivePeriod": {"start": "2020", "end": "2021"}}),
+                ),
+                drug(
+                    "MedicationStatement",
+                    "active",
+                    json!({"dateAsserted": "2026", "effectivePeriod": {"start": "2025"}}),
+                ),
+            ],
+            &["Medication: Warfarin [current] / 2025 / also past, 2026, DOC-1: since 2020; until 2021"],
+        ),
+        sample(
+            "a course to come",
+            [order("active", "2027", "5 mg")],
+            &["Medication: Warfarin [unconfirmed] / 2027 / 5 mg; it starts later"],
+        ),
+        sample(
+            "two episodes",
+            [
+                listed("Condition", "Infarction", "resolved", "2015"),
+                listed("Condition", "Infarction", "resolved", "2024"),
+            ],
+            &["Problems: Infarction [past] / 2024 / resolved | also past, 2015, DOC-1: resolved"],
+        ),
+        sample(
+            "none known in two wordings",
+            [
+                listed("AllergyIntolerance", "NKA", "active", "2025"),
+                listed("AllergyIntolerance", "No known allergies", "active", "2026"),
+            ],
+            &["Allergies: No known allergies [negated] / 2026"],
+        ),
+        sample(
+            "an allergy, and none to it",
+            [
+                listed("AllergyIntolerance", "Latex", "active", "2025"),
+                listed("AllergyIntolerance", "No known latex allergy", "active", "2026"),
+            ],
+            &[
+                "Allergies: latex [conflict] / 2026 / negated, 2026, DOC-2: No known latex allergy | current, 2025, DOC-1",
+            ],
+        ),
+        sample(
+            "issued twice for one time",
+            [issued("2.1", "2026-03-02T09:00:00Z"), issued("5.8", "2026-03-02T10:00:00Z")],
+            &["Glucose: 5.8 (2026-03-02) < 2.1 (2026-03-02) / CONFLICT, for the same time: 2.1 (2026-03-02)"],
+        ),
     ]
 }
 
 #[test]
 fn repeats_merge_and_contradictions_show() {
     assert_read_rightly(all());
+}
+
+#[test]
+fn a_long_list_says_how_much_it_leaves_out() {
+    let doses = (1..=25).map(|dose| order("active", "2025", &format!("{dose} mg")));
+    assert!(sample("", doses, &[]).chart().medications[0].detail.ends_with(" | and 5 more"));
 }

@@ -6,9 +6,10 @@ use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
+use bytes::Bytes;
 use medchain_sdk::Address;
 use medchain_sdk::problem::Code;
-use tokio::sync::{OwnedSemaphorePermit, Semaphore};
+use tokio::sync::{OwnedSemaphorePermit, Semaphore, SemaphorePermit};
 
 use crate::Result;
 
@@ -19,6 +20,34 @@ const SHARES: u32 = 4;
 
 /// Holds its bytes of the budget until it is dropped.
 pub type Reserved = [OwnedSemaphorePermit; 2];
+
+/// Content that keeps its share of the budget until the last byte is sent.
+pub fn held(content: Vec<u8>, reserved: Reserved) -> Bytes {
+    struct Held(Vec<u8>, #[expect(dead_code, reason = "it is kept only to be dropped")] Reserved);
+
+    impl AsRef<[u8]> for Held {
+        fn as_ref(&self) -> &[u8] {
+            &self.0
+        }
+    }
+    Bytes::from_owner(Held(content, reserved))
+}
+
+/// For work whose memory is many times its input's, and not known beforehand. Two do it at once, whoever asks.
+pub struct Turns(Semaphore);
+
+impl Default for Turns {
+    fn default() -> Self {
+        Self(Semaphore::new(2))
+    }
+}
+
+impl Turns {
+    pub async fn take(&self, work: &str) -> Result<SemaphorePermit<'_>> {
+        let turn = tokio::time::timeout(3 * WAIT, self.0.acquire()).await.ok().and_then(Result::ok);
+        turn.ok_or_else(|| Code::RateLimited.because(format!("the hospital is busy with other {work}; try again")))
+    }
+}
 
 struct Part {
     kib: u32,

@@ -8,7 +8,7 @@ mod metrics;
 pub use backoff::Backoff;
 pub use batch::{Batcher, Shape};
 use medchain_sdk::problem::{Code, Problem};
-pub use memory::{Memory, Reserved};
+pub use memory::{Memory, Reserved, Turns, held};
 pub use metrics::Metrics;
 
 pub type Result<T, E = Problem> = std::result::Result<T, E>;

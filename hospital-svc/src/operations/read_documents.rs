@@ -25,7 +25,7 @@ impl SignedOperation for ReadDocuments {
     type Answer = Streamed;
 
     async fn act(&self, access: &Access, query: PageQuery) -> Result<Logged<Streamed>> {
-        let logged = self.selector.select(access, query).await?;
+        let logged = self.selector.select(access, Some(query)).await?;
 
         Ok(logged.map(|selection| {
             let mut start = Start::default();

@@ -29,7 +29,7 @@ impl SignedOperation for ReadFacts {
 
     async fn act(&self, access: &Access, query: PageQuery) -> Result<Logged<Streamed>> {
         let after = query.after.clone();
-        let logged = self.selector.select(access, query).await?;
+        let logged = self.selector.select(access, Some(query)).await?;
 
         Ok(logged.map(|selection| {
             let (receipt, offline) = (selection.receipt.clone(), access.is_offline());

@@ -1,32 +1,19 @@
 //! Reads a selection into facts.
 
 use std::sync::Arc;
-use std::time::Duration;
 
 use futures::TryStreamExt;
 use futures::stream::BoxStream;
 use medchain_clinical::signed::Document;
 use medchain_clinical::{Findings, Source};
-use medchain_sdk::problem::Code;
-use tokio::sync::Semaphore;
-use tokio::time::timeout;
 
 use super::selection::{Chosen, Fetched, Opener, SMALL_BYTES, Selection};
 use crate::Result;
-use crate::base::compute;
+use crate::base::{Turns, compute};
 
-/// A parsed document takes many times its size, so few large ones are parsed at once, whoever asks.
-const LARGE_AT_ONCE: usize = 2;
-const TURN_TIME: Duration = Duration::from_secs(60);
-
+#[derive(Default)]
 pub struct Reader {
-    large: Semaphore,
-}
-
-impl Default for Reader {
-    fn default() -> Self {
-        Self { large: Semaphore::new(LARGE_AT_ONCE) }
-    }
+    large: Turns,
 }
 
 impl Reader {
@@ -51,10 +38,9 @@ impl Reader {
     }
 
     async fn findings(&self, opener: &Opener, chosen: &Chosen, source: Source) -> Result<Findings> {
-        let busy = |_| Code::RateLimited.because("the hospital is busy with other large documents; try again");
         let _turn = match chosen.item.size {
             ..=SMALL_BYTES => None,
-            _ => Some(timeout(TURN_TIME, self.large.acquire()).await.map_err(busy)?),
+            _ => Some(self.large.take("large documents").await?),
         };
 
         let Fetched { metadata, content, .. } = opener.fetch(chosen).await?;

@@ -1,22 +1,26 @@
 //! What the reads of many documents share: one notice, one log entry, and each version compared with its anchor.
 
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use futures::stream::{self, BoxStream};
 use futures::{FutureExt, StreamExt};
 use medchain_proto::document::Version;
 use medchain_proto::service::{Metadata, Receipt, VersionItem};
+use medchain_sdk::Address;
 use medchain_sdk::access_log::ALLOWED;
+use medchain_sdk::category::Sensitivity;
 use medchain_sdk::digest::Salt;
 use medchain_sdk::many::{MAX_DOCUMENTS, has_content};
 use medchain_sdk::problem::Code;
+use medchain_sdk::request::Payload;
 
 use super::document::retracted;
 use super::finder::{Finder, Found};
 use super::page::PageQuery;
 use crate::Result;
 use crate::base::storage_failed;
-use crate::components::access::Access;
+use crate::components::access::{Access, Gate};
 use crate::components::content::{Shelf, Standing};
 use crate::components::log::{Draft, Log, Logged};
 use crate::components::vault::{Content, Disclosure, Vault};
@@ -25,8 +29,11 @@ const PLACES_AT_ONCE: u64 = 500;
 /// Larger ones go one at a time, since together they would wait for each other's share of the memory budget.
 pub(super) const SMALL_BYTES: u64 = 256 << 10;
 const SMALL_AT_ONCE: usize = 16;
+/// A reader can keep an answer open for long. After this, the chain is asked again before each document.
+const VERDICT_HOLDS: Duration = Duration::from_secs(1);
 
 pub struct Selector {
+    pub gate: Arc<Gate>,
     pub log: Arc<Log>,
     pub vault: Arc<Vault>,
     pub shelf: Arc<Shelf>,
@@ -61,19 +68,24 @@ pub(super) struct Opener {
     log: Arc<Log>,
     shelf: Arc<Shelf>,
     disclosure: Disclosure,
+    gate: Arc<Gate>,
+    reader: Address,
+    consent: Option<Payload>,
+    allowed_at: Instant,
     /// The entry for a version that turns out to be damaged.
     violation: Draft,
 }
 
 impl Chosen {
-    /// Its content leaves only if this holds, and then it is in the log's list.
-    fn is_read(&self) -> bool {
+    fn has_content(&self) -> bool {
         self.item.metadata.as_ref().is_some_and(|metadata| has_content(metadata, self.item.size))
     }
 }
 
 impl Selector {
-    pub(super) async fn select(&self, access: &Access, query: PageQuery) -> Result<Logged<Selection>> {
+    /// `None` for a query is all of the record, or a refusal if that is more than one answer.
+    pub(super) async fn select(&self, access: &Access, query: Option<PageQuery>) -> Result<Logged<Selection>> {
+        let (allowed_at, needs_all, query) = (Instant::now(), query.is_none(), query.unwrap_or_default());
         // Neither is signed, so a filtered reading could pass for the whole.
         if query.category.is_some() || query.code.is_some() || query.limit.is_some() {
             return Err(Code::InvalidRequest.because("this route takes only the parameter `after`"));
@@ -90,11 +102,24 @@ impl Selector {
         }
         let next = (chosen.len() > MAX_DOCUMENTS).then(|| chosen[MAX_DOCUMENTS - 1].place.to_string());
         chosen.truncate(MAX_DOCUMENTS);
+        if needs_all && next.is_some() {
+            return Err(Code::TooLarge.because(format!("over {MAX_DOCUMENTS} documents, use `medchain report`")));
+        }
 
-        let read = Vec::from_iter(chosen.iter().filter(|one| one.is_read()).map(|one| &one.anchor));
+        // Also one whose content stays here, since its salt leaves.
+        let read = Vec::from_iter(chosen.iter().filter(|one| one.item.metadata.is_some()).map(|one| &one.anchor));
         let entry = self.log.append(access.draft(ALLOWED).about_all(&read)).await?;
         let (receipt, violation) = (access.receipt(&entry), access.draft(Code::IntegrityViolation.name()));
-        let opener = Arc::new(Opener { log: self.log.clone(), shelf: self.shelf.clone(), disclosure, violation });
+        let opener = Arc::new(Opener {
+            log: self.log.clone(),
+            shelf: self.shelf.clone(),
+            disclosure,
+            gate: self.gate.clone(),
+            reader: access.actor(),
+            consent: access.consent().cloned(),
+            allowed_at,
+            violation,
+        });
         Ok(entry.answer(Selection { chosen, next, receipt, opener }))
     }
 }
@@ -114,6 +139,11 @@ impl Opener {
         if item.status == "retracted" {
             return Err(retracted(&item.document_id, item.version));
         }
+        if self.allowed_at.elapsed() > VERDICT_HOLDS {
+            let sensitivity = Sensitivity::of_listed(item).unwrap_or_else(Sensitivity::unknown);
+            self.gate.require_still_readable((self.reader, self.consent.as_ref()), anchor, &sensitivity).await?;
+        }
+
         let opened = self.disclosure.open(self.shelf.row(anchor).await?, anchor).await?;
         if item.metadata.is_none() {
             return Err(Code::StorageUnavailable.because("it changed while it was being read; try again"));
@@ -121,7 +151,7 @@ impl Opener {
 
         let (salt, metadata, metadata_bytes) =
             (opened.header.salt, opened.metadata.clone(), opened.header.metadata.clone());
-        let content = if chosen.is_read() { Some(opened.content().await?) } else { None };
+        let content = if chosen.has_content() { Some(opened.content().await?) } else { None };
         Ok(Fetched { salt, metadata, metadata_bytes, content })
     }
 }
@@ -137,7 +167,7 @@ impl Selection {
         F: Future<Output = T> + Send + 'static,
     {
         let (large, small): (Vec<_>, Vec<_>) =
-            self.chosen.into_iter().partition(|one| one.is_read() && one.item.size > SMALL_BYTES);
+            self.chosen.into_iter().partition(|one| one.has_content() && one.item.size > SMALL_BYTES);
         let opener = self.opener;
         let start = move |chosen| tokio::spawn(work(opener.clone(), chosen)).map(|done| done.map_err(storage_failed));
 

@@ -2,31 +2,33 @@
 
 use std::sync::Arc;
 
+use bytes::Bytes;
 use futures::TryStreamExt;
 use medchain_clinical::chart::{self, Draft};
 use medchain_clinical::ips::{Occasion, summary};
 use medchain_proto::authorize::Role;
 use medchain_proto::catalogue::QueryEntriesRequest;
 use medchain_proto::service::Receipt;
-use medchain_sdk::many::MAX_DOCUMENTS;
 use medchain_sdk::problem::Code;
 use medchain_sdk::{fhir, time};
 
 use super::guarded::SignedOperation;
-use super::page::PageQuery;
 use super::reading::Reader;
 use super::selection::{Selection, Selector};
 use crate::Result;
-use crate::base::compute;
+use crate::base::{Memory, Turns, compute, held};
 use crate::components::access::Access;
 use crate::components::log::Logged;
 use crate::node::{Node, unavailable};
 
 /// The chart is made in memory.
-const MAX_FACTS: usize = 200_000;
+const MAX_FACTS: usize = 100_000;
+const MAX_FACT_BYTES: usize = 16 << 20;
 
 pub struct Summarize {
     pub node: Arc<Node>,
+    pub memory: Arc<Memory>,
+    pub turns: Turns,
     pub selector: Arc<Selector>,
     pub reader: Arc<Reader>,
 }
@@ -35,7 +37,7 @@ pub struct Summary {
     pub receipt: Receipt,
     pub offline: bool,
     /// FHIR JSON.
-    pub bundle: String,
+    pub bundle: Bytes,
 }
 
 impl SignedOperation for Summarize {
@@ -43,9 +45,10 @@ impl SignedOperation for Summarize {
     type Answer = Summary;
 
     async fn act(&self, access: &Access, (): ()) -> Result<Logged<Summary>> {
+        let _turn = self.turns.take("summaries").await?;
         let draft = self.draft_with_other_hospitals(access).await?;
 
-        let logged = self.selector.select(access, PageQuery::default()).await?;
+        let logged = self.selector.select(access, None).await?;
         logged.then(|selection| self.summarize(access, draft, selection)).await
     }
 }
@@ -69,32 +72,26 @@ impl Summarize {
     }
 
     async fn summarize(&self, access: &Access, mut draft: Draft, selection: Selection) -> Result<Summary> {
-        // Leaving some out would leave out the newest.
-        let too_large = || {
-            let limits = format!("{MAX_DOCUMENTS} documents and {MAX_FACTS} facts");
-            Code::TooLarge.because(format!("a summary takes {limits}; for more, run `medchain report --ips FILE`"))
-        };
-        if selection.next.is_some() {
-            return Err(too_large());
-        }
-
         let receipt = selection.receipt.clone();
-        let (mut documents, mut facts) = (self.reader.read(selection), 0);
+        let (mut documents, mut facts, mut bytes) = (self.reader.read(selection), 0, 0);
         while let Some(document) = documents.try_next().await? {
-            facts += document.findings.count();
-            if facts > MAX_FACTS {
-                return Err(too_large());
+            (facts, bytes) = (facts + document.findings.count(), bytes + document.findings.bytes());
+            // Leaving some out might leave out the newest.
+            if facts > MAX_FACTS || bytes > MAX_FACT_BYTES {
+                let limits = format!("{MAX_FACTS} facts or {} MiB of them", MAX_FACT_BYTES >> 20);
+                return Err(Code::TooLarge.because(format!("over {limits}, use `medchain report --ips FILE`")));
             }
             draft.add(document.findings);
         }
 
         let reader = if access.verdict.role() == Role::Patient { chart::Reader::Patient } else { chart::Reader::Other };
-        let (patients, author) =
-            ([access.patient.to_string()], format!("MedChain at hospital {}", receipt.hospital_id));
+        let (patient, author) = (access.patient.to_string(), format!("MedChain at hospital {}", receipt.hospital_id));
         let write = move || {
-            let occasion = Occasion { patients: &patients, author: &author, time: time::now() };
+            let occasion = Occasion { patient: Some(&patient), author: &author, time: time::now() };
             fhir::json::write(&summary(&draft.finish(&time::rfc3339(occasion.time), reader), &occasion))
         };
-        Ok(Summary { receipt, offline: access.is_offline(), bundle: compute(facts << 10, write).await })
+        let bundle = compute(bytes + (facts << 10), write).await;
+        let reserved = self.memory.reserve(access.actor(), bundle.len() as u64).await?;
+        Ok(Summary { receipt, offline: access.is_offline(), bundle: held(bundle.into(), reserved) })
     }
 }

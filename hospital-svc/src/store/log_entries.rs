@@ -84,7 +84,10 @@ pub async fn page(
 
 /// The newest first.
 pub async fn made_offline(database: &Database, hospital: HospitalId, patient: PatientId) -> Result<Vec<LogEntry>> {
-    let select = sql("SELECT * FROM log_entries WHERE patient = $1 AND offline ORDER BY index DESC LIMIT 10000");
+    let select = sql("SELECT * FROM (
+             SELECT *, sum(octet_length(document_id)) OVER (ORDER BY index DESC) AS listed
+             FROM log_entries WHERE patient = $1 AND offline ORDER BY index DESC LIMIT 10000
+         ) newest WHERE listed < 16 << 20 ORDER BY index DESC");
     entries(database, hospital, select.text(patient)).await
 }
 

@@ -6,6 +6,7 @@ use axum::Router;
 
 use super::{Parts, handing};
 use crate::api::{self, Api, Site};
+use crate::base::Turns;
 use crate::operations::directory::Directory;
 use crate::operations::erase::Erase;
 use crate::operations::filing::Filing;
@@ -51,10 +52,10 @@ impl Parts {
         let erase = handing!(self => Erase { node, notices, pending, shelf, disposal, erasure; retention_days: records.retention_days });
 
         let finder = Arc::new(handing!(self => Finder { node, catalogue, shelf, standings }));
-        let selector = Arc::new(handing!(self => Selector { log, vault, shelf; finder: finder.clone() }));
+        let selector = Arc::new(handing!(self => Selector { gate, log, vault, shelf; finder: finder.clone() }));
         let reader = Arc::new(Reader::default());
         let read_facts = handing!(self => ReadFacts { key; selector: selector.clone(), reader: reader.clone() });
-        let summarize = handing!(self => Summarize { node; selector: selector.clone(), reader: reader });
+        let summarize = handing!(self => Summarize { node, memory; turns: Turns::default(), selector: selector.clone(), reader: reader });
 
         api::router(Api {
             site: Site {

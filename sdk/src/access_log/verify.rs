@@ -33,6 +33,8 @@ pub struct Verifier {
     witnessed: BTreeSet<(u64, &'static str, String)>,
     /// The record chain, where it was given.
     anchors: Option<BTreeMap<(String, u64), Version>>,
+    /// Whether no entry can name a version that `anchors` lacks.
+    has_all_anchors: bool,
     length: u64,
     head: String,
     last_witnessed: u64,
@@ -47,6 +49,7 @@ impl Verifier {
             patient,
             witnessed,
             anchors: None,
+            has_all_anchors: false,
             length: 0,
             head: String::new(),
             last_witnessed: 0,
@@ -60,6 +63,12 @@ impl Verifier {
 
     /// Also holds each list of versions that were read to the record chain, which must be newer than the entries.
     pub fn expect_anchors(&mut self, record: impl IntoIterator<Item = Version>) {
+        self.expect_earlier_anchors(record);
+        self.has_all_anchors = true;
+    }
+
+    /// For a record chain that may be older than the entries. A list with a version that it lacks then passes.
+    pub fn expect_earlier_anchors(&mut self, record: impl IntoIterator<Item = Version>) {
         let placed = |anchor: Version| ((anchor.document_id.clone(), anchor.version), anchor);
         self.anchors = Some(record.into_iter().map(placed).collect());
     }
@@ -124,6 +133,7 @@ impl Verifier {
             versions_of(entry).map(|(id, version)| anchors.get(&(id.into(), version))).collect();
         match listed.map(listing) {
             Some((names, hash)) if names == entry.document_id && hash == entry.content_hash => Ok(()),
+            None if !self.has_all_anchors => Ok(()),
             _ => Err(Invalid::new("the versions that it lists are not those of the record chain")),
         }
     }

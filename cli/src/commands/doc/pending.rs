@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 use medchain_proto::service::LogEntry;
+use medchain_sdk::access_log::versions_of;
 use medchain_sdk::client::{Download, Hospital};
 use medchain_sdk::digest::Digests;
 use medchain_sdk::files::folder_of;
@@ -106,7 +107,10 @@ impl Pending {
                         id.to_string(),
                         when(read.time),
                         session.name_of(&read.actor),
-                        format!("read {}", read.document_id),
+                        match versions_of(read).count() {
+                            many @ 2.. => format!("read {many} documents"),
+                            _ => format!("read {}", read.document_id),
+                        },
                         "FOR REVIEW: after a revocation".into(),
                     ]
                 }));

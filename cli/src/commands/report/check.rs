@@ -1,6 +1,6 @@
 //! Holds the facts that hospitals signed to the reader's own reading of the same versions.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 use std::path::Path;
 
@@ -12,6 +12,7 @@ use medchain_sdk::words::count;
 use medchain_sdk::{DocumentId, HospitalId};
 
 use super::record_at::RecordAt;
+use crate::output::note;
 use crate::receipts;
 
 /// Statements whose signatures hold, whoever's they are.
@@ -19,9 +20,11 @@ pub(super) struct Claims {
     statements: Vec<Statement>,
     /// They were asked for after the documents were read, so they may lack none of them.
     are_fresh: bool,
+    /// Why some could not be had.
+    failures: Vec<String>,
 }
 
-#[derive(Default, serde::Serialize)]
+#[derive(serde::Serialize)]
 pub(super) struct Checked {
     /// How many documents the facts agree on.
     agreed: usize,
@@ -41,20 +44,34 @@ impl fmt::Display for Checked {
 impl Claims {
     pub fn saved(path: &Path) -> Result<Self> {
         let statements = Statement::read_all(&read_text(path)?).with_context(|| path.display().to_string())?;
-        Ok(Self { statements, are_fresh: false })
+        let page = |one: &Statement, cursor: &Option<String>| {
+            (one.heading.hospital_id, one.heading.patient.clone(), cursor.clone())
+        };
+        let starts = BTreeSet::from_iter(
+            statements.iter().filter(|one| one.heading.after.is_some()).map(|one| page(one, &one.heading.after)),
+        );
+        let ends = BTreeSet::from_iter(
+            statements.iter().filter(|one| one.heading.next.is_some()).map(|one| page(one, &one.heading.next)),
+        );
+        ensure!(starts == ends, "{} lacks a part of a hospital's answer", path.display());
+        Ok(Self { statements, are_fresh: false, failures: Vec::new() })
     }
 
-    pub async fn fetch(readings: &[RecordAt<'_>]) -> Result<Self> {
-        let mut all = Vec::new();
+    pub async fn fetch(readings: &[RecordAt<'_>]) -> Self {
+        let mut claims = Self { statements: Vec::new(), are_fresh: true, failures: Vec::new() };
         for reading in readings {
-            let fetched = statements(reading).await;
-            all.extend(fetched.with_context(|| format!("hospital {} gave no signed facts", reading.hospital.id()))?);
+            match statements(reading).await {
+                Ok(statements) => claims.statements.extend(statements),
+                Err(error) => {
+                    claims.failures.push(format!("hospital {} gave no signed facts: {error:#}", reading.hospital.id()))
+                }
+            }
         }
-        Ok(Self { statements: all, are_fresh: true })
+        claims
     }
 
     pub async fn compare(self, readings: &[RecordAt<'_>]) -> Result<Checked> {
-        let mut checked = Checked::default();
+        let mut checked = Checked { agreed: 0, differences: self.failures };
         for statement in &self.statements {
             let (reading, id) = (own_reading(statement, readings).await?, statement.heading.hospital_id);
             let rules =
@@ -68,6 +85,14 @@ impl Claims {
                         checked.differences.push(format!("hospital {id}'s facts of {name}: {why:#}{rules}"));
                     }
                 }
+            }
+
+            // A grant may have widened since, or a document come out of hiding.
+            if !self.are_fresh && has_changed_since(reading, statement.heading.height).await? {
+                note(format!(
+                    "note: access has changed since hospital {id} signed, so no omission of its was looked for"
+                ));
+                continue;
             }
             let omissions = left_out(statement, reading, self.are_fresh)
                 .map(|lacking| format!("hospital {id}'s facts leave out {lacking}"));
@@ -112,6 +137,10 @@ async fn own_reading<'a, 'b>(statement: &Statement, readings: &'a [RecordAt<'b>]
         "the facts are not signed by the service account of hospital {id}"
     );
     Ok(reading)
+}
+
+async fn has_changed_since(reading: &RecordAt<'_>, height: u64) -> Result<bool> {
+    Ok(reading.session.prover()?.history(reading.record.patient).await?.iter().any(|change| change.height > height))
 }
 
 async fn compare(reading: &RecordAt<'_>, claimed: &Document) -> Result<()> {

@@ -32,7 +32,7 @@ struct Plan {
     anchors: Option<Arc<Anchors>>,
     /// Each with the documents that this reader is sure to be allowed there.
     asked: BTreeMap<HospitalId, Vec<String>>,
-    unasked: Vec<(HospitalId, &'static str)>,
+    unasked: Vec<(HospitalId, String)>,
 }
 
 fn is_patients_side(verdict: &QueryAuthorizeResponse) -> bool {
@@ -68,28 +68,46 @@ async fn holdings(
     Ok(holdings)
 }
 
+/// Or a node could call a hospital's documents hidden, or another's, and that hospital would not even be a gap.
+async fn require_proved(session: &Session, listed: &[Document]) -> Result<()> {
+    let ids = listed.iter().map(|document| document.id.parse()).collect::<Result<Vec<_>, _>>()?;
+    for (listed, proved) in listed.iter().zip(session.prover()?.get_many::<Document>(&ids).await?) {
+        if proved.is_none_or(|proved| (proved.hospital_id, proved.hidden) != (listed.hospital_id, listed.hidden)) {
+            let cause = "its list of documents differs from its proofs; if the record has just changed, try again";
+            return Err(ChainError::Unproved(cause.into()).into());
+        }
+    }
+    Ok(())
+}
+
 /// `only` is the hospital that `--offline` names.
 async fn plan(session: &Session, record: &Record, only: Option<HospitalId>) -> Result<Plan> {
     let versions = session.prover()?.record_chain(record.patient).await?;
     let anchors = Anchors::from_iter(versions.into_iter().map(|anchor| (anchor.document_id.clone(), anchor)));
     let mut plan = Plan { asked: only.map(|id| (id, Vec::new())).into_iter().collect(), ..Plan::default() };
 
+    // Those that will be neither read for sure nor a gap.
+    let mut passed_over = Vec::new();
     for (id, documents) in holdings(session, record, &anchors).await? {
         let verdict = verdict(&session.chain, &record.key, id, Action::List, Target::Patient(record.patient)).await?;
         let is_allowed = verdict.decision() == Decision::Allowed || record.consents.contains_key(&id);
-        if only.map_or(is_allowed, |only| only == id) {
-            let due = documents.into_iter().filter(|document| is_surely_allowed(&verdict, document));
-            plan.asked.insert(id, due.map(|document| document.id).collect());
         // A gap for a hospital with only hidden documents would give them away.
-        } else if is_patients_side(&verdict) || documents.iter().any(|document| !document.hidden) {
-            plan.unasked.push((id, if is_allowed { "--offline names another" } else { "you have no grant there" }));
+        let may_know = record.patient.0 == record.key.address()
+            || is_patients_side(&verdict)
+            || documents.iter().any(|document| !document.hidden);
+
+        if only.map_or(is_allowed, |only| only == id) {
+            let (due, others): (Vec<_>, _) = documents.into_iter().partition(|one| is_surely_allowed(&verdict, one));
+            plan.asked.insert(id, due.into_iter().map(|document| document.id).collect());
+            passed_over.extend(others);
+        } else if may_know {
+            plan.unasked.push((id, if is_allowed { "--offline names another".into() } else { verdict.reason }));
+        } else {
+            passed_over.extend(documents);
         }
     }
 
-    // A refusal should come from a hospital, and be in the patient's log.
-    if plan.asked.is_empty() {
-        plan.asked.extend(plan.unasked.drain(..).map(|(id, _)| (id, Vec::new())));
-    }
+    require_proved(session, &passed_over).await?;
     Ok(Plan { anchors: Some(Arc::new(anchors)), ..plan })
 }
 
@@ -109,10 +127,15 @@ async fn plans(session: &Session, records: &[Record]) -> Result<(Draft, Vec<Plan
 
 /// If some hospitals fail, it gives the rest and what went wrong. If all do, it fails.
 pub(super) async fn all<'a>(session: &'a Session, records: &'a [Record]) -> Result<Gathered<'a>> {
-    let (mut draft, plans) = plans(session, records).await?;
+    let (mut draft, mut plans) = plans(session, records).await?;
+    // A refusal should come from a hospital, and be in the patient's log.
+    if plans.iter().all(|plan| plan.asked.is_empty()) {
+        plans.iter_mut().for_each(|plan| plan.asked.extend(plan.unasked.drain(..).map(|(id, _)| (id, Vec::new()))));
+    }
+
     let (mut readings, mut due) = (Vec::new(), Vec::new());
     for (record, Plan { anchors, asked, unasked }) in records.iter().zip(plans) {
-        unasked.into_iter().for_each(|(id, why)| draft.lack_hospital(id.0, why));
+        unasked.into_iter().for_each(|(id, why)| draft.lack_hospital(id.0, &why));
         for (id, documents) in asked {
             readings.push(RecordAt {
                 session,

@@ -17,7 +17,7 @@ use medchain_sdk::{fhir, time};
 use self::check::Claims;
 use self::gather::Gathered;
 use crate::chart;
-use crate::output::Output;
+use crate::output::{Output, note};
 use crate::record::Record;
 use crate::records::Whose;
 use crate::session::Session;
@@ -43,9 +43,16 @@ impl Report {
         let records = session.records(&self.whose).await?;
         let Gathered { mut draft, readings, mut failures } = gather::all(session, &records).await?;
 
+        if self.whose.patient.is_none()
+            && self.whose.token_file.is_none()
+            && let Some(hospital) = session.offline_hospital().await?
+        {
+            draft.lack(hospital.id().0, "with --offline, your pseudonyms are not looked for; name one with --patient");
+        }
+
         let checked = match (saved, &self.check_facts) {
             (Some(saved), _) => Some(saved.compare(&readings).await?),
-            (None, Some(_)) => Some(Claims::fetch(&readings).await?.compare(&readings).await?),
+            (None, Some(_)) => Some(Claims::fetch(&readings).await.compare(&readings).await?),
             (None, None) => None,
         };
 
@@ -74,10 +81,13 @@ async fn reader(session: &Session, records: &[Record]) -> Result<Reader> {
 }
 
 fn summary(chart: &Chart, records: &[Record]) -> String {
-    let patients = Vec::from_iter(records.iter().map(|record| record.patient.to_string()));
+    let patient = if let [only] = records { Some(only.patient.to_string()) } else { None };
+    if patient.is_none() {
+        note("note: whoever has this summary can tie the pseudonyms together, by its documents' numbers");
+    }
     fhir::json::write(&ips::summary(
         chart,
-        &Occasion { patients: &patients, author: "medchain report", time: time::now() },
+        &Occasion { patient: patient.as_deref(), author: "medchain report", time: time::now() },
     ))
 }
 

@@ -90,7 +90,15 @@ impl RecordAt<'_> {
         };
 
         let (source, patient) = (self.source(&item.document_id, item.version), self.record.patient.to_string());
-        let checked = sent.check(&digests).map_err(|error| self.advised(error));
+        let checked = sent.check(&digests).map_err(|error| self.advised(error)).and_then(|checked| {
+            // No anchor vouches for a size, so this is how a hospital would withhold a document's facts.
+            let is_structured = ["json", "xml", "hl7"].iter().any(|kind| checked.metadata.content_type.contains(kind));
+            ensure!(
+                checked.content.is_some() || !is_structured,
+                "the hospital says that it is too large for the chart"
+            );
+            Ok(checked)
+        });
         self.note(
             &item,
             checked.map(|checked| Findings::of(source, &patient, &checked.metadata, checked.content.as_deref())),

@@ -2,16 +2,19 @@
 
 use std::net::IpAddr;
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 
 use medchain_proto::authorize::{Decision, QueryAuthorizeResponse, Role};
+use medchain_proto::document::Version;
 use medchain_sdk::access_log::ALLOWED;
+use medchain_sdk::category::Sensitivity;
 use medchain_sdk::problem::{Code, Problem};
-use medchain_sdk::request::{MAX_CLOCK_SKEW_SECONDS, Payload};
-use medchain_sdk::time;
+use medchain_sdk::request::{MAX_CLOCK_SKEW_SECONDS, Operation, Payload};
+use medchain_sdk::{Address, time};
 
 use super::caller::{Caller, Credentials};
 use super::limits::Limiter;
-use super::permit::Access;
+use super::permit::{Access, holds_grants, outside_categories};
 use super::question::question;
 use crate::Result;
 use crate::base::{Metrics, storage_failed};
@@ -106,9 +109,28 @@ impl Gate {
         outcome
     }
 
-    async fn decide(&self, caller: &Caller) -> Result<(QueryAuthorizeResponse, Option<Mirror>)> {
-        let asked =
-            Asked { actor: caller.actor, operation: &caller.payload.operation, consent: caller.consent.as_ref() };
+    /// For an answer that is still being made: fails unless a read of that one version would be allowed now, and it is
+    /// still the newest. A later one may retract or restrict it.
+    pub async fn require_still_readable(
+        &self,
+        (actor, consent): (Address, Option<&Payload>),
+        anchor: &Version,
+        sensitivity: &Sensitivity,
+    ) -> Result<()> {
+        let operation = &Operation::ReadDocument { document_id: anchor.document_id.parse()?, version: None };
+        let (verdict, _) = self.decide(Asked { actor, operation, consent }).await?;
+        refusal_in(&verdict).map_or(Ok(()), Err)?;
+
+        if holds_grants(&verdict) && !sensitivity.is_reached(verdict.grants.iter(), &verdict) {
+            return Err(outside_categories());
+        }
+        let is_newest = verdict.anchor.is_some_and(|newest| newest.version == anchor.version);
+        let changed =
+            || Code::VersionConflict.because("it got a new version while the answer was being sent; ask again");
+        is_newest.then_some(()).ok_or_else(changed)
+    }
+
+    async fn decide(&self, asked: Asked<'_>) -> Result<(QueryAuthorizeResponse, Option<Mirror>)> {
         match self.node.authorize(question(self.node.hospital_id(), asked.actor, asked.operation, asked.consent)).await
         {
             Ok(verdict) => Ok((verdict, None)),
@@ -120,7 +142,9 @@ impl Gate {
     }
 
     async fn admit(&self, caller: Caller) -> Result<Access> {
-        let (verdict, offline) = self.decide(&caller).await?;
+        let asked =
+            Asked { actor: caller.actor, operation: &caller.payload.operation, consent: caller.consent.as_ref() };
+        let (verdict, offline) = self.decide(asked).await?;
         let (payload, refusal, is_stranger) = (&caller.payload, refusal_in(&verdict), verdict.role() == Role::Stranger);
         if is_stranger && verdict.doctor.is_none() {
             self.limiter.admit_stranger(caller.address)?;
@@ -136,7 +160,8 @@ impl Gate {
             return Err(self.refuse_stranger(caller.address, Some(payload), problem).await);
         }
 
-        let access = Access { patient: verdict.patient.parse()?, verdict, offline, caller, log: self.log.clone() };
+        let (patient, log) = (verdict.patient.parse()?, self.log.clone());
+        let access = Access { patient, verdict, offline, caller, log, is_logged_later: false.into() };
         match refusal {
             Some(problem) => Err(self.refuse(&access, problem).await),
             None => Ok(access),
@@ -145,7 +170,9 @@ impl Gate {
 
     /// The refusal stands even if it cannot be logged.
     async fn refuse(&self, access: &Access, problem: Problem) -> Problem {
-        let _ = self.log.append_or_defer(access.draft(problem.code.name())).await;
+        if !access.is_logged_later.load(Relaxed) {
+            let _ = self.log.append_or_defer(access.draft(problem.code.name())).await;
+        }
         problem
     }
 

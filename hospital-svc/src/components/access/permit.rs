@@ -1,6 +1,7 @@
 //! What an allowed request may reach, and its entry in the log.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use medchain_proto::access::Grant;
 use medchain_proto::authorize::{QueryAuthorizeResponse, Role};
@@ -27,11 +28,17 @@ pub struct Access {
     pub offline: Option<Mirror>,
     pub(super) caller: Caller,
     pub(super) log: Arc<Log>,
+    /// It has taken effect, so the error that it ends in is no refusal.
+    pub(super) is_logged_later: AtomicBool,
 }
 
 /// It does not say which category the document has, or whether it is restricted.
 pub fn outside_categories() -> Problem {
     Code::Forbidden.because("the document's category is outside the grant or the licence, or it is restricted")
+}
+
+pub(super) fn holds_grants(verdict: &QueryAuthorizeResponse) -> bool {
+    matches!(verdict.role(), Role::Doctor | Role::Institution)
 }
 
 impl Access {
@@ -100,7 +107,7 @@ impl Access {
 
     /// Whether only grants let this requester in.
     pub fn holds_grants(&self) -> bool {
-        matches!(self.verdict.role(), Role::Doctor | Role::Institution)
+        holds_grants(&self.verdict)
     }
 
     /// The grants that reach a document of the list. For a request about one document, the chain has picked them.
@@ -150,7 +157,9 @@ impl Access {
 
     /// As `log`, for a request that has already changed something, and so must reach the log even if it is held now.
     pub async fn log_change(&self) -> Result<Entry> {
-        self.log.append_or_defer(self.draft(ALLOWED)).await
+        let entry = self.log.append_or_defer(self.draft(ALLOWED)).await?;
+        self.is_logged_later.store(entry.is_none(), Relaxed);
+        entry.ok_or_else(|| Code::StorageUnavailable.because("it took effect, and will be logged once the log is free"))
     }
 
     /// For a request that is answered, though it did not do what it asked for.

@@ -19,7 +19,6 @@ use medchain_proto::audit::QueryCheckpointsRequest;
 use medchain_proto::document::Version;
 use medchain_proto::service::{LogEntry, Receipt};
 use medchain_sdk::access_log::{self, Verifier};
-use medchain_sdk::problem::Code;
 use medchain_sdk::{PatientId, SigningKey};
 
 use crate::Result;
@@ -59,15 +58,14 @@ impl Log {
         Ok(self.commits.submit(draft).await?)
     }
 
-    /// For what stands whether or not it is logged now. If the log is held, this fails, and a task adds the entry later.
-    pub async fn append_or_defer(&self, draft: Draft) -> Result<Entry> {
+    /// For what stands whether or not it is logged now. `None` if the log is held: a task then adds the entry later.
+    pub async fn append_or_defer(&self, draft: Draft) -> Result<Option<Entry>> {
         match self.commits.submit(draft.clone()).await {
             Err(store::Error::Held) => {
                 let task = (draft.entry.patient.clone(), Task::Log { entry: draft.entry.into() });
-                tasks::add_now(&self.database, &[task]).await?;
-                Err(Code::StorageUnavailable.because("it took effect, and will be logged once the log is free"))
+                Ok(tasks::add_now(&self.database, &[task]).await.map(|()| None)?)
             }
-            outcome => Ok(outcome?),
+            outcome => Ok(Some(outcome?)),
         }
     }
 
@@ -151,6 +149,7 @@ impl Log {
             QueryCheckpointsRequest { hospital_id: hospital.0, patient: patient.to_string(), pagination: None };
         let checkpoints = self.node.list(request).await?;
         let mut verifier = Verifier::new(self.node.chain_id(), hospital, patient, &checkpoints);
+        verifier.expect_earlier_anchors(self.node.record_chain(patient).await?);
 
         let (mut entries, mut after, mut faults) = (0, None, Vec::new());
         while let page = self.entries(patient, after, ENTRIES_AT_ONCE).await?

@@ -16,7 +16,7 @@ use super::Vault;
 use super::search::{index_entry, is_same_entry};
 use super::version::{CHUNK_BYTES, FORMAT, Header, TAG_BYTES, VersionKey, Witness};
 use crate::Result;
-use crate::base::{Reserved, compute, storage_failed};
+use crate::base::{Reserved, compute, held, storage_failed};
 use crate::components::keys::PatientKey;
 use crate::store::blobs;
 use crate::store::versions::{self, Stored};
@@ -111,7 +111,7 @@ impl Opened {
             let whole = hash.is_ok_and(|hash| self.is_whole(hash, content.len() as u64));
             if whole { Ok(content) } else { Err(self.altered()) }
         });
-        Ok(Held::stream(content.await?, reserved))
+        Ok(in_one_part(content.await?, reserved))
     }
 
     /// Fetches and decrypts a chunk in the background, and runs `then` on it there.
@@ -141,7 +141,7 @@ impl Opened {
             let check = move |chunk: Vec<u8>| {
                 this.is_whole(hasher.followed_by(&chunk).finish(), chunk.len() as u64).then_some(chunk)
             };
-            return Ok(Held::stream(self.chunk(0, check).await?, reserved));
+            return Ok(in_one_part(self.chunk(0, check).await?, reserved));
         }
         let (this, witness) = (self.clone(), Arc::new(Witness::new()));
         let first_witness = witness.clone();
@@ -167,17 +167,6 @@ impl Opened {
     }
 }
 
-/// Content that keeps its share of the memory budget until the last byte is sent.
-struct Held(Vec<u8>, #[expect(dead_code, reason = "it is kept only to be dropped")] Reserved);
-
-impl Held {
-    fn stream(content: Vec<u8>, reserved: Reserved) -> Content {
-        stream::iter([Ok(Bytes::from_owner(Self(content, reserved)))]).boxed()
-    }
-}
-
-impl AsRef<[u8]> for Held {
-    fn as_ref(&self) -> &[u8] {
-        &self.0
-    }
+fn in_one_part(content: Vec<u8>, reserved: Reserved) -> Content {
+    stream::iter([Ok(held(content, reserved))]).boxed()
 }

@@ -88,16 +88,35 @@ async fn a_chart_holds_only_what_its_reader_may_read() {
     let chart = world.json(&narrow, &format!("report --patient {patient} --check-facts"));
     assert_eq!(
         (column(&chart, "name"), &chart["problems"], &chart["gaps"]),
-        (vec!["Haemoglobin".into()], &json!([]), &json!([]))
+        (vec!["Hemoglobin in blood".into()], &json!([]), &json!([]))
     );
     assert_eq!(chart["facts"], json!({"agreed": 1, "differences": []}));
     let summary = summary(world, 1, &narrow, &patient).await;
     assert!(
-        summary.contains("Haemoglobin") && ["titre", "sclerosis", "Sodium"].iter().all(|word| !summary.contains(word))
+        summary.contains("Hemoglobin in blood")
+            && ["titre", "sclerosis", "Sodium"].iter().all(|word| !summary.contains(word))
     );
 
     let log = world.json(&patient, &format!("log --verify --doctor {narrow} --document {allowed}"));
     assert_eq!(column(&log, "documents"), vec![json!([{"document_id": allowed, "version": 1}]); 3]);
+
+    // A grant for the hidden document alone, an emergency, and a delegate.
+    let ((single, urgent), delegate) = (tokio::join!(world.doctor(2), world.doctor(2)), Person::random());
+    world.grant(&patient, &single, &format!("document:{hidden}"), 2, 3600).await;
+    world.json(&patient, &format!("access delegate add {delegate} --for 1h"));
+    world.json(&patient, "emergency policy break-glass");
+    world.json(&urgent, &format!("emergency request {patient} --reason unconscious"));
+    world.settle().await;
+    let all = ["Hemoglobin in blood", "RPR titre", "Sodium"];
+    for (reader, tests) in [(&single, &all[2..]), (&urgent, &all[..2]), (&delegate, &all[..])] {
+        let chart = world.json(reader, &format!("report --patient {patient} --check-facts"));
+        let names = column(&chart, "name");
+        assert!(
+            names.len() == tests.len() && names.iter().zip(tests).all(|(name, test)| text(name).starts_with(test)),
+            "{names:?}"
+        );
+        assert_eq!(chart["notice"], MAY_BE_PARTIAL);
+    }
 }
 
 #[tokio::test]

@@ -2,6 +2,7 @@
 
 use futures::{StreamExt, stream};
 use medchain_sdk::access_log::{ADMINISTRATOR, Verifier, entry_hash};
+use medchain_sdk::digest::Digests;
 use medchain_sdk::many::MAX_DOCUMENTS;
 use medchain_tests::MailServer;
 
@@ -31,13 +32,10 @@ async fn it_is_one_notice_and_one_line_that_proves_each_version() {
     let notices = mail.inbox("me@patient.example");
     assert!(notices.len() == 1 && notices[0].contains("read several documents"), "{notices:?}");
 
-    let line = format!("doctor {} read 4 documents", world.import(&doctor));
+    let line = format!("doctor {} read 5 documents", world.import(&doctor));
     assert_eq!(world.text(&patient, "log --verify").matches(&line).count(), 1);
     let opened = world.text(&patient, "log --versions");
-    assert!(
-        ["- DOC-1 version 2", "- DOC-4 version 1"].iter().all(|row| opened.contains(row))
-            && !opened.contains("- DOC-5")
-    );
+    assert!(["- DOC-1 version 2", "- DOC-5 version 1"].iter().all(|row| opened.contains(row)));
     assert!(world.text(&patient, "log --document DOC-3").contains(&line));
 
     // The first release's verifier passes any entry of this role whose hash and link hold.
@@ -93,6 +91,28 @@ async fn a_damaged_document_is_a_gap_and_costs_no_other() {
 
     let facts = String::from_utf8(world.hospital(1).facts(&doctor.key, patient.id(), None).await.unwrap().0).unwrap();
     assert_eq!((facts.matches(r#""is_read":false"#).count(), facts.contains("Warfarin")), (2, true), "{facts}");
+}
+
+#[tokio::test]
+async fn a_revocation_stops_an_answer_that_its_reader_has_kept_open() {
+    let world = World::shared();
+    let (patient, doctor) = world.visit(2).await;
+    let mut anchors = Vec::new();
+    // More than the sockets between them hold.
+    for _ in 0..5 {
+        anchors.push(world.put(2, &doctor, &patient, &vec![1; 12 << 20]).await);
+    }
+
+    let mut documents = world.hospital(2).read_all(&doctor.key, patient.id(), None).await.unwrap();
+    world.json(&patient, &format!("access revoke {doctor} --hospital 2"));
+    world.settle().await;
+    tokio::time::sleep(std::time::Duration::from_secs(1)).await;
+
+    let mut last = None;
+    while let Some(sent) = documents.next().await.unwrap() {
+        last = Some(sent);
+    }
+    assert_eq!(refusal(last.unwrap().check(&Digests::of(&anchors[4]).unwrap())), Code::Forbidden);
 }
 
 #[tokio::test(flavor = "multi_thread", worker_threads = 2)]

@@ -30,8 +30,8 @@ fn files(folder: &Path) -> impl Iterator<Item = PathBuf> + use<> {
 }
 
 fn ips(chart: &Chart) -> String {
-    let patients = [medchain_sdk::AUTHORITY.to_owned()];
-    fhir::json::write(&summary(chart, &Occasion { patients: &patients, author: "a test", time: 1_780_000_000 }))
+    let patient = Some(medchain_sdk::AUTHORITY).filter(|_| !chart.allergies.is_empty());
+    fhir::json::write(&summary(chart, &Occasion { patient, author: "a test", time: 1_780_000_000 }))
 }
 
 #[test]

@@ -31,10 +31,14 @@ async fn a_document_that_is_changed_or_withheld_is_a_gap() {
     let (patient, doctor) = world.visit(2).await;
     put_case(world, 2, (&patient, &doctor), "allergy-by-substance.json").await;
 
-    let lies: [(fn(String) -> Option<String>, _); 3] = [
+    let lies: [(fn(String) -> Option<String>, _); 4] = [
         (|body| Some(body.replace("Ceftriaxone", "Cefuroximum")), "is not what the chain anchors"),
         (|_| Some("{\"count\": 0}\n".into()), "which left it out"),
         (|body| Some(body.split_once('\n')?.0.to_owned() + "\n"), "it ends early"),
+        (
+            |body| Some(body.replacen(r#""size":"#, r#""size":99999"#, 1).replacen(r#""length":"#, r#""unsent":"#, 1)),
+            "too large for the chart",
+        ),
     ];
     for (lie, cause) in lies {
         let (chart, failure) = incomplete(world, &doctor, &format!("--patient {patient} {}", behind(world, lie).await));
@@ -75,6 +79,9 @@ async fn signed_facts_that_differ_from_the_documents_are_found_out() {
         &format!("leave out {id}"),
     );
     world.fails(&patient, &check(&signed(&read(), &doctor.key)), "not signed by the service account of hospital 2");
+    let mut cut_short = read();
+    cut_short.heading.next = Some("0".into());
+    world.fails(&patient, &check(&signed(&cut_short, &key)), "lacks a part of a hospital's answer");
     world.fails(&patient, &check(honest.replace("current", "negated").as_bytes()), "damaged");
 
     // Facts that were saved still hold once the record has moved on.

@@ -100,7 +100,7 @@ async fn an_erasure_under_a_locked_log_is_logged_later_and_a_heap_of_stuck_tasks
     drop(lock);
     let erasures = "log_entries WHERE operation = 'ERASE_RECORD' AND outcome = 'allowed'";
     eventually("the erasure was logged", async || (world.count(1, erasures).await == 1).then_some(())).await;
-    assert_eq!(world.json(&stuck, "log --verify")["verified"], true);
+    assert_eq!(column(&world.json(&stuck, "log --verify --refused"), "operation"), [""; 0]);
 }
 
 #[tokio::test]
