@@ -15,6 +15,7 @@ import {
   type Written,
 } from "../generated/medchain/service/v1/service_pb";
 import { digests, randomSalt, type Digests, type HashMode, type Salted } from "./digest";
+import { parseSignedFacts, type SignedFacts } from "./facts";
 import { hasMetadataFormat, metadataMembers, needsMetadataFormat, RETRACTION } from "./metadata";
 import { nextSequence, signRequest, type ArbitrarySigner, type Operation } from "./request";
 
@@ -141,6 +142,14 @@ export class HospitalClient {
     return this.page(VersionPageSchema, url, { operation: "LIST_DOCUMENTS", patient });
   }
 
+  /** The hospital's reading of the record. If `heading.next` is set, ask again with it as `after`. */
+  async facts(patient: string, query: Pick<PageQuery, "after"> = {}): Promise<SignedFacts> {
+    const url = this.url(["patients", patient, "facts"], query);
+    const response = await this.send(url, { operation: "READ_FACTS", patient });
+    return parseSignedFacts(new Uint8Array(await response.arrayBuffer()));
+  }
+
+  /** Pass each entry to `realAccess`, since a read of many documents is stored as an administrator's. */
   accessLog(patient: string, query: PageQuery = {}): Promise<LogPage> {
     const url = this.url(["patients", patient, "access-log"], query);
     return this.page(LogPageSchema, url, { operation: "READ_ACCESS_LOG", patient });

@@ -2,21 +2,12 @@
 
 import type { StdSignature, StdSignDoc } from "@cosmjs/amino";
 import { secp256k1 } from "@noble/curves/secp256k1.js";
-import { ripemd160 } from "@noble/hashes/legacy.js";
-import { sha256 } from "@noble/hashes/sha2.js";
-import { utf8ToBytes } from "@noble/hashes/utils.js";
-import { base64, bech32 } from "@scure/base";
+import { base64 } from "@scure/base";
 import { HDKey } from "@scure/bip32";
 import { mnemonicToSeed } from "@scure/bip39";
-import { canonicalize } from "../../client/canonical";
 import { arbitrarySignDoc } from "../../client/request";
+import { addressOf, signBytes } from "../../client/signature";
 import type { Wallet } from "./wallet";
-
-/** Amino JSON is sorted, and escapes three characters as Go does. */
-function signBytes(document: StdSignDoc): Uint8Array {
-  const sorted = new TextDecoder().decode(canonicalize(utf8ToBytes(JSON.stringify(document))));
-  return utf8ToBytes(sorted.replace(/[&<>]/g, (found) => `\\u00${found.charCodeAt(0).toString(16)}`));
-}
 
 export function localWallet(name: string, secret: Uint8Array = secp256k1.utils.randomSecretKey()): Wallet {
   const publicKey = secp256k1.getPublicKey(secret);
@@ -25,7 +16,7 @@ export function localWallet(name: string, secret: Uint8Array = secp256k1.utils.r
     signature: base64.encode(secp256k1.sign(signBytes(document), secret)),
   });
   return {
-    address: bech32.encode("medchain", bech32.toWords(ripemd160(sha256(publicKey)))),
+    address: addressOf(publicKey),
     name,
     demo: true,
     signAmino: (signed) => Promise.resolve({ signed, signature: sign(signed) }),
