@@ -1,0 +1,48 @@
+/** Dates stay text, in ISO 8601 and as exact as their source. An empty one is unknown. */
+
+import { inUtc, parsePeriod, type Period } from "./period";
+
+/** What `instant` gives an unknown date, which comes before all others. */
+export const UNKNOWN_INSTANT = -(10n ** 30n);
+const MAX_REMEMBERED = 50_000;
+
+/** A merge compares each date many times. */
+const remembered = new Map<string, Period | undefined>();
+
+function periodOf(date: string): Period | undefined {
+  if (!remembered.has(date)) {
+    if (remembered.size === MAX_REMEMBERED) remembered.clear();
+    remembered.set(date, parsePeriod(date));
+  }
+  return remembered.get(date);
+}
+
+/** For sorting: nanoseconds from 1970. */
+export function instant(date: string): bigint {
+  const period = periodOf(date);
+  return period ? inUtc(period).start : UNKNOWN_INSTANT;
+}
+
+/** False unless both are known, and all of `one` lies before all of `other`. Zones count only if both have one. */
+export function isBefore(one: string, other: string): boolean {
+  const [own, theirs] = [periodOf(one), periodOf(other)];
+  if (!own || !theirs) return false;
+
+  const areZoned = own.offset !== undefined && theirs.offset !== undefined;
+  return areZoned ? inUtc(own).end <= inUtc(theirs).start : own.end <= theirs.start;
+}
+
+/** Whether both stand for the same stretch of time, or both are unknown. */
+export function isSame(one: string, other: string): boolean {
+  const [own, theirs] = [periodOf(one), periodOf(other)].map((period) => period && inUtc(period));
+  return own?.start === theirs?.start && own?.end === theirs?.end;
+}
+
+/** Without its time. */
+export function day(date: string): string {
+  return date.slice(0, 10);
+}
+
+export function hasTime(date: string): boolean {
+  return date.length > 10;
+}

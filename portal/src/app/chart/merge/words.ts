@@ -1,0 +1,27 @@
+/** Joins texts as `clinical/src/words.rs` does. */
+
+const BETWEEN_WORDS = /[\p{White_Space}\p{Cc}\ufffe\uffff]+/u;
+
+/** One line, with single spaces. */
+function line(text: string): string {
+  return text && text.split(BETWEEN_WORDS).filter(Boolean).join(" ");
+}
+
+/** The parts that are not empty, each once. */
+export function join(parts: string[], between: string): string {
+  return [...new Set(parts.map(line))].filter(Boolean).join(between);
+}
+
+/** The first that is not empty. */
+export function first(choices: string[]): string {
+  return line(choices.find((choice) => line(choice)) ?? "");
+}
+
+/** Empty if the text is. */
+export function labelled(label: string, text: string): string {
+  return /\P{White_Space}/u.test(text) ? `${label} ${text}` : "";
+}
+
+export function mentions(text: string, part: string): boolean {
+  return text.toLowerCase().includes(part.toLowerCase());
+}
