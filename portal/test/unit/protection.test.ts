@@ -17,7 +17,15 @@ function inherit(items: Partial<Listed>[], verified?: Metadata, latest = items.l
     status: "available",
     ...item,
   }));
-  const head = { id: "DOC-1", patient: "p", hospital_id: "1", latest_version: String(latest), moved_from: "0" };
+  const head = {
+    id: "DOC-1",
+    patient: "p",
+    hospital_id: "1",
+    latest_version: String(latest),
+    moved_from: "0",
+    moved_at_height: "0",
+    hidden: false,
+  };
   return inheritance(head, new Map(listed.map((item) => [String(item.version), item])), verified);
 }
 

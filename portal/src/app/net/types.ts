@@ -10,6 +10,7 @@ export interface Settings {
 export interface Hospital {
   id: string;
   name: string;
+  service_account: string;
   endpoint: string;
   status: string;
 }
@@ -30,6 +31,21 @@ export interface Grant {
   rights: number;
   expires_at: string;
   categories: string[];
+}
+/** A grant as the chain keeps it. */
+export interface StoredGrant extends Grant {
+  /** When it was made. */
+  height: string;
+}
+/** What the chain would tell a hospital about a request. */
+export interface Verdict {
+  decision: string;
+  reason: string;
+  /** Those that allow it. An emergency stands among them as a grant for the whole hospital. */
+  grants: StoredGrant[];
+  /** Those that the reader's licences cover. */
+  categories: string[];
+  instructions?: { erased_through: string } | null;
 }
 export type Mode = "MODE_NONE" | "MODE_ARBITER" | "MODE_BREAK_GLASS";
 export interface Policy {
@@ -52,7 +68,9 @@ export interface DocumentHead {
   patient: string;
   hospital_id: string;
   latest_version: string;
-  /** "0" unless its custody has moved. */
+  hidden: boolean;
+  /** Both "0" unless its custody has moved. */
+  moved_at_height: string;
   moved_from: string;
 }
 export interface Anchor {

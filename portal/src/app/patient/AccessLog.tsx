@@ -5,8 +5,8 @@ import { useState } from "preact/hooks";
 import type { Hospital, LogEntry } from "../net/types";
 import { Load, reason } from "../ui/async";
 import { Check, Paged } from "../ui/parts";
-import { when } from "../ui/words";
 import { chainLine, hospitalLine, merge, type Line } from "./log";
+import { LogLine } from "./LogLine";
 import type { PatientProps } from "./props";
 
 interface Log {
@@ -70,18 +70,8 @@ export function AccessLog(props: PatientProps): VNode {
               <Paged items={chosen}>
                 {(shown) => (
                   <ol class="list">
-                    {shown.map(({ text, time, source, height, refused, emergency, offline }) => (
-                      <li class={refused ? "bad" : emergency ? "warn" : undefined}>
-                        <div>
-                          <p>{text}</p>
-                          <p class="quiet">
-                            {when(time)} · {source} · block {height}
-                          </p>
-                        </div>
-                        {refused && <span class="tag bad">Refused</span>}
-                        {emergency && <span class="tag warn">Emergency</span>}
-                        {offline && <span class="tag">Decided offline</span>}
-                      </li>
+                    {shown.map((line) => (
+                      <LogLine line={line} />
                     ))}
                   </ol>
                 )}

@@ -1,5 +1,6 @@
 /** Hospitals' log entries and the chain's history, as one list of sentences. */
 
+import { realAccess, type VersionRead } from "../../client/log";
 import type { Account } from "../net/account";
 import type { HistoryEntry, LogEntry } from "../net/types";
 import { grantWords, scopeWords, when } from "../ui/words";
@@ -14,6 +15,8 @@ export interface Line {
   refused: boolean;
   emergency: boolean;
   offline: boolean;
+  /** For a read of many documents: in which role, and what was read. */
+  many?: { role: string; versions: VersionRead[] };
 }
 
 /** What was done, and what was tried. */
@@ -27,6 +30,8 @@ const VERBS: Record<string, [string, string, string?]> = {
   IMPORT_VERSION: ["imported", "import"],
   PROVE_HOLDING: ["checked the copy of", "check the copy of"],
   LIST_DOCUMENTS: ["listed", "list", "your documents"],
+  READ_FACTS: ["read", "read", "the chart"],
+  READ_DOCUMENTS: ["read", "read", "several documents"],
   READ_ACCESS_LOG: ["read", "read", "this log"],
   READ_PREFERENCES: ["read", "read", "your preferences"],
   SET_PREFERENCES: ["changed", "change", "your preferences"],
@@ -48,15 +53,12 @@ function plain(code: string): string {
 }
 
 export function hospitalLine(names: Names, entry: LogEntry): Line {
+  const { role, operation, versions } = realAccess({ ...entry, documentId: entry.document_id });
   const document = entry.document_id
     ? entry.document_id + (entry.version ? `, version ${entry.version}` : "")
     : "a document";
-  const [did, tried, what = document] = VERBS[entry.operation] ?? [
-    "carried out",
-    "carry out",
-    `“${plain(entry.operation)}”`,
-  ];
-  const who = entry.role === "administrator" ? "The hospital's administrator" : names.name(entry.actor);
+  const [did, tried, what = document] = VERBS[operation] ?? ["carried out", "carry out", `“${plain(operation)}”`];
+  const who = role === "administrator" ? "The hospital's administrator" : names.name(entry.actor);
   const refused = entry.outcome !== "allowed";
   return {
     height: entry.height,
@@ -66,6 +68,7 @@ export function hospitalLine(names: Names, entry: LogEntry): Line {
     refused,
     emergency: entry.emergency_id !== 0,
     offline: entry.offline,
+    many: versions && { role, versions },
   };
 }
 

@@ -1,12 +1,13 @@
 /** Times, rights and scopes in words. */
 
 import type { Account } from "../net/account";
+import { CREATE, READ, UPDATE } from "../net/coverage";
 import type { Grant } from "../net/types";
 
 export const RIGHTS = [
-  [2, "read"],
-  [1, "add"],
-  [4, "update"],
+  [READ, "read"],
+  [CREATE, "add"],
+  [UPDATE, "update"],
 ] as const;
 
 export function when(seconds: string | number): string {
@@ -14,6 +15,15 @@ export function when(seconds: string | number): string {
   return Number.isNaN(date.getTime())
     ? "the far future"
     : date.toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" });
+}
+
+/** Such as "1 document" or "3 documents". */
+export function counted(count: number, noun: string): string {
+  return `${count.toLocaleString("en-GB")} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+export function capitalized(text: string): string {
+  return text.replace(/^./, (first) => first.toUpperCase());
 }
 
 export function scopeWords(account: Account, scope: string): string {
