@@ -54,7 +54,9 @@ export function App(): VNode {
           </>
         )}
       </header>
-      {account?.wallet.demo && <p class="demo">Demo wallet on a test network. Store no real medical data here.</p>}
+      {account?.wallet.demo && (
+        <aside class="demo">Demo wallet on a test network. Store no real medical data here.</aside>
+      )}
       <main>
         {account ? (
           <Home account={account} />

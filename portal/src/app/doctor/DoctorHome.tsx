@@ -4,38 +4,26 @@ import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import type { Account } from "../net/account";
 import type { Doctor } from "../net/types";
-import { Records } from "../records/Records";
 import { Load } from "../ui/async";
-import { Heading, Input, Paged } from "../ui/parts";
+import { Input, Paged } from "../ui/parts";
 import { grantWords, when } from "../ui/words";
 import { EmergencyForm } from "./EmergencyForm";
-import { loadPatients, reachOf, type Patient } from "./patients";
+import { OpenPatient } from "./OpenPatient";
+import { loadPatients, type Patient } from "./patients";
 
 export function DoctorHome({ account, doctor }: { account: Account; doctor: Doctor }): VNode {
   const [open, setOpen] = useState<Patient | undefined>(undefined);
   const [search, setSearch] = useState("");
   if (open) {
     return (
-      <>
-        <div class="row spread">
-          <Heading>
-            Patient <code>{open.id}</code>
-          </Heading>
-          <button
-            onClick={() => {
-              setOpen(undefined);
-            }}
-          >
-            All patients
-          </button>
-        </div>
-        {open.emergency?.standing === "in force" && (
-          <p class="notice warn">
-            Emergency access until {when(open.emergency.expires_at)}. The patient sees each read in their log.
-          </p>
-        )}
-        <Records account={account} patient={open.id} reach={reachOf(account, doctor, open)} />
-      </>
+      <OpenPatient
+        account={account}
+        doctor={doctor}
+        patient={open}
+        onClose={() => {
+          setOpen(undefined);
+        }}
+      />
     );
   }
   return (

@@ -1,14 +1,15 @@
 /** The patients whom a doctor's grants and emergencies reach. */
 
 import type { Account } from "../net/account";
+import { CREATE, reaches, READ, UPDATE } from "../net/coverage";
 import { standing, type Standing } from "../net/emergency";
 import { now } from "../net/hospital";
-import type { Doctor, Emergency, Grant, Summary } from "../net/types";
+import type { Doctor, Emergency, StoredGrant, Summary } from "../net/types";
 import type { Reach } from "../records/Records";
 
 export interface Patient {
   id: string;
-  grants: Grant[];
+  grants: StoredGrant[];
   emergency?: Emergency & { standing: Standing };
 }
 
@@ -35,18 +36,15 @@ export async function loadPatients({ chain }: Account, doctor: string): Promise<
 
 export function reachOf(account: Account, { hospital_id: hospital }: Doctor, { grants, emergency }: Patient): Reach {
   const covers = (right: number, { document }: Summary): boolean =>
-    grants.some(
-      ({ rights, scope }) =>
-        rights & right && [`hospital:${document.hospital_id}`, `document:${document.id}`].includes(scope),
-    );
-  const writing = grants.filter(({ rights }) => rights & 5);
+    grants.some((grant) => reaches(grant, document, right));
+  const writing = grants.filter(({ rights }) => rights & (CREATE | UPDATE));
   return {
     hospital,
-    canAdd: grants.some(({ rights, scope }) => rights & 1 && scope === `hospital:${hospital}`),
+    canAdd: grants.some(({ rights, scope }) => rights & CREATE && scope === `hospital:${hospital}`),
     categories: account.categories.filter((name) =>
       writing.some(({ categories }) => categories.length === 0 || categories.includes(name)),
     ),
-    canRead: (summary) => emergency?.standing === "in force" || covers(2, summary),
-    canUpdate: (summary) => summary.document.hospital_id === hospital && covers(4, summary),
+    canRead: (summary) => (emergency?.standing === "in force" && !summary.document.hidden) || covers(READ, summary),
+    canUpdate: (summary) => summary.document.hospital_id === hospital && covers(UPDATE, summary),
   };
 }

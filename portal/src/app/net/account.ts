@@ -15,6 +15,8 @@ export class Account {
   hospitals: Hospital[] = [];
   doctors: Doctor[] = [];
   categories: string[] = [];
+  /** Each is called when a document that this page wrote is on the chain. */
+  readonly onAnchored = new Set<() => void>();
   private institutions: Institution[] = [];
   private readonly links = new Map<string, HospitalLink>();
   private lastCommit = 0;

@@ -6,13 +6,17 @@ import type {
   Doctor,
   DocumentHead,
   Emergency,
-  Grant,
   HistoryEntry,
   Hospital,
   Institution,
   Policy,
+  StoredGrant,
   Summary,
+  Verdict,
 } from "./types";
+
+/** The most that a node gives at once. */
+const PAGE_ITEMS = "1000";
 
 export class Chain {
   constructor(
@@ -30,7 +34,7 @@ export class Chain {
 
   private async all<Item>(path: string, field: string, filter: Record<string, string> = {}): Promise<Item[]> {
     const items: Item[] = [];
-    const query = new URLSearchParams(filter);
+    const query = new URLSearchParams({ ...filter, "pagination.limit": PAGE_ITEMS });
     for (;;) {
       const page = await this.get<Record<string, unknown> & { pagination?: { next_key?: string } }>(
         `/medchain/${path}?${query.toString()}`,
@@ -61,13 +65,23 @@ export class Chain {
     return (await this.one<{ categories: string[] }>("gov/v1/params", "params")).categories;
   }
 
+  catalogue(): Promise<{ system: string; code: string; name: string }[]> {
+    return this.all("catalogue/v1/entries", "entries");
+  }
+
+  /** Whether a hospital would list a record for `requester`. Unlike a refusal there, this leaves no line in a log. */
+  mayList(requester: string, hospital_id: string, patient: string, clock: number): Promise<Verdict> {
+    const query = new URLSearchParams({ requester, hospital_id, patient, action: "ACTION_LIST", clock: String(clock) });
+    return this.get(`/medchain/authorize/v1/authorize?${query.toString()}`);
+  }
+
   /** The permanent ID of the record that a key controls. After a change of key the two differ. */
   async patientOf(controller: string): Promise<string | undefined> {
     return (await this.one<{ address: string }>(`patient/v1/controllers/${controller}`, "patient").catch(unlessMissing))
       ?.address;
   }
 
-  grants(of: "patients" | "doctors", address: string): Promise<Grant[]> {
+  grants(of: "patients" | "doctors", address: string): Promise<StoredGrant[]> {
     return this.all(`access/v1/${of}/${address}/grants`, "grants");
   }
 

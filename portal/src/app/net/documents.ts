@@ -100,5 +100,6 @@ export async function store(
     return "The hospital is cut off from the chain. It holds the document, and will anchor it when it is back.";
   const written = (await response.json()) as { document_id: string; version: number; height: number };
   await account.chain.reach(written.height);
+  for (const listener of account.onAnchored) listener();
   return `Stored as ${written.document_id}, version ${written.version}, and anchored on the chain.`;
 }

@@ -5,6 +5,11 @@ import type { Emergency, Mode } from "./types";
 export type Standing =
   "in force" | "awaiting the arbiter" | "refused" | "ended by the patient" | "expired" | "blocked by the policy";
 
+/** Whether it opens the record now, or still may. */
+export function isOpen(state: Standing): boolean {
+  return state === "in force" || state === "awaiting the arbiter" || state === "blocked by the policy";
+}
+
 export function standing({ ended, ruling, expires_at }: Emergency, mode: Mode, now: number): Standing {
   if (ended) return "ended by the patient";
   if (ruling === "RULING_REFUSED") return "refused";

@@ -37,11 +37,13 @@ export class HospitalLink {
     this.url = hospital.endpoint.replace(/\/$/, "");
   }
 
-  async read(path: string, operation: Operation): Promise<Response> {
+  /** `seconds` is the time for the whole answer. It starts once the wallet has signed. */
+  async read(path: string, operation: Operation, seconds?: number): Promise<Response> {
     const { key, token } = await this.currentSession();
     await this.catchUp();
     const headers = { ...(await this.sign(key, operation)), "X-Medchain-Session": token };
-    return request(this.hospital.name, `${this.url}/v1${path}`, { headers }).catch((error: unknown) => {
+    const signal = seconds === undefined ? undefined : AbortSignal.timeout(seconds * 1000);
+    return request(this.hospital.name, `${this.url}/v1${path}`, { headers, signal }).catch((error: unknown) => {
       if (error instanceof Refusal && error.status === 401) this.session = undefined;
       throw error;
     });

@@ -5,7 +5,7 @@ import { hex } from "@scure/base";
 import type { VNode } from "preact";
 import { saltedHash } from "../../client/digest";
 import type { Account } from "../net/account";
-import { standing } from "../net/emergency";
+import { isOpen, standing } from "../net/emergency";
 import { now } from "../net/hospital";
 import { endEmergency } from "../net/messages";
 import type { Emergency, Mode } from "../net/types";
@@ -43,7 +43,7 @@ export function Emergencies({
           .toSorted((a, b) => Number(b.id) - Number(a.id))
           .map((emergency) => {
             const state = standing(emergency, mode, now());
-            const open = state === "in force" || state === "awaiting the arbiter" || state === "blocked by the policy";
+            const open = isOpen(state);
             return (
               <li key={emergency.id} class={open ? "warn" : undefined}>
                 <div>

@@ -2,6 +2,8 @@
 
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
+import { PatientChart } from "../chart/PatientChart";
+import { RecordReader } from "../chart/read/reader";
 import type { Account } from "../net/account";
 import { registerPatient, setEmergencyPolicy } from "../net/messages";
 import { Records } from "../records/Records";
@@ -9,19 +11,35 @@ import { Load } from "../ui/async";
 import { Heading, Tabs } from "../ui/parts";
 import { Access } from "./Access";
 import { AccessLog } from "./AccessLog";
+import { EmergencyAlert } from "./EmergencyAlert";
 import { Notices } from "./Notices";
 import { PolicyForm } from "./PolicyForm";
 import type { PatientProps } from "./props";
 import { WhereKept } from "./WhereKept";
 
+const TABS = ["Chart", "Access", "Documents", "Log", "Settings"];
+
 function Views({ account, patient }: PatientProps): VNode {
-  const [tab, setTab] = useState("Access");
+  const [tab, setTab] = useState("Chart");
+  const [reader] = useState(() => new RecordReader(account, patient, "patient"));
   return (
     <>
-      <p class="quiet">
+      <p class="quiet own-id">
         Your patient ID: <code>{patient}</code>
       </p>
-      <Tabs label="Your record" names={["Access", "Documents", "Log", "Settings"]} value={tab} onChange={setTab} />
+      <Tabs label="Your record" names={TABS} value={tab} onChange={setTab} />
+      {tab === "Chart" && (
+        <>
+          <EmergencyAlert
+            account={account}
+            patient={patient}
+            onReview={() => {
+              setTab("Access");
+            }}
+          />
+          <PatientChart reader={reader} />
+        </>
+      )}
       {tab === "Access" && <Access account={account} patient={patient} />}
       {tab === "Documents" && (
         <Records account={account} patient={patient}>

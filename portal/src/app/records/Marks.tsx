@@ -2,6 +2,7 @@
 
 import type { VNode } from "preact";
 import type { Metadata } from "../net/types";
+import { capitalized } from "../ui/words";
 
 const STATUS = new Map([
   ["retracted", "Retracted"],
@@ -12,7 +13,7 @@ const STATUS = new Map([
 
 /** FHIR's `docStatus`, unless it is the usual one. */
 function stage({ doc_status: status }: Metadata): string | undefined {
-  return status === "final" ? undefined : status?.replace(/^./, (first) => first.toUpperCase());
+  return status && status !== "final" ? capitalized(status) : undefined;
 }
 
 export function Marks({ status = "", metadata }: { status?: string; metadata?: Metadata | null }): VNode {

@@ -8,6 +8,8 @@ import type { Listed, Summary } from "../net/types";
 import { Load, reason } from "../ui/async";
 import { Paged } from "../ui/parts";
 import { when } from "../ui/words";
+import { matching, NO_FILTER, titleOf, type Item } from "./filter";
+import { FilterFields } from "./FilterFields";
 import { Marks } from "./Marks";
 import { Upload } from "./Upload";
 import { Viewer } from "./Viewer";
@@ -30,7 +32,7 @@ interface Props {
 }
 
 interface Timeline {
-  items: (Summary & { listed?: Listed })[];
+  items: Item[];
   failures: string[];
 }
 
@@ -59,6 +61,7 @@ export function Records(props: Props): VNode {
   const { account, patient, reach, children } = props;
   const [open, setOpen] = useState<Summary | undefined>(undefined);
   const [refreshes, setRefreshes] = useState(0);
+  const [filter, setFilter] = useState(NO_FILTER);
   if (open) {
     return (
       <Viewer
@@ -66,6 +69,7 @@ export function Records(props: Props): VNode {
         id={open.document.id}
         canRead={reach?.canRead(open) ?? true}
         updateIn={reach?.canUpdate(open) ? reach.categories : undefined}
+        from="documents"
         onClose={() => {
           setOpen(undefined);
         }}
@@ -95,7 +99,8 @@ export function Records(props: Props): VNode {
                 </p>
               ))}
               {items.length + failures.length === 0 && <p class="empty">There are no documents to show.</p>}
-              <Paged items={items}>
+              {items.length > 0 && <FilterFields account={account} items={items} value={filter} onChange={setFilter} />}
+              <Paged items={matching(account, items, filter)}>
                 {(shown) => (
                   <ol class="list">
                     {shown.map((item) => {
@@ -111,7 +116,7 @@ export function Records(props: Props): VNode {
                                 setOpen(item);
                               }}
                             >
-                              {listed?.metadata?.title || listed?.metadata?.filename || document.id}
+                              {titleOf(item)}
                             </button>
                             <p class="quiet">
                               {when(latest.anchored_at)} · {account.hospitalName(document.hospital_id)} · {document.id},

@@ -15,9 +15,13 @@ import { Version, Withheld } from "./Version";
 interface Props {
   account: Account;
   id: string;
+  /** The one to open first, if not the latest. */
+  version?: string;
   canRead: boolean;
   /** The categories to offer for a new version, if the reader may write one. */
   updateIn?: string[];
+  /** What closing leads back to. */
+  from: string;
   onClose: () => void;
 }
 
@@ -40,13 +44,13 @@ async function load({ account, id, canRead }: Props): Promise<Loaded> {
 }
 
 export function Viewer(props: Props): VNode {
-  const { account, id, canRead, updateIn, onClose } = props;
-  const [chosen, choose] = useState<string | undefined>(undefined);
+  const { account, id, canRead, updateIn, from, onClose } = props;
+  const [chosen, choose] = useState(props.version);
   const [signed, setSigned] = useState<Record<string, Metadata>>({});
   return (
     <>
       <p>
-        <button onClick={onClose}>Back to documents</button>
+        <button onClick={onClose}>Back to {from}</button>
       </p>
       <Load from={() => load(props)}>
         {({ head, versions, described, failure }, reload) => {

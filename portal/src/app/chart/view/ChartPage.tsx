@@ -1,0 +1,115 @@
+/** The chart, with what a doctor must know first at the top. */
+
+import type { VNode } from "preact";
+import { useMemo } from "preact/hooks";
+import { counted, when } from "../../ui/words";
+import { mergeChart, NONE_RECORDED, type Chart, type Reader } from "../merge/chart";
+import type { HospitalReading } from "../read/hospital";
+import type { RecordReader, RecordReading } from "../read/reader";
+import { ChartContext, type Opening, type Surroundings } from "./context";
+import { Entries, TITLES } from "./Entries";
+import { AllGaps, Gaps } from "./Gaps";
+import { sectionId } from "./parts";
+import { usePrinting } from "./printing";
+import { documentsRead, Provenance } from "./Provenance";
+import { Results } from "./Results";
+import { Standing } from "./Standing";
+import { Timeline } from "./Timeline";
+
+const EVENTS = ["procedures", "immunizations", "visits", "conclusions"] as const;
+const FURTHER = [TITLES.problems, "Results", ...EVENTS.map((section) => TITLES[section]), "Timeline", "Sources"];
+
+interface Props {
+  reader: RecordReader;
+  reading: RecordReading;
+  onOpen: (opening: Opening) => void;
+}
+
+/** On the reader's own calendar. */
+function today(): string {
+  const now = new Date();
+  return new Date(now.getTime() - now.getTimezoneOffset() * 60_000).toISOString().slice(0, 10);
+}
+
+function chartOf({ hospitals, catalogue }: RecordReading, reader: Reader): Chart {
+  const findings = hospitals.flatMap(({ documents }) => documents);
+  return mergeChart({ findings, gaps: hospitals.flatMap(({ gaps }) => gaps), catalogue, today: today(), reader });
+}
+
+function openable(hospitals: HospitalReading[]): Surroundings["documents"] {
+  const titles = new Map(
+    hospitals.flatMap(({ documents }) => documents.map(({ source, title }) => [source.document_id, title])),
+  );
+  const summaries = hospitals.flatMap(({ anchored }) => [...anchored]);
+  return new Map(summaries.map(([id, summary]) => [id, { summary, title: titles.get(id) }]));
+}
+
+/** "None recorded" must not be read off a chart that is still growing, or that lacks a whole hospital unremarked. */
+function emptyWordsOf({ gaps }: Chart, isLoading: boolean): string {
+  if (isLoading) return "Not known yet: still reading.";
+  return gaps.length > 0 ? `${NONE_RECORDED} (see the gaps above)` : NONE_RECORDED;
+}
+
+function Contents(): VNode {
+  return (
+    <nav class="contents" aria-label="Further in the chart">
+      {FURTHER.map((title) => (
+        <a href={`#${sectionId(title)}`}>{title}</a>
+      ))}
+    </nav>
+  );
+}
+
+export function ChartPage({ reader, reading, onOpen }: Props): VNode {
+  const { hospitals, catalogue, isChecking, checkedAt } = reading;
+  const { isPrinting, print } = usePrinting(`Patient ${reader.patient}`);
+  const chart = useMemo(() => chartOf(reading, reader.reader), [hospitals, catalogue]);
+  const documents = useMemo(() => openable(hospitals), [hospitals]);
+
+  const isLoading = isChecking || hospitals.some((hospital) => hospital.isLoading);
+  const emptyWords = emptyWordsOf(chart, isLoading);
+  const hospitalName = (id: number): string => reader.account.hospitalName(id);
+
+  return (
+    <ChartContext.Provider value={{ hospitalName, documents, open: onOpen, emptyWords, isPrinting }}>
+      <div class="patient-chart">
+        <h2 class="only-printed">Chart</h2>
+        <p class="quiet label">
+          The hospitals' reading of {counted(documentsRead(hospitals), "document")}: signed by them, not anchored.{" "}
+          {checkedAt && `As of ${when(checkedAt)}. `}
+          <button
+            class="link"
+            onClick={() => {
+              reader.refresh();
+            }}
+          >
+            Refresh
+          </button>{" "}
+          <button class="link" onClick={print}>
+            Print
+          </button>
+        </p>
+        {chart.notice && <p class="notice">{chart.notice}</p>}
+        <Standing reading={reading} />
+        {checkedAt && (
+          <>
+            <Gaps gaps={chart.gaps} />
+            <div class="columns">
+              <Entries section="allergies" entries={chart.allergies} />
+              <Entries section="medications" entries={chart.medications} />
+            </div>
+            <Contents />
+            <Entries section="problems" entries={chart.problems} />
+            <Results tests={chart.items} />
+            {EVENTS.map((section) => (
+              <Entries section={section} entries={chart[section]} />
+            ))}
+            <Timeline chart={chart} />
+            {isPrinting && <AllGaps gaps={chart.gaps} />}
+            <Provenance hospitals={hospitals} isLoading={isLoading} />
+          </>
+        )}
+      </div>
+    </ChartContext.Provider>
+  );
+}

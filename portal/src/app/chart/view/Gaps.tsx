@@ -1,0 +1,77 @@
+/** What the chart lacks. It stays short, so that the allergies below it are on the first screen. */
+
+import type { VNode } from "preact";
+import { Fold } from "../../ui/parts";
+import { counted } from "../../ui/words";
+import type { Gap } from "../merge/chart";
+import { useSurroundings } from "./context";
+import { Rows, Section } from "./parts";
+import { DocumentLink } from "./Sources";
+
+/** How many gaps within documents are spelt out. A whole hospital's always is. */
+const SPELT_OUT = 2;
+
+/** Such as a PDF: nothing went wrong, and a person can read it. */
+function isOnlyUnreadable({ reason }: Gap): boolean {
+  return reason.startsWith("it is not machine-readable");
+}
+
+function GapRow({ gap: { document_id, hospital_id, reason } }: { gap: Gap }): VNode {
+  const hospital = useSurroundings().hospitalName(hospital_id);
+  return (
+    <li>
+      {document_id ? (
+        <>
+          <DocumentLink id={document_id} /> at {hospital}
+        </>
+      ) : (
+        <strong>{hospital}</strong>
+      )}
+      : {reason}
+    </li>
+  );
+}
+
+function row(gap: Gap): VNode {
+  return <GapRow gap={gap} />;
+}
+
+function FoldedGaps({ title, gaps }: { title: string; gaps: Gap[] }): VNode | null {
+  const { isPrinting } = useSurroundings();
+  if (gaps.length === 0) return null;
+  if (isPrinting) return <p>{title}: see Gaps, at the end.</p>;
+  return (
+    <Fold title={title}>
+      <Rows items={gaps} row={row} />
+    </Fold>
+  );
+}
+
+/** For the last sheet of a print. On the first, they would come before the allergies. */
+export function AllGaps({ gaps }: { gaps: Gap[] }): VNode | null {
+  if (gaps.length === 0) return null;
+  return (
+    <Section title="Gaps">
+      <Rows items={gaps} row={row} />
+    </Section>
+  );
+}
+
+export function Gaps({ gaps }: { gaps: Gap[] }): VNode | null {
+  if (gaps.length === 0) return null;
+  const ofHospitals = gaps.filter(({ document_id }) => !document_id);
+  const unreadable = gaps.filter(isOnlyUnreadable);
+  const unread = gaps.filter((gap) => gap.document_id && !isOnlyUnreadable(gap));
+
+  const isGrave = unreadable.length < gaps.length;
+  const rest = unread.slice(SPELT_OUT);
+  const restDocuments = new Set(rest.map(({ document_id }) => document_id)).size;
+  return (
+    <section class={isGrave ? "gaps warn" : "gaps"} aria-labelledby="gaps-title">
+      <h3 id="gaps-title">Gaps in this chart</h3>
+      {isGrave && <ul class="facts">{[...ofHospitals, ...unread.slice(0, SPELT_OUT)].map(row)}</ul>}
+      <FoldedGaps title={`${counted(rest.length, "more gap")}, in ${counted(restDocuments, "document")}`} gaps={rest} />
+      <FoldedGaps title={`${counted(unreadable.length, "document")} not machine-readable`} gaps={unreadable} />
+    </section>
+  );
+}

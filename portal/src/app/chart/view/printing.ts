@@ -1,0 +1,49 @@
+/** Lets the chart unfold before the browser prints it. */
+
+import { useEffect, useState } from "preact/hooks";
+
+type Stage = "screen" | "asked" | "printing";
+
+/** `footer` stands on every sheet, since sheets get separated. */
+export function usePrinting(footer: string): { isPrinting: boolean; print: () => void } {
+  const [stage, setStage] = useState<Stage>("screen");
+
+  useEffect(() => {
+    const { style } = document.documentElement;
+    style.setProperty("--page-footer", JSON.stringify(footer));
+    return () => {
+      style.removeProperty("--page-footer");
+    };
+  }, [footer]);
+
+  // The browser's own command.
+  useEffect(() => {
+    const listening = new AbortController();
+    const follow = (event: string, next: Stage): void => {
+      addEventListener(
+        event,
+        () => {
+          setStage(next);
+        },
+        { signal: listening.signal },
+      );
+    };
+    follow("beforeprint", "printing");
+    follow("afterprint", "screen");
+    return () => {
+      listening.abort();
+    };
+  }, []);
+
+  // Nothing is rendered while `print` runs, so our button renders first.
+  useEffect(() => {
+    if (stage === "asked") print();
+  }, [stage]);
+
+  return {
+    isPrinting: stage !== "screen",
+    print: () => {
+      setStage("asked");
+    },
+  };
+}
