@@ -120,6 +120,11 @@ export function press(page: Page, name: string | RegExp): Promise<void> {
   return page.getByRole("button", { name, exact: true }).click();
 }
 
+/** From a doctor's list. */
+export function openPatient(page: Page, { address }: { address: string }): Promise<void> {
+  return press(page, `Patient …${address.slice(-8)}`);
+}
+
 export async function shows(where: Page | Locator, words: string): Promise<void> {
   const locator = "goto" in where ? where.locator("body") : where;
   await expect.poll(() => locator.innerText(), { timeout: PATIENCE, interval: 100 }).toContain(words);
@@ -129,18 +134,28 @@ export async function expectNoSidewaysScroll(page: Page): Promise<void> {
   expect(await page.evaluate(() => document.documentElement.scrollWidth - innerWidth)).toBeLessThanOrEqual(0);
 }
 
+/** Runs axe-core if PORTAL_AXE names its `axe.min.js`. */
+export async function expectAccessible(page: Page): Promise<void> {
+  const path = process.env.PORTAL_AXE;
+  if (!path) return;
+  await page.evaluate(readFileSync(path, "utf8"));
+  const found = "({ id, nodes }) => [id, ...nodes.map(({ html }) => html)]";
+  expect(await page.evaluate(`axe.run().then(({ violations }) => violations.map(${found}))`)).toEqual([]);
+}
+
 /** Saves a screenshot if PORTAL_SHOTS names a folder. */
 export async function shot(page: Page, name: string): Promise<void> {
   const folder = process.env.PORTAL_SHOTS;
   if (folder) await page.screenshot({ path: join(folder, `${name}.png`), fullPage: true });
 }
 
-/** Also checks that the page fits a phone. */
+/** Also checks that the page fits a phone, and is accessible there. */
 export async function shotAtBothWidths(page: Page, name: string): Promise<void> {
   const size = present(page.viewportSize() ?? undefined, "the viewport");
   await shot(page, name);
   await page.setViewportSize({ ...size, width: 390 });
   await expectNoSidewaysScroll(page);
+  await expectAccessible(page);
   await shot(page, `phone-${name}`);
   await page.setViewportSize(size);
 }

@@ -116,6 +116,12 @@ export async function putVerbatim(doctor: Doctor, patient: Account, members: obj
   return ((await response.json()) as { document_id: string }).document_id;
 }
 
+/** The text of each line of a patient's log at one hospital, such as `READ_FACTS as doctor: allowed`. */
+export async function logOf(patient: Account, hospitalId: number): Promise<string[]> {
+  const { items } = await (await hospitalClient(patient, hospitalId)).accessLog(patient.address, { limit: 1000 });
+  return items.map(({ operation, outcome }) => `${operation}: ${outcome}`);
+}
+
 export async function put(
   doctor: Doctor,
   patient: Account,

@@ -1,4 +1,4 @@
-/** One file, so that one browser serves it all and the seeded administrators never race for a sequence. */
+/** Signing in, grants, documents and their protection. The chart has a file of its own. */
 
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { Secp256k1HdWallet } from "@cosmjs/amino";
@@ -13,7 +13,17 @@ import {
 } from "../../src/generated/medchain/emergency/v1/emergency_pb";
 import { MsgChangePatientKeySchema } from "../../src/generated/medchain/patient/v1/patient_pb";
 import { account, hospital, hospitalClient, present, restJson, send, testnet, type Account } from "../network/testnet";
-import { expectNoSidewaysScroll, newPage, press, shot, shotAtBothWidths, shows, signIn, type Visit } from "./browser";
+import {
+  expectNoSidewaysScroll,
+  newPage,
+  openPatient,
+  press,
+  shot,
+  shotAtBothWidths,
+  shows,
+  signIn,
+  type Visit,
+} from "./browser";
 import { newDoctor, patientOf, put, putVerbatim, regrant, sendAs, settle, type Doctor } from "./people";
 import { CHART, HOSTILE_HTML, HOSTILE_SVG, PDF } from "./samples";
 
@@ -27,8 +37,9 @@ beforeAll(async () => {
   distant = await newDoctor(2, "radiologist");
 });
 
-function patientButton({ address }: Account): string {
-  return `Patient …${address.slice(-8)}`;
+async function openDocumentsOf(page: Page, patient: Account): Promise<void> {
+  await openPatient(page, patient);
+  await press(page, "Documents");
 }
 
 async function openDocument(page: Page, title: string): Promise<void> {
@@ -55,6 +66,8 @@ describe("signing in", () => {
     await reach("Make a fresh account");
     await shows(page, "Demo wallet on a test network");
     await reach("Register");
+    await shows(page, "none recorded in the documents read");
+    await reach("Access");
     await shows(page, "Nobody has a grant from you");
     await shot(page, "phone");
     const patient = await page.locator("code").innerText();
@@ -103,6 +116,7 @@ describe("signing in", () => {
     await settle();
     const { page } = await signIn(key);
     await shows(page, patient.address);
+    await press(page, "Access");
     await press(page, "Revoke");
     await press(page, "Confirm: revoke");
     await shows(page, "Nobody has a grant from you");
@@ -119,6 +133,7 @@ describe("a patient", () => {
     await press(page, "Register");
     await shows(page.getByRole("alert"), "Request rejected");
     await press(page, "Register");
+    await press(page, "Access");
     await page.getByLabel("Doctor", { exact: true }).selectOption(doctor.address);
     await page.getByLabel("update", { exact: true }).uncheck();
     await page.getByLabel("laboratory").check();
@@ -161,6 +176,11 @@ describe("a patient", () => {
       put(distant, patient, "Ultrasound report", "text/plain", "No stones."),
     ]);
     const { page, prompts } = await signIn(patient);
+    for (const words of ["Essential hypertension", "Ramipril 5 mg", "1.50 mg/dL", "1.10 mg/dL"])
+      await shows(page, words);
+    expect(await page.getByRole("img", { name: "Creatinine over time" }).locator("circle").count()).toBe(5);
+    await shot(page, "portal-chart");
+    await press(page, "Access");
     await shows(page, "Can read, add and update documents at Test Hospital 2");
     await shot(page, "portal-patient");
     await press(page, "Documents");
@@ -172,10 +192,6 @@ describe("a patient", () => {
     await shows(page, "No stones.");
     await press(page, "Back to documents");
     await openDocument(page, "Kidney follow-up");
-    for (const words of ["Essential hypertension", "Ramipril 5 mg", "1.50 mg/dL", "1.10 mg/dL"])
-      await shows(page, words);
-    expect(await page.getByRole("img", { name: "Creatinine over time" }).locator("circle").count()).toBe(5);
-    await shot(page, "portal-chart");
     await page.setViewportSize({ width: 360, height: 700 });
     await expectNoSidewaysScroll(page);
     await shot(page, "phone-chart");
@@ -213,7 +229,7 @@ describe("a doctor", () => {
   test("drops a file, updates it, and stores broken JSON as bytes", async () => {
     const patient = await patientOf(doctor);
     const { page, prompts } = await signIn(doctor);
-    await press(page, patientButton(patient));
+    await openDocumentsOf(page, patient);
     const dataTransfer = await page.evaluateHandle(() => {
       const transfer = new DataTransfer();
       transfer.items.add(new File(["first draft"], "note.txt", { type: "text/plain" }));
@@ -271,12 +287,17 @@ describe("a doctor", () => {
     );
     await sendAs("court", (arbiter) => [message(MsgDecideEmergencySchema, { arbiter, emergencyId, approve: true })]);
     await press(page, "Refresh");
-    await press(page, patientButton(patient));
+    await openPatient(page, patient);
+    await shows(page, "1 document not machine-readable");
+    await shows(page, "This chart may be partial");
+    await shotAtBothWidths(page, "emergency-chart");
+    await press(page, "Documents");
     await openDocument(page, "Allergies");
     await shows(page, "Penicillin");
     expect(prompts).toEqual(["MsgRequestEmergency", "GIVE_REASON@2", "OPEN_SESSION@1"]);
 
     const { page: own } = await signIn(patient);
+    await press(own, "See the request");
     await own.getByText("The doctor's reason").click();
     await shows(own, "Unconscious on arrival, 39 °C");
     await shot(own, "emergency");
@@ -297,7 +318,7 @@ describe("protection", () => {
 
   async function visit(patient: Account, given?: Page): Promise<Visit> {
     const signedIn = await signIn(doctor, given);
-    await press(signedIn.page, patientButton(patient));
+    await openDocumentsOf(signedIn.page, patient);
     return signedIn;
   }
 
@@ -330,6 +351,7 @@ describe("protection", () => {
     const patient = await patientOf(doctor);
     const id = await put(doctor, patient, "Note", "text/plain", "x");
     const { page } = await signIn(patient);
+    await press(page, "Access");
     await shows(page, "This grant reaches your restricted documents too");
     await page.getByLabel("laboratory").check();
     await shows(page, "This grant reaches no restricted document");
@@ -545,15 +567,18 @@ describe("documents", () => {
     const conditions = entry.filter(({ resource }) => resource.resourceType === "Condition");
     const patient = await patientOf(doctor);
     const { page } = await signIn(doctor);
-    await press(page, patientButton(patient));
+    await openDocumentsOf(page, patient);
     await page.getByLabel("File").setInputFiles({ name: "bundle.json", mimeType: "application/json", buffer: bundle });
     await shows(page, "bundle.json");
     await press(page, "Store document");
-    await openDocument(page, "bundle.json");
+    await press(page, "Chart");
+    await shows(page, "reading of 1 document");
+    await page.evaluate(() => dispatchEvent(new Event("beforeprint")));
     expect(conditions).not.toHaveLength(0);
-    const names = await page.locator("section:has(> h3:text-is('Conditions')) td:first-child").allInnerTexts();
-    expect(names.sort()).toEqual(conditions.map(({ resource }) => resource.code?.text).sort());
-    expect(await page.locator(".plot circle").count()).toBeGreaterThan(1);
+    const names = await page.getByRole("region", { name: "Problems" }).locator("li > p > strong").allInnerTexts();
+    expect(new Set(names)).toEqual(new Set(conditions.map(({ resource }) => resource.code?.text)));
+    await page.evaluate(() => dispatchEvent(new Event("afterprint")));
+    expect(await page.locator(".trend circle").count()).toBeGreaterThan(1);
     await shot(page, "synthea");
   });
 
@@ -601,7 +626,7 @@ describe("documents", () => {
     const patient = await patientOf(doctor);
     await put(doctor, patient, "Long", "text/plain", "x".repeat(2 * 2 ** 20 + 1));
     const { page, prompts } = await signIn(doctor);
-    await press(page, patientButton(patient));
+    await openDocumentsOf(page, patient);
     const dataTransfer = await page.evaluateHandle(() => {
       const transfer = new DataTransfer();
       transfer.items.add(new File([new Uint8Array(100 * 2 ** 20 + 1)], "study.dcm"));

@@ -1,12 +1,26 @@
 /** A patient's chart across all hospitals, and the way from each fact to its document. */
 
 import type { VNode } from "preact";
-import { useLayoutEffect, useRef, useState } from "preact/hooks";
+import { useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
+import type { Account } from "../net/account";
 import type { Reach } from "../records/Records";
 import { Viewer } from "../records/Viewer";
-import type { RecordReader, RecordReading } from "./read/reader";
+import type { Reader } from "./merge/chart";
+import { RecordReader, type RecordReading } from "./read/reader";
 import { ChartPage } from "./view/ChartPage";
 import type { Opening } from "./view/context";
+
+/** For the view that holds the tabs, so that the facts outlast a visit to another tab. */
+export function useRecordReader(account: Account, patient: string, who: Reader): RecordReader {
+  const reader = useMemo(() => new RecordReader(account, patient, who), [account, patient, who]);
+  useLayoutEffect(
+    () => () => {
+      reader.close();
+    },
+    [reader],
+  );
+  return reader;
+}
 
 /** Brings the reading up to date whenever the chart comes into view, and when this page's own write is anchored. */
 function useReading(reader: RecordReader, isShown: boolean): RecordReading {

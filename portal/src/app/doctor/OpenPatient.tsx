@@ -2,8 +2,7 @@
 
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import { PatientChart } from "../chart/PatientChart";
-import { RecordReader } from "../chart/read/reader";
+import { PatientChart, useRecordReader } from "../chart/PatientChart";
 import type { Account } from "../net/account";
 import type { Doctor } from "../net/types";
 import { Records } from "../records/Records";
@@ -20,7 +19,7 @@ interface Props {
 
 export function OpenPatient({ account, doctor, patient, onClose }: Props): VNode {
   const [tab, setTab] = useState("Chart");
-  const [reader] = useState(() => new RecordReader(account, patient.id, "other"));
+  const reader = useRecordReader(account, patient.id, "other");
   const reach = reachOf(account, doctor, patient);
   return (
     <>

@@ -2,8 +2,7 @@
 
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import { PatientChart } from "../chart/PatientChart";
-import { RecordReader } from "../chart/read/reader";
+import { PatientChart, useRecordReader } from "../chart/PatientChart";
 import type { Account } from "../net/account";
 import { registerPatient, setEmergencyPolicy } from "../net/messages";
 import { Records } from "../records/Records";
@@ -21,7 +20,7 @@ const TABS = ["Chart", "Access", "Documents", "Log", "Settings"];
 
 function Views({ account, patient }: PatientProps): VNode {
   const [tab, setTab] = useState("Chart");
-  const [reader] = useState(() => new RecordReader(account, patient, "patient"));
+  const reader = useRecordReader(account, patient, "patient");
   return (
     <>
       <p class="quiet own-id">

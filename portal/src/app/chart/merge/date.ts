@@ -6,35 +6,41 @@ import { inUtc, parsePeriod, type Period } from "./period";
 export const UNKNOWN_INSTANT = -(10n ** 30n);
 const MAX_REMEMBERED = 50_000;
 
-/** A merge compares each date many times. */
-const remembered = new Map<string, Period | undefined>();
+/** A date on its writer's clock, and on UTC. */
+interface Parsed {
+  local: Period;
+  utc: Period;
+}
 
-function periodOf(date: string): Period | undefined {
+/** A merge compares each date many times. */
+const remembered = new Map<string, Parsed | undefined>();
+
+function parsed(date: string): Parsed | undefined {
   if (!remembered.has(date)) {
     if (remembered.size === MAX_REMEMBERED) remembered.clear();
-    remembered.set(date, parsePeriod(date));
+    const local = parsePeriod(date);
+    remembered.set(date, local && { local, utc: inUtc(local) });
   }
   return remembered.get(date);
 }
 
 /** For sorting: nanoseconds from 1970. */
 export function instant(date: string): bigint {
-  const period = periodOf(date);
-  return period ? inUtc(period).start : UNKNOWN_INSTANT;
+  return parsed(date)?.utc.start ?? UNKNOWN_INSTANT;
 }
 
 /** False unless both are known, and all of `one` lies before all of `other`. Zones count only if both have one. */
 export function isBefore(one: string, other: string): boolean {
-  const [own, theirs] = [periodOf(one), periodOf(other)];
+  const [own, theirs] = [parsed(one), parsed(other)];
   if (!own || !theirs) return false;
 
-  const areZoned = own.offset !== undefined && theirs.offset !== undefined;
-  return areZoned ? inUtc(own).end <= inUtc(theirs).start : own.end <= theirs.start;
+  const clock = own.local.offset !== undefined && theirs.local.offset !== undefined ? "utc" : "local";
+  return own[clock].end <= theirs[clock].start;
 }
 
 /** Whether both stand for the same stretch of time, or both are unknown. */
 export function isSame(one: string, other: string): boolean {
-  const [own, theirs] = [periodOf(one), periodOf(other)].map((period) => period && inUtc(period));
+  const [own, theirs] = [parsed(one)?.utc, parsed(other)?.utc];
   return own?.start === theirs?.start && own?.end === theirs?.end;
 }
 

@@ -10,8 +10,9 @@ function compareText(one: string, other: string): number {
 }
 
 function compareKeys(one: Key, other: Key): number {
-  for (const [index, own] of one.entries()) {
-    const theirs = other[index] ?? own;
+  for (let index = 0; index < one.length; index++) {
+    const own = one[index] ?? "";
+    const theirs = other[index] ?? "";
     if (own === theirs) continue;
     if (typeof own === "string") return compareText(own, String(theirs));
     return own < (theirs as number | bigint) ? -1 : 1;

@@ -56,6 +56,12 @@ export class RecordReader implements Subject {
     void this.read(isIncomplete);
   }
 
+  /** Asks for no further part of any list. */
+  close(): void {
+    this.round++;
+    this.visits.clear();
+  }
+
   private async read(asksAgain: (reading: HospitalReading) => boolean): Promise<void> {
     const round = ++this.round;
     this.publish({ isChecking: true });
