@@ -19,11 +19,13 @@ use medchain_proto::audit::QueryCheckpointsRequest;
 use medchain_proto::document::Version;
 use medchain_proto::service::{LogEntry, Receipt};
 use medchain_sdk::access_log::{self, Verifier};
+use medchain_sdk::problem::Code;
 use medchain_sdk::{PatientId, SigningKey};
 
 use crate::Result;
 use crate::base::{Metrics, storage_failed};
 use crate::node::Node;
+use crate::store::tasks::{self, Claim, Task};
 use crate::store::{self, Database, SharedCommit, Transaction, log_entries};
 
 const ENTRIES_AT_ONCE: u64 = 1000;
@@ -55,6 +57,27 @@ impl Log {
     /// Returns once the entry is durable.
     pub async fn append(&self, draft: Draft) -> Result<Entry> {
         Ok(self.commits.submit(draft).await?)
+    }
+
+    /// For what stands whether or not it is logged now. If the log is held, this fails, and a task adds the entry later.
+    pub async fn append_or_defer(&self, draft: Draft) -> Result<Entry> {
+        match self.commits.submit(draft.clone()).await {
+            Err(store::Error::Held) => {
+                let task = (draft.entry.patient.clone(), Task::Log { entry: draft.entry.into() });
+                tasks::add_now(&self.database, &[task]).await?;
+                Err(Code::StorageUnavailable.because("it took effect, and will be logged once the log is free"))
+            }
+            outcome => Ok(outcome?),
+        }
+    }
+
+    /// Finishes the task in the same commit.
+    pub async fn append_once(&self, claim: &Claim, draft: &Draft) -> Result<()> {
+        let mut locked = self.begin(&draft.entry.patient).await?;
+        if tasks::finish(&mut locked.transaction, claim).await? {
+            self.commit_one(locked, draft).await?;
+        }
+        Ok(())
     }
 
     /// For a batch whose entries commit together with what they record. A log that is held is not locked.
@@ -98,8 +121,17 @@ impl Log {
         access_log::sign_receipt(receipt, &self.key)
     }
 
-    pub async fn entries(&self, patient: PatientId, after: Option<u64>, limit: u64) -> Result<Vec<LogEntry>> {
+    async fn entries(&self, patient: PatientId, after: Option<u64>, limit: u64) -> Result<Vec<LogEntry>> {
         Ok(log_entries::of_patient(&self.database, self.node.hospital_id(), patient, after, limit).await?)
+    }
+
+    /// The entries after an index, and whether more may follow.
+    pub async fn page(&self, patient: PatientId, after: u64, limit: u64) -> Result<(Vec<LogEntry>, bool)> {
+        let mut entries = self.entries(patient, Some(after), limit + 1).await?;
+        let list_bytes: usize = entries.iter().map(|entry| entry.document_id.len()).sum();
+        let has_more = entries.len() as u64 > limit || list_bytes >= log_entries::PAGE_LIST_BYTES;
+        entries.truncate(limit as usize);
+        Ok((entries, has_more))
     }
 
     /// The newest first.
