@@ -18,8 +18,12 @@ export interface FactsHeading {
   patient: string;
   reader: string;
   time: number;
+  /** That of the chain when the request was allowed. */
+  height: number;
   /** The hospital was cut off from the chain. */
   offline: boolean;
+  /** Where it began, unless that was at the start of the record. */
+  after: string | null;
   /** Where to go on, if the record has more documents than one request reads. */
   next: string | null;
 }
@@ -56,7 +60,9 @@ const isHeading = objectOf<FactsHeading>({
   patient: isText,
   reader: isText,
   time: isCount,
+  height: isCount,
   offline: isFlag,
+  after: either(isText, oneOf([null])),
   next: either(isText, oneOf([null])),
 });
 

@@ -16,6 +16,7 @@ import {
 } from "../generated/medchain/service/v1/service_pb";
 import { digests, randomSalt, type Digests, type HashMode, type Salted } from "./digest";
 import { parseSignedFacts, type SignedFacts } from "./facts";
+import { parseDocumentParts, type DocumentParts } from "./many";
 import { hasMetadataFormat, metadataMembers, needsMetadataFormat, RETRACTION } from "./metadata";
 import { nextSequence, signRequest, type ArbitrarySigner, type Operation } from "./request";
 
@@ -140,6 +141,16 @@ export class HospitalClient {
   list(patient: string, query: ListQuery = {}): Promise<VersionPage> {
     const url = this.url(["patients", patient, "documents"], query);
     return this.page(VersionPageSchema, url, { operation: "LIST_DOCUMENTS", patient });
+  }
+
+  /** The newest version of every document that the signer may read, for one line in the log. It is held whole. */
+  async readMany(
+    patient: string,
+    query: Pick<PageQuery, "after"> = {},
+  ): Promise<DocumentParts & { receipt?: Receipt }> {
+    const url = this.url(["patients", patient, "contents"], query);
+    const response = await this.send(url, { operation: "READ_DOCUMENTS", patient });
+    return { ...parseDocumentParts(new Uint8Array(await response.arrayBuffer())), receipt: receipt(response) };
   }
 
   /** The hospital's reading of the record. If `heading.next` is set, ask again with it as `after`. */

@@ -9,6 +9,7 @@ export * from "./facts";
 export * from "./findings";
 export * from "./hospital";
 export * from "./log";
+export * from "./many";
 export * from "./metadata";
 export * from "./registry";
 export * from "./request";

@@ -15,7 +15,10 @@ export type Operation =
   | ({ operation: "UPDATE_DOCUMENT"; document_id: string; version: string } & Digests)
   | { operation: "READ_DOCUMENT"; document_id: string; version?: string }
   | { operation: "READ_HISTORY"; document_id: string }
-  | { operation: "LIST_DOCUMENTS" | "READ_FACTS" | "READ_ACCESS_LOG" | "READ_PREFERENCES"; patient: string }
+  | {
+      operation: "LIST_DOCUMENTS" | "READ_DOCUMENTS" | "READ_FACTS" | "READ_ACCESS_LOG" | "READ_PREFERENCES";
+      patient: string;
+    }
   | { operation: "SET_PREFERENCES"; patient: string; version: string; content_hash: string }
   | { operation: "GIVE_REASON" | "READ_REASON"; patient: string; emergency_id: string }
   | { operation: "OPEN_SESSION"; session_key: string; expires_at: string };

@@ -1,6 +1,6 @@
 import { toUtf8 } from "@cosmjs/encoding";
 import { expect, test } from "vitest";
-import { matchesAnchor, message, randomSalt, type Draft } from "../../src/client";
+import { matchesAnchor, message, randomSalt, realAccess, type Draft } from "../../src/client";
 import { MsgRevokeAccessSchema } from "../../src/generated/medchain/access/v1/access_pb";
 import { QueryHistoryResponseSchema } from "../../src/generated/medchain/document/v1/document_pb";
 import { AWKWARD } from "../samples";
@@ -51,6 +51,38 @@ test("a document is written, updated, read, listed and logged, until access is r
     ({ actor, operation }) => actor === doctor.address && operation === "READ_DOCUMENT",
   );
   expect(doctorsReads.map(({ outcome }) => outcome)).toEqual(["allowed", "forbidden"]);
+});
+
+test("many documents, or their facts, come in one request and are one entry in the log", async () => {
+  const patient = await newPatient("direct");
+  await send(patient, [grant(patient)]);
+  const asDoctor = await hospitalClient(doctor);
+  const ids: string[] = [];
+  for (const text of ["two\nlines\n", AWKWARD]) {
+    const draft: Draft = { content: toUtf8(text), mode: "bytes", metadata: { contentType: "text/plain" } };
+    ids.push((await asDoctor.create(patient.address, draft)).documentId);
+  }
+
+  const { parts, next } = await asDoctor.readMany(patient.address);
+  expect([parts.length, next]).toEqual([2, undefined]);
+  for (const { item, document } of parts) {
+    const { versions } = await rest(
+      QueryHistoryResponseSchema,
+      `/medchain/document/v1/documents/${item.documentId}/versions`,
+    );
+    expect(matchesAnchor(present(document, "the content"), present(versions[0], "the anchor"))).toBe(true);
+  }
+
+  const { heading, documents } = await asDoctor.facts(patient.address);
+  expect(documents.map(({ source }) => source.document_id).sort()).toEqual(ids.toSorted());
+  expect(heading).toMatchObject({ reader: doctor.address, after: null, next: null });
+
+  const { items } = await (await hospitalClient(patient)).accessLog(patient.address);
+  const versions = ids.map((documentId) => ({ documentId, version: 1 }));
+  expect(items.map(realAccess).filter((access) => access.versions)).toEqual([
+    { role: "doctor", operation: "READ_DOCUMENTS", versions },
+    { role: "doctor", operation: "READ_FACTS", versions },
+  ]);
 });
 
 test("a page on another origin may send the signed headers and read the answer's", async () => {

@@ -41,6 +41,7 @@ describe("an answer", () => {
     ["its answer is in another hospital's name", () => answer([sample(1)], { hospital_id: 2 })],
     ["its answer is about another patient", () => answer([sample(1)], { patient: "other" })],
     ["its answer is for another reader", () => answer([sample(1)], { reader: "other" })],
+    ["its answer is for another part of the record", () => answer([], { after: "1" })],
     ["Sample Hospital 1 could not be reached.", () => Promise.reject(new Error("down"))],
     ["Sample Hospital 1 answered: busy", () => Promise.resolve(Response.json({ detail: "busy" }, { status: 503 }))],
     [
@@ -58,14 +59,24 @@ describe("an answer", () => {
 
   test("is followed to its end, and what came before a failure is kept", async () => {
     const world = new World([sample(1), sample(2)]);
-    world.answers[1] = (after) => (after === "a b" ? answer([sample(2)]) : answer([sample(1)], { next: "a b" }));
+    world.answers[1] = (after) =>
+      after === "a b" ? answer([sample(2)], { after }) : answer([sample(1)], { next: "a b" });
     expect(outcome(await world.read())).toEqual({ shown: ["DOC-1", "DOC-2"], gaps: [] });
 
     const endless = new World([sample(1), sample(2)]);
-    endless.answers[1] = (after) => answer(after ? [] : [sample(1)], { next: "1" });
+    endless.answers[1] = (after) => answer(after ? [] : [sample(1)], { after, next: "1" });
     expect(outcome(await endless.read())).toEqual({
       shown: ["DOC-1"],
       gaps: [`${NOT_READ}only the start of its list came: its list does not end`],
+    });
+  });
+
+  test("that was given offline is shown, under a gap", async () => {
+    const world = new World([sample(1)]);
+    world.answers[1] = () => answer([sample(1)], { offline: true });
+    expect(outcome(await world.read())).toEqual({
+      shown: ["DOC-1"],
+      gaps: [expect.stringContaining("hospital 1 is cut off from the chain")],
     });
   });
 

@@ -36,7 +36,17 @@ export async function answer(
   key = SERVICE_KEY,
 ): Promise<Response> {
   const about = { chain_id: "sample-chain", hospital_id: 1, patient: PATIENT, reader: READER_KEY.address };
-  const heading: FactsHeading = { format: 1, rules: 1, time: 1, offline: false, next: null, ...about, ...change };
+  const heading: FactsHeading = {
+    format: 1,
+    rules: 1,
+    time: 1,
+    height: 1,
+    after: null,
+    offline: false,
+    next: null,
+    ...about,
+    ...change,
+  };
   return new Response(await signedLines(key, [heading, ...documents]));
 }
 
@@ -76,6 +86,7 @@ export class World {
   }
 
   private async serve({ hostname, pathname, searchParams }: URL): Promise<Response> {
+    if (pathname.endsWith("/status")) return Response.json({ height: "1" });
     if (pathname.endsWith("/entries")) return Response.json({ entries: [] });
     if (pathname.endsWith("/documents"))
       return Response.json({ documents: this.anchored.map((one) => this.summary(one)) });

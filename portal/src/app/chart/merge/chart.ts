@@ -10,6 +10,7 @@ import { mergeList, type Entry } from "./lists";
 import { sortedBy } from "./order";
 import { mergeResults, type CatalogueEntry, type Test } from "./results";
 import { sourceKey, type Said } from "./said";
+import { line } from "./words";
 
 /** What an empty section says. It is never "none". */
 export const NONE_RECORDED = "none recorded in the documents read";
@@ -50,7 +51,14 @@ export interface Draft {
 
 /** For a hospital that holds documents, and was not read. */
 export function hospitalGap(hospital_id: number, why: string): Gap {
-  return { document_id: "", hospital_id, reason: `hospital ${hospital_id} holds documents, and was not read: ${why}` };
+  const reason = line(`hospital ${hospital_id} holds documents, and was not read: ${why}`);
+  return { document_id: "", hospital_id, reason };
+}
+
+/** For a hospital that answered while it was cut off from the chain. */
+export function cutOffGap(hospital_id: number): Gap {
+  const lack = "other hospitals, and what was written since, may be missing";
+  return { document_id: "", hospital_id, reason: `hospital ${hospital_id} is cut off from the chain: ${lack}` };
 }
 
 function gapIn({ document_id, hospital_id }: Source, reason: string): Gap {

@@ -3,7 +3,7 @@
 const BETWEEN_WORDS = /[\p{White_Space}\p{Cc}\ufffe\uffff]+/u;
 
 /** One line, with single spaces. */
-function line(text: string): string {
+export function line(text: string): string {
   return text && text.split(BETWEEN_WORDS).filter(Boolean).join(" ");
 }
 

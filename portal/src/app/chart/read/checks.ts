@@ -10,6 +10,7 @@ export interface Question {
   hospital: Pick<Hospital, "id" | "service_account">;
   patient: string;
   reader: string;
+  after: string | null;
 }
 
 /** A patient's documents on the chain, by ID. */
@@ -31,6 +32,7 @@ export function answerFault({ heading, signer }: SignedFacts, question: Question
   if (String(heading.hospital_id) !== question.hospital.id) return "its answer is in another hospital's name";
   if (heading.patient !== question.patient) return "its answer is about another patient";
   if (heading.reader !== question.reader) return "its answer is for another reader";
+  if (heading.after !== question.after) return "its answer is for another part of the record";
   return undefined;
 }
 

@@ -4,7 +4,7 @@ import { parseSignedFacts, type SignedFacts } from "../../../client/facts";
 import type { Account } from "../../net/account";
 import { Refusal } from "../../net/http";
 import { reason } from "../../ui/async";
-import { hospitalGap, type Reader } from "../merge/chart";
+import { cutOffGap, hospitalGap, type Gap, type Reader } from "../merge/chart";
 import { answerFault, byId, checkDocuments, omissions, type Anchored, type Checked } from "./checks";
 import type { Holding } from "./holdings";
 
@@ -43,7 +43,13 @@ async function ask({ account, patient }: Subject, hospital: string, after: strin
   });
 
   const answer = parseSignedFacts(new Uint8Array(body));
-  const question = { chainId: account.chain.id, hospital: link.hospital, patient, reader: account.wallet.address };
+  const question = {
+    chainId: account.chain.id,
+    hospital: link.hospital,
+    patient,
+    reader: account.wallet.address,
+    after,
+  };
   const fault = answerFault(answer, question);
   if (fault) throw new Error(fault);
   return answer;
@@ -61,8 +67,15 @@ async function withAnswer(subject: Subject, reading: HospitalReading, answer: Si
   if (checked.gaps.length === reading.gaps.length) return { ...reading, answers, ...checked };
 
   // A version may have been written since the chain was asked, so it is asked again before the hospital is blamed.
-  const anchored = byId(await subject.account.chain.documents(subject.patient));
+  const { chain } = subject.account;
+  await chain.reach(answer.heading.height).catch(() => undefined);
+  const anchored = byId(await chain.documents(subject.patient));
   return { ...reading, answers, anchored, ...checkDocuments(given, reading.hospital, anchored) };
+}
+
+function finished(reading: HospitalReading, lacking: Gap[]): HospitalReading {
+  const cutOff = reading.answers.some(({ heading }) => heading.offline) ? [cutOffGap(Number(reading.hospital))] : [];
+  return { ...reading, isLoading: false, gaps: [...reading.gaps, ...lacking, ...cutOff] };
 }
 
 /** Yields after each answer, and last of all a reading that is finished. A failure becomes a gap. */
@@ -83,9 +96,9 @@ export async function* readHospital(subject: Subject, holding: Holding): AsyncGe
 
     const given = reading.answers.flatMap(({ documents }) => documents);
     const lacking = subject.reader === "patient" ? omissions(given, holding.documents) : [];
-    yield { ...reading, isLoading: false, gaps: [...reading.gaps, ...lacking] };
+    yield finished(reading, lacking);
   } catch (error) {
     const why = reading.answers.length > 0 ? `only the start of its list came: ${whyUnread(error)}` : whyUnread(error);
-    yield { ...reading, isLoading: false, gaps: [...reading.gaps, hospitalGap(Number(holding.hospital), why)] };
+    yield finished(reading, [hospitalGap(Number(holding.hospital), why)]);
   }
 }

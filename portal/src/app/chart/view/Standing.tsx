@@ -1,16 +1,12 @@
 /** How far the chart can be trusted just now: what is still coming, and what may be out of date. */
 
 import type { VNode } from "preact";
-import type { HospitalReading } from "../read/hospital";
 import type { RecordReading } from "../read/reader";
 import { useSurroundings } from "./context";
 
 export function Standing({ reading: { hospitals, failure, checkedAt } }: { reading: RecordReading }): VNode {
   const { hospitalName } = useSurroundings();
-  const namesOf = (those: HospitalReading[]): string =>
-    new Intl.ListFormat("en-GB").format(those.map(({ hospital }) => hospitalName(Number(hospital))));
-  const loading = hospitals.filter(({ isLoading }) => isLoading);
-  const offline = hospitals.filter(({ answers }) => answers.some(({ heading }) => heading.offline));
+  const loading = hospitals.filter(({ isLoading }) => isLoading).map(({ hospital }) => hospitalName(Number(hospital)));
 
   return (
     <>
@@ -23,11 +19,11 @@ export function Standing({ reading: { hospitals, failure, checkedAt } }: { readi
         {!checkedAt && !failure && <p class="notice">Asking the chain which hospitals hold documents…</p>}
         {loading.length > 0 && (
           <p class="notice warn">
-            <strong>Not complete yet:</strong> still reading {namesOf(loading)}. Confirm in your wallet if it asks.
+            <strong>Not complete yet:</strong> still reading {new Intl.ListFormat("en-GB").format(loading)}. Confirm in
+            your wallet if it asks.
           </p>
         )}
       </div>
-      {offline.length > 0 && <p class="notice">{namesOf(offline)} answered while cut off from the chain.</p>}
     </>
   );
 }
