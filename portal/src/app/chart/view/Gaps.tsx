@@ -4,6 +4,7 @@ import type { VNode } from "preact";
 import { Fold } from "../../ui/parts";
 import { counted } from "../../ui/words";
 import type { Gap } from "../merge/chart";
+import { sortedBy } from "../merge/order";
 import { useSurroundings } from "./context";
 import { Rows, Section } from "./parts";
 import { DocumentLink } from "./Sources";
@@ -14,6 +15,11 @@ const SPELT_OUT = 2;
 /** Such as a PDF: nothing went wrong, and a person can read it. */
 function isOnlyUnreadable({ reason }: Gap): boolean {
   return reason.startsWith("it is not machine-readable");
+}
+
+/** Nothing of the document is in the chart, or all of it may be another person's. */
+function concernsWhole({ reason }: Gap): boolean {
+  return /^(it was not read|its facts are not shown|its patient was born)/.test(reason);
 }
 
 function GapRow({ gap: { document_id, hospital_id, reason } }: { gap: Gap }): VNode {
@@ -61,7 +67,8 @@ export function Gaps({ gaps }: { gaps: Gap[] }): VNode | null {
   if (gaps.length === 0) return null;
   const ofHospitals = gaps.filter(({ document_id }) => !document_id);
   const unreadable = gaps.filter(isOnlyUnreadable);
-  const unread = gaps.filter((gap) => gap.document_id && !isOnlyUnreadable(gap));
+  const ofDocuments = gaps.filter((gap) => gap.document_id && !isOnlyUnreadable(gap));
+  const unread = sortedBy(ofDocuments, (gap) => [Number(!concernsWhole(gap))]);
 
   const isGrave = unreadable.length < gaps.length;
   const rest = unread.slice(SPELT_OUT);

@@ -21,7 +21,7 @@ function ReadingLines({ reading }: { reading: Reading }): VNode {
   return (
     <>
       <p>
-        <Value reading={reading} /> {reading.range && <span class="quiet">range {reading.range}</span>}
+        <Value reading={reading} /> {reading.range && <span class="quiet range">range {reading.range}</span>}
       </p>
       {reading.note && <p>{reading.note}</p>}
       <p class="quiet origin">

@@ -37,7 +37,9 @@ export function usePrinting(footer: string): { isPrinting: boolean; print: () =>
 
   // Nothing is rendered while `print` runs, so our button renders first.
   useEffect(() => {
-    if (stage === "asked") print();
+    if (stage !== "asked") return;
+    setStage("printing");
+    print();
   }, [stage]);
 
   return {
