@@ -8,7 +8,7 @@ import { toUtf8 } from "@cosmjs/encoding";
 import { test } from "vitest";
 import { message } from "../../src/client";
 import { MsgGrantAccessSchema } from "../../src/generated/medchain/access/v1/access_pb";
-import { signIn } from "../browser/browser";
+import { shows, signIn } from "../browser/browser";
 import { newDoctor, patientOf, settle, type Doctor } from "../browser/people";
 import { hospitalClient, send, TOMORROW, type Account } from "../network/testnet";
 
@@ -55,6 +55,12 @@ async function timeOpening(button: HTMLElement): Promise<{ first: number; whole:
   return { first, whole: await painted(() => !document.querySelector(".loading p")) };
 }
 
+/** Runs in the page. Milliseconds that each hospital took, which is the part that the page cannot shorten. */
+function answerTimes(): number[] {
+  const answers = performance.getEntriesByType("resource").filter(({ name }) => name.endsWith("/facts"));
+  return answers.map(({ duration }) => Math.round(duration));
+}
+
 test(`the chart of ${DOCUMENTS} documents at two hospitals`, { timeout: 30 * 60_000 }, async () => {
   const [reader, other] = [await newDoctor(1, "internist"), await newDoctor(2, "internist")];
   const patient = await patientOf(reader, other);
@@ -78,7 +84,9 @@ test(`the chart of ${DOCUMENTS} documents at two hospitals`, { timeout: 30 * 60_
   for (let round = 0; round < ROUNDS; round++) {
     const { page } = await signIn(reader);
     const { first, whole } = await page.getByRole("button", { name: /^Patient / }).evaluate(timeOpening);
-    console.log(`first facts after ${first} ms, all after ${whole} ms: ${await page.locator(".label").innerText()}`);
+    const answers = (await page.evaluate(answerTimes)).join(" and ");
+    console.log(`first facts after ${first} ms, all after ${whole} ms; the hospitals took ${answers} ms`);
+    await shows(page.locator(".label"), `reading of ${DOCUMENTS.toLocaleString("en-GB")} documents`);
     await page.close();
   }
 });
