@@ -1,12 +1,13 @@
 /** The choice of a wallet. */
 
 import type { VNode } from "preact";
+import { useEffect } from "preact/hooks";
 import { Account } from "./net/account";
 import type { Chain } from "./net/chain";
 import type { Settings } from "./net/types";
 import { useAction } from "./ui/async";
 import { connectKeplr } from "./wallet/keplr";
-import { localWallet, walletFromMnemonic } from "./wallet/local";
+import { localWallet, prepareKeys, walletFromMnemonic } from "./wallet/local";
 import type { Wallet } from "./wallet/wallet";
 
 export function Connect({
@@ -19,6 +20,7 @@ export function Connect({
   onConnect: (account: Account) => void;
 }): VNode {
   const { run, outcome } = useAction();
+  useEffect(prepareKeys, []);
   const demos = Object.entries(settings.demo_accounts);
   const connect = (open: () => Promise<Wallet>): ((event: Event) => void) =>
     run(async () => {

@@ -24,6 +24,11 @@ export function localWallet(name: string, secret: Uint8Array = secp256k1.utils.r
   };
 }
 
+/** The first key is slow to make, since it fills the curve's tables. Made early, it does not delay a chart. */
+export function prepareKeys(): void {
+  localWallet("unused");
+}
+
 export async function walletFromMnemonic(name: string, mnemonic: string): Promise<Wallet> {
   const { privateKey } = HDKey.fromMasterSeed(await mnemonicToSeed(mnemonic)).derive("m/44'/118'/0'/0/0");
   if (!privateKey) throw new Error("The mnemonic gives no key.");
