@@ -3,6 +3,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { Secp256k1HdWallet, type StdSignDoc } from "@cosmjs/amino";
+import axe from "axe-core";
 import { chromium, type Browser, type Locator, type Page } from "playwright-core";
 import { afterAll, afterEach, beforeAll, expect } from "vitest";
 import { ADDRESS_PREFIX, arbitrarySigner } from "../../src/client";
@@ -135,11 +136,8 @@ export async function expectNoSidewaysScroll(page: Page): Promise<void> {
   expect(await page.evaluate(() => document.documentElement.scrollWidth - innerWidth)).toBeLessThanOrEqual(0);
 }
 
-/** Runs axe-core if PORTAL_AXE names its `axe.min.js`. */
 export async function expectAccessible(page: Page): Promise<void> {
-  const path = process.env.PORTAL_AXE;
-  if (!path) return;
-  await page.evaluate(readFileSync(path, "utf8"));
+  await page.evaluate(axe.source);
   const found = "({ id, nodes }) => [id, ...nodes.map(({ html }) => html)]";
   expect(await page.evaluate(`axe.run().then(({ violations }) => violations.map(${found}))`)).toEqual([]);
 }

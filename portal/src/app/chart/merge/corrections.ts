@@ -13,10 +13,8 @@ function withStatus(one: Said, status: Status): Said {
   return amended(one, { measurement: { ...one.fact.measurement, status } });
 }
 
-function areEqual(one: Measurement, other: Measurement): boolean {
-  return (
-    one.value === other.value && one.status === other.status && one.flag === other.flag && one.range === other.range
-  );
+function isRepeat(one: Measurement, other: Measurement): boolean {
+  return one.value === other.value && one.status === other.status;
 }
 
 /** Of two versions of one result. */
@@ -36,7 +34,7 @@ function rivalsAmong(versions: Some<Said>): Some<Said>[] {
 
 function losersAmong(rivals: Some<Said>): Said[] {
   const { fact: newest } = rivals.reduce((best, next) => (replaces(next.fact, best.fact) ? next : best));
-  return rivals.filter(({ fact }) => replaces(newest, fact) && !areEqual(newest.measurement, fact.measurement));
+  return rivals.filter(({ fact }) => replaces(newest, fact) && !isRepeat(newest.measurement, fact.measurement));
 }
 
 export function corrected(written: Said[]): Said[] {

@@ -1,6 +1,6 @@
 /** Dates stay text, in ISO 8601 and as exact as their source. An empty one is unknown. */
 
-import { inUtc, parsePeriod, type Period } from "./period";
+import { DAY, inUtc, parsePeriod, type Period } from "./period";
 
 /** What `instant` gives an unknown date, which comes before all others. */
 export const UNKNOWN_INSTANT = -(10n ** 30n);
@@ -18,7 +18,8 @@ const remembered = new Map<string, Parsed | undefined>();
 function parsed(date: string): Parsed | undefined {
   if (!remembered.has(date)) {
     if (remembered.size === MAX_REMEMBERED) remembered.clear();
-    const local = parsePeriod(date);
+    // HL7 also has an hour with no minute. It is placed at its start.
+    const local = parsePeriod(date.replace(/^(.{10}T\d\d)(?!:)/, "$1:00"));
     remembered.set(date, local && { local, utc: inUtc(local) });
   }
   return remembered.get(date);
@@ -36,6 +37,11 @@ export function isBefore(one: string, other: string): boolean {
 
   const clock = own.local.offset !== undefined && theirs.local.offset !== undefined ? "utc" : "local";
   return own[clock].end <= theirs[clock].start;
+}
+
+/** By more than any difference of time zones can explain. */
+export function isDaysBefore(one: string, other: string): boolean {
+  return parsed(one) !== undefined && instant(one) + DAY < instant(other);
 }
 
 /** Whether both stand for the same stretch of time, or both are unknown. */

@@ -1,11 +1,11 @@
 /** Every section but the results. Repeats become one entry, and so does a contradiction. */
 
 import { STATES, type Section, type Source, type State } from "../../../client/findings";
-import { day, instant, isBefore } from "./date";
+import { day, instant, isBefore, isDaysBefore } from "./date";
 import { distinctBy, greatestBy, groupedBy, sortedBy, type Some } from "./order";
 import { amended, asOf, sourcesOf, type Said } from "./said";
 import { isEvent, stateOf } from "./state";
-import { first, join, labelled, mentions } from "./words";
+import { first, join, joinSome, labelled, mentions } from "./words";
 
 const UNNAMED = "(not named)";
 
@@ -21,8 +21,27 @@ export interface Entry {
   deniesAll: boolean;
 }
 
-function endedIfOver(one: Said, today: string): Said {
-  return one.fact.state === "current" && isBefore(one.fact.ends, today) ? amended(one, { state: "past" }) : one;
+function asOfToday(one: Said, today: string): Said {
+  const { state, date, ends, detail } = one.fact;
+  if (state !== "current") return one;
+  if (isBefore(ends, today)) return amended(one, { state: "past" });
+  if (!isDaysBefore(today, date)) return one;
+  return amended(one, { state: "unconfirmed", detail: join([detail, "it starts later"], "; ") });
+}
+
+function withEarlierVersionsMarked(said: Said[]): Said[] {
+  const newest = new Map<string, Said>();
+  for (const one of said.filter(({ fact }) => fact.identity)) {
+    const known = newest.get(one.fact.identity);
+    if (!known || instant(known.fact.stated) < instant(one.fact.stated)) newest.set(one.fact.identity, one);
+  }
+
+  return said.map((one) => {
+    const later = newest.get(one.fact.identity);
+    if (one.fact.state !== "past" || !later || !isBefore(one.fact.stated, later.fact.stated)) return one;
+    const detail = join([`a LATER VERSION is in ${later.source.document_id}`, one.fact.detail], "; ");
+    return amended(one, { state: "unconfirmed", detail });
+  });
 }
 
 /** What was entered in error says nothing by itself. Beside the entry that it withdraws, it contradicts it. */
@@ -54,7 +73,11 @@ function grouped(said: Said[], byDay: boolean): Some<Said>[] {
   const firstWith = new Map<string, number>();
   for (const [index, { fact }] of said.entries()) {
     const { code, name } = fact.concept;
-    const keys = [code ? `code ${code.system} ${code.code}` : "", labelled("name", name.toLowerCase())];
+    const keys = [
+      code ? `code ${code.system} ${code.code}` : "",
+      labelled("name", name.toLowerCase()),
+      fact.denies_all ? `none ${fact.category}` : "",
+    ];
     for (const key of keys.filter(Boolean).map((key) => `${byDay ? day(fact.date) : ""}\n${key}`)) {
       const other = firstWith.get(key) ?? index;
       firstWith.set(key, other);
@@ -73,20 +96,30 @@ function ownDetail({ fact }: Said): string {
 }
 
 /** Such as `negated, 2026-01-06, DOC-2: refuted`. */
-function statement(one: Said): string {
-  const when = first([day(asOf(one.fact)), "undated"]);
-  return join([`${one.fact.state}, ${when}, ${one.source.document_id}`, ownDetail(one)], ": ");
+function statement(section: Section, one: Said): string {
+  const [when, began] = [first([day(asOf(one.fact)), "undated"]), day(one.fact.date)];
+  const since = isEvent(section) || began === when ? "" : labelled("since", began);
+  return join([`${one.fact.state}, ${when}, ${one.source.document_id}`, join([since, ownDetail(one)], "; ")], ": ");
 }
 
-function detailOf(ordered: Said[], state: State): string {
-  const [newest, ...earlier] = ordered.filter(({ fact }) => fact.state === state);
-  const others = ordered.filter(({ fact }) => fact.state !== state);
-  if (!newest) return join(others.map(statement), " | ");
+/** The newest that has the entry's state, and then each other that says more. An earlier dose must not read as part of it. */
+function detailOf(section: Section, ordered: Some<Said>, state: State): string {
+  const episode = ({ fact }: Said): string => (section === "problems" ? day(fact.date) : "");
+  const distinct = distinctBy(ordered, (one) => [one.fact.state, one.fact.detail, episode(one)]);
+  const [newest] = ordered;
+  if (newest.fact.state !== state)
+    return joinSome(
+      distinct.map((one) => statement(section, one)),
+      " | ",
+    );
 
-  // An earlier dose must not read as part of the present one.
-  const differing = earlier.filter(({ fact }) => !newest.fact.detail.includes(fact.detail));
-  const rest = distinctBy([...differing, ...others], ({ fact }) => [fact.state, fact.detail]);
-  return join([ownDetail(newest), ...rest.map((one) => labelled("also", statement(one)))], " | ");
+  const known = new Set([...newest.fact.detail.split("; "), ""]);
+  const saysMore = (one: Said): boolean =>
+    one.fact.state !== state ||
+    !one.fact.detail.split("; ").every((part) => known.has(part)) ||
+    !["", episode(newest)].includes(episode(one));
+  const rest = distinct.filter(saysMore).map((one) => labelled("also", statement(section, one)));
+  return joinSome([ownDetail(newest), ...rest], " | ");
 }
 
 function entry(section: Section, group: Some<Said>): Entry {
@@ -96,7 +129,7 @@ function entry(section: Section, group: Some<Said>): Entry {
   const names = ordered.map(({ fact }) => fact.concept.name);
   const name = first([...names, UNNAMED]);
   const otherNames = names.filter((other) => !mentions(name, other));
-  const detail = join([detailOf(ordered, state), labelled("also written as", join(otherNames, ", "))], " | ");
+  const detail = join([detailOf(section, ordered, state), labelled("also written as", join(otherNames, ", "))], " | ");
 
   return { name, state, detail, date: ordered[0].fact.date, sources: sourcesOf(group), deniesAll: false };
 }
@@ -104,7 +137,7 @@ function entry(section: Section, group: Some<Said>): Entry {
 function named(said: Said[]): string {
   const one = ({ fact, source }: Said): string =>
     `${first([fact.concept.name, UNNAMED])} (${first([day(fact.date), "undated"])}, ${source.document_id})`;
-  return join(said.map(one), ", ");
+  return joinSome(said.map(one), ", ");
 }
 
 /** "No known allergy" takes nothing off the list. It conflicts with what was recorded by then. */
@@ -129,8 +162,9 @@ function denial(group: Some<Said>, affirmed: Said[]): Entry {
 }
 
 export function mergeList(section: Section, said: Said[], today: string): Entry[] {
-  const timed = section === "medications" ? said.map((one) => endedIfOver(one, today)) : said;
-  const groups = grouped(withoutLoneWithdrawals(timed), isEvent(section));
+  const timed = section === "medications" ? said.map((one) => asOfToday(one, today)) : said;
+  const marked = section === "conclusions" ? withEarlierVersionsMarked(timed) : timed;
+  const groups = grouped(withoutLoneWithdrawals(marked), isEvent(section));
 
   const affirmed = groups.flat().filter(({ fact }) => fact.state === "current" || fact.state === "unconfirmed");
   const entries = groups.map((group) =>

@@ -3,7 +3,7 @@
 const MILLISECOND = 1_000_000n;
 const SECOND = 1000n * MILLISECOND;
 const MINUTE = 60n * SECOND;
-const DAY = 1440n * MINUTE;
+export const DAY = 1440n * MINUTE;
 const MAX_OFFSET_MINUTES = 14 * 60;
 
 const WRITTEN = /^(\d{4})(?:-(\d\d)(?:-(\d\d)(?:T(\d\d):(\d\d)(?::(\d\d)(?:\.(\d+))?)?(Z|[+-]\d\d:[0-5]\d)?)?)?)?$/;

@@ -3,9 +3,9 @@
 import type { Code, Concept, Fact, Source, Status } from "../../../client/findings";
 import { corrected, rank } from "./corrections";
 import { day, hasTime, instant, isBefore, isSame } from "./date";
-import { groupedBy, isSome, sortedBy, type Key, type Some } from "./order";
+import { greatestBy, groupedBy, isSome, sortedBy, type Key, type Some } from "./order";
 import { sourcesOf, type Said } from "./said";
-import { first, join, labelled } from "./words";
+import { first, join, joinSome, labelled } from "./words";
 
 /** A test that the chain's catalogue names. */
 export interface CatalogueEntry extends Code {
@@ -79,15 +79,20 @@ function reading(same: Some<Said>): Reading {
 
 function readings(said: Said[]): Reading[] {
   const standing = corrected(said).filter(({ fact }) => !fact.is_withdrawn);
-  const distinct = groupedBy(standing, repeatKey).map(reading);
+  const distinct = groupedBy(standing, repeatKey).map((same) => ({
+    one: reading(same),
+    issued: instant(greatestBy(same, ({ fact }) => instant(fact.stated)).fact.stated),
+  }));
 
-  return sortedBy(distinct, (one) => [
+  // Of two for one time, the one that was issued later comes first.
+  return sortedBy(distinct, ({ one, issued }) => [
     WORTHS.indexOf(worthOf(one)),
     -instant(one.date),
     -rank(one.status),
+    -issued,
     Number(hasTime(one.date)),
     one.value,
-  ]);
+  ]).map(({ one }) => one);
 }
 
 /** Names the readings that may be newer than the first, so that ranking them lower hides none. */
@@ -95,6 +100,8 @@ function caution([best, ...others]: Some<Reading>): string {
   const isSimultaneous = ({ date }: Reading): boolean => hasTime(date) && isSame(date, best.date);
   function label(other: Reading): string {
     if (isBefore(best.date, other.date)) return "newer:";
+    // Such as two organisms from one culture.
+    if (other.document_id === best.document_id && isSame(other.date, best.date)) return "in the same document:";
     return isSimultaneous(other) ? "CONFLICT, for the same time:" : "may be newer:";
   }
 
@@ -103,7 +110,7 @@ function caution([best, ...others]: Some<Reading>): string {
     .filter((other) => other.value !== best.value || !isSame(other.date, best.date))
     .filter((other) => !(isSimultaneous(other) && rank(other.status) < rank(best.status)))
     .map((other) => labelled(label(other), summary(other)));
-  return join(named, "; ");
+  return joinSome(named, "; ");
 }
 
 function testCode({ code, name }: Concept, catalogue: CatalogueEntry[], testsSoFar: number): Code {

@@ -28,6 +28,12 @@ export function stateOf(section: Section, group: Said[]): State {
     const newest = greatestBy(["", ...datesOf(later)], instant);
     return datesOf(earlier).every((date) => isBefore(date, newest));
   }
+  /** One summary lists an old course and its renewal, both as of its own day. */
+  function hasRestarted(): boolean {
+    const starts = group.filter(({ fact }) => fact.state === "current").map(({ fact }) => fact.date);
+    const began = greatestBy(["", ...starts], instant);
+    return group.every(({ fact }) => fact.state !== "past" || isBefore(fact.ends, began));
+  }
   const [isCurrent, isUnconfirmed, isPast] = [has("current"), has("unconfirmed"), has("past")];
 
   if (has("negated")) {
@@ -44,7 +50,7 @@ export function stateOf(section: Section, group: Said[]): State {
     if (section === "medications" && dosesDiffer(group)) return "conflict";
     // A later word that the drug is on hold, or in doubt, must not hide behind the order.
     if (section === "medications" && isUnconfirmed && follows("unconfirmed", "current")) return "unconfirmed";
-    if (!isPast || follows("current", "past")) return "current";
+    if (!isPast || follows("current", "past") || hasRestarted()) return "current";
     // One order's end does not end another, and one source's "inactive" cures no allergy.
     return section === "problems" && follows("past", "current") ? "past" : "conflict";
   }

@@ -1,5 +1,6 @@
 /** Joins texts as `clinical/src/words.rs` does. */
 
+const MOST = 20;
 const BETWEEN_WORDS = /[\p{White_Space}\p{Cc}\ufffe\uffff]+/u;
 
 /** One line, with single spaces. */
@@ -10,6 +11,12 @@ export function line(text: string): string {
 /** The parts that are not empty, each once. */
 export function join(parts: string[], between: string): string {
   return [...new Set(parts.map(line))].filter(Boolean).join(between);
+}
+
+/** As `join`, but of a long list it gives the start, and says how much more there is. */
+export function joinSome(parts: string[], between: string): string {
+  const more = parts.length > MOST ? `and ${parts.length - MOST} more` : "";
+  return join([...parts.slice(0, MOST), more], between);
 }
 
 /** The first that is not empty. */
