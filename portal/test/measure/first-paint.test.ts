@@ -1,7 +1,7 @@
 /**
  * Prints how long a doctor waits for the chart, from the click on the patient. It asserts no time, and no suite runs it.
  *
- *     MEDCHAIN_TESTNET=../net/testnet.json DOCUMENTS=300 npx vitest run test/measure
+ *     MEDCHAIN_TESTNET=../../net/testnet.json DOCUMENTS=300 npx vitest run test/measure
  */
 
 import { toUtf8 } from "@cosmjs/encoding";
