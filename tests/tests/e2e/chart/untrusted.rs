@@ -10,8 +10,11 @@ use super::{incomplete, put_case, states};
 use crate::lying_node::{forward, serve};
 use crate::prelude::*;
 
-/// The flag that leads to hospital 2, with its answers to reads of many documents changed. `None` is no such route.
-async fn behind(world: &'static World, change: fn(String) -> Option<String>) -> String {
+/// Of the answer to a read of many documents. `None` is no such route.
+type Change = fn(String) -> Option<String>;
+
+/// The flag that leads to hospital 2, with that answer changed.
+async fn behind(world: &'static World, change: Change) -> String {
     let answer = async move |request: Request| {
         let is_changed = request.uri().path().ends_with("/contents");
         let honest = forward(&world.plan_of(2).url, request).await;
@@ -31,7 +34,7 @@ async fn a_document_that_is_changed_or_withheld_is_a_gap() {
     let (patient, doctor) = world.visit(2).await;
     put_case(world, 2, (&patient, &doctor), "allergy-by-substance.json").await;
 
-    let lies: [(fn(String) -> Option<String>, _); 4] = [
+    let lies: [(Change, _); 4] = [
         (|body| Some(body.replace("Ceftriaxone", "Cefuroximum")), "is not what the chain anchors"),
         (|_| Some("{\"count\": 0}\n".into()), "which left it out"),
         (|body| Some(body.split_once('\n')?.0.to_owned() + "\n"), "it ends early"),
