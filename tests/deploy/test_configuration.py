@@ -187,3 +187,8 @@ def test_a_stalled_job_and_a_failing_task_are_named(tmp_path: Path) -> None:
     series = 'medchain_hospital_failing_tasks{instance="a", queue="deletion"}'
     summary = "Tasks in the deletion queue at a keep failing; its log says why"
     firing(tmp_path, "TasksFail", series, "1x20 0x20", summary, {"5m": False, "15m": True, "30m": False})
+
+
+def test_the_images_build_sees_every_crate() -> None:
+    members = tomllib.loads((ROOT / "Cargo.toml").read_text())["workspace"]["members"]
+    assert {f"!{member}" for member in members} <= set((ROOT / ".dockerignore").read_text().splitlines())

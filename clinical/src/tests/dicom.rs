@@ -22,7 +22,7 @@ fn item(kind: &str, (value, meaning): (&str, &str), rest: Vec<u8>) -> Vec<u8> {
 }
 
 fn file(body: Vec<u8>) -> Vec<u8> {
-    let header = b"DICM\x02\0\0\0UL\x04\0\x1a\0\0\0\x02\0\x10\0UI\x12\01.2.840.10008.1.2\0";
+    let header = b"DICM\x02\0\0\0UL\x04\0\x1a\0\0\0\x02\0\x10\0UI\x12\x001.2.840.10008.1.2\0";
     [&[0; 128][..], header, &element(STUDY_DATE, "20260103"), &body].concat()
 }
 

@@ -14,7 +14,7 @@ use medchain_sdk::{Address, time};
 
 use super::caller::{Caller, Credentials};
 use super::limits::Limiter;
-use super::permit::{Access, holds_grants, outside_categories};
+use super::permit::{Access, holds_grants, is_erased, outside_categories};
 use super::question::question;
 use crate::Result;
 use crate::base::{Metrics, storage_failed};
@@ -121,6 +121,9 @@ impl Gate {
         let (verdict, _) = self.decide(Asked { actor, operation, consent }).await?;
         refusal_in(&verdict).map_or(Ok(()), Err)?;
 
+        if is_erased(&verdict, anchor) {
+            return Err(Code::Erased.because("the patient erased it while the answer was being sent"));
+        }
         if holds_grants(&verdict) && !sensitivity.is_reached(verdict.grants.iter(), &verdict) {
             return Err(outside_categories());
         }

@@ -41,6 +41,10 @@ pub(super) fn holds_grants(verdict: &QueryAuthorizeResponse) -> bool {
     matches!(verdict.role(), Role::Doctor | Role::Institution)
 }
 
+pub(super) fn is_erased(verdict: &QueryAuthorizeResponse, anchor: &Version) -> bool {
+    verdict.instructions.as_ref().is_some_and(|instructions| anchor.record_index <= instructions.erased_through)
+}
+
 impl Access {
     pub fn operation(&self) -> &Operation {
         &self.caller.payload.operation
@@ -88,10 +92,7 @@ impl Access {
     }
 
     pub fn is_erased(&self, anchor: &Version) -> bool {
-        self.verdict
-            .instructions
-            .as_ref()
-            .is_some_and(|instructions| anchor.record_index <= instructions.erased_through)
+        is_erased(&self.verdict, anchor)
     }
 
     fn role(&self) -> &'static str {
