@@ -76,8 +76,7 @@ fn describe(route: &Route) -> Value {
     let query: &[_] = match (route.operation, route.answer) {
         (op::READ_DOCUMENT, _) => &["version"],
         (_, "VersionPage") => &["after", "limit", "category", "code"],
-        (_, "LogPage") => &["after", "limit"],
-        (_, "parts" | "lines") => &["after"],
+        (_, "LogPage" | "parts" | "lines") => &["after", "limit"],
         _ => &[],
     };
     parameters.extend(query.iter().map(|name| parameter(name, "query", false)));

@@ -87,21 +87,23 @@ impl Selector {
     pub(super) async fn select(&self, access: &Access, query: Option<PageQuery>) -> Result<Logged<Selection>> {
         let (allowed_at, needs_all, query) = (Instant::now(), query.is_none(), query.unwrap_or_default());
         // Neither is signed, so a filtered reading could pass for the whole.
-        if query.category.is_some() || query.code.is_some() || query.limit.is_some() {
-            return Err(Code::InvalidRequest.because("this route takes only the parameter `after`"));
+        if query.category.is_some() || query.code.is_some() {
+            return Err(Code::InvalidRequest.because("this route takes only `after` and `limit`"));
         }
+        let most = query.limit.filter(|limit| (1..MAX_DOCUMENTS as u64).contains(limit));
+        let most = most.map_or(MAX_DOCUMENTS, |limit| limit as usize);
         let (mut next, mut chosen) = (Some(query.after()?), Vec::new());
 
         let disclosure = Disclosure::begin(&self.vault, access).await?;
-        while let Some(after) = next.filter(|_| chosen.len() <= MAX_DOCUMENTS) {
+        while let Some(after) = next.filter(|_| chosen.len() <= most) {
             let all = (&query, &Standing::default());
             let stretch = self.finder.stretch(access, &disclosure, all, after, PLACES_AT_ONCE).await?;
             let kept = stretch.found.into_iter().filter(|found| found.listed.item.status != Code::Erased.name());
             chosen.extend(kept.map(|Found { place, anchor, listed }| Chosen { item: listed.item, place, anchor }));
             next = stretch.next;
         }
-        let next = (chosen.len() > MAX_DOCUMENTS).then(|| chosen[MAX_DOCUMENTS - 1].place.to_string());
-        chosen.truncate(MAX_DOCUMENTS);
+        let next = (chosen.len() > most).then(|| chosen[most - 1].place.to_string());
+        chosen.truncate(most);
         if needs_all && next.is_some() {
             return Err(Code::TooLarge.because(format!("over {MAX_DOCUMENTS} documents, use `medchain report`")));
         }

@@ -27,7 +27,9 @@ pub async fn forward(url: &str, request: Request) -> Response {
     let request = medchain_sdk::client::http().build().unwrap().request(parts.method, format!("{url}{}", parts.uri));
     let body = axum::body::to_bytes(body, 1 << 20).await.unwrap();
     let answer = request.headers(parts.headers).body(body).send().await.unwrap();
-    (answer.status(), answer.headers().clone(), answer.bytes().await.unwrap()).into_response()
+    let mut headers = answer.headers().clone();
+    headers.remove("transfer-encoding");
+    (answer.status(), headers, answer.bytes().await.unwrap()).into_response()
 }
 
 async fn relay<Q: Call>(chain: &Chain, frame: &[u8]) -> Q::Response {

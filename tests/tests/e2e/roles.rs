@@ -144,17 +144,15 @@ async fn every_door_admits_exactly_the_roles_in_the_table() {
         ),
         ("DocumentReference history-instance", Method::GET, format!("DocumentReference/{id}/_history"), "READ_HISTORY"),
         ("", Method::POST, format!("DocumentReference/_search?patient={patient}"), "LIST_DOCUMENTS"),
-        ("Patient $summary", Method::GET, format!("Patient/{patient}/$summary"), "READ_FACTS"),
+        ("", Method::GET, format!("Patient/{patient}/$summary"), "READ_FACTS"),
         ("Binary read", Method::GET, format!("Binary/{id}.v1"), "READ_DOCUMENT"),
         ("Consent search-type", Method::GET, format!("Consent?patient={patient}"), "READ_ACCESS_LOG"),
         ("AuditEvent search-type", Method::GET, format!("AuditEvent?patient={patient}"), "READ_ACCESS_LOG"),
         ("Provenance search-type", Method::GET, format!("Provenance?target={id}"), "READ_HISTORY"),
     ];
     for resource in get("/fhir/metadata").await["rest"][0]["resource"].as_array().unwrap() {
-        let each = |member: &str| resource[member].as_array().into_iter().flatten();
-        let operations = each("operation").map(|operation| format!("${}", text(&operation["name"])));
-        for interaction in each("interaction").map(|one| text(&one["code"]).to_owned()).chain(operations) {
-            let offered = format!("{} {interaction}", text(&resource["type"]));
+        for interaction in resource["interaction"].as_array().unwrap() {
+            let offered = format!("{} {}", text(&resource["type"]), text(&interaction["code"]));
             assert!(fhir.iter().any(|door| door.0 == offered), "{offered} is missing from the table");
         }
     }

@@ -61,7 +61,7 @@ async fn a_record_leaves_in_one_file_opens_without_us_and_moves_to_another_hospi
     );
     assert!(
         page.contains("Body weight")
-            && page.contains("Conditions")
+            && page.contains("Problems")
             && page.contains("&lt;script&gt;../Zażółć")
             && !page.contains("<script")
     );

@@ -65,9 +65,10 @@ pub fn statement() -> Value {
             "documentation": TRANSACTION,
             "security": {"description": "Requests are signed by ADR-036. `medchain proxy` signs for clients that cannot."},
             "interaction": [{"code": "transaction"}],
+            // Not under a `Patient` resource: clients take each of those to have interactions.
+            "operation": [{"name": "summary", "definition": SUMMARY, "documentation": "As `Patient/{id}/$summary`."}],
             "resource": [
                 documents(),
-                {"type": "Patient", "operation": [{"name": "summary", "definition": SUMMARY}]},
                 resource("Binary", &["read"], Vec::new()),
                 resource("Consent", &["search-type"], by_patient()),
                 resource("AuditEvent", &["search-type"], by_patient()),

@@ -1,12 +1,12 @@
 //! A read of many documents at once: its notice, its entry in the log, and its limits.
 
-use futures::{StreamExt, stream};
+use axum::extract::Request;
 use medchain_sdk::access_log::{ADMINISTRATOR, Verifier, entry_hash};
 use medchain_sdk::digest::Digests;
-use medchain_sdk::many::MAX_DOCUMENTS;
 use medchain_tests::MailServer;
 
 use super::{incomplete, put_case, states};
+use crate::lying_node::{forward, serve};
 use crate::prelude::*;
 
 #[tokio::test]
@@ -117,29 +117,37 @@ async fn a_revocation_stops_an_answer_that_its_reader_has_kept_open() {
 
 #[tokio::test(flavor = "multi_thread", worker_threads = 2)]
 async fn a_record_longer_than_one_answer_is_read_whole() {
-    let world = World::start(Options::new(1, 1)).await;
-    let (patient, doctor) = world.visit(1).await;
-    let hospital = world.hospital(1);
-    let write = async |number| {
-        let content =
-            json!({"resourceType": "Procedure", "status": "completed", "code": {"text": format!("Sample {number}")}});
-        let (digests, upload) = World::upload(content.to_string().as_bytes(), Salt::random(), Value::Null);
-        hospital
-            .write(&doctor.key, Operation::CreateDocument { patient: patient.id(), digests }, upload)
-            .await
-            .unwrap();
+    let world = World::shared();
+    let (patient, doctor) = world.visit(2).await;
+    for name in ["titre", "cancelled", "critical-flag", "corrected.1", "undated.1"] {
+        put_case(world, 2, (&patient, &doctor), &format!("{name}.json")).await;
+    }
+
+    let in_pages_of_two = async move |mut request: Request| {
+        let (path, query) = (request.uri().path(), request.uri().query().unwrap_or_default());
+        *request.uri_mut() = format!("{path}?limit=2&{query}").parse().unwrap();
+        forward(&world.plan_of(2).url, request).await
     };
-    stream::iter(0..=MAX_DOCUMENTS).for_each_concurrent(200, write).await;
-    world.settle().await;
+    let url = serve(axum::Router::new().fallback(in_pages_of_two)).await;
+    let chart = world.json(&doctor, &format!("report --patient {patient} --check-facts --offline {url}"));
+    assert_eq!((column(&chart, "name").len(), &chart["gaps"]), (5, &json!([])));
+    assert_eq!(chart["facts"], json!({"agreed": 5, "differences": []}));
 
-    let chart = world.json(&doctor, &format!("report --patient {patient} --check-facts"));
-    assert_eq!((states(&chart, "procedures").len(), &chart["gaps"]), (MAX_DOCUMENTS + 1, &json!([])));
-    assert_eq!(chart["facts"], json!({"agreed": MAX_DOCUMENTS + 1, "differences": []}));
+    let log = column(&world.json(&patient, "log --verify"), "documents");
+    let listed = log.iter().map(|documents| documents.as_array().unwrap().len()).filter(|count| *count > 0);
+    assert_eq!(Vec::from_iter(listed), [2, 2, 1, 2, 2, 1]);
+}
 
-    // Their lists fill more than one page of the log.
-    for _ in 0..4 {
+#[tokio::test]
+async fn long_lists_of_versions_shorten_a_page_of_the_log_and_lose_no_entry() {
+    let world = World::start(Options::new(1, 1)).await;
+    let ((patient, doctor), hospital) = (world.visit(1).await, world.hospital(1));
+    for _ in 0..5 {
         hospital.read_all(&doctor.key, patient.id(), None).await.unwrap();
     }
-    let log = hospital.access_log(&patient.key, patient.id()).await.unwrap();
-    assert_eq!(log.len(), MAX_DOCUMENTS + 1 + 8);
+    world.tamper(1, "UPDATE log_entries SET document_id = repeat('DOC-1.1,', 12000)").await;
+
+    let page: Value = hospital.call(&patient.key, Operation::ReadAccessLog { patient: patient.id() }).await.unwrap();
+    assert_eq!((column(&page, "index").len(), &page["next"]), (3, &json!("3")));
+    assert_eq!(hospital.access_log(&patient.key, patient.id()).await.unwrap().len(), 5);
 }
