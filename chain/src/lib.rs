@@ -14,6 +14,6 @@ pub mod store;
 pub mod tx;
 
 /// The newest protocol version that this binary can run.
-pub const PROTOCOL_VERSION: u64 = 1;
+pub const PROTOCOL_VERSION: u64 = 2;
 
 pub type Result<T, E = medchain_sdk::codes::Rejection> = std::result::Result<T, E>;

@@ -5,8 +5,10 @@ mod chart;
 mod commands;
 mod export;
 mod failure;
+mod identity;
 mod instructions;
 mod keyring;
+mod names;
 mod output;
 mod prompt;
 mod receipts;
@@ -15,6 +17,7 @@ mod records;
 mod session;
 mod source;
 mod words;
+mod workplace;
 
 use std::process::ExitCode;
 

@@ -40,6 +40,11 @@ impl Output {
         self
     }
 
+    pub fn preceded_by(mut self, text: &str) -> Self {
+        self.text = format!("{text}\n{}", self.text);
+        self
+    }
+
     pub fn followed_by(mut self, text: &str) -> Self {
         self.text = format!("{}\n{text}", self.text);
         self
@@ -57,7 +62,7 @@ fn inert(text: &str) -> String {
     text.replace(steers, "\u{fffd}")
 }
 
-fn table<const N: usize>(header: [&str; N], rows: Vec<[String; N]>) -> String {
+pub fn table<const N: usize>(header: [&str; N], rows: Vec<[String; N]>) -> String {
     let mut table = Table::new();
     table.load_style(presets::NOTHING).set_header(header.map(str::to_uppercase));
     table.add_rows(rows.into_iter().map(|row| row.map(|cell| inert(&cell.replace(['\n', '\t'], " ")))));

@@ -5,11 +5,11 @@ use std::path::PathBuf;
 use std::sync::OnceLock;
 use std::time::Duration;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 use medchain_proto::emergency::Emergency;
 use medchain_proto::node::QueryNextBlockRequest;
 use medchain_proto::patient::{QueryPatientByKeyRequest, QueryPatientRequest};
-use medchain_sdk::client::{Chain, Hospital, Prover, TrustRoot};
+use medchain_sdk::client::{Chain, ChainError, Hospital, Prover, TrustRoot};
 use medchain_sdk::files::read_text;
 use medchain_sdk::{Address, HospitalId, PatientId, SigningKey, codes};
 use serde::{Deserialize, Serialize};
@@ -80,6 +80,7 @@ pub struct Session {
     wallet: OnceLock<Wallet>,
     prover: OnceLock<Prover>,
     chain_id: tokio::sync::OnceCell<String>,
+    has_protocol_2: tokio::sync::OnceCell<bool>,
     names: OnceLock<BTreeMap<String, String>>,
 }
 
@@ -111,6 +112,7 @@ impl Session {
             wallet: OnceLock::new(),
             prover: OnceLock::new(),
             chain_id: tokio::sync::OnceCell::new(),
+            has_protocol_2: tokio::sync::OnceCell::new(),
             names: OnceLock::new(),
             connection,
             home,
@@ -183,6 +185,20 @@ impl Session {
         found.with_context(|| {
             format!("{text} is not a registered patient; they can run: medchain patient register --from KEY")
         })
+    }
+
+    /// Whether the chain has names, identities, teams and blocks. With `--offline`, it is not asked.
+    pub async fn has_protocol_2(&self) -> Result<bool> {
+        let ask = async || anyhow::Ok(self.offline.is_none() && self.chain.status().await?.protocol_version >= 2);
+        Ok(*self.has_protocol_2.get_or_try_init(ask).await?)
+    }
+
+    pub async fn require_protocol_2(&self) -> Result<()> {
+        ensure!(self.offline.is_none(), "this needs the chain, so it does not work with --offline");
+        let lack = "the chain needs the upgrade to protocol 2 for this. Its validators' operators vote on that; \
+                    on a local network, run: medchain-testnet upgrade --dir DIR";
+        ensure!(self.has_protocol_2().await?, ChainError::Rejected(codes::UNKNOWN_REQUEST.because(lack)));
+        Ok(())
     }
 
     pub fn trust_root(&self) -> Result<TrustRoot> {

@@ -48,7 +48,8 @@ impl Source {
         Ok(Self { size: file.metadata()?.len(), file, name: None, label })
     }
 
-    fn start(&mut self, bytes: u64) -> Result<Vec<u8>> {
+    /// Its first so many bytes.
+    pub fn start(&mut self, bytes: u64) -> Result<Vec<u8>> {
         let mut start = Vec::new();
         self.file.rewind()?;
         (&self.file).take(bytes).read_to_end(&mut start)?;

@@ -68,6 +68,11 @@ pub fn is_same(one: &str, other: &str) -> bool {
     period(one).map(|period| period.utc()) == period(other).map(|period| period.utc())
 }
 
+/// True unless both are known, and neither's day, month or year lies in the other.
+pub fn may_be_same_day(one: &str, other: &str) -> bool {
+    day(one).starts_with(day(other)) || day(other).starts_with(day(one))
+}
+
 /// Without its time.
 pub fn day(date: &str) -> &str {
     date.get(..10).unwrap_or(date)

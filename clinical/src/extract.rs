@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::fact::{Code, Fact, Section};
+use crate::person::Person;
 use crate::{absence, words};
 
 /// All that was read of one document.
@@ -11,8 +12,9 @@ pub struct Extract {
     pub facts: Vec<Fact>,
     /// What was not understood, each with how often.
     pub gaps: BTreeMap<String, usize>,
-    /// The date of birth that it gives its patient.
-    pub born: String,
+    pub person: Person,
+    /// Where it is about several, and nothing says which is the patient.
+    pub others: Vec<Person>,
     pub is_machine_readable: bool,
     /// Of the facts' text. Many entries can each repeat one long note.
     bytes: usize,
@@ -20,13 +22,21 @@ pub struct Extract {
 
 impl Default for Extract {
     fn default() -> Self {
-        Self { facts: Vec::new(), gaps: BTreeMap::new(), born: String::new(), is_machine_readable: true, bytes: 0 }
+        Self {
+            facts: Vec::new(),
+            gaps: BTreeMap::new(),
+            person: Person::default(),
+            others: Vec::new(),
+            is_machine_readable: true,
+            bytes: 0,
+        }
     }
 }
 
 impl Extract {
     const MAX_FACTS: usize = 50_000;
     const MAX_BYTES: usize = 16 << 20;
+    const MAX_PEOPLE: usize = 16;
     const MAX_GAPS: usize = 100;
 
     pub fn gap(&mut self, reason: impl AsRef<str>) {
@@ -38,6 +48,11 @@ impl Extract {
     pub fn not_machine_readable(&mut self) {
         self.is_machine_readable = false;
         self.gap("it is not machine-readable; open it to read it");
+    }
+
+    pub fn about_several(&mut self, people: impl IntoIterator<Item = Person>) {
+        self.others = people.into_iter().take(Self::MAX_PEOPLE).collect();
+        self.gap("it is about several people, and nothing says which is the patient, so none of it was used");
     }
 
     /// A reader asks before each entry, and stops if so.

@@ -118,6 +118,17 @@ impl Fact {
         self.detail = words::join([why, &self.detail], "; ");
     }
 
+    /// What it denies or calls over stays in words, since "unconfirmed" alone would turn "no allergy" into one.
+    pub(crate) fn doubt_whose(&mut self) {
+        let said = match (self.state, self.measurement.status) {
+            (_, Status::Cancelled) => ", and was cancelled",
+            (State::Negated, _) => ", and says that this is NOT so",
+            (State::Past, _) if self.section <= Section::Problems => ", and says that this is over",
+            _ => "",
+        };
+        self.doubt(&format!("MAY BE SOMEONE ELSE'S: its document differs on who the patient is{said}"));
+    }
+
     /// The last time at which it is known to have held.
     pub(crate) fn as_of(&self) -> &str {
         let ended = if self.state == State::Past { self.ends.as_str() } else { "" };

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::extract::Extract;
 use crate::fact::{Code, Concept, Fact, Measurement, Section, State, Status};
+use crate::person::Person;
 use crate::source::Source;
 use crate::words::{first, line};
 use crate::{ccda, date, dicom, fhir, hl7, text};
@@ -14,8 +15,7 @@ use crate::{ccda, date, dicom, fhir, hl7, text};
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Findings {
     pub source: Source,
-    /// The date of birth that it gives its patient.
-    pub(crate) born: String,
+    pub(crate) person: Person,
     pub(crate) gaps: Vec<String>,
     pub(crate) facts: Vec<Fact>,
 }
@@ -35,7 +35,7 @@ impl Findings {
         }
 
         extract.drop_shared_codes();
-        let Extract { mut facts, gaps, born, is_machine_readable, .. } = extract;
+        let Extract { mut facts, gaps, person, is_machine_readable, .. } = extract;
         date_by_author(&mut facts, metadata);
         if !is_machine_readable || facts.is_empty() {
             facts.extend(pointer(metadata, &source));
@@ -43,12 +43,17 @@ impl Findings {
         facts.iter_mut().for_each(|fact| qualify(fact, metadata));
 
         let counted = |(reason, count)| if count > 1 { format!("{reason} ({count} times)") } else { reason };
-        Self { source, born, gaps: gaps.into_iter().map(counted).collect(), facts }
+        Self { source, person, gaps: gaps.into_iter().map(counted).collect(), facts }
     }
 
     /// For a version that could not be had.
     pub fn lacking(source: Source, why: &str) -> Self {
-        Self { source, born: String::new(), gaps: vec![line(&format!("it was not read: {why}"))], facts: Vec::new() }
+        Self {
+            source,
+            person: Person::default(),
+            gaps: vec![line(&format!("it was not read: {why}"))],
+            facts: Vec::new(),
+        }
     }
 
     /// Of its text.
@@ -59,6 +64,14 @@ impl Findings {
     pub fn count(&self) -> usize {
         self.facts.len()
     }
+}
+
+/// Whom a document names as its patient, for a check before it is filed. Of a DICOM file, the start is enough.
+pub fn people_in(content: &[u8], patient: &str) -> Vec<Person> {
+    let Extract { person, mut others, .. } = read_safely(content, patient);
+    others.push(person);
+    others.retain(|person| *person != Person::default());
+    others
 }
 
 /// A parser that panics on one document costs the chart that document, and no more.

@@ -1,7 +1,7 @@
 //! Turns a document into facts, and facts into a chart. It does no I/O. docs/chart.md gives its rules.
 //!
-//! Order: `date`, `words`, `concept`, `fact`, `absence`, `extract`, `source`, `text`, `fhir`, `ccda`, `hl7`, `dicom`,
-//! `findings`, `signed`, `chart`, `ips`, `tests`.
+//! Order: `date`, `words`, `concept`, `fact`, `absence`, `person`, `extract`, `source`, `text`, `fhir`, `ccda`, `hl7`,
+//! `dicom`, `findings`, `signed`, `chart`, `ips`, `tests`.
 
 mod absence;
 mod ccda;
@@ -15,6 +15,7 @@ mod fhir;
 mod findings;
 mod hl7;
 pub mod ips;
+mod person;
 pub mod signed;
 mod source;
 #[cfg(test)]
@@ -23,5 +24,6 @@ mod text;
 mod words;
 
 pub use fact::{State, Status};
-pub use findings::Findings;
+pub use findings::{Findings, people_in};
+pub use person::{Likeness, Person};
 pub use source::{Source, listed};

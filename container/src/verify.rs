@@ -18,6 +18,7 @@ use medchain_sdk::access_log::Verifier;
 use medchain_sdk::canonical::{DEPTH_CEILING, MAX_JSON_BYTES};
 use medchain_sdk::client::{ProvedState, TrustRoot};
 use medchain_sdk::digest::{ContentHasher, Digests, HashMode, Salt};
+use medchain_sdk::identity::{Enrolled, Identity};
 use medchain_sdk::request::{Payload, WRITES};
 use medchain_sdk::state::HOSPITAL_COUNTER;
 use medchain_sdk::{Address, DoctorId, HospitalId, PatientId, PublicKey, format, metadata};
@@ -47,6 +48,8 @@ pub struct Container {
     pub proved_at: u64,
     /// By path.
     pub versions: BTreeMap<String, Held>,
+    /// Each is the one whose hash the chain held.
+    pub identities: Vec<(HospitalId, Identity)>,
     /// What is lacking by no fault of the container's.
     pub notes: Vec<String>,
     /// Access logs that do not hold. They are as the hospitals gave them, and do not affect the documents.
@@ -201,6 +204,7 @@ impl Container {
             signer: key.address(),
             proved_at,
             versions,
+            identities: Vec::new(),
             notes: Vec::new(),
             log_faults: Vec::new(),
             path: path.into(),
@@ -210,7 +214,8 @@ impl Container {
         container.check_signer(&proved)?;
         let logs = container.check_completeness(&proved)?;
         container.note_missing_resources();
-        container.check_files(signature.files, logs).map(|()| container)
+        let identities = container.anchored_identities(&proved)?;
+        container.check_files(signature.files, logs, identities).map(|()| container)
     }
 
     /// The first release's export leaves them out.
@@ -270,10 +275,23 @@ impl Container {
         Ok(logs)
     }
 
+    /// By the name of its file: each identity's hospital, and its hash.
+    fn anchored_identities(&self, proved: &ProvedState) -> Result<BTreeMap<String, (HospitalId, String)>> {
+        let mut all = BTreeMap::new();
+        for Instructions { hospital_id, patient, identity_hash, .. } in proved.all::<Instructions>()? {
+            let (hospital, id) = (HospitalId(hospital_id), patient.parse()?);
+            if !identity_hash.is_empty() && self.manifest.patients.contains(&patient) {
+                all.insert(Part::Identity(id, hospital).name(), (hospital, identity_hash));
+            }
+        }
+        Ok(all)
+    }
+
     fn check_files(
         &mut self,
         mut signed: BTreeMap<String, String>,
         mut logs: BTreeMap<String, Verifier>,
+        mut identities: BTreeMap<String, (HospitalId, String)>,
     ) -> Result<()> {
         if let Some((path, _)) =
             self.versions.iter().find(|(path, _)| !signed.contains_key(*path) || !path.starts_with(DOCUMENTS))
@@ -281,12 +299,14 @@ impl Container {
             bail!("{path} is missing");
         }
         let mut faults = Vec::new();
-        self.open()?.each(|name, _, content| {
+        self.open()?.each(|name, size, content| {
             let mut content = Hashing(content, Sha256::new());
             if let Some(held) = self.versions.get(name) {
                 held.check(name, &mut content, io::sink())?;
             } else if let Some(verifier) = logs.remove(name) {
                 faults.extend(check_log(verifier, &mut content)?);
+            } else if let Some((hospital, hash)) = identities.remove(name) {
+                self.identities.push((hospital, parse::<Enrolled>(size, &mut content)?.open(&hash)?));
             }
             io::copy(&mut content, &mut io::sink())?;
             ensure!(
@@ -298,6 +318,7 @@ impl Container {
         if let Some(name) = signed.keys().next() {
             bail!("{name} is missing");
         }
+        self.notes.extend(identities.values().map(|(id, _)| format!("the identity at hospital {id} is not here")));
         self.log_faults = faults
             .into_iter()
             .chain(logs.into_values().filter_map(|verifier| Some(verifier.finish().err()?.to_string())))

@@ -28,3 +28,22 @@ ALTER TABLE scrub ADD COLUMN found bigint, ADD COLUMN scheduled_since bigint NOT
 CREATE INDEX offline_writes_pending ON offline_writes (patient, position) WHERE state = 'pending';
 CREATE INDEX preferences_unmirrored ON preferences (patient) WHERE allow_offline AND changes > mirrored;
 CREATE INDEX notice_queue_due ON notice_queue (due, id);
+
+-- A version 1 backup lacks these two, so its restore leaves them as they are.
+
+-- The directory's names, each with its salt and the administrator's signed request. The chain has the digests.
+CREATE TABLE IF NOT EXISTS names (digest text PRIMARY KEY, name text NOT NULL, salt text NOT NULL, request text NOT NULL);
+
+-- An identity is in force while the chain has its hash. Until the block time passes `deadline`, it may still come to be.
+-- `tokens` stand for its numbers, and for its family name with its birth date.
+CREATE TABLE IF NOT EXISTS identities (
+    patient text NOT NULL,
+    hash text NOT NULL,
+    version bigint NOT NULL,
+    deadline bigint NOT NULL,
+    key_generation bigint NOT NULL,
+    sealed bytea NOT NULL,
+    tokens text[] NOT NULL,
+    PRIMARY KEY (patient, hash)
+);
+CREATE INDEX IF NOT EXISTS identities_by_token ON identities USING gin (tokens) WITH (fastupdate = off);

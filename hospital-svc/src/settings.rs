@@ -120,6 +120,7 @@ section!(Limits {
     signer_requests_per_second: NonZeroU32 = rate(200),
     address_requests_per_second: NonZeroU32 = rate(2000),
     stranger_requests_per_minute: NonZeroU32 = rate(60),
+    finds_per_minute: NonZeroU32 = rate(30),
 });
 
 impl Limits {

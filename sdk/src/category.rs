@@ -6,7 +6,7 @@ use medchain_proto::access::Grant;
 use medchain_proto::authorize::QueryAuthorizeResponse;
 use medchain_proto::service::VersionItem;
 
-use crate::coverage::{EVERY_CATEGORY, is_stand_in};
+use crate::coverage::{EVERY_CATEGORY, is_stand_in, is_teams};
 use crate::metadata::Metadata;
 use crate::{Invalid, Scope};
 
@@ -103,8 +103,9 @@ impl Sensitivity {
         let opens = |grant: &Grant| {
             // An emergency is narrowed by the doctor's licence, and not by the patient.
             let is_past_restriction = || is_stand_in(grant) || matches!(grant.scope.parse(), Ok(Scope::Document(_)));
-            grant.categories.is_empty()
-                || self.is_within(&grant.categories, known) && (!self.restricted || is_past_restriction())
+            let is_taken_in = grant.categories.is_empty()
+                || self.is_within(&grant.categories, known) && (!self.restricted || is_past_restriction());
+            is_taken_in && !(self.restricted && is_teams(grant))
         };
         (licensed.iter().any(|name| name == EVERY_CATEGORY) || self.is_within(licensed, known)) && grants.any(opens)
     }
@@ -189,6 +190,14 @@ mod tests {
         }
         for closed in [grant("hospital:1", "general"), grant("hospital:1", &USUAL.join(",")), grant(&one, "billing")] {
             assert!(!reaches(&[closed], "*", &document));
+        }
+    }
+
+    #[test]
+    fn no_grant_of_a_team_reaches_a_restricted_document() {
+        for scope in ["hospital:1", "document:DOC-1"] {
+            let teams = [Grant { team_id: 1, ..grant(scope, "") }];
+            assert_eq!([false, true].map(|is_so| reaches(&teams, "*", &filed("general", is_so))), [true, false]);
         }
     }
 

@@ -64,7 +64,7 @@ codes! {
         ALREADY_REGISTERED = 2, RECORD_CLOSED = 3, NOT_CONFIRMING = 4, KEY_IN_USE = 5, RECOVERY_REFUSED = 6,
         NOTHING_TO_UNDO = 7, RETIRED = 8,
     }
-    "access" { NO_GRANT = 2, PAUSED = 3, TOO_MANY_GRANTS = 4, BAD_EXPIRY = 5, NEEDS_RELAY = 6 }
+    "access" { NO_GRANT = 2, PAUSED = 3, TOO_MANY_GRANTS = 4, BAD_EXPIRY = 5, NEEDS_RELAY = 6, BLOCKED = 7 }
     "document" { ALREADY_ANCHORED = 2, VERSION_CONFLICT = 3, WRONG_HOSPITAL = 4 }
     "catalogue" { ENTRY_EXISTS = 2 }
     "privacy" { STALE_INSTRUCTION = 2 }
@@ -72,4 +72,7 @@ codes! {
     "licence" { NO_LICENCE = 2, TOO_MANY_LICENCES = 3 }
     "emergency" { NO_POLICY = 2, EMERGENCY_OPEN = 3, EMERGENCY_CLOSED = 4, NOT_HOLDER = 5 }
     "custody" { STALE_MOVE = 2, NO_CONSENT = 3, ERASED = 4 }
+    "team" { TEAM_NUMBER_TAKEN = 2, NOT_OWN_STAFF = 3, TOO_MANY_MEMBERS = 4 }
+    "directory" { TOO_MANY_NAMINGS = 2 }
+    "enrolment" { NOT_CLERK = 2, STALE_ENROLMENT = 3 }
 }

@@ -25,6 +25,12 @@ pub struct Holding {
     pub has_former_copy: bool,
 }
 
+impl Holding {
+    pub fn of_nothing(hospital: HospitalId) -> Self {
+        Self { hospital, documents: 0, has_former_copy: false }
+    }
+}
+
 impl Trail {
     /// `history` has the oldest first.
     pub fn new(documents: Vec<Document>, versions: Vec<Version>, history: Vec<HistoryEntry>) -> Self {

@@ -88,6 +88,11 @@ role! {
 }
 role!(DoctorId);
 
+impl PatientId {
+    /// The target of a request that is about no one patient. Nobody has its key.
+    pub const NOBODY: Self = Self(Address([0; 20]));
+}
+
 /// A number from 1 that fits a Postgres `bigint`, in plain digits.
 pub(crate) fn positive(text: &str) -> Option<u64> {
     let plain = text.bytes().all(|byte| byte.is_ascii_digit()) && !text.starts_with('0');
@@ -106,6 +111,16 @@ impl FromStr for HospitalId {
 }
 
 impl fmt::Display for HospitalId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+/// A care team's number, which is unique across hospitals.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct TeamId(pub u64);
+
+impl fmt::Display for TeamId {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.0.fmt(f)
     }

@@ -14,13 +14,17 @@ pub mod custody;
 #[doc(hidden)]
 pub mod date;
 pub mod digest;
+pub mod directory;
 pub mod envelope;
 #[doc(hidden)]
 pub mod fhir;
 #[doc(hidden)]
 pub mod files;
 #[doc(hidden)]
+pub mod fold;
+#[doc(hidden)]
 pub mod format;
+pub mod identity;
 mod ids;
 mod keys;
 pub mod many;
@@ -38,7 +42,7 @@ pub mod tx;
 #[doc(hidden)]
 pub mod words;
 
-pub use ids::{Address, DoctorId, DocumentId, HospitalId, Invalid, PatientId, Rights, Scope};
+pub use ids::{Address, DoctorId, DocumentId, HospitalId, Invalid, PatientId, Rights, Scope, TeamId};
 pub use keys::{PublicKey, Seed, SigningKey, key_consent_text, new_mnemonic};
 pub use medchain_proto as proto;
 

@@ -3,11 +3,11 @@
 //! A key is the table's byte, then each part: a number as 8 bytes big-endian, text behind one byte of length.
 
 use medchain_proto::{
-    access, audit, auth, authz, catalogue, doctor, document, emergency, gov, hospital, institution, licence, patient,
-    privacy, types,
+    access, audit, auth, authz, catalogue, directory, doctor, document, emergency, enrolment, gov, hospital,
+    institution, licence, patient, privacy, team, types,
 };
 
-use crate::{Address, DoctorId, DocumentId, HospitalId, PatientId, Scope};
+use crate::{Address, DoctorId, DocumentId, HospitalId, PatientId, Scope, TeamId};
 
 pub trait KeyPart {
     fn append_to(&self, key: &mut Vec<u8>);
@@ -28,6 +28,12 @@ impl KeyPart for u64 {
 }
 
 impl KeyPart for HospitalId {
+    fn append_to(&self, key: &mut Vec<u8>) {
+        self.0.append_to(key);
+    }
+}
+
+impl KeyPart for TeamId {
     fn append_to(&self, key: &mut Vec<u8>) {
         self.0.append_to(key);
     }
@@ -117,11 +123,18 @@ records! {
     0x0b "proposals" gov::Proposal { id: u64 }
     0x10 "hospitals" hospital::Hospital { id: HospitalId }
     0x18 "doctors" doctor::Doctor { address: DoctorId }
+    0x19 "clerks" enrolment::Clerk { hospital_id: HospitalId, address: Address }
+    0x1a "teams" team::Team { id: TeamId }
+    0x1b "team_members" team::Member { team_id: TeamId, doctor: DoctorId }
+    0x1c "directory_heads" directory::Head { hospital_id: HospitalId }
+    0x1d "directory_entries" directory::Entry { hospital_id: HospitalId, index: u64 }
     0x20 "patients" patient::Patient { address: PatientId }
     0x21 "patient_history" patient::HistoryEntry { patient: PatientId, index: u64 }
     0x28 "delegations" authz::Delegation { patient: PatientId, delegate: Address, message_type: String }
     0x30 "grants" access::Grant { patient: PatientId, doctor: DoctorId, scope: Scope }
     0x31 "pause" access::Pause {}
+    0x32 "team_grants" access::TeamGrant { patient: PatientId, team_id: TeamId, scope: Scope }
+    0x33 "blocks" access::Block { patient: PatientId, doctor: DoctorId }
     0x38 "documents" document::Document { id: DocumentId }
     0x39 "versions" document::Version { document_id: DocumentId, version: u64 }
     0x3a "record_heads" document::RecordHead { patient: PatientId }
@@ -138,3 +151,5 @@ records! {
 
 /// The counter that holds the highest hospital ID.
 pub const HOSPITAL_COUNTER: &str = "hospital";
+/// The counter that holds the highest team ID.
+pub const TEAM_COUNTER: &str = "team";

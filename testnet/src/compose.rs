@@ -4,6 +4,7 @@ use std::fs;
 use std::path::Path;
 
 use anyhow::Result;
+use futures::future::try_join_all;
 use medchain_sdk::files::{Existing, write_private};
 
 use crate::plan::secret;
@@ -63,7 +64,18 @@ impl Network {
 
     /// For validators and databases that are already healthy.
     pub async fn seed_containers(&self) -> Result<()> {
-        self.seed_once().await?;
+        if self.seed_once().await? {
+            // A name needs its hospital, whose container starts only after this one has ended.
+            let hospitals = &self.plan.hospitals;
+            let named = async {
+                try_join_all(hospitals.iter().map(|plan| async { self.launch_replica(&plan.name(), plan, &[]).await }))
+                    .await?;
+                self.name_doctors().await
+            };
+            let outcome = named.await;
+            hospitals.iter().for_each(|plan| self.process(&plan.name()).stop());
+            outcome?;
+        }
         self.write_summary()
     }
 }

@@ -2,6 +2,7 @@
 
 mod compose;
 mod configure;
+mod names;
 mod network;
 mod plan;
 mod ports;
@@ -10,6 +11,7 @@ mod process;
 pub mod seed;
 pub mod tools;
 mod tour;
+mod upgrade;
 
 pub use network::Network;
 pub use plan::{HospitalPlan, NodePlan, Options, Plan, S3Plan};

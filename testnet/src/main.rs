@@ -23,6 +23,11 @@ enum Command {
         #[command(flatten)]
         options: Options,
     },
+    /// Restart it on this build's programs, and vote it up to their protocol
+    Upgrade {
+        #[arg(long)]
+        dir: PathBuf,
+    },
     /// For docker-compose.yml: write each container's folder
     PrepareContainers {
         #[arg(long)]
@@ -56,8 +61,12 @@ async fn run(command: Command) -> Result<()> {
         Command::Tour { dir, options } => {
             println!("Starting a network in {}", dir.display());
             let network = Network::up(&dir, &options).await?;
-            network.tour().inspect_err(|_| network.down())?;
+            network.tour().await.inspect_err(|_| network.down())?;
         }
+        Command::Upgrade { dir } => match Network::open(&dir)?.upgrade().await? {
+            (before, after) if before == after => println!("The chain runs protocol {after} already."),
+            (before, after) => println!("The chain went from protocol {before} to {after}, and is running."),
+        },
         Command::PrepareContainers { dir, loopback } => Network::prepare_containers(&dir, loopback)?,
         Command::SeedContainers { dir } => Network::open(&dir)?.seed_containers().await?,
         Command::Down { dir, after_input } => {

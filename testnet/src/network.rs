@@ -92,24 +92,29 @@ impl Network {
         network.start_all().await.inspect_err(|_| network.down()).map(|()| network)
     }
 
-    async fn start_all(&self) -> Result<()> {
+    pub(crate) async fn start_all(&self) -> Result<()> {
         self.plan.nodes.iter().try_for_each(|node| self.start_node(&node.name, &[]))?;
         self.start_postgres().await?;
         self.start_s3().await?;
         try_join_all(self.plan.nodes.iter().map(|node| self.wait_for_node(node))).await?;
-        self.seed_once().await?;
+        let is_new = self.seed_once().await?;
         try_join_all(self.plan.hospitals.iter().map(|hospital| self.start_hospital(hospital, &[]))).await?;
+        if is_new {
+            self.name_doctors().await?;
+        }
         self.write_summary()
     }
 
-    pub(crate) async fn seed_once(&self) -> Result<()> {
-        if !self.dir.join("testnet.json").exists() {
+    /// Says whether the network is new.
+    pub(crate) async fn seed_once(&self) -> Result<bool> {
+        let is_new = !self.dir.join("testnet.json").exists();
+        if is_new {
             self.seed().await?;
             for hospital in &self.plan.hospitals {
                 tools::run(self.hospital_svc(hospital)?.args(["keys", "create"]), "")?;
             }
         }
-        Ok(())
+        Ok(is_new)
     }
 
     /// The hospitals first, since they need all the rest.

@@ -36,12 +36,13 @@ const CATALOGUE: &[[&str; 4]] = &[
 ];
 
 impl Network {
+    pub(crate) fn operators(&self) -> Result<Vec<SigningKey>> {
+        (1..=self.plan.nodes.len()).map(|number| self.plan.key(&format!("operator{number}"))).collect()
+    }
+
     /// Submits a proposal, has every founding operator vote yes, and gives it as it then stands.
     pub async fn propose(&self, messages: Vec<Any>) -> Result<Proposal> {
-        let chain = self.chain()?;
-        let operators = (1..=self.plan.nodes.len())
-            .map(|number| self.plan.key(&format!("operator{number}")))
-            .collect::<Result<Vec<_>>>()?;
+        let (chain, operators) = (self.chain()?, self.operators()?);
         let proposer = operators[0].address().to_string();
         let proposal = MsgSubmitProposal { messages, proposer, title: "Local network".into(), ..Default::default() };
         let id = chain.send(&operators[0], proposal).await?.response::<MsgSubmitProposalResponse>()?.proposal_id;

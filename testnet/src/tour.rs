@@ -17,7 +17,9 @@ fn observation(value: &str, day: &str) -> String {
 impl Network {
     /// Runs `medchain` with these words, shows it, and gives what it printed.
     fn show(&self, arguments: &str, expect_refusal: Option<&str>) -> Result<String> {
-        println!("$ medchain {arguments}");
+        let quoted =
+            arguments.split(' ').map(|word| if word.contains('|') { format!("'{word}'") } else { word.into() });
+        println!("$ medchain {}", Vec::from_iter(quoted).join(" "));
         let output = self.medchain()?.args(arguments.split(' ')).current_dir(self.dir.join("tour")).output()?;
         let printed = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
         printed.lines().for_each(|line| println!("  {line}"));
@@ -27,7 +29,7 @@ impl Network {
         Ok(printed)
     }
 
-    pub fn tour(&self) -> Result<()> {
+    pub async fn tour(&self) -> Result<()> {
         let folder = self.dir.join("tour");
         fs::create_dir_all(&folder)?;
         fs::write(folder.join("glucose.json"), observation("7.10", "2026-03-02"))?;
@@ -35,6 +37,14 @@ impl Network {
         let step = |title| println!("\n# {title}");
         let run = |arguments: &str| self.show(arguments, None);
 
+        if self.chain()?.status().await?.protocol_version >= 2 {
+            step("The front desk records who a patient is. The chain gets only a salted hash");
+            run(
+                "hospital enrol patient1 --given Sample --family Patient --born 1961-03-09 --id sample-mrn|1001 --from admin1",
+            )?;
+            step("So the hospital's doctors can find them");
+            run("patient find --id sample-mrn|1001 --from doctor1")?;
+        }
         step("A patient lets a doctor in for a day");
         run("access grant doctor1 --hospital 1 --rights create,read,update --for 24h --from patient1")?;
         step("The doctor writes a result. The hospital keeps it, encrypted; the chain gets only a salted hash");

@@ -52,6 +52,13 @@ pub fn genesis() -> Value {
     state
 }
 
+/// That of a chain which the first release started.
+pub fn first_genesis() -> Value {
+    let mut state = genesis();
+    state["protocol"][0]["version"] = "1".into();
+    state
+}
+
 pub fn init_request(app_state: &Value) -> RequestInitChain {
     let (time, app_state_bytes) =
         (Some(Timestamp { seconds: GENESIS_TIME as i64, nanos: 0 }), app_state.to_string().into());
@@ -162,7 +169,11 @@ impl TestChain {
     /// Four validators; hospitals 1 and 2 with `adminN` and `serviceN`; `doctor1` and `doctor2` at the first and
     /// `doctor3` at the second; `patient1` and `patient2`, confirmed by hospital 1. No grants.
     pub fn seeded() -> Self {
-        let mut chain = Self::from_genesis(&genesis());
+        Self::from_genesis(&genesis()).seed()
+    }
+
+    pub fn seed(self) -> Self {
+        let mut chain = self;
         let register = |number| {
             let (admin, service_account) = (address(&format!("admin{number}")), address(&format!("service{number}")));
             let (name, endpoint) = (format!("Hospital {number}"), format!("https://hospital{number}.example"));

@@ -27,9 +27,9 @@ pub trait Message: Sized + Send + 'static {
 
     fn validate(wire: Self::Wire) -> Result<Self>;
 
-    /// Checks the messages within this one, as this protocol version knows them.
-    fn validate_carried(&self, _version: u64) -> Result<()> {
-        Ok(())
+    /// For a message that holds others, which it must check as this protocol version knows them.
+    fn validate_under(wire: Self::Wire, _version: u64) -> Result<Self> {
+        Self::validate(wire)
     }
 
     fn signer(&self) -> Signer;

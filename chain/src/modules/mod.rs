@@ -3,9 +3,9 @@
 //!
 //! A module calls only those before it. It may read a later one's record by its key.
 //!
-//! Order: `field`, `context`, `message`, `envelope`, `route`, `counter`, `gov`, `hospital`, `doctor`, `institution`,
-//! `licence`, `patient`, `access`, `authz`, `document`, `privacy`, `custody`, `emergency`, `audit`, `catalogue`,
-//! `authorize`, `auth`, `rekey`, `voting`, `registry`, `router`.
+//! Order: `field`, `context`, `message`, `envelope`, `route`, `counter`, `gov`, `hospital`, `team`, `doctor`,
+//! `institution`, `licence`, `patient`, `access`, `authz`, `document`, `privacy`, `enrolment`, `directory`, `custody`,
+//! `emergency`, `audit`, `catalogue`, `authorize`, `auth`, `rekey`, `voting`, `registry`, `router`.
 
 pub mod access;
 pub mod audit;
@@ -16,9 +16,11 @@ pub mod catalogue;
 mod context;
 mod counter;
 pub mod custody;
+pub mod directory;
 pub mod doctor;
 pub mod document;
 pub mod emergency;
+pub mod enrolment;
 mod envelope;
 pub(crate) mod field;
 pub mod gov;
@@ -32,6 +34,7 @@ pub mod registry;
 pub mod rekey;
 pub mod route;
 pub mod router;
+pub mod team;
 pub mod voting;
 
 pub use context::{Block, Context};

@@ -6,8 +6,8 @@ use medchain_proto::cosmos;
 
 use super::route::{QueryRoute, Route, query, route};
 use super::{
-    Context, access, audit, auth, authz, custody, doctor, document, emergency, gov, licence, patient, privacy, rekey,
-    voting,
+    Context, access, audit, auth, authz, custody, directory, doctor, document, emergency, enrolment, gov, licence,
+    patient, privacy, rekey, team, voting,
 };
 use crate::store::TableInfo;
 
@@ -40,6 +40,13 @@ pub const TABLES: &[TableInfo] = &[
     TableInfo::of::<proto::emergency::Policy>(),
     TableInfo::of::<proto::emergency::Emergency>(),
     TableInfo::of::<proto::emergency::Escrow>(),
+    TableInfo::of::<proto::team::Team>(),
+    TableInfo::of::<proto::team::Member>(),
+    TableInfo::of::<proto::access::TeamGrant>(),
+    TableInfo::of::<proto::access::Block>(),
+    TableInfo::of::<proto::enrolment::Clerk>(),
+    TableInfo::of::<proto::directory::Head>(),
+    TableInfo::of::<proto::directory::Entry>(),
 ];
 
 /// What a transaction may carry.
@@ -82,6 +89,18 @@ pub const MESSAGES: &[Route] = &[
     route::<auth::PublishKeys>(),
     route::<audit::AnchorLogs>(),
     route::<privacy::RelayInstruction>(),
+    route::<team::Create>().since(2),
+    route::<team::AddMember>().since(2),
+    route::<team::RemoveMember>().since(2),
+    route::<access::GrantTeam>().since(2),
+    route::<access::RevokeTeam>().since(2),
+    route::<access::BlockDoctor>().since(2),
+    route::<access::UnblockDoctor>().since(2),
+    route::<document::RelayRetraction>().since(2),
+    route::<enrolment::AddClerk>().since(2),
+    route::<enrolment::RemoveClerk>().since(2),
+    route::<enrolment::Relay>().since(2),
+    route::<directory::AnchorName>().since(2),
 ];
 
 pub const QUERIES: &[QueryRoute] = &[
@@ -128,6 +147,15 @@ pub const QUERIES: &[QueryRoute] = &[
     query::<proto::audit::QueryCheckpointsRequest>(),
     query::<proto::catalogue::QueryEntriesRequest>(),
     query::<proto::privacy::QueryInstructionsRequest>(),
+    query::<proto::team::QueryTeamsRequest>(),
+    query::<proto::team::QueryMembersRequest>(),
+    query::<proto::team::QueryMembershipsRequest>(),
+    query::<proto::access::QueryTeamGrantsByPatientRequest>(),
+    query::<proto::access::QueryTeamGrantsByTeamRequest>(),
+    query::<proto::access::QueryBlocksRequest>(),
+    query::<proto::enrolment::QueryClerksRequest>(),
+    query::<proto::directory::QueryEntriesRequest>(),
+    query::<proto::directory::QueryNamingsRequest>(),
     query::<proto::authorize::QueryAuthorizeRequest>(),
     query::<proto::authorize::QueryAuthorizeBatchRequest>(),
 ];

@@ -35,11 +35,7 @@ pub const fn route<M: Message>() -> Route {
         is: |url| {
             url.strip_prefix('/').and_then(|name| name.rsplit_once('.')) == Some((M::Wire::PACKAGE, M::Wire::NAME))
         },
-        decode: |bytes, version| {
-            let message = M::validate(decode_strictly(bytes)?)?;
-            message.validate_carried(version)?;
-            Ok(Box::new(Erased(message)))
-        },
+        decode: |bytes, version| Ok(Box::new(Erased(M::validate_under(decode_strictly(bytes)?, version)?))),
         since: FIRST_VERSION,
     }
 }

@@ -27,6 +27,8 @@ fn decode_message(message: &Any, version: u64) -> Result<Box<dyn Action>> {
     route::decode(registry::MESSAGES, message, version).unwrap_or_else(|| {
         Err(match route::lists(voting::PROPOSABLE, &message.type_url, version) {
             true => UNAUTHORIZED.because(format!("{} runs only as part of a proposal", message.type_url)),
+            false if route::lists(registry::MESSAGES, &message.type_url, u64::MAX) => UNKNOWN_REQUEST
+                .because(format!("the chain runs protocol {version}, and needs an upgrade for {}", message.type_url)),
             false => UNKNOWN_REQUEST.because("this chain has no such message type"),
         })
     })

@@ -1,5 +1,7 @@
 //! Puts the chain's history and the hospitals' log entries into words.
 
+use std::collections::BTreeSet;
+
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
 use medchain_proto::patient::{Change, HistoryEntry};
@@ -8,10 +10,13 @@ use medchain_sdk::Scope;
 use medchain_sdk::access_log::{
     ALLOWED, as_meant, describe_operation, follows_revocation, lists_versions, versions_of,
 };
+use medchain_sdk::directory::Label;
 use medchain_sdk::request::op;
 use medchain_sdk::words::count;
 
+use crate::names::Book;
 use crate::output::when;
+use crate::session::Session;
 use crate::words::{describe_categories, describe_power, describe_rights, describe_scope};
 
 #[derive(serde::Serialize)]
@@ -25,7 +30,10 @@ pub struct Event {
     pub index: u64,
     pub patient: String,
     pub actor: String,
+    /// As the directories had them at the time.
+    pub actor_name: Option<Label>,
     pub subject: String,
+    pub subject_name: Option<Label>,
     pub operation: String,
     pub outcome: String,
     pub document_id: String,
@@ -53,6 +61,16 @@ fn recipient(entry: &LogEntry) -> Option<String> {
 }
 
 impl Event {
+    /// A record's history and its logs' entries, in no order.
+    pub async fn all(session: &Session, history: &[HistoryEntry], entries: &[&LogEntry]) -> Vec<Self> {
+        let changers = history.iter().flat_map(|entry| [entry.actor.clone(), entry.subject.clone()]);
+        let askers = entries.iter().flat_map(|entry| recipient(entry).into_iter().chain([entry.actor.clone()]));
+        let book = Book::of(session, BTreeSet::from_iter(changers.chain(askers))).await;
+
+        let changes = history.iter().map(|entry| Self::of_change(entry, &book));
+        changes.chain(entries.iter().map(|entry| Self::of_access(entry, history, &book))).collect()
+    }
+
     pub fn is_refusal(&self) -> bool {
         self.outcome != ALLOWED
     }
@@ -77,9 +95,13 @@ impl Event {
             .map_or_else(|| "chain".into(), |id| format!("hospital {id}"))
     }
 
-    pub fn of_access(entry: &LogEntry, history: &[HistoryEntry], name_of: &impl Fn(&str) -> String) -> Self {
+    fn of_access(entry: &LogEntry, history: &[HistoryEntry], book: &Book) -> Self {
+        let name_of = |whom: &str| book.at(whom, entry.time);
         let entry = &as_meant(entry);
-        let who = format!("{} {}", entry.role, name_of(&entry.actor));
+        let who = match book.label_at(&entry.actor, entry.time) {
+            Some(_) if ["doctor", "clerk"].contains(&entry.role.as_str()) => name_of(&entry.actor),
+            _ => format!("{} {}", entry.role, name_of(&entry.actor)),
+        };
         let is_list = lists_versions(&entry.operation);
         let listed = versions_of(entry).filter(|_| is_list);
         let documents = Vec::from_iter(listed.map(|(id, version)| Read { document_id: id.into(), version }));
@@ -102,6 +124,9 @@ impl Event {
             op::READ_FACTS => format!("{who} read the chart, drawn from {what}"),
             op::READ_HISTORY => format!("{who} saw the history of {what}"),
             op::LIST_DOCUMENTS => format!("{who} listed the documents"),
+            op::FIND_PATIENT => format!("{who} found the record by a name or a number"),
+            op::READ_IDENTITY => format!("{who} saw the name, birth date and numbers"),
+            op::ENROL_PATIENT => format!("{who} recorded the name, birth date and numbers"),
             op::SHARE_DOCUMENT => format!("{who} handed {what} to {}", name_of(&recipient(entry).unwrap_or_default())),
             _ => format!("{who} asked to {asked}{about}"),
         };
@@ -123,7 +148,9 @@ impl Event {
             hospital_id,
             index,
             patient,
+            actor_name: book.label_at(&actor, time),
             actor,
+            subject_name: book.label_at(&subject, time),
             subject,
             operation,
             outcome,
@@ -134,7 +161,8 @@ impl Event {
         }
     }
 
-    pub fn of_change(entry: &HistoryEntry, name_of: &impl Fn(&str) -> String) -> Self {
+    fn of_change(entry: &HistoryEntry, book: &Book) -> Self {
+        let name_of = |whom: &str| book.at(whom, entry.time);
         let (actor, subject, hospital, until) =
             (name_of(&entry.actor), name_of(&entry.subject), entry.hospital_id, when(entry.until));
         let (scope, power) =
@@ -147,10 +175,10 @@ impl Event {
             Change::KeyChanged => format!("{actor} handed the record to the key {subject}"),
             Change::Closed => format!("hospital {hospital} closed the record"),
             Change::ClosureContested => format!("{actor} contested the closure, and the record is open again"),
-            Change::AccessGranted => {
+            Change::AccessGranted | Change::TeamGranted => {
                 format!("{actor} granted {subject} {} on {scope} until {until}", describe_rights(entry.rights))
             }
-            Change::AccessRevoked => format!("{actor} revoked the grant of {scope} to {subject}"),
+            Change::AccessRevoked | Change::TeamRevoked => format!("{actor} revoked the grant of {scope} to {subject}"),
             Change::DelegateNamed => format!("{actor} let {subject} {power} for them until {until}"),
             Change::DelegateRemoved => format!("{actor} ended the right of {subject} to {power} for them"),
             Change::RecoveryAllowed => format!("{actor} allowed recovery through hospital {}", entry.detail),
@@ -186,6 +214,13 @@ impl Event {
             Change::EscrowReleased => {
                 format!("EMERGENCY {emergency}: {actor} released their share of the escrow to {subject}")
             }
+            Change::Enrolled => format!("{subject} enrolled the patient at hospital {hospital}"),
+            Change::IdentityChanged => {
+                format!("{subject} changed the name, birth date or numbers at hospital {hospital}")
+            }
+            Change::DoctorBlocked => format!("{actor} blocked {subject}"),
+            Change::DoctorUnblocked => format!("{actor} unblocked {subject}"),
+            Change::Retracted => format!("{subject} retracted their own {scope}, with no grant"),
             Change::Unspecified => "a change that only a newer medchain can describe".into(),
         };
         let (hospital_id, document_id) = match entry.detail.parse() {
@@ -203,7 +238,9 @@ impl Event {
             hospital_id,
             index,
             patient,
+            actor_name: book.label_at(&actor, time),
             actor,
+            subject_name: book.label_at(&subject, time),
             subject,
             operation,
             outcome,

@@ -5,6 +5,7 @@ use medchain_clinical::chart::{Chart, Entry, NONE_RECORDED, Reading, Test};
 use medchain_clinical::listed;
 
 use super::LISTS_BEFORE_RESULTS;
+use crate::identity;
 
 const STYLE: &str = "
 body { font: 16px/1.5 system-ui, sans-serif; color: #1b2430; max-width: 60rem; margin: 0 auto; padding: 1rem 1.5rem }
@@ -15,12 +16,15 @@ th, td { text-align: left; vertical-align: top; padding: .35rem .75rem .35rem 0;
 .warning { background: #fdecea; border-left: 4px solid #b3261e; padding: .5rem 1rem; overflow-wrap: anywhere }
 .notice { background: #fff6e0; border-left: 4px solid #8a6100; padding: .5rem 1rem }
 .conflict, .negated, .unconfirmed { color: #b3261e; font-weight: 700; text-transform: uppercase } .source { width: 11rem }
+.sheet { table-layout: fixed } .sheet > thead { position: sticky; top: 0; background: #fff }
+.sheet > * > tr, .sheet > * > tr > td { border: 0; padding: 0; break-inside: auto }
+.patient { margin: 0; padding: .5rem 1rem; background: #e6f2f2; font-weight: 700 }
 tr { break-inside: avoid } h2 { break-after: avoid }
-@media (max-width: 40rem) { th { display: none } td { display: block; border: 0; padding: 0 } tr { display: block; padding: .5rem 0; border-bottom: 1px solid #dde3e8 } }
+@media (max-width: 40rem) { th { display: none } td td { display: block; border: 0; padding: 0 } td tr { display: block; padding: .5rem 0; border-bottom: 1px solid #dde3e8 } }
 ";
 
 /// `warnings` stand at the top, so that nobody takes a partial chart for the whole.
-pub fn page(title: &str, warnings: &[String], body: Markup) -> String {
+pub fn page(title: &str, chart: &Chart, warnings: &[String], body: Markup) -> String {
     let page = html! {
         (DOCTYPE)
         html lang="en" {
@@ -32,9 +36,17 @@ pub fn page(title: &str, warnings: &[String], body: Markup) -> String {
                 style { (PreEscaped(STYLE)) }
             }
             body {
-                h1 { (title) }
-                @for warning in warnings { p.warning { (warning) } }
-                (body)
+                // A table's head is the one thing that every browser repeats on each printed page.
+                table.sheet role="presentation" {
+                    thead { tr { td {
+                        @for one in &chart.identities { p.patient { (identity::line(one.hospital_id, &one.identity)) } }
+                    } } }
+                    tbody { tr { td {
+                        h1 { (title) }
+                        @for warning in warnings { p.warning { (warning) } }
+                        (body)
+                    } } }
+                }
             }
         }
     };

@@ -4,6 +4,7 @@ use medchain_clinical::chart::{Chart, Entry, NONE_RECORDED, Test};
 use medchain_clinical::{State, listed};
 
 use super::LISTS_BEFORE_RESULTS;
+use crate::identity;
 
 const OTHER_READINGS: usize = 3;
 
@@ -45,6 +46,10 @@ pub fn text(chart: &Chart) -> String {
     }
     if !chart.notice.is_empty() {
         parts.insert(0, chart.notice.into());
+    }
+    if !chart.identities.is_empty() {
+        let lines = chart.identities.iter().map(|one| identity::line(one.hospital_id, &one.identity));
+        parts.insert(0, Vec::from_iter(lines).join("\n"));
     }
     parts.join("\n\n")
 }

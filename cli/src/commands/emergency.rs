@@ -10,6 +10,7 @@ use medchain_sdk::{HospitalId, PatientId, preferences, time};
 use serde_json::Value;
 
 use super::escrow;
+use crate::names::Book;
 use crate::output::{Output, json_of, note, when};
 use crate::prompt;
 use crate::records::OwnOrNamed;
@@ -235,10 +236,11 @@ async fn list(session: &Session) -> Result<Output> {
         );
     }
     all.sort_by_key(|emergency| emergency.id);
+    let book = Book::of(session, all.iter().map(|one| &one.doctor)).await;
     let row = |one: &Emergency| {
         [
             one.id.to_string(),
-            session.name_of(&one.doctor),
+            book.at(&one.doctor, one.filed_at),
             session.name_of(&one.patient),
             when(one.filed_at),
             state(one),
@@ -267,7 +269,7 @@ async fn show(session: &Session, id: u64) -> Result<Output> {
         salt.hash(reason.as_bytes()).to_string() == emergency.reason_hash,
         "integrity_violation: that is not the reason that the doctor filed"
     );
-    let text =
-        format!("Request {id} by {}: {}.\nReason: {reason}", session.name_of(&emergency.doctor), state(&emergency));
+    let doctor = Book::of(session, [&emergency.doctor]).await.at(&emergency.doctor, emergency.filed_at);
+    let text = format!("Request {id} by {doctor}: {}.\nReason: {reason}", state(&emergency));
     Ok(Output::new(text, to_plain_json(&emergency)?).with("reason", reason))
 }

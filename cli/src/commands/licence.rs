@@ -3,6 +3,7 @@ use medchain_proto::licence::{Licence, MsgIssueLicence, MsgRevokeLicence, QueryL
 use medchain_sdk::coverage::EVERY_CATEGORY;
 
 use super::Lifetime;
+use crate::names;
 use crate::output::{Output, json_of, when};
 use crate::session::Session;
 
@@ -34,14 +35,14 @@ pub enum Command {
 
 impl Command {
     pub async fn run(self, session: &Session) -> Result<Output> {
-        let address = |doctor: &str| session.address(doctor).map(|address| address.to_string());
+        let address = async |doctor: &str| names::doctor(session, doctor).await.map(|id| id.to_string());
         match self {
             Self::Issue { doctor, categories, all_categories, lifetime } => {
                 let (categories, expires_at) =
                     (if all_categories { vec![EVERY_CATEGORY.into()] } else { categories }, lifetime.end());
                 let message = MsgIssueLicence {
                     licenser: session.me()?.to_string(),
-                    doctor: address(&doctor)?,
+                    doctor: address(&doctor).await?,
                     categories,
                     expires_at,
                 };
@@ -51,14 +52,15 @@ impl Command {
                 ))
             }
             Self::Revoke { doctor } => {
-                let message = MsgRevokeLicence { licenser: session.me()?.to_string(), doctor: address(&doctor)? };
+                let message = MsgRevokeLicence { licenser: session.me()?.to_string(), doctor: address(&doctor).await? };
                 Ok(Output::committed(
                     format!("The licence of {doctor} is revoked."),
                     &session.chain.send(session.key()?, message).await?,
                 ))
             }
             Self::Show { doctor } => {
-                let held = session.chain.query(QueryLicencesRequest { doctor: address(&doctor)? }).await?.licences;
+                let held =
+                    session.chain.query(QueryLicencesRequest { doctor: address(&doctor).await? }).await?.licences;
                 let row = |one: &Licence| {
                     [
                         session.name_of(&one.licenser),

@@ -9,6 +9,7 @@ use medchain_sdk::words::count;
 use medchain_sdk::{DocumentId, HospitalId, time};
 
 use crate::access_log::{Event, fetch_logs};
+use crate::names;
 use crate::output::{Output, when};
 use crate::receipts;
 use crate::records::Whose;
@@ -27,7 +28,7 @@ pub struct Log {
     #[arg(long, value_name = "ID")]
     hospital: Option<HospitalId>,
     /// Only what concerns this doctor or delegate
-    #[arg(long, visible_alias = "actor", value_name = "ADDRESS")]
+    #[arg(long, visible_alias = "actor", value_name = "WHO")]
     doctor: Option<String>,
     #[arg(long, value_name = "DOC-N")]
     document: Option<DocumentId>,
@@ -76,28 +77,26 @@ impl Log {
         let receipts = self.verify.then(|| self.known_receipts(session)).transpose()?;
         let (mut events, mut faults) = (Vec::new(), Vec::new());
         let (mut links, mut entries, mut unanchored) = (0, 0, 0);
-        let name_of = |address: &str| session.name_of(address);
         for record in session.records_with_retired(&self.whose).await? {
             let history = session.prover()?.history(record.patient).await?;
-            events.extend(history.iter().map(|entry| Event::of_change(entry, &name_of)));
             if self.verify {
                 links += session.prover()?.record_chain(record.patient).await?.len();
             }
-            for log in fetch_logs(session, &record, receipts.as_deref()).await? {
+            let logs = fetch_logs(session, &record, receipts.as_deref()).await?;
+            events
+                .extend(Event::all(session, &history, &Vec::from_iter(logs.iter().flat_map(|log| &log.entries))).await);
+            for log in logs {
                 entries += log.entries.len();
                 unanchored += (log.entries.len() as u64).saturating_sub(log.anchored);
-                events.extend(log.entries.iter().map(|entry| Event::of_access(entry, &history, &name_of)));
                 faults.extend(log.fault);
             }
         }
         events.sort_by_key(Event::order);
 
-        let doctor = self
-            .doctor
-            .as_deref()
-            .map(|doctor| session.address(doctor))
-            .transpose()?
-            .map(|address| address.to_string());
+        let doctor = match &self.doctor {
+            Some(doctor) => Some(names::doctor(session, doctor).await?.to_string()),
+            None => None,
+        };
         events.retain(|event| {
             self.hospital.is_none_or(|id| event.hospital_id == Some(id.0))
                 && doctor.as_ref().is_none_or(|doctor| event.actor == *doctor || event.subject == *doctor)

@@ -7,6 +7,7 @@ mod delegate;
 mod doc;
 mod emergency;
 mod escrow;
+mod find;
 mod gov;
 mod hospital;
 mod keys;
@@ -31,10 +32,10 @@ pub enum Command {
     /// Make, import and list keys
     #[command(subcommand)]
     Keys(keys::Command),
-    /// Register as a patient, and look after your identity, notices and record
+    /// Register as a patient and look after your record or, as staff, find a patient
     #[command(subcommand)]
     Patient(patient::Command),
-    /// Grant, revoke and list doctors' access
+    /// Grant, revoke, block and list the access of doctors and care teams
     #[command(subcommand)]
     Access(access::Command),
     /// Write, read, list and verify documents
@@ -61,7 +62,7 @@ pub enum Command {
     Licence(licence::Command),
     /// Sign for a FHIR client on this machine
     Proxy(proxy::Proxy),
-    /// List hospitals and doctors, and administer a hospital
+    /// List hospitals, doctors and teams; administer a hospital, and enrol its patients
     #[command(subcommand)]
     Hospital(hospital::Command),
     /// Propose and vote, as a validator's operator

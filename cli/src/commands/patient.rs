@@ -11,6 +11,7 @@ use serde_json::json;
 
 use super::emergency::Choice;
 use super::privacy;
+use crate::identity::{Banner, enrolling};
 use crate::output::{Output, when};
 use crate::record::{Place, Record};
 use crate::records::OwnOrNamed;
@@ -31,6 +32,8 @@ pub enum Command {
     Archive(Archive),
     /// What the chain holds about a patient
     Show(OwnOrNamed),
+    /// As a clerk or a doctor: find a patient by a number, or by family name and birth date
+    Find(super::find::Find),
     /// Hand your record and its pseudonyms to another key of yours. Their IDs and history stay
     ChangeKey {
         /// The new key's name
@@ -106,6 +109,7 @@ impl Command {
                 ))
             }
             Self::Show(whose) => show(session, whose).await,
+            Self::Find(command) => command.run(session).await,
             Self::ChangeKey { to } => change_key(session, &to).await,
             Self::ContestClosure => {
                 let record = session.own_record().await?;
@@ -170,7 +174,16 @@ async fn show(session: &Session, whose: OwnOrNamed) -> Result<Output> {
             when(recovery.ready_at)
         ));
     }
-    Ok(Output::new(lines.join("\n"), to_plain_json(&patient)?))
+
+    let mut banner = Banner::default();
+    // It needs the key, so it is only for one's own record, and only where the chain says that there is an identity.
+    if session.me().is_ok_and(|me| me.to_string() == patient.controller) {
+        let id = patient.address.parse()?;
+        for hospital in enrolling(session, id).await? {
+            banner.ask(session, &session.hospital(hospital).await?, session.key()?, id).await;
+        }
+    }
+    Ok(banner.above(Output::new(lines.join("\n"), to_plain_json(&patient)?)))
 }
 
 impl Recovery {

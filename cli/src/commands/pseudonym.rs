@@ -82,7 +82,7 @@ impl Command {
                 Ok(Output::list(["pseudonym", "hospital", "kind", "status"], rows, "No pseudonyms.", items.into()))
             }
             Self::Share { doctor, lifetime, out } => {
-                share(session, DoctorId(session.address(&doctor)?), lifetime, &out).await
+                share(session, crate::names::doctor(session, &doctor).await?, lifetime, &out).await
             }
             Self::Rotate { hospital, discard_held } => rotate::rotate(session, hospital, discard_held).await,
         }

@@ -16,6 +16,7 @@ use medchain_sdk::{DocumentId, HospitalId};
 use serde_json::json;
 
 use crate::export::export;
+use crate::identity;
 use crate::instructions::carry_preferences;
 use crate::output::{Output, note, watch_reading, when};
 use crate::prompt;
@@ -83,7 +84,7 @@ fn open(session: &Session, file: &Path, passphrase_file: Option<&Path>) -> Resul
 
 impl Verify {
     pub fn run(self, session: &Session) -> Result<Output> {
-        let Container { manifest, versions, notes, log_faults, proved_at, .. } =
+        let Container { manifest, versions, identities, notes, log_faults, proved_at, .. } =
             open(session, &self.file, self.passphrase_file.as_deref())?;
         let mut lines = vec![format!(
             "The chain confirms {}, and {}, as of {}.",
@@ -96,9 +97,10 @@ impl Verify {
                 .patients
                 .iter()
                 .map(|patient| format!("Record of {}", session.name_of(patient)))
+                .chain(identities.iter().map(|(id, identity)| identity::line(id.0, identity)))
                 .chain(notes.clone()),
         );
-        let about = json!({"verified": log_faults.is_empty(), "versions": versions.len(), "proved_at": proved_at, "patients": manifest.patients, "notes": notes});
+        let about = json!({"verified": log_faults.is_empty(), "versions": versions.len(), "proved_at": proved_at, "patients": manifest.patients, "notes": notes, "identities": identities.len()});
         Ok(Output::new(lines.join("\n"), about).failing_with(log_faults))
     }
 }
@@ -170,6 +172,10 @@ impl Import {
             count(moving.len(), "document"),
             self.hospital
         );
+        let is_enrolled_elsewhere = container.identities.iter().all(|(id, _)| *id != self.hospital);
+        if is_enrolled_elsewhere && !container.identities.is_empty() {
+            note(format!("note: your name and numbers do not move; ask hospital {} to enrol you", self.hospital));
+        }
         let output = Output::new(text, json!({"moved": moving.len(), "hospital_id": self.hospital.0}));
         Ok(left.into_iter().fold(output, |output, id| {
             output.followed_by(&format!(

@@ -97,6 +97,6 @@ impl Index {
                 table { @for event in self.events.iter().take(MAX_EVENTS) { (event_row(event)) } }
             }
         };
-        chart::page("Your medical record", &self.warnings, body)
+        chart::page("Your medical record", &chart, &self.warnings, body)
     }
 }

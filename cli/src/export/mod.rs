@@ -24,7 +24,7 @@ use medchain_sdk::{DocumentId, HospitalId};
 use self::index::{Index, README};
 use crate::access_log::{Event, fetch_logs};
 use crate::instructions::{Instructed, wrapped_key};
-use crate::output::json_of;
+use crate::output::{json_of, note};
 use crate::receipts::receive;
 use crate::record::Record;
 use crate::session::Session;
@@ -53,6 +53,7 @@ pub async fn export(
     let mut export = Export { session, writer, index, hospitals };
     for record in records {
         export.documents(record).await?;
+        export.identities(record).await?;
         export.settings(record).await?;
         export.logs(record).await?;
     }
@@ -120,6 +121,33 @@ impl Export<'_> {
         Ok(())
     }
 
+    /// One that cannot be had must not keep the documents from their patient. The container then says that it is missing.
+    async fn identities(&mut self, record: &Record) -> Result<()> {
+        for id in self.hospitals.iter().filter(|_| !record.retired) {
+            let hash =
+                self.writer.proved.get::<Instructions>(&(*id, record.patient))?.unwrap_or_default().identity_hash;
+            if hash.is_empty() {
+                continue;
+            }
+            let fetch = async {
+                let signed = self.session.hospital(*id).await?.enrolled(&record.key, record.patient).await?;
+                let signed = signed.context("it says that it has none")?;
+                anyhow::Ok((signed.open(&hash)?, signed))
+            };
+            match fetch.await {
+                Ok((identity, signed)) => {
+                    self.writer.add_json(Part::Identity(record.patient, *id), &signed)?;
+                    self.index.chart.enrolled(id.0, identity);
+                }
+                Err(error) => {
+                    note(format!("warning: the export lacks your identity at hospital {id}: {error:#}"));
+                    self.index.chart.lack_identity(id.0, &format!("{error:#}"));
+                }
+            }
+        }
+        Ok(())
+    }
+
     async fn settings(&mut self, record: &Record) -> Result<()> {
         let holders = self.session.holders(record.patient).await?;
         for id in self.hospitals.iter().filter(|_| !record.retired) {
@@ -151,7 +179,7 @@ impl Export<'_> {
 
     /// Last, so that the export's own reads are in them.
     async fn logs(&mut self, record: &Record) -> Result<()> {
-        let (patient, name_of) = (record.patient, |address: &str| self.session.name_of(address));
+        let patient = record.patient;
         self.writer.prove(self.hospitals.iter().map(|hospital| LogHead::key(&(*hospital, patient))).collect()).await?;
         for hospital in &self.hospitals {
             let count = self.writer.proved.get::<LogHead>(&(*hospital, patient))?.unwrap_or_default().checkpoints;
@@ -161,11 +189,12 @@ impl Export<'_> {
         }
         let history = self.session.prover()?.history(patient).await?;
         self.writer.add_json(Part::History(patient), &json_of(&history)?)?;
-        self.index.events.extend(history.iter().map(|entry| Event::of_change(entry, &name_of)));
-        for log in fetch_logs(self.session, record, Some(&[])).await? {
+        let logs = fetch_logs(self.session, record, Some(&[])).await?;
+        let entries = Vec::from_iter(logs.iter().flat_map(|log| &log.entries));
+        self.index.events.extend(Event::all(self.session, &history, &entries).await);
+        for log in logs {
             // A log that was tampered with, or a hospital that is gone, must not keep the documents from their patient.
             self.index.warnings.extend(log.fault);
-            self.index.events.extend(log.entries.iter().map(|entry| Event::of_access(entry, &history, &name_of)));
             if !log.entries.is_empty() {
                 let lines = log
                     .entries

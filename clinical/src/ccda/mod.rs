@@ -16,6 +16,7 @@ use self::statement::Reader;
 use crate::date;
 use crate::extract::Extract;
 use crate::fact::{Concept, Fact, Section, State};
+use crate::person::Person;
 use crate::words::{first, join};
 
 const MAX_DEPTH: usize = 100;
@@ -44,6 +45,18 @@ fn kind_of(section: Node) -> Option<Section> {
     })
 }
 
+fn person(target: Node) -> Person {
+    let (role, mut person) = (target.child("patientRole"), Person::default());
+    person.born = date::from_compact(role.path(&["patient", "birthTime"]).attribute("value")).unwrap_or_default();
+    for name in role.child("patient").children("name") {
+        let [given, family] = ["given", "family"].map(|part| join(name.children(part).map(Node::text), " "));
+        let whole = if given.is_empty() && family.is_empty() { name.text() } else { family };
+        person.add_name(&given, &whole);
+    }
+    role.children("id").for_each(|id| person.add_id(id.attribute("root"), id.attribute("extension")));
+    person
+}
+
 pub fn read(text: &str, extract: &mut Extract) {
     if !text.contains("ClinicalDocument") {
         return extract.not_machine_readable();
@@ -61,11 +74,9 @@ pub fn read(text: &str, extract: &mut Extract) {
     let narrative = Narrative::of(&document);
     let root = Node::root(&document, &narrative);
     if root.children("recordTarget").count() > 1 {
-        return extract
-            .gap("it is about several people, and nothing says which is the patient, so none of it was used");
+        return extract.about_several(root.children("recordTarget").map(person));
     }
-    let born = root.path(&["recordTarget", "patientRole", "patient", "birthTime"]).attribute("value");
-    extract.born = date::from_compact(born).unwrap_or_default();
+    extract.person = person(root.child("recordTarget"));
 
     let body = root.path(&["component", "structuredBody"]);
     if !body.exists() {

@@ -2,25 +2,28 @@
 //!
 //! The portal merges in the same way, and `tests/fixtures/chart/merged.jsonl` holds the two together.
 //!
-//! Order: `said`, `state`, `lists`, `results`.
+//! Order: `said`, `state`, `lists`, `results`, `whose`.
 
 mod lists;
 mod results;
 mod said;
 mod state;
+mod whose;
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 pub use lists::Entry;
+use medchain_sdk::identity::Identity;
 use medchain_sdk::proto::catalogue;
 pub use results::{Reading, Test};
 use serde::Serialize;
+pub use whose::Enrolment;
 
 use self::said::Said;
 use crate::fact::Section;
 use crate::findings::Findings;
 use crate::source::Source;
-use crate::{date, words};
+use crate::words;
 
 /// What an empty section says. It is never "none".
 pub const NONE_RECORDED: &str = "none recorded in the documents read";
@@ -48,6 +51,8 @@ pub struct Gap {
 pub struct Chart {
     /// `MAY_BE_PARTIAL`, or empty for the patient.
     pub notice: &'static str,
+    /// Who the patient is, at each hospital that was read and has enrolled them.
+    pub identities: Vec<Enrolment>,
     pub gaps: Vec<Gap>,
     pub allergies: Vec<Entry>,
     pub medications: Vec<Entry>,
@@ -64,9 +69,9 @@ pub struct Chart {
 #[derive(Default)]
 pub struct Draft {
     catalogue: Vec<catalogue::Entry>,
-    said: BTreeMap<Section, Vec<Said>>,
+    identities: Vec<Enrolment>,
+    documents: Vec<Findings>,
     gaps: Vec<Gap>,
-    births: Vec<(String, Source)>,
 }
 
 impl Draft {
@@ -95,39 +100,48 @@ impl Draft {
         self.gaps.push(Gap { document_id: source.document_id.clone(), hospital_id: source.hospital_id, reason });
     }
 
-    /// Takes those of a document's newest version.
-    pub fn add(&mut self, Findings { source, born, gaps, facts }: Findings) {
-        gaps.into_iter().for_each(|reason| self.add_gap(&source, reason));
-        if !born.is_empty() {
-            self.births.push((born, source.clone()));
-        }
-        for fact in facts {
-            self.said.entry(fact.section).or_default().push(Said { fact, source: source.clone() });
-        }
+    pub fn enrolled(&mut self, hospital_id: u64, identity: Identity) {
+        self.identities.push(Enrolment { hospital_id, identity });
     }
 
-    /// A document that was filed in the wrong record may show by nothing else.
-    fn compare_births(&mut self) {
-        let days: BTreeSet<_> = self.births.iter().map(|(born, _)| date::day(born).to_owned()).collect();
-        for (born, source) in std::mem::take(&mut self.births) {
-            let day = date::day(&born);
-            if days.iter().any(|other| !other.starts_with(day) && !day.starts_with(other.as_str())) {
-                let reason =
-                    format!("its patient was born on {day}, and another document's was not: one may be someone else's");
-                self.add_gap(&source, reason);
+    /// For a hospital that has enrolled the patient, and did not say as whom.
+    pub fn lack_identity(&mut self, hospital_id: u64, why: &str) {
+        self.lack(hospital_id, &format!("hospital {hospital_id} did not say who the patient is: {why}"));
+    }
+
+    /// Takes those of a document's newest version.
+    pub fn add(&mut self, findings: Findings) {
+        self.documents.push(findings);
+    }
+
+    /// Sorts the facts by section, once it is known whose they are.
+    fn gather(&mut self) -> BTreeMap<Section, Vec<Said>> {
+        self.identities.sort_by_cached_key(|one| (one.hospital_id, one.identity.to_string()));
+        self.identities.dedup();
+        for (hospital_id, reason) in whose::disagreements(&self.identities) {
+            self.lack(hospital_id, &reason);
+        }
+        whose::check(&mut self.documents, &self.identities);
+
+        let mut said = BTreeMap::<_, Vec<_>>::new();
+        for Findings { source, gaps, facts, .. } in std::mem::take(&mut self.documents) {
+            gaps.into_iter().for_each(|reason| self.add_gap(&source, reason));
+            for fact in facts {
+                said.entry(fact.section).or_default().push(Said { fact, source: source.clone() });
             }
         }
+        said
     }
 
     /// `today` is a date in ISO 8601. A course of medication that ended before it is past.
     pub fn finish(mut self, today: &str, reader: Reader) -> Chart {
-        self.compare_births();
+        let mut by_section = self.gather();
         self.gaps.sort_by_cached_key(|gap| {
             (gap.document_id.len(), gap.document_id.clone(), gap.hospital_id, gap.reason.clone())
         });
 
         let mut take = |section| {
-            let mut said = self.said.remove(&section).unwrap_or_default();
+            let mut said = by_section.remove(&section).unwrap_or_default();
             said.sort_by(|one, other| one.source.cmp(&other.source));
             said
         };
@@ -143,6 +157,7 @@ impl Draft {
             visits: list(Section::Visits),
             conclusions: list(Section::Conclusions),
             results: results::merge(results, &self.catalogue),
+            identities: self.identities,
             gaps: self.gaps,
         }
     }

@@ -11,10 +11,28 @@ use self::item::Item;
 use crate::date;
 use crate::extract::Extract;
 use crate::fact::{Concept, Fact, Section, State};
+use crate::person::Person;
 use crate::words::{first, join};
 
 pub fn is_dicom(content: &[u8]) -> bool {
     item::after_preamble(content).is_some()
+}
+
+fn person(file: &Item) -> Person {
+    let born = date::from_compact(file.text(tags::PATIENT_BIRTH_DATE)).unwrap_or_default();
+    let mut person = Person { born, ..Person::default() };
+    // In letters, in ideographs and in sounds.
+    for written in file.text(tags::PATIENT_NAME).split('=') {
+        let parts = Vec::from_iter(written.split('^').take(3));
+        person.add_name(&parts[1..].join(" "), parts[0]);
+    }
+
+    let universal = file.items(tags::ISSUER_OF_PATIENT_ID_QUALIFIERS_SEQUENCE).iter();
+    let issuers = universal.map(|issuer| issuer.text(tags::UNIVERSAL_ENTITY_ID));
+    for issuer in issuers.chain([file.text(tags::ISSUER_OF_PATIENT_ID)]) {
+        person.add_id(issuer, file.text(tags::PATIENT_ID));
+    }
+    person
 }
 
 pub fn read(content: &[u8], extract: &mut Extract) {
@@ -22,7 +40,7 @@ pub fn read(content: &[u8], extract: &mut Extract) {
         Ok(file) => file,
         Err(cause) => return extract.gap(format!("it looks like DICOM, but cannot be read: {cause:.200}")),
     };
-    extract.born = date::from_compact(file.text(tags::PATIENT_BIRTH_DATE)).unwrap_or_default();
+    extract.person = person(&file);
     let date = extract.date(&first([file.text(tags::STUDY_DATE), file.text(tags::CONTENT_DATE)]), date::from_compact);
 
     // A scanner copies these from an order, as free text.

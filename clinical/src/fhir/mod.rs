@@ -19,6 +19,8 @@ use self::element::Element;
 use self::entry::Entry;
 use crate::date;
 use crate::extract::Extract;
+use crate::person::Person;
+use crate::words::join;
 
 /// They say nothing of the patient's health, or only through a resource that refers to them.
 const SUPPORTING: &[&str] = &[
@@ -55,17 +57,18 @@ pub fn read(text: &str, patient: &str, extract: &mut Extract) {
         _ => return extract.not_machine_readable(),
     };
     let resources = Resources::of(Element(&root), extract);
+    let patients = || resources.all().iter().filter(|resource| resource.kind() == "Patient");
     let Some(own) = patient_among(&resources, patient).filter(|_| !resources.confuses_servers()) else {
-        return extract
-            .gap("it is about several people, and nothing says which is the patient, so none of it was used");
+        return extract.about_several(patients().map(|patient| person(patient.body)));
     };
     let named = own.as_deref().and_then(|key| key.trim_start_matches("Patient/").parse::<PatientId>().ok());
     if named.is_some_and(|named| !patient.is_empty() && named.to_string() != patient) {
         return extract.gap("it names another record's address as its subject, so none of it was used");
     }
-    let person =
-        resources.all().iter().find(|resource| resource.kind() == "Patient" && own.as_ref() == Some(&resource.key));
-    extract.born = person.and_then(|person| date::checked(&person.body.text("birthDate"))).unwrap_or_default();
+    extract.person = match patients().find(|resource| own.as_ref() == Some(&resource.key)) {
+        Some(patient) => person(patient.body),
+        None => identified_subject(&resources),
+    };
     let has_others = people(&resources).len() > 1;
 
     for resource in resources.all() {
@@ -88,6 +91,29 @@ pub fn read(text: &str, patient: &str, extract: &mut Extract) {
             read_entry(Entry { resources: &resources, resource, extract, may_be_anothers });
         }
     }
+}
+
+fn person(patient: Element) -> Person {
+    let mut person =
+        Person { born: date::checked(&patient.text("birthDate")).unwrap_or_default(), ..Person::default() };
+    for name in patient.each("name") {
+        let (given, family) = (join(name.each("given").map(Element::primitive), " "), name.text("family"));
+        let whole = if given.is_empty() && family.is_empty() { name.text("text") } else { family };
+        person.add_name(&given, &whole);
+    }
+    patient.each("identifier").for_each(|id| person.add_id(&id.text("system"), &id.text("value")));
+    person
+}
+
+/// Where there is no `Patient`, a subject may still give a number. Its `display` is free text, and no name.
+fn identified_subject(resources: &Resources) -> Person {
+    let mut person = Person::default();
+    for resource in resources.all() {
+        for id in ["subject", "patient"].map(|name| resource.body.at(name).at("identifier")) {
+            person.add_id(&id.text("system"), &id.text("value"));
+        }
+    }
+    person
 }
 
 /// By the words for its subject. In a baby's own record they mislead, so this only casts doubt.
@@ -140,7 +166,7 @@ fn read_entry(mut entry: Entry) {
         "DiagnosticReport" => results::report(&mut entry),
         "Composition" => {
             let titles = entry.body().each("section").map(|section| section.text("title"));
-            let titles = crate::words::join(titles, ", ");
+            let titles = join(titles, ", ");
             entry.extract.gap(format!("only the entries of its sections were read, and not their text: {titles}"));
         }
         "List" if entry.body().has("entry") => {}

@@ -15,6 +15,7 @@ use self::segment::{Message, Segment};
 use crate::date;
 use crate::extract::Extract;
 use crate::fact::Section;
+use crate::person::Person;
 use crate::words::join;
 
 /// They say nothing of the patient's health, or are read together with another segment.
@@ -55,6 +56,18 @@ fn split(text: &str, extract: &mut Extract) -> Vec<String> {
     messages
 }
 
+fn person(pid: Segment) -> Person {
+    let mut person = Person { born: date::from_compact(&pid.at(7, 1)).unwrap_or_default(), ..Person::default() };
+    for name in pid.values(5).chain(pid.values(9)) {
+        person.add_name(&format!("{} {}", name.at(2), name.at(3)), name.at(1).split('&').next().unwrap_or_default());
+    }
+    // The authority has a local name, a universal one, or both.
+    for id in pid.values(3) {
+        id.at(4).split('&').take(2).for_each(|authority| person.add_id(authority, &id.at(1)));
+    }
+    person
+}
+
 pub fn read(text: &str, extract: &mut Extract) {
     let texts = split(text, extract);
     let parsed = Vec::from_iter(texts.iter().map(|text| Message::parse(text)));
@@ -71,10 +84,9 @@ pub fn read(text: &str, extract: &mut Extract) {
         .map(|person| (person.at(3, 1), person.at(5, 1).to_lowercase(), person.at(5, 2).to_lowercase()))
         .collect();
     if people.len() > 1 {
-        return extract
-            .gap("it is about several people, and nothing says which is the patient, so none of it was used");
+        return extract.about_several(persons.iter().copied().map(person));
     }
-    extract.born = persons.first().and_then(|person| date::from_compact(&person.at(7, 1))).unwrap_or_default();
+    extract.person = persons.first().copied().map(person).unwrap_or_default();
     if persons.iter().any(|person| person.at(30, 1) == "Y" || !person.at(29, 1).is_empty()) {
         extract.gap("it says that a person in it has died");
     }

@@ -6,8 +6,8 @@ mod narrative;
 mod resources;
 
 use medchain_sdk::digest::Hash;
-use medchain_sdk::fhir::json::without_blanks;
-use medchain_sdk::fhir::ours;
+use medchain_sdk::fhir::json::{push, without_blanks};
+use medchain_sdk::fhir::people;
 use medchain_sdk::time::rfc3339;
 use serde_json::{Value, json};
 
@@ -55,11 +55,16 @@ impl Entries {
     }
 }
 
-/// No name is known here, and none is taken from a document.
-fn patient(address: Option<&str>) -> Value {
-    let identifiers = Vec::from_iter(address.map(|value| json!({"system": ours::ADDRESS, "value": value})));
-    let name = json!({"text": "Name not recorded"});
-    json!({"resourceType": "Patient", "identifier": identifiers, "name": [name], "_birthDate": unknown()})
+/// No name is taken from a document.
+fn patient(address: Option<&str>, chart: &Chart) -> Value {
+    let mut patient = match chart.identities.first() {
+        Some(enrolment) => people::patient(&enrolment.identity),
+        None => json!({"resourceType": "Patient", "name": [{"text": "Name not recorded"}], "_birthDate": unknown()}),
+    };
+    if let Some(address) = address {
+        push(&mut patient, "identifier", people::address(address));
+    }
+    patient
 }
 
 /// A "none known" that is contradicted, or out of date, must not reach another system as a coded entry.
@@ -73,7 +78,7 @@ pub fn summary(chart: &Chart, occasion: &Occasion) -> Value {
     let (time, content) = (rfc3339(occasion.time), json!(chart).to_string());
     let seed = Hash::of_fields(&[occasion.patient.unwrap_or_default(), occasion.author, &time, &content]);
     let mut entries = Entries { seed, all: Vec::new() };
-    let subject = entries.add(patient(occasion.patient));
+    let subject = entries.add(patient(occasion.patient, chart));
     let author = json!({"resourceType": "Device", "deviceName": [{"name": occasion.author, "type": "other"}]});
     let author = entries.add(author);
 

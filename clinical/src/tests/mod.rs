@@ -1,6 +1,6 @@
 //! Documents with their right reading. Each test gives the whole chart, so nothing can be added or lost unseen.
 //!
-//! Order: `sample`, `cases`, `fhir`, `ccda`, `hl7`, `dicom`, `merging`, `signed`.
+//! Order: `sample`, `cases`, `fhir`, `ccda`, `hl7`, `dicom`, `merging`, `whose`, `signed`.
 
 mod cases;
 mod ccda;
@@ -10,20 +10,28 @@ mod hl7;
 mod merging;
 mod sample;
 mod signed;
+mod whose;
 
 use serde_json::json;
+
+use crate::chart::Enrolment;
 
 /// The portal's tests hold its merging to this file.
 #[test]
 fn the_merged_charts_are_those_that_the_portal_is_held_to() {
-    let all = [cases::all, fhir::all, ccda::all, hl7::all, dicom::all, merging::all].into_iter().flat_map(|all| all());
+    let all = [cases::all, fhir::all, ccda::all, hl7::all, dicom::all, merging::all, whose::all]
+        .into_iter()
+        .flat_map(|all| all());
     let line = |sample: sample::Sample| {
         let catalogue = sample::catalogue()
             .into_iter()
             .map(|one| json!({"system": one.system, "code": one.code, "name": one.name}));
         let (name, catalogue, findings, chart) =
             (sample.name, Vec::from_iter(catalogue), sample.findings(), sample.chart());
-        let case = json!({"name": name, "today": sample::TODAY, "reader": "other", "catalogue": catalogue, "findings": findings, "chart": chart});
+        let identities = Vec::from_iter(
+            sample.identities.into_iter().map(|(hospital_id, identity)| Enrolment { hospital_id, identity }),
+        );
+        let case = json!({"name": name, "today": sample::TODAY, "reader": "other", "catalogue": catalogue, "identities": identities, "findings": findings, "chart": chart});
         format!("{case}\n")
     };
     let (path, made) = (sample::fixtures().join("merged.jsonl"), String::from_iter(all.map(line)));

@@ -1,5 +1,6 @@
 use std::path::PathBuf;
 
+use medchain_sdk::identity::Identity;
 use medchain_sdk::metadata::Metadata;
 use medchain_sdk::proto::catalogue;
 
@@ -14,6 +15,8 @@ pub const PATIENT: &str = medchain_sdk::AUTHORITY;
 pub struct Sample {
     pub name: &'static str,
     pub documents: Vec<(Vec<u8>, Metadata)>,
+    /// By hospital. The documents are at the first.
+    pub identities: Vec<(u64, Identity)>,
     pub expected: &'static [&'static str],
 }
 
@@ -38,12 +41,14 @@ pub fn sample<T: Into<Vec<u8>>>(
     Sample {
         name,
         documents: documents.into_iter().map(|content| (content.into(), Metadata::default())).collect(),
+        identities: Vec::new(),
         expected,
     }
 }
 
-fn chart(findings: impl IntoIterator<Item = Findings>) -> Chart {
+fn chart(identities: &[(u64, Identity)], findings: impl IntoIterator<Item = Findings>) -> Chart {
     let mut draft = Draft::new(catalogue());
+    identities.iter().for_each(|(hospital_id, identity)| draft.enrolled(*hospital_id, identity.clone()));
     findings.into_iter().for_each(|findings| draft.add(findings));
     draft.finish(TODAY, Reader::Other)
 }
@@ -75,7 +80,7 @@ impl Sample {
     }
 
     pub fn chart(&self) -> Chart {
-        chart(self.findings())
+        chart(&self.identities, self.findings())
     }
 }
 
@@ -84,7 +89,8 @@ impl Sample {
 pub fn assert_read_rightly(samples: Vec<Sample>) {
     let mut wrong = Vec::new();
     for sample in samples {
-        let (read, reversed) = (lines(&sample.chart()), lines(&chart(sample.findings().into_iter().rev())));
+        let (read, reversed) =
+            (lines(&sample.chart()), lines(&chart(&sample.identities, sample.findings().into_iter().rev())));
         if read != sample.expected || read != reversed {
             wrong.push(format!("{}: {read:#?}", sample.name));
         }

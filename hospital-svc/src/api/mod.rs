@@ -50,6 +50,7 @@ pub fn router(api: Api) -> Router {
         .route("/healthz", get(async || "ok\n"))
         .route("/readyz", get(health::readiness))
         .route("/v1/info", get(health::info))
+        .route("/v1/directory", get(health::directory))
         .route("/v1/openapi.json", get(async || axum::Json(openapi::document())))
         .fallback(unknown)
         .method_not_allowed_fallback(unknown)

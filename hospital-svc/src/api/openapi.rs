@@ -108,6 +108,11 @@ pub fn document() -> Value {
     for route in ROUTES {
         paths[route.path][route.method.as_str().to_lowercase()] = describe(route);
     }
+    paths["/v1/directory"]["get"] = json!({
+        "summary": "The directory's names that have these digests. It takes no signature",
+        "parameters": [{"name": "digests", "in": "query", "required": true, "schema": {"type": "string"}}],
+        "responses": {"2XX": {"description": "Done.", "content": {"application/json": {"schema": {"type": "object"}}}}},
+    });
     let description = "Each request is signed by ADR-036. Every payload has chain_id, hospital_id, signer, operation, sequence and issued_at.";
     json!({
         "openapi": "3.1.0",

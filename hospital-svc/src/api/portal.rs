@@ -38,7 +38,7 @@ fn origin(url: &str) -> Option<String> {
 
 /// Only our own script runs, and it can reach only the node and the consortium's hospitals.
 async fn page(State(api): State<Arc<Api>>) -> impl IntoResponse {
-    let hospitals = api.directory.hospital_endpoints().await;
+    let hospitals = api.public.hospital_endpoints().await;
     let portal = &api.site.portal;
     let urls = portal.rpc_url.iter().chain(&portal.rest_url).chain(&hospitals);
     let origins: std::collections::BTreeSet<_> = urls.filter_map(|url| origin(url)).collect();

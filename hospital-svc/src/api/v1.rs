@@ -72,6 +72,11 @@ routes! {
     GET "/v1/patients/{address}/pending/content" READ_PENDING read_pending -> content,
     GET "/v1/patients/{address}/emergency-reason" READ_REASON read_reason -> object,
     PUT "/v1/patients/{address}/emergency-reason" GIVE_REASON give_reason -> object,
+    GET "/v1/patients/{address}/identity" READ_IDENTITY read_identity -> object,
+    PUT "/v1/patients/{address}/identity" ENROL_PATIENT enrol -> object,
+    POST "/v1/find" FIND_PATIENT find_patient -> object,
+    POST "/v1/directory" PUT_NAME put_name -> object,
+    GET "/v1/documents/{id}/protection" READ_PROTECTION read_protection -> object,
 }
 
 /// Adds the receipt, and the mark of an answer given offline.
@@ -205,4 +210,28 @@ async fn set_preferences(State(api): Shared, request: Signed) -> Answer {
 async fn set_passphrase(State(api): Shared, request: Signed) -> Answer {
     let body = salted(&request.headers, request.body).await?;
     Ok(Json(api.set_passphrase.serve(request.caller, body).await?).into_response())
+}
+
+async fn read_identity(State(api): Shared, request: Signed) -> Answer {
+    let answer = api.read_identity.serve(request.caller, ()).await?;
+    Ok(marked(None, answer.offline, Json(answer)))
+}
+
+async fn enrol(State(api): Shared, request: Signed) -> Answer {
+    let body = salted(&request.headers, request.body).await?;
+    Ok(Json(api.enrol.serve(request.caller, body).await?).into_response())
+}
+
+async fn find_patient(State(api): Shared, request: Signed) -> Answer {
+    let body = salted(&request.headers, request.body).await?;
+    Ok(Json(serde_json::json!({"items": api.find_patient.serve(request.caller, body).await?})).into_response())
+}
+
+async fn put_name(State(api): Shared, request: Signed) -> Answer {
+    let body = salted(&request.headers, request.body).await?;
+    Ok(Json(api.put_name.serve(request.caller, body).await?).into_response())
+}
+
+async fn read_protection(State(api): Shared, request: Signed) -> Answer {
+    Ok(Json(api.read_protection.serve(request.caller, ()).await?).into_response())
 }

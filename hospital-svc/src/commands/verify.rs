@@ -83,6 +83,14 @@ impl Verify {
         }
         bar.finish_and_clear();
 
+        if self.patient.is_none() {
+            let of_directory = |fault| Fault { patient: "directory".into(), fault };
+            match scrubber.scrub_directory().await {
+                Ok(faults) => report.faults.extend(faults.into_iter().map(of_directory)),
+                Err(problem) => report.unchecked.push(of_directory(problem.to_string())),
+            }
+        }
+
         if self.json {
             println!("{}", serde_json::to_string(&report)?);
         } else {

@@ -1,10 +1,12 @@
 //! The parts that operations and jobs work with. Each owns its data, and is handed only the parts that it calls.
 //!
-//! Order: `catalogue`, `log`, `keys`, `preferences`, `notices`, `offline`, `access`, `vault`, `content`, `erasure`.
+//! Order: `catalogue`, `directory`, `log`, `keys`, `preferences`, `notices`, `offline`, `access`, `vault`, `content`,
+//! `erasure`.
 
 pub mod access;
 pub mod catalogue;
 pub mod content;
+pub mod directory;
 pub mod erasure;
 pub mod keys;
 pub mod log;

@@ -52,9 +52,11 @@ impl Worker for Scrub {
 
         if is_due(schedule, backlog, self.interval_seconds, time::now()) {
             let everybody = for_each(self.scrubber.patients().await?, Task::Scrub);
+            let lost_names = self.scrubber.scrub_directory().await?.len();
             let mut transaction = self.database.begin().await?;
             if scrub::start(&mut transaction, schedule, time::now()).await? {
                 tasks::add(&mut transaction, &everybody).await?;
+                scrub::add_faults(&mut transaction, lost_names as u64).await?;
             }
             transaction.commit().await?;
         }

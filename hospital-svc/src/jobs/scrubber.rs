@@ -11,11 +11,12 @@ use medchain_sdk::{PatientId, record_chain};
 use crate::Result;
 use crate::base::Metrics;
 use crate::components::content::{Disposal, Shelf};
+use crate::components::directory::Directory;
 use crate::components::erasure::Erasure;
 use crate::components::keys::Keys;
 use crate::components::log::Log;
 use crate::components::preferences::PreferenceBook;
-use crate::components::vault::Vault;
+use crate::components::vault::{Identities, Vault};
 use crate::node::Node;
 use crate::store::versions::Place;
 
@@ -28,6 +29,8 @@ pub struct Scrubber {
     pub keys: Arc<Keys>,
     pub preferences: Arc<PreferenceBook>,
     pub vault: Arc<Vault>,
+    pub identities: Arc<Identities>,
+    pub directory: Arc<Directory>,
     pub shelf: Arc<Shelf>,
     pub disposal: Arc<Disposal>,
     pub erasure: Arc<Erasure>,
@@ -66,6 +69,11 @@ impl Scrubber {
             patients.extend(page.versions.into_iter().map(|anchor| anchor.patient));
             cursor = page.cursor;
         }
+    }
+
+    /// The faults among the names of doctors, clerks and teams.
+    pub async fn scrub_directory(&self) -> Result<Vec<String>> {
+        Ok(self.directory.check().await?.into_iter().map(|fault| self.metrics.violation(fault).detail).collect())
     }
 
     /// A part that cannot be checked does not keep the others from it.
@@ -119,9 +127,15 @@ impl Scrubber {
                 self.scrub_version(anchor, found).await;
             }
         }
-        match self.preferences.in_force(&instructions).await {
-            Err(problem) if problem.code == Code::IntegrityViolation => found.faults.push(problem.detail),
-            other => drop(other?),
+        let preferences = self.preferences.in_force(&instructions).await.map(drop);
+        for checked in [preferences, self.identities.verify(&instructions).await] {
+            match checked {
+                Err(problem) if problem.code == Code::IntegrityViolation => found.faults.push(problem.detail),
+                other => other?,
+            }
+        }
+        if instructions.identity_version > 0 {
+            self.identities.forget_replaced(&instructions).await?;
         }
         Ok(())
     }

@@ -10,13 +10,18 @@ use std::time::Duration;
 use medchain_proto::Call;
 use medchain_proto::audit::{LogHead, QueryLogHeadRequest};
 use medchain_proto::authorize::{QueryAuthorizeRequest, QueryAuthorizeResponse};
-use medchain_proto::document::{QueryDocumentsByPatientRequest, QueryRecordChainRequest, QueryVersionRequest, Version};
+use medchain_proto::document::{
+    MsgRelayRetraction, MsgRelayRetractionResponse, QueryDocumentsByPatientRequest, QueryRecordChainRequest,
+    QueryVersionRequest, Version,
+};
+use medchain_proto::enrolment::MsgRelayEnrolment;
 use medchain_proto::hospital::{Hospital, QueryHospitalRequest};
 use medchain_proto::node::QueryStatusResponse;
 use medchain_proto::patient::{Patient, QueryPatientRequest};
 use medchain_proto::privacy::{Instructions, MsgRelayInstruction, QueryInstructionsRequest};
 use medchain_proto::types::SignedRequest;
 use medchain_sdk::client::{Chain, ChainError, Committed, Paged};
+use medchain_sdk::codes::Rejection;
 use medchain_sdk::coverage::MAX_BATCH_QUESTIONS;
 use medchain_sdk::problem::Code;
 use medchain_sdk::{Address, DocumentId, HospitalId, PatientId, SigningKey, codes};
@@ -139,6 +144,34 @@ impl Node {
     /// The version has only its place filled in: the caller knows its hashes.
     pub async fn relay_write(&self, request: SignedRequest, deadline: u64) -> Result<Relayed> {
         self.relay.anchor(request, deadline).await
+    }
+
+    /// The outer error means that the outcome is unknown until the block time reaches `deadline`.
+    async fn send_once<M: Call>(&self, message: M, deadline: u64) -> Result<Result<Committed, Rejection>> {
+        match self.send(message, deadline).await {
+            // A proposer can include a transaction twice, and the copy's failure says nothing of the first.
+            Err(ChainError::Rejected(rejection)) if rejection.code != codes::ALREADY_SENT => Ok(Err(rejection)),
+            other => other.map(Ok).map_err(unavailable),
+        }
+    }
+
+    /// As `relay_write`, for an author who holds no grant.
+    pub async fn relay_retraction(&self, request: SignedRequest, deadline: u64) -> Result<Relayed> {
+        let (service_account, hospital_id) = (self.service_account().to_string(), self.hospital.0);
+        let message = MsgRelayRetraction { service_account, hospital_id, request: Some(request) };
+        let committed = match self.send_once(message, deadline).await? {
+            Ok(committed) => committed,
+            Err(rejection) => return Ok(Err(rejection)),
+        };
+        let response: MsgRelayRetractionResponse = committed.response().map_err(unavailable)?;
+        Ok(relay::relayed(&committed, response.outcome.unwrap_or_default()))
+    }
+
+    /// Gives the height at which it was recorded, or why it never will be. An error leaves that open until `deadline`.
+    pub async fn relay_enrolment(&self, request: SignedRequest, deadline: u64) -> Result<Result<u64, Rejection>> {
+        let (service_account, hospital_id) = (self.service_account().to_string(), self.hospital.0);
+        let message = MsgRelayEnrolment { service_account, hospital_id, request: Some(request) };
+        Ok(self.send_once(message, deadline).await?.map(|committed| committed.height))
     }
 
     /// Gives the height at which it was recorded.

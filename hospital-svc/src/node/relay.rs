@@ -51,7 +51,7 @@ async fn send(nodes: Arc<Nodes>, hospital: HospitalId, items: Vec<(SignedRequest
     }
 }
 
-fn relayed(committed: &Committed, outcome: RelayOutcome) -> Relayed {
+pub(super) fn relayed(committed: &Committed, outcome: RelayOutcome) -> Relayed {
     let RelayOutcome { codespace, code, document_id, version, record_index } = outcome;
     if code != 0 {
         let known = Code::find(&codespace, code).unwrap_or(codes::INTERNAL);

@@ -2,8 +2,11 @@
 
 use std::sync::Arc;
 
-use medchain_proto::document::Version;
-use medchain_sdk::category::Said;
+use medchain_proto::access::Grant;
+use medchain_proto::authorize::QueryAuthorizeResponse;
+use medchain_proto::document::{Document, Version};
+use medchain_sdk::category::{Said, Sensitivity};
+use medchain_sdk::coverage::EVERY_CATEGORY;
 use medchain_sdk::digest::{Digests, Hash, Salt};
 use medchain_sdk::metadata::Metadata;
 use medchain_sdk::problem::Code;
@@ -12,7 +15,7 @@ use medchain_sdk::request::Operation;
 use crate::Result;
 use crate::components::access::Access;
 use crate::components::catalogue::Catalogue;
-use crate::components::content::Standings;
+use crate::components::content::{Replaced, Standings};
 use crate::node::Node;
 
 pub struct Filing {
@@ -57,8 +60,12 @@ impl Filing {
 
         let mirror = access.offline.as_ref();
         let sensitivity = self.catalogue.sensitivity(metadata, mirror.is_some()).await?;
-        let replaced =
-            self.standings.require_protection_kept(&access.verdict, mirror, updated, (&sensitivity, said)).await?;
+        let replaced = match updated.filter(|_| metadata.retraction() && access.verdict.may_retract) {
+            Some(updated) => self.check_own_retraction(access, updated, (&sensitivity, said)).await?,
+            None => {
+                self.standings.require_protection_kept(&access.verdict, mirror, updated, (&sensitivity, said)).await?
+            }
+        };
 
         // Another system's type need not be in the catalogue, and the next version may keep it.
         let is_kept = updated.is_some() && replaced.is_none_or(|replaced| replaced.code == metadata.code);
@@ -66,6 +73,28 @@ impl Filing {
             Some(code) => self.catalogue.require_one_entry(code).await,
             None => Ok(()),
         }
+    }
+
+    /// An author retracts their own document whatever a grant reaches. What none reaches keeps its protection.
+    async fn check_own_retraction(
+        &self,
+        access: &Access,
+        updated: (&Document, u64),
+        (new, said): (&Sensitivity, Said),
+    ) -> Result<Option<Replaced>> {
+        let granted = self.standings.require_protection_kept(&access.verdict, None, Some(updated), (new, said)).await;
+        if !granted.as_ref().is_err_and(|problem| problem.code == Code::Forbidden) {
+            return granted;
+        }
+        // Or an author with no grant could go on adding texts of their own.
+        if access.verdict.anchor.is_none() && self.standings.is_retracted_now(updated.0).await? {
+            return Err(Code::Forbidden.because("the document is retracted already"));
+        }
+
+        let (grants, categories) = (vec![Grant::default()], vec![EVERY_CATEGORY.into()]);
+        let as_author = QueryAuthorizeResponse { grants, categories, ..QueryAuthorizeResponse::default() };
+        let unsaid = Said { category: false, restriction: false };
+        self.standings.require_protection_kept(&as_author, None, Some(updated), (new, unsaid)).await
     }
 
     /// `None` for a write that is no refiling.

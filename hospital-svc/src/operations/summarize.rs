@@ -19,6 +19,7 @@ use crate::Result;
 use crate::base::{Memory, Turns, compute, held};
 use crate::components::access::Access;
 use crate::components::log::Logged;
+use crate::components::vault::{Disclosure, Identities, Vault};
 use crate::node::{Node, unavailable};
 
 /// The chart is made in memory.
@@ -28,6 +29,8 @@ const MAX_FACT_BYTES: usize = 16 << 20;
 pub struct Summarize {
     pub node: Arc<Node>,
     pub memory: Arc<Memory>,
+    pub vault: Arc<Vault>,
+    pub identities: Arc<Identities>,
     pub turns: Turns,
     pub selector: Arc<Selector>,
     pub reader: Arc<Reader>,
@@ -46,7 +49,11 @@ impl SignedOperation for Summarize {
 
     async fn act(&self, access: &Access, (): ()) -> Result<Logged<Summary>> {
         let _turn = self.turns.take("summaries").await?;
-        let draft = self.draft_with_other_hospitals(access).await?;
+        let (mut draft, here) = (self.draft_with_other_hospitals(access).await?, self.node.hospital_id().0);
+        match Disclosure::identity(&self.vault, &self.identities, access).await {
+            Err(problem) if problem.code == Code::IntegrityViolation => draft.lack_identity(here, &problem.detail),
+            enrolled => enrolled?.into_iter().for_each(|(identity, _)| draft.enrolled(here, identity)),
+        }
 
         let logged = self.selector.select(access, None).await?;
         logged.then(|selection| self.summarize(access, draft, selection)).await

@@ -53,10 +53,14 @@ impl SignedOperation for Write {
     }
 }
 
-fn problem(rejection: Rejection) -> Problem {
+pub(super) fn problem(rejection: Rejection) -> Problem {
     match rejection.code {
-        codes::ALREADY_ANCHORED | codes::VERSION_CONFLICT => Code::VersionConflict.because(rejection.reason),
-        codes::UNAVAILABLE | codes::PAUSED | codes::INTERNAL => unavailable(rejection),
+        codes::ALREADY_ANCHORED | codes::VERSION_CONFLICT | codes::STALE_ENROLMENT => {
+            Code::VersionConflict.because(rejection.reason)
+        }
+        codes::UNAVAILABLE | codes::PAUSED | codes::INTERNAL | codes::MEMPOOL_FULL | codes::QUOTA_SPENT => {
+            unavailable(rejection)
+        }
         _ => Code::Forbidden.because(rejection.reason),
     }
 }
@@ -85,6 +89,7 @@ impl Write {
     ) -> Result<Logged<WriteResponse>> {
         let digests = access.operation().digests().ok_or_else(|| Code::InvalidRequest.because("that is no write"))?;
         let metadata = incoming.checked_metadata(&digests)?;
+        access.require_granted(metadata.retraction())?;
         let first = self.filing.check_provenance(access, &metadata, digests).await?;
         let said = terms.as_ref().map_or(Said::by(&metadata), |terms| terms.said);
         match &first {
@@ -122,7 +127,11 @@ impl Write {
 
     async fn anchor(&self, access: &Access, staged: &Staged, digests: Digests) -> Result<Version> {
         // If the outcome is unknown, the staged row stays for the follower to publish or discard.
-        let outcome = match self.node.relay_write(access.signed().clone(), staged.deadline).await? {
+        let relayed = match access.may_only_retract() {
+            true => self.node.relay_retraction(access.signed().clone(), staged.deadline).await?,
+            false => self.node.relay_write(access.signed().clone(), staged.deadline).await?,
+        };
+        let outcome = match relayed {
             Ok(place) => Ok(Version {
                 content_hash: digests.content.to_string(),
                 patient: access.verdict.patient.clone(),

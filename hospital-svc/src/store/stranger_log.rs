@@ -1,4 +1,4 @@
-//! `stranger_log`: refused requests that belong in no patient's log.
+//! `stranger_log`: requests that belong in no patient's log. Most are refusals.
 
 use super::statement::sql;
 use super::{Database, Result};

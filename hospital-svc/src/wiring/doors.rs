@@ -7,9 +7,10 @@ use axum::Router;
 use super::{Parts, handing};
 use crate::api::{self, Api, Site};
 use crate::base::Turns;
-use crate::operations::directory::Directory;
+use crate::operations::enrol::Enrol;
 use crate::operations::erase::Erase;
 use crate::operations::filing::Filing;
+use crate::operations::find_patient::FindPatient;
 use crate::operations::finder::Finder;
 use crate::operations::give_reason::GiveReason;
 use crate::operations::guarded::Guarded;
@@ -17,13 +18,17 @@ use crate::operations::import::Import;
 use crate::operations::list::List;
 use crate::operations::list_pending::ListPending;
 use crate::operations::prove_holding::ProveHolding;
+use crate::operations::public::Public;
+use crate::operations::put_name::PutName;
 use crate::operations::read::Read;
 use crate::operations::read_documents::ReadDocuments;
 use crate::operations::read_facts::ReadFacts;
 use crate::operations::read_grants::ReadGrants;
+use crate::operations::read_identity::ReadIdentity;
 use crate::operations::read_log::ReadLog;
 use crate::operations::read_pending::ReadPending;
 use crate::operations::read_preferences::ReadPreferences;
+use crate::operations::read_protection::ReadProtection;
 use crate::operations::read_reason::ReadReason;
 use crate::operations::read_wrapped_key::ReadWrappedKey;
 use crate::operations::readiness::Readiness;
@@ -55,7 +60,8 @@ impl Parts {
         let selector = Arc::new(handing!(self => Selector { gate, log, vault, shelf; finder: finder.clone() }));
         let reader = Arc::new(Reader::default());
         let read_facts = handing!(self => ReadFacts { key; selector: selector.clone(), reader: reader.clone() });
-        let summarize = handing!(self => Summarize { node, memory; turns: Turns::default(), selector: selector.clone(), reader: reader });
+        let summarize = handing!(self => Summarize { node, memory, vault, identities; turns: Turns::default(), selector: selector.clone(), reader: reader });
+        let find_patient = handing!(self => FindPatient { gate, limiter, vault, identities; hospital: hospital });
 
         api::router(Api {
             site: Site {
@@ -67,7 +73,7 @@ impl Parts {
             gate: gate.clone(),
             limiter: self.limiter.clone(),
             readiness: Readiness::new(Probe::new(self.database.clone()), self.blobs.clone(), self.node.clone()),
-            directory: Directory::new(self.node.clone(), self.catalogue.clone(), self.shelf.clone()),
+            public: Public::new(self.node.clone(), self.catalogue.clone(), self.shelf.clone(), self.directory.clone()),
             write: Guarded::new(gate, write),
             submit: Guarded::new(gate, submit),
             import: Guarded::new(gate, import),
@@ -89,6 +95,11 @@ impl Parts {
             read_reason: Guarded::new(gate, handing!(self => ReadReason { vault })),
             list_pending: Guarded::new(gate, handing!(self => ListPending { node, log, pending })),
             read_pending: Guarded::new(gate, handing!(self => ReadPending { pending, vault, shelf })),
+            read_protection: Guarded::new(gate, handing!(self => ReadProtection { standings })),
+            enrol: Guarded::new(gate, handing!(self => Enrol { node, vault, identities })),
+            find_patient: Guarded::new(gate, find_patient),
+            read_identity: Guarded::new(gate, handing!(self => ReadIdentity { gate, vault, identities })),
+            put_name: Guarded::new(gate, handing!(self => PutName { gate, directory })),
         })
     }
 

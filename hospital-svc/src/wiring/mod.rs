@@ -12,13 +12,14 @@ use crate::base::{Memory, Metrics};
 use crate::components::access::{Gate, Limiter};
 use crate::components::catalogue::Catalogue;
 use crate::components::content::{Disposal, Identifiers, Shelf, Staging, Standings};
+use crate::components::directory::Directory;
 use crate::components::erasure::Erasure;
 use crate::components::keys::{self, Keys};
 use crate::components::log::Log;
 use crate::components::notices::{Courier, Notices};
 use crate::components::offline::{Mirrors, Pending};
 use crate::components::preferences::PreferenceBook;
-use crate::components::vault::{Storage, Vault};
+use crate::components::vault::{Identities, Storage, Vault};
 use crate::jobs::scrubber::Scrubber;
 use crate::node::Node;
 use crate::operations::offload::Offload;
@@ -34,6 +35,7 @@ pub struct Parts {
     key: SigningKey,
     node: Arc<Node>,
     catalogue: Arc<Catalogue>,
+    directory: Arc<Directory>,
     log: Arc<Log>,
     keys: Arc<Keys>,
     preferences: Arc<PreferenceBook>,
@@ -43,6 +45,7 @@ pub struct Parts {
     limiter: Arc<Limiter>,
     gate: Arc<Gate>,
     vault: Arc<Vault>,
+    identities: Arc<Identities>,
     disposal: Arc<Disposal>,
     shelf: Arc<Shelf>,
     staging: Arc<Staging>,
@@ -82,6 +85,7 @@ impl Parts {
         let blobs = blobs::open(&settings.blobs)?;
 
         let catalogue = Arc::new(Catalogue::new(node.clone()));
+        let directory = Arc::new(Directory::new(database.clone(), node.clone()));
         let log = Arc::new(Log::new(database.clone(), node.clone(), key.clone(), metrics.clone()));
         let (keys, document_keys) = keys::open(database.clone(), &settings.vault).await?;
         let keys = Arc::new(keys);
@@ -94,7 +98,7 @@ impl Parts {
             node.clone(),
             log.clone(),
             preferences.clone(),
-            courier,
+            (directory.clone(), courier),
             metrics.clone(),
             cover,
         ));
@@ -123,6 +127,7 @@ impl Parts {
             key.address(),
         ));
 
+        let identities = Arc::new(Identities::new(database.clone(), node.clone(), keys.clone(), metrics.clone()));
         let disposal = Arc::new(Disposal::new(database.clone(), blobs.clone()));
         let shelf = Arc::new(Shelf::new(database.clone(), node.clone(), log.clone(), metrics.clone()));
         let limits = settings.limits.clone();
@@ -135,6 +140,7 @@ impl Parts {
             keys.clone(),
             preferences.clone(),
             vault.clone(),
+            identities.clone(),
             disposal.clone(),
         ));
 
@@ -146,6 +152,7 @@ impl Parts {
             key,
             node,
             catalogue,
+            directory,
             log,
             keys,
             preferences,
@@ -155,6 +162,7 @@ impl Parts {
             limiter,
             gate,
             vault,
+            identities,
             disposal,
             shelf,
             staging,
@@ -165,7 +173,7 @@ impl Parts {
     }
 
     pub fn scrubber(&self) -> Scrubber {
-        handing!(self => Scrubber { node, log, keys, preferences, vault, shelf, disposal, erasure, metrics })
+        handing!(self => Scrubber { node, log, keys, preferences, vault, identities, directory, shelf, disposal, erasure, metrics })
     }
 
     pub fn offload(&self) -> Offload {

@@ -17,7 +17,7 @@ const AS: &str = " as ";
 /// `FIELDS` only grows at its end, and these come first in it.
 const VERSION_1_OPERATIONS: usize = 24;
 
-fn is_later(operation: &str) -> bool {
+pub(super) fn is_later(operation: &str) -> bool {
     FIELDS[VERSION_1_OPERATIONS..].iter().any(|(name, _)| *name == operation)
 }
 

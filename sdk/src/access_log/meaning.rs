@@ -13,11 +13,18 @@ pub fn follows_revocation(entry: &LogEntry, history: &[HistoryEntry]) -> bool {
     let hospital = Scope::Hospital(HospitalId(entry.hospital_id)).to_string();
     let is_its_document = |scope: &str| versions_of(entry).any(|(id, _)| scope.strip_prefix("document:") == Some(id));
     let is_read = READS.contains(&entry.operation.as_str());
+    // The entry does not say what let its reader in. With no grant of their own and no consent, a team did.
+    let is_own_grant =
+        |change: &HistoryEntry| change.change() == Change::AccessGranted && change.subject == entry.actor;
+    let had_own_grant =
+        !entry.consent.is_empty() || history.iter().any(|change| is_own_grant(change) && change.until > entry.time);
     let unseen = history.iter().filter(|change| change.height > entry.height && change.time <= entry.time);
     let mut concerning = unseen.filter(|change| match change.change() {
         Change::AccessRevoked | Change::AccessGranted => {
             change.subject == entry.actor && (change.detail == hospital || is_its_document(&change.detail))
         }
+        Change::DoctorBlocked => change.subject == entry.actor,
+        Change::TeamRevoked => !had_own_grant && (change.detail == hospital || is_its_document(&change.detail)),
         Change::Hidden => is_its_document(&change.detail),
         _ => false,
     });
@@ -70,6 +77,11 @@ pub fn describe_operation(operation: &str) -> &str {
         op::READ_PENDING => "read something that was written offline",
         op::GIVE_REASON => "file the reason for an emergency request",
         op::READ_REASON => "read the reason for an emergency request",
+        op::ENROL_PATIENT => "record or change the name, birth date and numbers",
+        op::FIND_PATIENT => "find the record by a name or a number",
+        op::READ_IDENTITY => "see the name, birth date and numbers",
+        op::PUT_NAME => "put a name in the directory",
+        op::READ_PROTECTION => "see how their own document is protected, to retract it",
         admin_op::OFFLOAD => "hand documents on to the archive",
         EMERGENCY_REQUEST => "be given emergency access",
         admin_op::REWRAP_KEY => "replace the passphrase",

@@ -17,7 +17,7 @@ use crate::Invalid;
 use crate::digest::Hash;
 
 pub const ALLOWED: &str = "allowed";
-/// The role of an entry that no signed request caused.
+/// The role of the hospital's administrator, and of an entry that no signed request caused.
 pub const ADMINISTRATOR: &str = "administrator";
 
 pub fn entry_hash(entry: &LogEntry) -> String {

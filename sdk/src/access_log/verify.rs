@@ -7,8 +7,9 @@ use medchain_proto::document::Version;
 use medchain_proto::service::{LogEntry, Receipt};
 use medchain_proto::types::SignedRequest;
 
+use super::form::is_later;
 use super::{ADMINISTRATOR, ALLOWED, as_meant, decode, entry_hash, listing, lists_versions, versions_of};
-use crate::request::{FIELDS, Payload, Target, from_token};
+use crate::request::{FIELDS, Payload, Target, from_token, op};
 use crate::{HospitalId, Invalid, PatientId};
 
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
@@ -139,7 +140,7 @@ impl Verifier {
     }
 
     fn check_evidence(&self, entry: &LogEntry) -> Result<(), Invalid> {
-        if entry.role == ADMINISTRATOR {
+        if entry.role == ADMINISTRATOR && !is_later(&entry.operation) {
             return Ok(());
         }
         let request = SignedRequest {
@@ -149,6 +150,7 @@ impl Verifier {
         };
         let payload = Payload::verify(&request, &[&entry.operation]).map_err(|error| Invalid(error.to_string()))?;
         let same_target = match payload.operation.target() {
+            Target::Patient(PatientId::NOBODY) => entry.operation == op::FIND_PATIENT,
             Target::Patient(patient) => patient == self.patient,
             Target::Document(id) => id.to_string() == entry.document_id,
         };

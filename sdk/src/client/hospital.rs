@@ -21,7 +21,7 @@ use crate::canonical::MAX_JSON_BYTES;
 use crate::digest::{Digests, Hash, Salt};
 use crate::envelope::Recipient;
 use crate::problem::{Code, Problem};
-use crate::request::{Operation, Ordinal, Payload, WRITES, header};
+use crate::request::{Operation, Ordinal, Payload, header, is_anchored};
 use crate::{DocumentId, HospitalId, PatientId, SigningKey, metadata};
 
 /// Long, since a hospital verifies all of a document before it sends the first byte.
@@ -131,7 +131,7 @@ impl Hospital {
         let seal_to = self
             .seal_to
             .as_ref()
-            .filter(|_| !WRITES.contains(&operation.name()))
+            .filter(|_| !is_anchored(operation.name()))
             .map(|recipient| Hash(recipient.public_key()));
         Payload { seal_to, ..self.unsealed_payload(key, operation) }
     }
@@ -161,7 +161,12 @@ impl Hospital {
         self.presigned(&payload.operation, &payload.sign(key))
     }
 
-    fn unreachable(&self, cause: &str) -> HospitalError {
+    /// For a route that takes no signature.
+    pub(super) fn get(&self, path: &str) -> RequestBuilder {
+        self.http.get(format!("{}{path}", self.url))
+    }
+
+    pub(super) fn unreachable(&self, cause: &str) -> HospitalError {
         HospitalError::Unreachable(format!("hospital {} at {} gave no usable answer: {cause}", self.id, self.url))
     }
 
@@ -208,8 +213,7 @@ impl Hospital {
     /// An older hospital would store a restricted document or a retraction, and enforce neither.
     #[doc(hidden)]
     pub async fn require_metadata_format(&self) -> Result<(), HospitalError> {
-        let info: serde_json::Value =
-            self.json(self.send(self.http.get(format!("{}/v1/info", self.url))).await?).await?;
+        let info: serde_json::Value = self.json(self.send(self.get("/v1/info")).await?).await?;
         if info["metadata_format"].as_u64() >= Some(metadata::FORMAT) {
             return Ok(());
         }
@@ -381,6 +385,11 @@ fn route(operation: &Operation) -> (Method, String) {
         ReadPending { patient, .. } => (Method::GET, format!("patients/{patient}/pending/content")),
         GiveReason { patient, .. } => (Method::PUT, format!("patients/{patient}/emergency-reason")),
         ReadReason { patient, .. } => (Method::GET, format!("patients/{patient}/emergency-reason")),
+        EnrolPatient { patient, .. } => (Method::PUT, format!("patients/{patient}/identity")),
+        ReadIdentity { patient } => (Method::GET, format!("patients/{patient}/identity")),
+        FindPatient { .. } => (Method::POST, "find".into()),
+        PutName { .. } => (Method::POST, "directory".into()),
+        ReadProtection { document_id } => (Method::GET, format!("documents/{document_id}/protection")),
         // These go with other requests, and have no route.
         OpenSession { .. } | OfflineConsent { .. } | EmergencyConsent { .. } | RefileConsent { .. } => {
             (Method::GET, String::new())

@@ -6,7 +6,9 @@ mod download;
 mod hospital;
 mod light;
 mod many;
+mod names;
 mod paged;
+mod people;
 mod proved;
 mod unseal;
 
@@ -16,6 +18,7 @@ pub use download::Download;
 pub use hospital::{Hospital, ListFilter, Upload, WriteAnswer};
 pub use light::{TrustRoot, VerifiedHeader};
 pub use many::{Checked, Documents, Unchecked};
+pub use names::Names;
 pub use paged::Paged;
 pub use proved::{Proofs, ProvedState, Prover};
 

@@ -2,7 +2,8 @@
 
 use medchain_proto::cosmos::base::query::v1beta1::PageRequest;
 use medchain_proto::{
-    Call, access, audit, authz, catalogue, doctor, document, emergency, gov, hospital, institution, patient,
+    Call, access, audit, authz, catalogue, directory, doctor, document, emergency, enrolment, gov, hospital,
+    institution, patient, team,
 };
 
 /// A query that answers in pages.
@@ -41,6 +42,14 @@ paged! {
     authz::QueryDelegationsToRequest => delegations: authz::Delegation,
     access::QueryGrantsByPatientRequest => grants: access::Grant,
     access::QueryGrantsByDoctorRequest => grants: access::Grant,
+    access::QueryTeamGrantsByPatientRequest => grants: access::TeamGrant,
+    access::QueryTeamGrantsByTeamRequest => grants: access::TeamGrant,
+    access::QueryBlocksRequest => blocks: access::Block,
+    team::QueryTeamsRequest => teams: team::Team,
+    team::QueryMembersRequest => members: team::Member,
+    team::QueryMembershipsRequest => members: team::Member,
+    directory::QueryEntriesRequest => entries: directory::Entry,
+    enrolment::QueryClerksRequest => clerks: enrolment::Clerk,
     document::QueryHistoryRequest => versions: document::Version,
     document::QueryDocumentsByPatientRequest => documents: document::Summary,
     document::QueryDocumentsByDoctorRequest => documents: document::Summary,

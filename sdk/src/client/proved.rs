@@ -1,21 +1,24 @@
 //! Reads of chain state that are checked, by ICS-23, against a verified header.
 
+use std::collections::BTreeSet;
 use std::time::Duration;
 
 use ics23::commitment_proof::Proof;
 use ics23::{CommitmentProof, HostFunctionsManager};
 use medchain_proto::audit::{Checkpoint, LogHead};
+use medchain_proto::directory;
 use medchain_proto::document::{Document, QueryRecordChainRequest, RecordHead, Version};
 use medchain_proto::hospital::Hospital;
 use medchain_proto::node::{QueryLightBlockResponse, QueryNextBlockRequest, QueryProveRequest};
 use medchain_proto::patient::{HistoryEntry, Patient};
+use medchain_proto::team::{Member, QueryMembersRequest, Team};
 use medchain_proto::types::Counter;
 use tokio::sync::Mutex;
 
 use super::light::{LightBlock, unproved};
 use super::{Chain, ChainError, TrustRoot, VerifiedHeader};
 use crate::state::{HOSPITAL_COUNTER, Record};
-use crate::{DocumentId, HospitalId, PatientId, codes, record_chain, time};
+use crate::{DocumentId, HospitalId, PatientId, TeamId, codes, record_chain, time};
 
 /// How far back in time a lying node can keep a client.
 const MAX_HEADER_AGE_SECONDS: u64 = 120;
@@ -193,6 +196,33 @@ impl Prover {
     pub async fn checkpoints(&self, hospital: HospitalId, patient: PatientId) -> Result<Vec<Checkpoint>, ChainError> {
         let count = self.get::<LogHead>(&(hospital, patient)).await?.unwrap_or_default().checkpoints;
         self.numbered(count, |number| (hospital, patient, number)).await
+    }
+
+    /// A hospital's directory, checked against its proved head.
+    pub async fn directory(&self, hospital: HospitalId) -> Result<Vec<directory::Entry>, ChainError> {
+        let Some(head) = self.get::<directory::Head>(&hospital).await? else { return Ok(Vec::new()) };
+        let request = directory::QueryEntriesRequest { hospital_id: hospital.0, pagination: None };
+        let mut entries = self.chain.list(request).await?;
+        entries.truncate(head.length as usize);
+        let altered = || unproved(format!("the directory of hospital {hospital} does not end in its head"));
+        crate::directory::ends_in(&entries, &head).then_some(entries).ok_or_else(altered)
+    }
+
+    /// The team with all its members, in the order of their joining.
+    pub async fn team(&self, id: TeamId) -> Result<(Team, Vec<Member>), ChainError> {
+        // The members can change between the three questions.
+        for _ in 0..3 {
+            let listed = self.chain.list(QueryMembersRequest { team_id: id.0, pagination: None }).await?;
+            let keys = BTreeSet::from_iter(listed.iter().filter_map(|one| Some((id, one.doctor.parse().ok()?))));
+            let mut members =
+                Vec::from_iter(self.get_many::<Member>(&Vec::from_iter(keys)).await?.into_iter().flatten());
+            let team: Team = self.require(&id, format!("team {id}")).await?;
+            if members.len() as u64 == team.members {
+                members.sort_by_key(|member| member.joined_at);
+                return Ok((team, members));
+            }
+        }
+        Err(unproved(format!("it hides a member of team {id}")))
     }
 
     /// Every version of the patient's, in the order of their record chain, checked against its proved head.

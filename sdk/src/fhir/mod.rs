@@ -7,6 +7,7 @@ mod entries;
 mod filing;
 mod first_release;
 pub mod json;
+pub mod people;
 mod submission;
 mod token;
 mod transaction;
@@ -20,7 +21,7 @@ pub use transaction::{Conditions, Document, Entry, Transaction};
 pub use vocabulary::{ours, system_name, system_uri};
 
 use crate::request::{Operation, Ordinal};
-use crate::{DocumentId, Invalid, PatientId};
+use crate::{DoctorId, DocumentId, Invalid, PatientId};
 
 pub const MEDIA_TYPE: &str = "application/fhir+json";
 /// A FHIR body is held whole, and has its content in base64.
@@ -63,6 +64,11 @@ pub enum Interaction {
     AuditEvents(PatientId),
     Provenance(DocumentId),
     Summary(PatientId),
+    Patient(PatientId),
+    /// `people::Wanted` reads its parameters.
+    FindPatient,
+    Practitioner(DoctorId),
+    FindPractitioner,
 }
 
 fn patient(reference: &str) -> Result<PatientId, Invalid> {
@@ -99,6 +105,10 @@ impl Interaction {
                 Self::Binary(id.parse()?, version.parse()?)
             }
             ("GET" | "POST", ["Patient", id, "$summary" | "%24summary"]) => Self::Summary(id.parse()?),
+            ("GET", ["Patient", id]) => Self::Patient(id.parse()?),
+            ("GET", ["Patient"]) => Self::FindPatient,
+            ("GET", ["Practitioner", id]) => Self::Practitioner(id.parse()?),
+            ("GET", ["Practitioner"]) => Self::FindPractitioner,
             ("GET", ["Consent"]) => Self::Consents(whose()?),
             ("GET", ["AuditEvent"]) => Self::AuditEvents(whose()?),
             ("GET", ["Provenance"]) => {
@@ -108,7 +118,7 @@ impl Interaction {
         }))
     }
 
-    /// What to sign, for an interaction that has no body.
+    /// What to sign, for an interaction whose URL says it all.
     pub fn reading(self) -> Option<Operation> {
         match self {
             Self::Read(document_id, _) | Self::History(document_id) | Self::Provenance(document_id) => {
@@ -118,7 +128,9 @@ impl Interaction {
             Self::Summary(patient) => Some(Operation::ReadFacts { patient }),
             Self::Binary(document_id, version) => Some(Operation::ReadDocument { document_id, version: Some(version) }),
             Self::Consents(patient) | Self::AuditEvents(patient) => Some(Operation::ReadAccessLog { patient }),
-            Self::Capabilities | Self::Create | Self::Transaction | Self::Update(_) => None,
+            Self::Patient(patient) => Some(Operation::ReadIdentity { patient }),
+            Self::Capabilities | Self::Practitioner(_) | Self::FindPractitioner => None,
+            Self::Create | Self::Transaction | Self::Update(_) | Self::FindPatient => None,
         }
     }
 }

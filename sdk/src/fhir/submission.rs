@@ -81,7 +81,9 @@ pub(super) fn addressed(subject: &Value) -> Result<PatientId, Invalid> {
         (Some(Ok(one)), Some(Ok(other))) if one != other => Err(Invalid::new("subject names two patients")),
         (Some(Ok(found)), _) | (_, Some(Ok(found))) => Ok(found),
         (Some(Err(why)), _) | (_, Some(Err(why))) => Err(Invalid(format!("subject must be Patient/ADDRESS: {why}"))),
-        (None, None) => Err(Invalid::new("subject must be Patient/ADDRESS")),
+        (None, None) => {
+            Err(Invalid::new("subject must be Patient/ADDRESS or, through `medchain proxy`, an enrolled identifier"))
+        }
     }
 }
 

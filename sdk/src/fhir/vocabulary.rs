@@ -5,6 +5,7 @@ pub mod ours {
     pub const CATEGORY: &str = "urn:medchain:category";
     pub const ADDRESS: &str = "urn:medchain:address";
     pub const HOSPITAL: &str = "urn:medchain:hospital";
+    pub const TEAM: &str = "urn:medchain:team";
     pub const ANCHOR: &str = "urn:medchain:anchor";
     pub const STATUS: &str = "urn:medchain:status";
     pub const SIGNER: &str = "urn:medchain:signer";

@@ -41,7 +41,8 @@ text_fields!(
     crate::digest::HashMode,
     Ordinal,
     DoctorId,
-    Rights
+    Rights,
+    crate::directory::Subject
 );
 
 /// A number from 1: a version, or a place in a chain.

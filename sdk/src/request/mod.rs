@@ -10,8 +10,8 @@ use base64::prelude::BASE64_STANDARD;
 pub use fields::Ordinal;
 use fields::{Field, Fields};
 use medchain_proto::types::SignedRequest;
-pub(crate) use operation::READS;
 pub use operation::{FIELDS, Operation, Target, WRITES, op};
+pub(crate) use operation::{READS, is_anchored};
 
 use crate::canonical::canonicalize;
 use crate::digest::Hash;
@@ -176,8 +176,8 @@ impl Payload {
             sequence: Field::take("sequence", fields)?,
             issued_at: Field::take("issued_at", fields)?,
             operation: Operation::take(&name, fields)?,
-            // A write goes on chain, where an extra field could carry anything.
-            seal_to: if WRITES.contains(&name.as_str()) { None } else { Field::take("seal_to", fields)? },
+            // On the chain, an extra field could carry anything.
+            seal_to: if is_anchored(&name) { None } else { Field::take("seal_to", fields)? },
         };
         match fields.0.keys().next() {
             Some(unknown) => Err(Invalid(format!("the payload has an unknown field {unknown:?}")).into()),

@@ -2,6 +2,7 @@
 
 use super::fields::{Field, Fields, Ordinal};
 use crate::digest::{Digests, Hash};
+use crate::directory::Subject;
 use crate::{Address, DoctorId, DocumentId, Invalid, PatientId, Rights};
 
 macro_rules! operations {
@@ -83,6 +84,15 @@ operations! {
     ReadDocuments = READ_DOCUMENTS { patient: PatientId }
     /// The hospital's own reading of those versions.
     ReadFacts = READ_FACTS { patient: PatientId }
+    /// `version` follows the chain's `identity_version`. `replaces` is the hash of an identity that is someone else's.
+    EnrolPatient = ENROL_PATIENT { patient: PatientId, version: Ordinal, content_hash: Hash, replaces: Option<Hash> }
+    /// The body is what to look for. Each patient who is found gets the request in their log.
+    FindPatient = FIND_PATIENT { content_hash: Hash }
+    ReadIdentity = READ_IDENTITY { patient: PatientId }
+    /// Stores a name for the directory. It counts once the chain has its hash.
+    PutName = PUT_NAME { subject: Subject, content_hash: Hash }
+    /// The category and restriction that its author's retraction must keep.
+    ReadProtection = READ_PROTECTION { document_id: DocumentId }
 }
 
 /// The operations that become anchors.
@@ -99,7 +109,15 @@ pub(crate) const READS: &[&str] = &[
     op::READ_REASON,
     op::READ_DOCUMENTS,
     op::READ_FACTS,
+    op::FIND_PATIENT,
+    op::READ_IDENTITY,
+    op::READ_PROTECTION,
 ];
+
+/// Whether the request is kept as it was signed, on the chain or in a directory.
+pub(crate) fn is_anchored(operation: &str) -> bool {
+    WRITES.contains(&operation) || [op::ENROL_PATIENT, op::PUT_NAME].contains(&operation)
+}
 
 /// What a request is about.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -114,6 +132,7 @@ impl Operation {
             Self::UpdateDocument { document_id, .. }
             | Self::ReadDocument { document_id, .. }
             | Self::ReadHistory { document_id }
+            | Self::ReadProtection { document_id }
             | Self::ShareDocument { document_id, .. }
             | Self::ImportVersion { document_id, .. }
             | Self::ProveHolding { document_id, .. }
@@ -122,6 +141,8 @@ impl Operation {
             | Self::ListDocuments { patient }
             | Self::ReadDocuments { patient }
             | Self::ReadFacts { patient }
+            | Self::EnrolPatient { patient, .. }
+            | Self::ReadIdentity { patient }
             | Self::ReadAccessLog { patient }
             | Self::SetPreferences { patient, .. }
             | Self::ReadPreferences { patient }
@@ -138,6 +159,7 @@ impl Operation {
             | Self::EmergencyConsent { patient, .. }
             | Self::RefileConsent { patient, .. } => Target::Patient(patient),
             Self::OpenSession { session_key, .. } => Target::Patient(PatientId(session_key)),
+            Self::FindPatient { .. } | Self::PutName { .. } => Target::Patient(PatientId::NOBODY),
         }
     }
 

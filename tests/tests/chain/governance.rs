@@ -85,8 +85,13 @@ fn validators_are_added_reweighted_and_removed_by_the_net_change() {
     );
 }
 
+fn of_first_release() -> Options {
+    Options { supported_version: 1, ..Options::default() }
+}
+
+/// The next block is the upgrade's.
 fn upgrading(ready: &[&str]) -> TestChain {
-    let mut chain = TestChain::seeded();
+    let mut chain = TestChain::from_genesis(&first_genesis()).seed().reopen(of_first_release()).unwrap();
     for operator in ready {
         chain.send(operator, MsgSignalVersion { operator: address(operator), version: 2 }).unwrap();
     }
@@ -110,7 +115,7 @@ fn an_old_binary_stops_at_the_upgrade_and_a_new_one_replays_and_goes_on() {
 
     let newer = Options { supported_version: 2, ..Options::default() };
     let replica = TestChain::uninitialized(newer.clone());
-    replica.app.init_chain(init_request(&genesis())).unwrap();
+    replica.app.init_chain(init_request(&first_genesis())).unwrap();
     for (request, response) in &chain.blocks {
         assert_eq!(&replica.app.finalize_block(request.clone()).unwrap(), response);
         replica.app.commit();
@@ -118,7 +123,7 @@ fn an_old_binary_stops_at_the_upgrade_and_a_new_one_replays_and_goes_on() {
     let mut chain = chain.reopen(newer).unwrap();
     assert_eq!(chain.block(Vec::new()).consensus_param_updates.unwrap().version.unwrap().app, 2);
     assert_eq!(chain.app.info().app_version, 2);
-    assert!(chain.reopen(Options::default()).err().unwrap().to_string().contains("UPGRADE NEEDED"));
+    assert!(chain.reopen(of_first_release()).err().unwrap().to_string().contains("UPGRADE NEEDED"));
 }
 
 #[test]

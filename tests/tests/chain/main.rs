@@ -2,6 +2,7 @@
 
 mod access_rules;
 mod delegates;
+mod enrolment;
 mod escrow;
 mod fair_room;
 mod fhir_fuzz;
@@ -14,6 +15,7 @@ mod proposals;
 mod recorded;
 mod simulation;
 mod storage;
+mod teams;
 mod transactions;
 
 /// What nearly every file here needs.

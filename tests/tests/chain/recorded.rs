@@ -1,7 +1,9 @@
 //! A recorded chain that holds every message. A change that fails here would fork every running network.
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 
+use medchain_chain::PROTOCOL_VERSION;
 use medchain_proto::cosmos::gov::v1::MsgSubmitProposal;
 use medchain_proto::cosmos::tx::v1beta1::Tx;
 use medchain_proto::unpack;
@@ -13,8 +15,8 @@ use tendermint_proto::v0_38::abci::*;
 use crate::prelude::*;
 use crate::simulation::Simulation;
 
-fn path() -> PathBuf {
-    medchain_tests::fixture("blocks-v1.bin")
+fn path(version: u64) -> PathBuf {
+    medchain_tests::fixture(&format!("blocks-v{version}.bin"))
 }
 
 /// What CometBFT hashes of an answer.
@@ -25,8 +27,8 @@ fn hashed(response: ResponseFinalizeBlock) -> ResponseFinalizeBlock {
 }
 
 /// The genesis, then each block and its answer, as length-delimited protobuf.
-pub fn recording() -> (RequestInitChain, Vec<(RequestFinalizeBlock, ResponseFinalizeBlock)>) {
-    let mut bytes = bytes::Bytes::from(std::fs::read(path()).unwrap());
+fn recording(version: u64) -> (RequestInitChain, Vec<(RequestFinalizeBlock, ResponseFinalizeBlock)>) {
+    let mut bytes = bytes::Bytes::from(std::fs::read(path(version)).unwrap());
     let (genesis, mut blocks) = (RequestInitChain::decode_length_delimited(&mut bytes).unwrap(), Vec::new());
     while !bytes.is_empty() {
         let request = RequestFinalizeBlock::decode_length_delimited(&mut bytes).unwrap();
@@ -35,11 +37,11 @@ pub fn recording() -> (RequestInitChain, Vec<(RequestFinalizeBlock, ResponseFina
     (genesis, blocks)
 }
 
-#[test]
-fn the_recorded_chain_replays_to_the_same_hashes() {
-    let ((genesis, blocks), chain) = (recording(), TestChain::uninitialized(Default::default()));
+/// Gives the types of message that succeeded.
+fn replay(version: u64) -> BTreeSet<String> {
+    let ((genesis, blocks), chain) = (recording(version), TestChain::uninitialized(Default::default()));
     chain.app.init_chain(genesis).unwrap();
-    let mut succeeded = std::collections::BTreeSet::new();
+    let mut succeeded = BTreeSet::new();
     for (request, expected) in blocks {
         let response = hashed(chain.app.finalize_block(request.clone()).unwrap());
         assert!(response == expected, "block {} replays differently", request.height);
@@ -50,12 +52,18 @@ fn the_recorded_chain_replays_to_the_same_hashes() {
             succeeded.extend(proposed.into_iter().chain([message]).map(|any| any.type_url));
         }
     }
+    succeeded
+}
+
+#[test]
+fn the_recorded_chains_replay_to_the_same_hashes() {
+    let succeeded = (1..=PROTOCOL_VERSION).flat_map(replay).collect();
     assert_eq!(Simulation::untried(&succeeded), [""; 0], "record a further chain that holds these");
 }
 
 #[test]
 fn the_recorded_snapshot_restores_to_the_chains_last_hash() {
-    let (chunk, (_, blocks)) = (std::fs::read(medchain_tests::fixture("snapshot-v1.bin")).unwrap(), recording());
+    let (chunk, (_, blocks)) = (std::fs::read(medchain_tests::fixture("snapshot-v1.bin")).unwrap(), recording(1));
     let ((last, answer), manifest) = (blocks.last().unwrap(), Hash::of(&chunk).0.to_vec());
     let (height, hash) = (last.height as u64, Hash::of(&manifest).0.to_vec().into());
     let snapshot = Some(Snapshot { height, format: 1, chunks: 1, hash, metadata: manifest.into() });
@@ -70,7 +78,7 @@ fn the_recorded_snapshot_restores_to_the_chains_last_hash() {
 fn record_a_chain() {
     let attempt = |seed| {
         let mut simulation = Simulation::new(seed);
-        let is_whole = (0..100).any(|_| {
+        let is_whole = (0..160).any(|_| {
             simulation.step(10);
             Simulation::untried(&simulation.succeeded).is_empty()
         });
@@ -82,10 +90,7 @@ fn record_a_chain() {
         bytes.extend(request.encode_length_delimited_to_vec());
         bytes.extend(hashed(response).encode_length_delimited_to_vec());
     }
-    write_private(&path(), &bytes, Existing::Keep).unwrap();
-    chain.app.archive().save(&chain.app.latest().unwrap(), 1).unwrap();
-    let chunk = chain.app.archive().load(&RequestLoadSnapshotChunk { height: chain.height, format: 1, chunk: 0 }).chunk;
-    write_private(&medchain_tests::fixture("snapshot-v1.bin"), &chunk, Existing::Keep).unwrap();
+    write_private(&path(PROTOCOL_VERSION), &bytes, Existing::Keep).unwrap();
 }
 
 #[test]

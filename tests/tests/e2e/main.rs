@@ -18,6 +18,7 @@ mod notices;
 mod offline;
 mod operations;
 mod patient_rights;
+mod people;
 mod protection;
 mod pseudonyms;
 mod real_records;

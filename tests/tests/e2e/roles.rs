@@ -7,6 +7,7 @@ use medchain_proto::emergency::{Mode, MsgRequestEmergency, MsgRequestEmergencyRe
 use medchain_proto::service::records_client::RecordsClient;
 use medchain_proto::service::{self, WriteHeader, WriteRequest, write_request};
 use medchain_sdk::digest::Hash;
+use medchain_sdk::directory::Subject;
 use medchain_sdk::request::header;
 use medchain_sdk::{DoctorId, DocumentId};
 use reqwest::{Method, RequestBuilder};
@@ -73,11 +74,22 @@ impl Ward {
             (ReadPending { patient, content_hash: hash }, "patient delegate doctor ungranted"),
             (GiveReason { patient, emergency_id }, "patient delegate doctor court"),
             (ReadReason { patient, emergency_id }, "patient delegate doctor court"),
+            (ReadIdentity { patient }, READERS),
+            (ReadProtection { document_id }, "doctor"),
+            (EnrolPatient { patient, version, content_hash: hash, replaces: None }, "clerk admin2"),
+            (FindPatient { content_hash: hash }, "doctor ungranted clerk admin2"),
+            (PutName { subject: Subject::Doctor(recipient), content_hash: hash }, "admin2"),
         ];
+        let clerk = Person::random();
+        world.json(&world.account("admin2"), &format!("hospital add-clerk {clerk}"));
+        world.settle().await;
         let service = std::fs::read_to_string(world.dir.join("hospital2/service.key")).unwrap();
         let mut roles = vec![("patient", owner), ("delegate", delegate), ("doctor", doctor), ("ungranted", ungranted)];
         roles.extend([("other", other), ("stranger", Person::random()), ("service", Person::of(&service))]);
-        roles.extend(["admin2", "operator1", "insurer", "court", "chamber"].map(|name| (name, world.account(name))));
+        roles.push(("clerk", clerk));
+        roles.extend(
+            ["admin2", "admin1", "operator1", "insurer", "court", "chamber"].map(|name| (name, world.account(name))),
+        );
         Self { roles, table, document_id }
     }
 
@@ -145,6 +157,8 @@ async fn every_door_admits_exactly_the_roles_in_the_table() {
         ("DocumentReference history-instance", Method::GET, format!("DocumentReference/{id}/_history"), "READ_HISTORY"),
         ("", Method::POST, format!("DocumentReference/_search?patient={patient}"), "LIST_DOCUMENTS"),
         ("", Method::GET, format!("Patient/{patient}/$summary"), "READ_FACTS"),
+        ("Patient read", Method::GET, format!("Patient/{patient}"), "READ_IDENTITY"),
+        ("Patient search-type", Method::GET, format!("Patient?_id={patient}"), "READ_IDENTITY"),
         ("Binary read", Method::GET, format!("Binary/{id}.v1"), "READ_DOCUMENT"),
         ("Consent search-type", Method::GET, format!("Consent?patient={patient}"), "READ_ACCESS_LOG"),
         ("AuditEvent search-type", Method::GET, format!("AuditEvent?patient={patient}"), "READ_ACCESS_LOG"),
@@ -153,7 +167,8 @@ async fn every_door_admits_exactly_the_roles_in_the_table() {
     for resource in get("/fhir/metadata").await["rest"][0]["resource"].as_array().unwrap() {
         for interaction in resource["interaction"].as_array().unwrap() {
             let offered = format!("{} {}", text(&resource["type"]), text(&interaction["code"]));
-            assert!(fhir.iter().any(|door| door.0 == offered), "{offered} is missing from the table");
+            let is_public = offered.starts_with("Practitioner ");
+            assert!(is_public || fhir.iter().any(|door| door.0 == offered), "{offered} is missing from the table");
         }
     }
     for (_, method, path, name) in fhir {
@@ -205,7 +220,17 @@ fn only_these_routes_take_no_signature() {
     let source: String =
         String::from_utf8(crate::keys::all_files(&folder).concat()).unwrap().split_whitespace().collect();
     let routes: BTreeSet<_> = source.split(".route(\"").skip(1).filter_map(|rest| rest.split('"').next()).collect();
-    let public = ["/", "/app.css", "/app.js", "/portal.json", "/healthz", "/readyz", "/v1/info", "/v1/openapi.json"];
+    let public = [
+        "/",
+        "/app.css",
+        "/app.js",
+        "/portal.json",
+        "/healthz",
+        "/readyz",
+        "/v1/info",
+        "/v1/openapi.json",
+        "/v1/directory",
+    ];
     let viewers = ["/dicom.js", "/dicom-codecs.js", "/hl7-labels.json"];
     let on_the_administration_listener = ["/metrics", "/admin/patients/{address}/rewrap"];
     assert_eq!(routes, public.into_iter().chain(viewers).chain(on_the_administration_listener).collect());

@@ -1,5 +1,9 @@
 //! What format version 1 stored must open in every later build, and a newer format is named as such.
 
+use base64::Engine;
+use base64::prelude::BASE64_STANDARD;
+use medchain_sdk::files::read_secret;
+use medchain_sdk::sealed::open_with_passphrase;
 use medchain_testnet::{free_port, tools};
 use medchain_tests::fixture;
 
@@ -51,7 +55,7 @@ async fn list_offline_on_the_fixtures_day(world: &World, chain_id: &str) -> Stri
 }
 
 #[tokio::test]
-async fn what_version_1_stored_opens_whole() {
+async fn what_version_1_stored_opens_whole_before_and_after_the_upgrade() {
     let world = World::start(Options::new(1, 2)).await;
     ["hospital1", "hospital2", "node1"].iter().for_each(|name| world.process(name).stop());
     World::shell(&world.dir, &format!("rm -r {FILES}; tar xzf '{}'", fixture(ARCHIVE).display()));
@@ -111,6 +115,69 @@ async fn what_version_1_stored_opens_whole() {
         run(&format!("emergency {step}"));
     }
     assert_eq!(run("doc get DOC-3 --out - --released 2 --from doctor3"), CONTENTS[2]);
+
+    upgrade(&world, chain_id);
+}
+
+/// Writes the plan that the fixture's network would have had: its chain, its wallet's keys, and its one hospital.
+fn adopt(world: &World, chain_id: &str) {
+    let (mut plan, wallet) = (world.plan.clone(), world.dir.join("wallet"));
+    let passphrase = read_secret(&wallet.join("passphrase")).unwrap();
+    for (name, phrase) in &mut plan.accounts {
+        let entry: Value = std::fs::read_to_string(wallet.join(format!("keys/{name}.json"))).unwrap().parse().unwrap();
+        let sealed = BASE64_STANDARD.decode(text(&entry["sealed_phrase"])).unwrap();
+        let opened =
+            open_with_passphrase(&passphrase, &format!("medchain/keyring/v1 {} 0", text(&entry["address"])), &sealed);
+        *phrase = String::from_utf8(opened.unwrap().to_vec()).unwrap();
+    }
+
+    World::shell(&world.dir, &format!("sed -i s/{}/{chain_id}/ hospital2/config.toml", plan.chain_id));
+    plan.chain_id = chain_id.into();
+    plan.hospitals.remove(0);
+    std::fs::write(world.dir.join("plan.json"), serde_json::to_vec(&plan).unwrap()).unwrap();
+}
+
+/// A new command waits for the vote, and the old ones and the old data outlast it.
+fn upgrade(world: &World, chain_id: &str) {
+    let run = |line: &str| medchain(world, line);
+    let new_commands = [
+        "hospital enrol patient1 --given Sample --born 1961 --id mrn|1 --from admin2",
+        "patient find --id mrn|1 --from doctor3",
+        "hospital add-doctor doctor3 --name Sample --from admin2",
+        "hospital add-clerk patient3 --from admin2",
+        "hospital team create Ward --from admin2",
+        "hospital team add Ward doctor3 --from admin2",
+        "access grant --team Ward --hospital 2 --rights create,read --from patient1",
+        "access block doctor1 --from patient1",
+    ];
+    for line in new_commands {
+        let refusal = tools::run(world.medchain().unwrap().args(line.split(' ')), "").unwrap_err();
+        assert!(format!("{refusal:#}").contains("needs the upgrade to protocol 2"), "{line}: {refusal:#}");
+    }
+
+    adopt(world, chain_id);
+    let upgrade =
+        || tools::run(tools::command("medchain-testnet").unwrap().args(["upgrade", "--dir"]).arg(&world.dir), "");
+    assert!(upgrade().unwrap().contains("from protocol 1 to 2"));
+    assert!(run("hospital doctors").contains("Dr Sample Three"));
+    new_commands.into_iter().for_each(|line| drop(run(line)));
+
+    for (number, content) in (1..).zip(CONTENTS) {
+        assert_eq!(run(&format!("doc get DOC-{number} --out - --from patient1")), content);
+    }
+    for line in [
+        "doc put passphrase --patient patient1 --from doctor3",
+        "access grant doctor2 --document DOC-1 --from patient1",
+        "access revoke doctor2 --document DOC-1 --from patient1",
+        "report --from patient1",
+        "export --out upgraded.age --passphrase-file passphrase --from patient1",
+        "verify upgraded.age --passphrase-file passphrase",
+        "verify record.age --passphrase-file passphrase",
+        "log --verify --from patient1",
+    ] {
+        run(line);
+    }
+    assert!(world.operate(2, "verify").0 && upgrade().unwrap().contains("already"));
 }
 
 #[tokio::test]

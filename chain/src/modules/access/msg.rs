@@ -1,15 +1,13 @@
 use medchain_proto::access::*;
-use medchain_proto::document::Document;
 use medchain_proto::institution::Kind;
 use medchain_proto::patient::{Change, HistoryEntry};
 use medchain_sdk::codes::NO_GRANT;
-use medchain_sdk::{DoctorId, PatientId, Rights, Scope, time};
+use medchain_sdk::{DoctorId, PatientId, Rights, Scope};
 
-use super::state::{MAX_GRANTS, not_paused};
+use super::state::is_blocked;
+use super::terms::{grantable, require_own_scope, require_within_limit, require_writable_expiry};
 use crate::Result;
-use crate::modules::{
-    Context, Message, Signer, doctor, field, gov, hospital, institution, not_found, patient, require,
-};
+use crate::modules::{Context, Message, Signer, doctor, field, institution, patient, require};
 
 pub(super) fn grant_key(patient: &str, doctor: &str, scope: &str) -> Result<(PatientId, DoctorId, Scope)> {
     Ok((field::parse("patient", patient)?, field::parse("doctor", doctor)?, field::parse("scope", scope)?))
@@ -32,7 +30,7 @@ impl Message for GrantAccess {
     type Wire = MsgGrantAccess;
 
     fn validate(wire: Self::Wire) -> Result<Self> {
-        require!(wire.expires_at <= time::LATEST, BAD_EXPIRY, "expires_at is in Unix seconds, up to the year 9999");
+        require_writable_expiry(wire.expires_at)?;
         Ok(Self {
             key: grant_key(&wire.patient, &wire.doctor, &wire.scope)?,
             rights: Rights::from_bits(wire.rights)?,
@@ -47,10 +45,7 @@ impl Message for GrantAccess {
 
     fn execute(&self, context: &mut Context) -> Result<MsgGrantAccessResponse> {
         let (patient, doctor, scope) = self.key;
-        not_paused(context.state)?;
-        require!(self.expires_at > context.block.time, BAD_EXPIRY, "expires_at has passed; every grant needs an end");
-        patient::in_use(context.state, patient)?;
-        let categories = gov::known_categories(context.state, &self.categories)?;
+        let categories = grantable(context, patient, self.expires_at, &self.categories)?;
         match institution::active(context.state, doctor.0, Kind::Reader) {
             Ok(reader) => {
                 let within = !categories.is_empty() && categories.iter().all(|name| reader.categories.contains(name));
@@ -64,13 +59,9 @@ impl Message for GrantAccess {
             }
             Err(_) => drop(doctor::active(context.state, doctor)?),
         }
-        match scope {
-            Scope::Hospital(id) => drop(hospital::get(context.state, id)?),
-            Scope::Document(id) => {
-                let document: Document = context.state.get(&id).ok_or_else(|| not_found(id))?;
-                require!(document.patient == patient.to_string(), UNAUTHORIZED, "{id} is another patient's");
-            }
-        }
+        require_own_scope(context.state, patient, scope)?;
+        require!(!is_blocked(context.state, patient, doctor), BLOCKED, "{doctor} is blocked; unblock them first");
+
         let grant = Grant {
             patient: patient.to_string(),
             doctor: doctor.to_string(),
@@ -79,10 +70,10 @@ impl Message for GrantAccess {
             expires_at: self.expires_at,
             categories,
             height: context.block.height,
+            team_id: 0,
         };
         context.state.put(&grant);
-        let count = context.state.all::<Grant>(patient).len();
-        require!(count <= MAX_GRANTS, TOO_MANY_GRANTS, "a patient has {MAX_GRANTS} grants at most; revoke one first");
+        require_within_limit(context.state, patient)?;
         record(context, patient, &grant, Change::AccessGranted)?;
         let Grant { patient, doctor, scope, rights, expires_at, .. } = grant;
         context.emit(EventAccessGranted { patient, doctor, scope, rights, expires_at });

@@ -2,7 +2,7 @@ use medchain_proto::access::*;
 use medchain_sdk::{DoctorId, PatientId};
 
 use super::msg::grant_key;
-use super::state::{BY_DOCTOR, not_paused};
+use super::state::{BY_DOCTOR, BY_TEAM, not_paused};
 
 use crate::Result;
 use crate::modules::{Query, field, not_found};
@@ -29,6 +29,28 @@ impl Query for QueryGrantsByDoctorRequest {
         let doctor: DoctorId = field::parse("doctor", &self.doctor)?;
         let (grants, pagination) = state.page_by(&BY_DOCTOR, doctor, self.pagination)?;
         Ok(QueryGrantsByDoctorResponse { grants, pagination })
+    }
+}
+
+impl Query for QueryTeamGrantsByPatientRequest {
+    fn answer(self, state: &State) -> Result<QueryTeamGrantsByPatientResponse> {
+        let patient: PatientId = field::parse("patient", &self.patient)?;
+        let (grants, pagination) = state.page(patient, self.pagination)?;
+        Ok(QueryTeamGrantsByPatientResponse { grants, pagination })
+    }
+}
+
+impl Query for QueryTeamGrantsByTeamRequest {
+    fn answer(self, state: &State) -> Result<QueryTeamGrantsByTeamResponse> {
+        let (grants, pagination) = state.page_by(&BY_TEAM, self.team_id, self.pagination)?;
+        Ok(QueryTeamGrantsByTeamResponse { grants, pagination })
+    }
+}
+
+impl Query for QueryBlocksRequest {
+    fn answer(self, state: &State) -> Result<QueryBlocksResponse> {
+        let (blocks, pagination) = state.page(field::parse::<PatientId>("patient", &self.patient)?, self.pagination)?;
+        Ok(QueryBlocksResponse { blocks, pagination })
     }
 }
 

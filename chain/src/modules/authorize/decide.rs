@@ -1,39 +1,29 @@
 //! The rules of access, for one question.
 
+use medchain_proto::access::Grant;
 use medchain_proto::authorize::*;
 use medchain_proto::document::Document;
+use medchain_proto::emergency::Ruling;
 use medchain_proto::institution::Kind;
 use medchain_proto::patient::Patient;
 use medchain_sdk::codes::UNAUTHORIZED;
-use medchain_sdk::digest::Hash;
-use medchain_sdk::{Address, DoctorId, DocumentId, HospitalId, PatientId, Rights, Scope, coverage};
+use medchain_sdk::{DoctorId, HospitalId, PatientId, Rights, Scope, coverage};
 
+use super::desk;
+use super::question::Question;
 use crate::Result;
 use crate::modules::{
-    access, audit, authz, custody, doctor, document, emergency, field, hospital, institution, licence, patient,
-    privacy, require,
+    access, audit, authz, custody, doctor, document, emergency, enrolment, field, gov, hospital, institution, licence,
+    patient, privacy, require,
 };
-use crate::store::State;
-
-pub(super) struct Question<'a> {
-    pub state: &'a State,
-    pub requester: Address,
-    pub hospital: HospitalId,
-    pub action: Action,
-    pub patient: Option<PatientId>,
-    pub document: Option<DocumentId>,
-    pub version: u64,
-    pub content_hash: Option<Hash>,
-    pub emergency_id: u64,
-    /// Who signed a pseudonym's consent, and whose emergencies it follows.
-    pub consent: Option<(Address, PatientId)>,
-    pub now: u64,
-}
 
 impl Question<'_> {
     /// Fills in `answer` as far as it gets, since a refusal is logged too.
     pub fn decide(&self, answer: &mut QueryAuthorizeResponse) -> Result<()> {
         let state = self.state;
+        if desk::is_its_action(self.action) {
+            return desk::decide(self, answer);
+        }
         let document = self.document.map(|id| document::get(state, id)).transpose()?;
         let id = match &document {
             Some(document) => document.patient.parse()?,
@@ -74,7 +64,7 @@ impl Question<'_> {
     }
 
     fn role(&self, id: PatientId, patient: &Patient, is_doctor: bool) -> Role {
-        if is_doctor && matches!(self.action, Action::Create | Action::Update) {
+        if is_doctor && matches!(self.action, Action::Create | Action::Update | Action::Retract) {
             Role::Doctor
         } else if patient.controller == self.requester.to_string() {
             Role::Patient
@@ -89,6 +79,8 @@ impl Question<'_> {
             Role::Doctor
         } else if hospital::is_service(self.state, self.requester) {
             Role::Hospital
+        } else if enrolment::is_clerk(self.state, self.hospital, self.requester) {
+            Role::Clerk
         } else {
             Role::Stranger
         }
@@ -107,16 +99,26 @@ impl Question<'_> {
             (Role::Stranger, _) => {
                 Err(UNAUTHORIZED.because("the signer is not a registered doctor, the patient or a delegate"))
             }
+            (Role::Clerk, _) => Err(UNAUTHORIZED.because("a clerk only enrols and finds patients")),
             // Even at an inactive hospital, or its closing would take their record from them.
-            (Role::Patient | Role::Delegate, Read | List | ReadLog | Review) | (Role::Patient, Manage) => Ok(()),
+            (Role::Patient | Role::Delegate, Read | List | ReadLog | Review | ReadIdentity)
+            | (Role::Patient, Manage) => Ok(()),
             (Role::Patient, Refile) => document::may_refile(state, self.requester, id, self.hospital, document),
             (Role::Patient | Role::Hospital, Import) => self.permit_import(role, patient, document),
+            (Role::Doctor, Retract) => {
+                document::may_retract(state, doctor, field::present("document", document)?, self.now)
+            }
             (Role::Doctor, Create | Update) => {
+                answer.may_retract = gov::protocol(state).version >= 2
+                    && document
+                        .is_some_and(|document| document::may_retract(state, doctor, document, self.now).is_ok());
                 (answer.grants, answer.categories) =
                     document::may_write(state, doctor, id, self.hospital, document, self.now)?;
                 Ok(())
             }
             (Role::Doctor | Role::Institution, Read | List) => self.permit_reading(id, patient, document, answer),
+            (Role::Doctor, ReadIdentity) if self.may_write_here(id) => Ok(()),
+            (Role::Doctor | Role::Institution, ReadIdentity) => self.permit_reading(id, patient, None, answer),
             (Role::Doctor, Review) => doctor::active(state, doctor).map(drop),
             (_, EmergencyReason) => {
                 let emergency = emergency::get(state, self.emergency_id)?;
@@ -138,7 +140,7 @@ impl Question<'_> {
                 answer.emergency = Some(emergency);
                 Ok(())
             }
-            (_, Create | Update) => Err(UNAUTHORIZED.because("only a doctor writes documents")),
+            (_, Create | Update | Retract) => Err(UNAUTHORIZED.because("only a doctor writes documents")),
             _ => Err(UNAUTHORIZED.because("that is for the patient alone")),
         }
     }
@@ -159,6 +161,24 @@ impl Question<'_> {
         document.map_or(Ok(()), |document| custody::not_erased(state, document, here))
     }
 
+    fn is_for_here(&self, grant: &Grant) -> bool {
+        match grant.scope.parse() {
+            Ok(Scope::Document(granted)) => document::get(self.state, granted)
+                .is_ok_and(|kept| kept.hospital_id == self.hospital.0 && !(kept.hidden && coverage::is_teams(grant))),
+            scope => scope == Ok(Scope::Hospital(self.hospital)),
+        }
+    }
+
+    /// A writer must be able to see whose record it is.
+    fn may_write_here(&self, id: PatientId) -> bool {
+        let (state, writer) = (self.state, DoctorId(self.requester));
+        let is_granted =
+            |right| access::live(state, id, writer, right, self.now).iter().any(|grant| self.is_for_here(grant));
+        doctor::active(state, writer).is_ok_and(|doctor| doctor.hospital_id == self.hospital.0)
+            && licence::required(state, writer, self.now).is_ok()
+            && [Rights::CREATE, Rights::UPDATE].into_iter().any(is_granted)
+    }
+
     fn permit_reading(
         &self,
         id: PatientId,
@@ -172,10 +192,7 @@ impl Question<'_> {
             Some(_) => access::reaching(state, (id, reader), here, document, Rights::READ, now),
             None => access::live(state, id, reader, Rights::READ, now),
         };
-        grants.retain(|grant| match grant.scope.parse() {
-            Ok(Scope::Document(granted)) => document::get(state, granted).is_ok_and(|kept| kept.hospital_id == here.0),
-            scope => scope == Ok(Scope::Hospital(here)),
-        });
+        grants.retain(|grant| self.is_for_here(grant));
         if answer.role() == Role::Institution {
             answer.categories = institution::active(state, self.requester, Kind::Reader)?.categories;
         } else {
@@ -188,6 +205,7 @@ impl Question<'_> {
             let emergency = emergency::in_force(state, principal, reader, now)
                 // A consent kept from an earlier release opens nothing: both holders must release for this request.
                 .filter(|emergency| principal == id || emergency.released.len() >= 2)
+                .filter(|emergency| emergency.ruling() == Ruling::Approved || !access::is_blocked(state, id, reader))
                 .filter(|_| document.is_none_or(|document| !document.hidden));
             if let Some((emergency, licensed)) =
                 emergency.and_then(|emergency| Some((emergency, licence::held(state, reader, now).ok()?)))
@@ -195,10 +213,7 @@ impl Question<'_> {
                 // An emergency stays within the doctor's specialty even where grants need no licence.
                 let stand_in = coverage::stand_in(id, reader, here, Rights::READ, emergency.expires_at);
                 let general = licensed.iter().any(|name| name == coverage::EVERY_CATEGORY);
-                grants.push(medchain_proto::access::Grant {
-                    categories: if general { Vec::new() } else { licensed },
-                    ..stand_in
-                });
+                grants.push(Grant { categories: if general { Vec::new() } else { licensed }, ..stand_in });
                 answer.allow_without_notice = emergency::policy(state, principal).allow_without_notice;
                 answer.emergency = Some(emergency);
             }

@@ -3,13 +3,23 @@ use medchain_sdk::HospitalId;
 use medchain_sdk::codes::{NOT_FOUND, PAUSED};
 use medchain_sdk::coverage::{self, MAX_BATCH_QUESTIONS};
 
-use super::decide::Question;
+use super::question::Question;
 use crate::Result;
 use crate::modules::{Query, field, gov, require};
 use crate::store::State;
 
 fn optional<T: std::str::FromStr<Err = medchain_sdk::Invalid>>(name: &str, value: &str) -> Result<Option<T>> {
     (!value.is_empty()).then(|| field::parse(name, value)).transpose()
+}
+
+fn is_well_aimed(action: Action, has_patient: bool, has_document: bool) -> bool {
+    match action {
+        Action::Read | Action::Update | Action::Retract => has_document && !has_patient,
+        Action::Refile | Action::Import => has_document != has_patient,
+        Action::Find => !has_document,
+        Action::Administer => !has_document && !has_patient,
+        _ => has_patient && !has_document,
+    }
 }
 
 impl Query for QueryAuthorizeRequest {
@@ -29,14 +39,11 @@ impl Query for QueryAuthorizeRequest {
             now: self.clock.max(state.tip().time),
         };
         require!(question.action != Action::Unspecified, INVALID_REQUEST, "action is missing");
-        let about_document = matches!(question.action, Action::Read | Action::Update);
-        let about_either = matches!(question.action, Action::Refile | Action::Import);
-        let well_aimed = question.document.is_some() != question.patient.is_some()
-            && (about_either || question.document.is_some() == about_document);
         require!(
-            well_aimed,
+            is_well_aimed(question.action, question.patient.is_some(), question.document.is_some()),
             INVALID_REQUEST,
-            "READ and UPDATE take a document_id, REFILE and IMPORT either, and the rest a patient"
+            "READ, UPDATE and RETRACT take a document_id, REFILE and IMPORT that or a patient, FIND a patient or none, \
+             ADMINISTER neither, and the rest a patient"
         );
 
         let mut answer = refusal(state);

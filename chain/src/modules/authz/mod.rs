@@ -10,5 +10,12 @@ pub use state::{is_delegate, may_read, sweep};
 use super::access;
 use super::route::{Route, route};
 
-/// What a delegate may send for a patient.
-pub const DELEGABLE: &[Route] = &[route::<access::GrantAccess>(), route::<access::RevokeAccess>()];
+/// What a delegate may send for a patient. A delegation names one of the first two, and covers all of its kind.
+pub const DELEGABLE: &[Route] = &[
+    route::<access::GrantAccess>(),
+    route::<access::RevokeAccess>(),
+    route::<access::GrantTeam>().since(2),
+    route::<access::RevokeTeam>().since(2),
+    route::<access::BlockDoctor>().since(2),
+    route::<access::UnblockDoctor>().since(2),
+];

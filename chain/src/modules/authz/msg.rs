@@ -6,7 +6,7 @@ use medchain_sdk::{Address, PatientId};
 use prost::Name;
 
 use super::DELEGABLE;
-use super::state::{is_delegable, may_send};
+use super::state::{is_delegable, may_send, power_for};
 use crate::Result;
 use crate::modules::route::{self, decode_strictly};
 use crate::modules::{Action, Context, Message, Signer, field, patient, require};
@@ -114,6 +114,10 @@ impl Message for Exec {
     type Wire = MsgExec;
 
     fn validate(wire: Self::Wire) -> Result<Self> {
+        Self::validate_under(wire, route::FIRST_VERSION)
+    }
+
+    fn validate_under(wire: Self::Wire, version: u64) -> Result<Self> {
         require!(
             (1..=MAX_MESSAGES).contains(&wire.msgs.len()),
             INVALID_REQUEST,
@@ -121,9 +125,9 @@ impl Message for Exec {
         );
         let mut actions = Vec::new();
         for message in wire.msgs {
-            let action = route::decode(DELEGABLE, &message, route::FIRST_VERSION).ok_or_else(not_delegable)??;
+            let action = route::decode(DELEGABLE, &message, version).ok_or_else(not_delegable)??;
             let Signer::Patient(patient) = action.signer() else { return Err(not_delegable()) };
-            actions.push((patient, message.type_url, action));
+            actions.push((patient, power_for(action.is_protective()), action));
         }
         Ok(Self { delegate: field::parse("grantee", &wire.grantee)?, actions })
     }

@@ -1,4 +1,4 @@
-use medchain_proto::access::MsgGrantAccess;
+use medchain_proto::access::{MsgGrantAccess, MsgRevokeAccess};
 use medchain_proto::authz::Delegation;
 use medchain_sdk::{Address, PatientId};
 use prost::Name;
@@ -38,6 +38,11 @@ pub(super) fn is_delegable(message_type: &str) -> bool {
     route::lists(DELEGABLE, message_type, route::FIRST_VERSION)
 }
 
+/// The delegation that a message needs: that to revoke if it only takes access away, and otherwise that to grant.
+pub(super) fn power_for(is_protective: bool) -> String {
+    if is_protective { MsgRevokeAccess::type_url() } else { MsgGrantAccess::type_url() }
+}
+
 pub(super) fn may_send(state: &State, patient: PatientId, delegate: Address, message_type: String, now: u64) -> bool {
     state.get::<Delegation>(&(patient, delegate, message_type)).is_some_and(|delegation| delegation.expires_at > now)
 }
@@ -48,7 +53,7 @@ pub fn may_read(state: &State, patient: PatientId, delegate: Address, now: u64) 
 }
 
 pub fn is_delegate(state: &State, patient: PatientId, delegate: Address, now: u64) -> bool {
-    DELEGABLE.iter().any(|route| may_send(state, patient, delegate, (route.type_url)(), now))
+    [false, true].into_iter().any(|is_protective| may_send(state, patient, delegate, power_for(is_protective), now))
 }
 
 pub fn sweep(context: &mut Context) {

@@ -5,7 +5,7 @@ use medchain_sdk::{Address, DoctorId, HospitalId};
 
 use super::state::{active, get};
 use crate::Result;
-use crate::modules::{Context, Message, Signer, field, hospital, require};
+use crate::modules::{Context, Message, Signer, field, hospital, require, team};
 
 fn save(context: &mut Context, doctor: Doctor) {
     context.state.put(&doctor);
@@ -46,6 +46,9 @@ impl Message for Register {
                 "the doctor is active at hospital {hospital_id}"
             );
         }
+        if get(context.state, self.doctor).is_ok_and(|earlier| earlier.hospital_id != self.hospital.0) {
+            team::leave_all(context, self.doctor)?;
+        }
         let (address, position) = (self.doctor.to_string(), self.position.clone());
         save(context, Doctor { address, hospital_id: self.hospital.0, position, status: Status::Active.into() });
         Ok(MsgRegisterDoctorResponse {})
@@ -71,6 +74,7 @@ impl Message for Deactivate {
     fn execute(&self, context: &mut Context) -> Result<MsgDeactivateDoctorResponse> {
         let doctor = get(context.state, self.doctor)?;
         hospital::administered_by(context.state, HospitalId(doctor.hospital_id), self.admin)?;
+        team::leave_all(context, self.doctor)?;
         save(context, Doctor { status: Status::Inactive.into(), ..doctor });
         Ok(MsgDeactivateDoctorResponse {})
     }

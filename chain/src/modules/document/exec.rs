@@ -7,9 +7,9 @@ use medchain_sdk::codes::ALREADY_ANCHORED;
 use medchain_sdk::digest::Digests;
 use medchain_sdk::{Address, DoctorId, DocumentId, HospitalId, PatientId, Rights, coverage, record_chain};
 
-use super::state::{DOCUMENT_COUNTER, created_from, get, head};
+use super::state::{DOCUMENT_COUNTER, created_from, get, head, version};
 use crate::Result;
-use crate::modules::{Context, access, counter, doctor, hospital, licence, patient, require};
+use crate::modules::{Context, access, counter, doctor, field, hospital, licence, patient, require};
 use crate::store::State;
 
 fn may_practise(
@@ -44,6 +44,22 @@ pub fn may_write(
     Ok((access::at_least_one(grants, patient, right)?, licensed))
 }
 
+/// An author needs no grant to take their own work back, as long as nobody else has built on it.
+pub fn may_retract(state: &State, author: DoctorId, document: &Document, now: u64) -> Result<()> {
+    let (id, patient) = (document.id.parse()?, document.patient.parse()?);
+    may_practise(state, author, patient, HospitalId(document.hospital_id), now)?;
+
+    let (author_text, newest) = (author.to_string(), version(state, id, document.latest_version)?);
+    let is_own = document.author == author_text && newest.author == author_text;
+    require!(
+        is_own && !access::is_blocked(state, patient, author),
+        NO_GRANT,
+        "{}",
+        coverage::no_grant(patient, Rights::UPDATE)
+    );
+    Ok(())
+}
+
 /// A patient adds only to documents that they filed themselves, never to a doctor's.
 pub fn may_refile(
     state: &State,
@@ -67,6 +83,8 @@ pub(super) enum Warrant {
     Consent(PatientId, Rights),
     /// The author is the patient.
     Refiling,
+    /// The hospital says that the version retracts the author's own document.
+    Retraction,
 }
 
 /// A version as its author signed it.
@@ -89,21 +107,25 @@ impl Draft {
         let (state, now) = (&*context.state, context.block.time);
         match self.warrant {
             Warrant::Refiling => may_refile(state, self.author.0, patient, hospital, document),
+            Warrant::Retraction => may_retract(state, self.author, field::present("document", document)?, now),
             Warrant::Consent(consenting, rights) => {
                 let covered = consenting == patient
                     && right_for(document).is_within(rights.bits())
-                    && document.is_none_or(|document| !document.hidden);
+                    && document.is_none_or(|document| !document.hidden)
+                    && !access::is_blocked(state, patient, self.author);
                 require!(covered, NO_GRANT, "the patient's consent does not cover this write");
                 may_practise(state, self.author, patient, hospital, now).map(drop)
             }
             Warrant::Grant => {
                 let (grants, licensed) = may_write(state, self.author, patient, hospital, document, now)?;
-                // Only the hospital sees a document's category.
-                let needs_no_hospital = self.request.is_some() || coverage::is_unlimited(&grants, &licensed);
+                // Only the hospital sees a document's category, and whether it is restricted. A new one is not yet.
+                let own_kind =
+                    |grant: &Grant| Grant { team_id: document.map_or(0, |_| grant.team_id), ..grant.clone() };
+                let is_unlimited = || coverage::is_unlimited(&Vec::from_iter(grants.iter().map(own_kind)), &licensed);
                 require!(
-                    needs_no_hospital,
+                    self.request.is_some() || is_unlimited(),
                     NEEDS_RELAY,
-                    "under a grant or licence for some categories, write through the hospital"
+                    "under a team's grant, or a grant or licence for some categories, write through the hospital"
                 );
                 Ok(())
             }

@@ -1,11 +1,12 @@
 //! Writes that a hospital relays. The chain verifies each author's signature itself.
 
 use medchain_proto::document::*;
-use medchain_proto::patient::Change;
+use medchain_proto::patient::{Change, HistoryEntry};
 use medchain_proto::types::SignedRequest;
 use medchain_sdk::codes::INVALID_REQUEST;
+use medchain_sdk::coverage::ends_consent;
 use medchain_sdk::request::{MAX_CONSENT_SECONDS, Operation, Payload, WRITES, op};
-use medchain_sdk::{Address, DoctorId, HospitalId};
+use medchain_sdk::{Address, DoctorId, HospitalId, Scope};
 
 use super::exec::{Draft, Warrant};
 use crate::Result;
@@ -33,6 +34,10 @@ fn anchor(context: &mut Context, request: &SignedRequest, payload: Payload, warr
         }
         _ => Err(INVALID_REQUEST.because("a refiling names both a document and a version, or neither")),
     }
+}
+
+fn placed(Version { document_id, version, record_index, .. }: Version) -> RelayOutcome {
+    RelayOutcome { document_id, version, record_index, ..RelayOutcome::default() }
 }
 
 pub struct Relay {
@@ -72,9 +77,7 @@ impl Message for Relay {
         let mut outcomes = Vec::new();
         for (item, request) in (0..).zip(&self.requests) {
             outcomes.push(match context.attempt(|context| self.anchor(context, request)) {
-                Ok(Version { document_id, version, record_index, .. }) => {
-                    RelayOutcome { document_id, version, record_index, ..RelayOutcome::default() }
-                }
+                Ok(version) => placed(version),
                 Err(rejection) => {
                     context.emit(EventRelayRefused { item, reason: rejection.reason });
                     RelayOutcome {
@@ -127,13 +130,40 @@ impl Message for RelayConsented {
         let since: Vec<_> = patient::recent_changes(context.state, id, MAX_CHANGES_SINCE_CONSENT)
             .take_while(|change| change.time >= consent.issued_at)
             .collect();
-        let revoked =
-            since.iter().any(|change| change.change() == Change::AccessRevoked && change.subject == doctor.to_string());
+        let revoked = since.iter().any(|change| ends_consent(change) && change.subject == doctor.to_string());
         require!(
             !revoked && since.len() < MAX_CHANGES_SINCE_CONSENT,
             NO_GRANT,
             "the patient has revoked this doctor's access since"
         );
         anchor(context, &self.request, write, Warrant::Consent(id, rights)).map(|_| MsgRelayConsentedResponse {})
+    }
+}
+
+pub struct RelayRetraction(hospital::Relayed);
+
+impl Message for RelayRetraction {
+    type Wire = MsgRelayRetraction;
+
+    fn validate(wire: Self::Wire) -> Result<Self> {
+        hospital::Relayed::new(&wire.service_account, wire.hospital_id, wire.request).map(Self)
+    }
+
+    fn signer(&self) -> Signer {
+        self.0.signer()
+    }
+
+    fn execute(&self, context: &mut Context) -> Result<MsgRelayRetractionResponse> {
+        let payload = self.0.payload(context, &[op::UPDATE_DOCUMENT])?;
+        let version = anchor(context, &self.0.request, payload, Warrant::Retraction)?;
+
+        let entry = HistoryEntry {
+            hospital_id: version.hospital_id,
+            subject: version.author.clone(),
+            detail: Scope::Document(version.document_id.parse()?).to_string(),
+            ..patient::entry(Change::Retracted)
+        };
+        patient::note(context, version.patient.parse()?, entry)?;
+        Ok(MsgRelayRetractionResponse { outcome: Some(placed(version)) })
     }
 }

@@ -82,8 +82,9 @@ impl Message for Request {
         require!(!is_waiting, EMERGENCY_OPEN, "this doctor's last request still waits for an arbiter");
         // A doctor breaks the glass again only once an arbiter has approved the last time.
         let was_stopped = last.is_some_and(|last| last.ended || last.ruling() != Ruling::Approved);
+        let needs_arbiter = was_stopped || access::is_blocked(state, self.patient, self.doctor);
         let expires_at =
-            if mode == Mode::BreakGlass && !was_stopped { now + gov::params(state).emergency_seconds } else { 0 };
+            if mode == Mode::BreakGlass && !needs_arbiter { now + gov::params(state).emergency_seconds } else { 0 };
         let emergency = Emergency {
             id: counter::next(context.state, EMERGENCY_COUNTER),
             patient: self.patient.to_string(),

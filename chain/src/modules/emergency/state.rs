@@ -3,7 +3,7 @@ use medchain_proto::patient::{Change, HistoryEntry};
 use medchain_sdk::{DoctorId, PatientId};
 
 use crate::Result;
-use crate::modules::{Context, counter, doctor, field, not_found, patient};
+use crate::modules::{Context, access, counter, doctor, field, not_found, patient};
 use crate::store::{Broken, Index, State, Table, holds};
 
 pub(super) const EMERGENCY_COUNTER: &str = "emergency";
@@ -74,14 +74,15 @@ pub(super) fn latest(state: &State, patient: PatientId, doctor: DoctorId) -> Opt
     state.indexed(&BY_PATIENT, (patient, doctor), 1).pop()
 }
 
-/// The request that lets the doctor read now. A policy that the patient has tightened applies at once.
+/// The request that lets the doctor read now. A block, or a policy that the patient has tightened, applies at once.
 pub fn in_force(state: &State, patient: PatientId, doctor: DoctorId, now: u64) -> Option<Emergency> {
     let mode = Some(policy(state, patient).mode()).filter(|mode| *mode != Mode::None)?;
     let emergency =
         latest(state, patient, doctor).filter(|emergency| !emergency.ended && emergency.expires_at > now)?;
     let allowed = match emergency.ruling() {
         Ruling::Refused => false,
-        ruling => mode == Mode::BreakGlass || ruling == Ruling::Approved,
+        Ruling::Approved => true,
+        _ => mode == Mode::BreakGlass && !access::is_blocked(state, patient, doctor),
     };
     allowed.then_some(emergency)
 }

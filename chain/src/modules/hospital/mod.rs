@@ -2,7 +2,9 @@
 
 mod msg;
 mod query;
+mod relay;
 mod state;
 
 pub use msg::{Deactivate, Register, UpdateEndpoint, UpdateKeys};
+pub use relay::Relayed;
 pub use state::{active, administered_by, get, is_admin, is_service, relayed, served_by};

@@ -10,6 +10,12 @@ use crate::modules::{Context, Message, Signer, field, hospital, require};
 
 pub const MAX_HOSPITALS: usize = 64;
 
+pub fn require_few_confirmations(patient: &Patient) -> Result<()> {
+    let count = patient.confirmations.len();
+    require!(count <= MAX_HOSPITALS, INVALID_REQUEST, "at most {MAX_HOSPITALS} hospitals confirm one patient");
+    Ok(())
+}
+
 pub struct Register(PatientId);
 
 impl Message for Register {
@@ -84,8 +90,7 @@ impl Message for ConfirmCard {
                 Change::CardConfirmed
             }
         };
-        let count = patient.confirmations.len();
-        require!(count <= MAX_HOSPITALS, INVALID_REQUEST, "at most {MAX_HOSPITALS} hospitals confirm one patient");
+        require_few_confirmations(&patient)?;
         record(context, patient, HistoryEntry { detail: digest.to_string(), ..act.entry(change) });
         Ok(MsgConfirmPatientCardResponse {})
     }

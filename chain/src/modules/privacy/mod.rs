@@ -1,4 +1,5 @@
-//! A patient's instructions to one hospital: the hash of their preferences, and how much is erased.
+//! A patient's instructions to one hospital: the hash of their preferences, and how much is erased. The hash of their
+//! identity there stands beside these, since an erasure ends it too.
 
 mod msg;
 mod query;

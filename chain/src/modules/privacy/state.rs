@@ -12,7 +12,9 @@ impl Table for Instructions {
     }
 
     fn may_follow(&self, before: &Self) -> bool {
-        self.version > before.version
+        self.version >= before.version
+            && self.identity_version >= before.identity_version
+            && (self.version, self.identity_version) != (before.version, before.identity_version)
             && self.erasures >= before.erasures
             && self.erased_through >= before.erased_through
     }

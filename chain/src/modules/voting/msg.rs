@@ -44,8 +44,10 @@ impl Message for SubmitProposal {
         })
     }
 
-    fn validate_carried(&self, version: u64) -> Result<()> {
-        self.messages.iter().try_for_each(|message| decode(message, version).map(drop))
+    fn validate_under(wire: Self::Wire, version: u64) -> Result<Self> {
+        let proposal = Self::validate(wire)?;
+        proposal.messages.iter().try_for_each(|message| decode(message, version).map(drop))?;
+        Ok(proposal)
     }
 
     fn max_bytes(&self) -> usize {

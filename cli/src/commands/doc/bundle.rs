@@ -41,7 +41,7 @@ pub struct Receive {
 )]
 impl Send {
     pub async fn run(mut self, session: &Session) -> Result<Output> {
-        let (key, recipient) = (session.key()?, DoctorId(session.address(&self.to)?));
+        let (key, recipient) = (session.key()?, crate::names::doctor(session, &self.to).await?);
         let public: age::x25519::Recipient = session
             .encryption_keys(recipient.0)
             .await?

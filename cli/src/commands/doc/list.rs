@@ -10,9 +10,12 @@ use medchain_sdk::category::{self, Sensitivity};
 use medchain_sdk::client::{Download, Hospital, ListFilter};
 use medchain_sdk::request::Target;
 use medchain_sdk::{DocumentId, HospitalId};
+use serde_json::json;
 
 use super::advise;
 use super::reader::Reader;
+use crate::identity::Banner;
+use crate::names::Book;
 use crate::output::{Output, note, when};
 use crate::record::Record;
 use crate::records::Whose;
@@ -112,7 +115,25 @@ pub async fn gather(
     Ok((listings, failures.iter().map(|error| format!("the list is incomplete: {error:#}")).collect()))
 }
 
-fn show(session: &Session, items: Vec<VersionItem>, mut failures: Vec<String>) -> Result<Output> {
+pub async fn banner(session: &Session, listings: &[Listing]) -> Banner {
+    let mut banner = Banner::default();
+    for Listing { record, hospital, .. } in listings {
+        banner.ask(session, hospital, &record.key, record.patient).await;
+    }
+    banner
+}
+
+fn author_of(item: &VersionItem) -> &str {
+    item.metadata.as_ref().and_then(|metadata| metadata.provenance.as_ref()).map_or(&item.author, |first| &first.author)
+}
+
+async fn show(session: &Session, items: Vec<VersionItem>, mut failures: Vec<String>) -> Result<Output> {
+    let book = Book::of(session, items.iter().map(author_of)).await;
+    let named = |item: &VersionItem| {
+        let mut json = json!(item);
+        json["author_name"] = json!(book.label_at(author_of(item), item.written_at));
+        json
+    };
     let row = |item: &VersionItem| {
         let metadata = item.metadata.clone().unwrap_or_default();
         let (title, size) = match item.metadata {
@@ -129,7 +150,7 @@ fn show(session: &Session, items: Vec<VersionItem>, mut failures: Vec<String>) -
             version,
             hospital,
             when(item.written_at),
-            session.name_of(metadata.provenance.as_ref().map_or(&item.author, |first| &first.author)),
+            book.at(author_of(item), item.written_at),
             Sensitivity::of_listed(item).map(|filed| category::joined(&filed.categories)).unwrap_or_default(),
             size,
             title,
@@ -143,7 +164,7 @@ fn show(session: &Session, items: Vec<VersionItem>, mut failures: Vec<String>) -
         )
     }));
     let header = ["document", "version", "hospital", "written", "author", "category", "size", "title"];
-    Ok(Output::list(header, items.iter().map(row).collect(), "No documents.", serde_json::to_value(&items)?)
+    Ok(Output::list(header, items.iter().map(row).collect(), "No documents.", items.iter().map(named).collect())
         .failing_with(failures))
 }
 
@@ -152,12 +173,15 @@ impl List {
         let mut filter = ListFilter::default();
         (filter.category, filter.code) = (self.category, self.code);
         let (listings, failures) = gather(session, &self.whose, self.hospital, &filter).await?;
+        let banner = banner(session, &listings).await;
         let mut items: Vec<_> = listings.into_iter().flat_map(|listing| listing.items).collect();
         items.sort_by_key(|item| item.document_id.parse::<DocumentId>().ok());
-        show(session, items, failures)
+        Ok(banner.above(show(session, items, failures).await?))
     }
 }
 
 pub async fn history(session: &Session, id: DocumentId) -> Result<Output> {
-    show(session, Reader::find(session, id).await?.history().await?, Vec::new())
+    let reader = Reader::find(session, id).await?;
+    let output = show(session, reader.history().await?, Vec::new()).await?;
+    Ok(reader.banner().await?.above(output))
 }

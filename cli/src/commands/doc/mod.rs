@@ -1,6 +1,7 @@
 mod bundle;
 mod list;
 mod pending;
+mod person;
 mod protection;
 mod read;
 mod reader;

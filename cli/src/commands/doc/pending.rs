@@ -13,6 +13,7 @@ use medchain_sdk::{HospitalId, PatientId, SigningKey};
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
+use crate::names::Book;
 use crate::output::{Output, when};
 use crate::receipts::drain;
 use crate::record::Record;
@@ -84,6 +85,8 @@ impl Pending {
                 let hospital = session.hospital_for(&record, id).await?;
                 let review =
                     review(&hospital, &record.key, record.patient).await.with_context(|| format!("hospital {id}"))?;
+                let readers = review.reads_after_revocation.iter().map(|read| &read.actor);
+                let book = Book::of(session, review.items.iter().map(|write| &write.author).chain(readers)).await;
                 let asked_for = review.items.iter().filter(|write| Some(write.position) == self.get);
                 wanted.extend(asked_for.map(|write| (record.clone(), hospital.clone(), write.clone())));
                 rows.extend(review.items.iter().map(|write| {
@@ -97,7 +100,7 @@ impl Pending {
                     [
                         id.to_string(),
                         when(write.written_at),
-                        session.name_of(&write.author),
+                        book.at(&write.author, write.written_at),
                         format!("write {}: {what}", write.position),
                         state,
                     ]
@@ -106,7 +109,7 @@ impl Pending {
                     [
                         id.to_string(),
                         when(read.time),
-                        session.name_of(&read.actor),
+                        book.at(&read.actor, read.time),
                         match versions_of(read).count() {
                             many @ 2.. => format!("read {many} documents"),
                             _ => format!("read {}", read.document_id),

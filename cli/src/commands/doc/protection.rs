@@ -78,6 +78,7 @@ impl Protection {
         session: &Session,
         reader: &Reader<'_>,
         pending: Option<&OfflineWrite>,
+        is_retraction: bool,
     ) -> Result<(Metadata, Metadata)> {
         self.warn(session).await?;
         let (id, named) = (&reader.document.id, self.category());
@@ -87,9 +88,17 @@ impl Protection {
                 reader.newest_described(pending).await.context("cannot learn the document's category; give --category")
             }
         };
-        let earlier = earlier.map(Some).or_else(|error| if named.is_some() { Ok(None) } else { Err(error) })?;
+        let (inherited, earlier) = match earlier {
+            Ok(item) => (Sensitivity::of_listed(&item), Some(item)),
+            Err(error) => {
+                let own = if is_retraction { reader.protection_as_author().await? } else { None };
+                if own.is_none() && named.is_none() {
+                    return Err(error);
+                }
+                (own, None)
+            }
+        };
 
-        let inherited = earlier.as_ref().and_then(Sensitivity::of_listed);
         let protection = Metadata {
             category: named.or(inherited.as_ref().map(|inherited| category::joined(&inherited.categories))),
             restricted: self.restriction().or(inherited.is_some_and(|inherited| inherited.restricted).then_some(true)),

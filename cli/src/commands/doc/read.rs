@@ -13,6 +13,7 @@ use medchain_sdk::{DocumentId, metadata};
 use serde_json::json;
 
 use super::reader::Reader;
+use crate::names::Book;
 use crate::output::{Output, note};
 use crate::receipts::drain;
 use crate::records::Whose;
@@ -70,7 +71,8 @@ impl Gather {
             }
         }
         let items = saved.iter().map(|[document_id, path]| json!({"document_id": document_id, "path": path})).collect();
-        Ok(Output::list(["document", "saved to"], saved, "No documents.", items).failing_with(failures))
+        let output = Output::list(["document", "saved to"], saved, "No documents.", items).failing_with(failures);
+        Ok(super::list::banner(session, &listings).await.above(output))
     }
 }
 
@@ -124,13 +126,15 @@ impl Get {
         if let marks @ [_, ..] = metadata::marks(&download.metadata).as_slice() {
             text += &format!("\nIt is {}.", marks.join(" and "));
         }
+        let banner = reader.banner().await?;
+        text = [banner.lines(), vec![text]].concat().join("\n");
         if is_stream {
             note(std::mem::take(&mut text));
         }
         let about = json!({
             "document_id": document_id, "version": version, "content_hash": content_hash, "height": height, "author": author,
             "verified": reader.told.is_none(), "offline": download.offline, "size": size, "path": path.to_string_lossy(), "metadata": download.metadata, "receipt": download.receipt,
-            "retracted": download.retracted,
+            "retracted": download.retracted, "identities": banner.json(),
         });
         Ok(Output::new(text, about))
     }
@@ -169,7 +173,7 @@ impl Verify {
             rows.push([
                 number.to_string(),
                 if download.retracted { "verified, RETRACTED" } else { "verified" }.into(),
-                session.name_of(&author),
+                Book::of(session, [&author]).await.at(&author, anchor.anchored_at),
                 anchor.height.to_string(),
                 anchor.content_hash.clone(),
             ]);

@@ -6,13 +6,15 @@ use anyhow::{Context, Result, ensure};
 use medchain_proto::authorize::Action;
 use medchain_proto::document::{Document, Version};
 use medchain_proto::service::VersionItem;
+use medchain_sdk::category::{self, Sensitivity};
 use medchain_sdk::client::{Download, Hospital};
 use medchain_sdk::digest::{Digests, HashMode};
-use medchain_sdk::request::Target;
+use medchain_sdk::request::{Operation, Target};
 use medchain_sdk::{DocumentId, HospitalId, SigningKey};
 
 use super::advise;
 use super::pending::{OfflineWrite, review};
+use crate::identity::Banner;
 use crate::receipts::drain;
 use crate::session::Session;
 use crate::source::Source;
@@ -65,6 +67,30 @@ impl<'a> Reader<'a> {
         let target = Target::Document(self.document.id.parse()?);
         Ok(self.told.is_some()
             || self.session.would_allow(&self.key, self.hospital.id(), Action::Read, target).await.unwrap_or(true))
+    }
+
+    /// Call it only after the hospital has let this key in.
+    pub async fn banner(&self) -> Result<Banner> {
+        let mut banner = Banner::default();
+        banner.ask(self.session, &self.hospital, &self.key, self.document.patient.parse()?).await;
+        Ok(banner)
+    }
+
+    /// For an author who cannot read their document: what their retraction must keep. `None` for anybody else.
+    pub async fn protection_as_author(&self) -> Result<Option<Sensitivity>> {
+        let document_id = self.document.id.parse()?;
+        let is_author = self.session.has_protocol_2().await?
+            && self
+                .session
+                .would_allow(&self.key, self.hospital.id(), Action::Retract, Target::Document(document_id))
+                .await?;
+        if !is_author {
+            return Ok(None);
+        }
+        let answer: serde_json::Value =
+            self.hospital.call(&self.key, Operation::ReadProtection { document_id }).await?;
+        let categories = category::named(answer["category"].as_str());
+        Ok(Some(Sensitivity { categories, restricted: answer["restricted"] != false }))
     }
 
     pub async fn history(&self) -> Result<Vec<VersionItem>> {

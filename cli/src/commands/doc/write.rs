@@ -16,10 +16,10 @@ use medchain_sdk::problem::Code;
 use medchain_sdk::request::{Operation, Ordinal};
 use medchain_sdk::{DoctorId, DocumentId, HospitalId, SigningKey, codes};
 
-use super::advise;
 use super::protection::Protection;
 use super::reader::Reader;
 use super::retry::Retry;
+use super::{advise, person};
 use crate::output::{Output, note, progress};
 use crate::receipts;
 use crate::session::Session;
@@ -50,6 +50,9 @@ pub struct Write {
     /// Anchor it with a transaction of your own, then upload it
     #[arg(long)]
     direct: bool,
+    /// File it even though it names another person than the enrolled patient
+    #[arg(long)]
+    anyway: bool,
 }
 
 #[derive(clap::Args)]
@@ -107,12 +110,17 @@ impl Write {
             Some(hospital) => hospital,
             None => session.hospital(own_hospital(session, me).await?).await?,
         };
+        let warnings = person::check(session, &hospital, patient, &mut draft.source, self.anyway).await?;
+
         let operation = |digests, _| Operation::CreateDocument { patient, digests };
-        draft.send(session, &hospital, (patient.to_string(), 1), operation).await
+        Ok(draft.send(session, &hospital, (patient.to_string(), 1), operation).await?.with("warnings", warnings))
     }
 
     pub async fn update(self, session: &Session, id: DocumentId) -> Result<Output> {
-        self.draft()?.send_as_next(session, id, &self.protection).await
+        let (mut draft, reader) = (self.draft()?, Reader::find(session, id).await?);
+        let patient = reader.document.patient.parse()?;
+        let warnings = person::check(session, &reader.hospital, patient, &mut draft.source, self.anyway).await?;
+        Ok(draft.send_as_next(session, &reader, &self.protection).await?.with("warnings", warnings))
     }
 }
 
@@ -123,24 +131,20 @@ impl Retract {
         file.write_all(self.reason.as_bytes())?;
         let (source, metadata) = (Source::of(file, "the reason".into())?, metadata::of_retraction());
         let draft = Draft { source, metadata, mode: HashMode::Bytes, direct: false };
-        let output = draft.send_as_next(session, self.document, &self.protection).await?;
+        let output =
+            draft.send_as_next(session, &Reader::find(session, self.document).await?, &self.protection).await?;
         let meaning = "That version retracts all before it: no grantee gets them, and no chart draws on them. The patient still can read and export them.";
         Ok(output.followed_by(meaning).with("retraction", true))
     }
 }
 
 impl Draft {
-    async fn send_as_next(
-        mut self,
-        session: &Session,
-        document_id: DocumentId,
-        protection: &Protection,
-    ) -> Result<Output> {
-        let reader = Reader::find(session, document_id).await?;
+    async fn send_as_next(mut self, session: &Session, reader: &Reader<'_>, protection: &Protection) -> Result<Output> {
+        let document_id: DocumentId = reader.document.id.parse()?;
         let pending = reader.pending().await?;
         let version = pending.as_ref().map_or(reader.document.latest_version, |write| write.version) + 1;
         let (Metadata { category, restricted, .. }, earlier) =
-            protection.of_next(session, &reader, pending.as_ref()).await?;
+            protection.of_next(session, reader, pending.as_ref(), self.metadata.retraction()).await?;
         let next = &mut self.metadata;
         (next.category, next.restricted) = (category, restricted);
         if let Some(code) = next.code.clone().filter(|code| Some(code) != earlier.code.as_ref()) {

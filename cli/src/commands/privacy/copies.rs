@@ -8,6 +8,7 @@ use medchain_sdk::copies::{Holding, Trail};
 use medchain_sdk::words::count;
 use serde_json::{Value, json};
 
+use crate::identity::enrolling;
 use crate::output::Output;
 use crate::records::Whose;
 use crate::session::Session;
@@ -16,21 +17,24 @@ use crate::session::Session;
 pub(super) struct Held {
     pub patient: PatientId,
     pub holding: Holding,
+    pub has_identity: bool,
 }
 
 impl Held {
     pub fn json(&self) -> Value {
         let Holding { hospital, documents, has_former_copy, .. } = self.holding;
-        json!({"hospital_id": hospital.0, "patient": self.patient.to_string(), "documents": documents, "former_copy": has_former_copy})
+        json!({"hospital_id": hospital.0, "patient": self.patient.to_string(), "documents": documents, "former_copy": has_former_copy, "identity": self.has_identity})
     }
 
     pub fn describe(&self) -> String {
         let served = count(self.holding.documents, "document");
-        match (self.holding.documents, self.holding.has_former_copy) {
+        let documents = match (self.holding.documents, self.holding.has_former_copy) {
+            (0, false) => "no document".into(),
             (0, _) => "a copy of documents that have moved".into(),
             (_, true) => format!("{served}, and a copy of others that have moved"),
             (_, false) => served,
-        }
+        };
+        if self.has_identity { format!("{documents}, with your name, birth date and numbers") } else { documents }
     }
 }
 
@@ -53,7 +57,14 @@ pub(super) async fn holdings(session: &Session, patient: PatientId) -> Result<Ve
 pub(super) async fn all(session: &Session) -> Result<Vec<Held>> {
     let mut all = Vec::new();
     for patient in session.records_with_retired(&Whose::default()).await?.iter().map(|record| record.patient) {
-        all.extend(holdings(session, patient).await?.into_iter().map(|holding| Held { patient, holding }));
+        let (mut holdings, enrolling) = (holdings(session, patient).await?, enrolling(session, patient).await?);
+        for hospital in &enrolling {
+            if holdings.iter().all(|holding| holding.hospital != *hospital) {
+                holdings.push(Holding::of_nothing(*hospital));
+            }
+        }
+        let held = |holding: Holding| Held { patient, holding, has_identity: enrolling.contains(&holding.hospital) };
+        all.extend(holdings.into_iter().map(held));
     }
     all.sort_by_key(|held| held.holding.hospital);
     Ok(all)

@@ -8,6 +8,7 @@ use medchain_sdk::words::count;
 
 use super::At;
 use super::copies::{self, Held};
+use crate::identity::enrolling;
 use crate::instructions::Instructed;
 use crate::output::Output;
 use crate::prompt;
@@ -20,9 +21,12 @@ pub(super) async fn run(session: &Session, id: HospitalId, yes: bool) -> Result<
     ensure!(yes || prompt::line(&question)?.as_deref() == Some("erase"), "nothing was erased; confirm with --yes");
 
     // A retired pseudonym may have left a copy there.
-    let mut records = Vec::new();
+    let (mut records, held) = (Vec::new(), async |record: &Record| {
+        let has_copy = copies::holdings(session, record.patient).await?.iter().any(|held| held.hospital == id);
+        anyhow::Ok(has_copy || enrolling(session, record.patient).await?.contains(&id))
+    });
     for record in session.records_with_retired(&Whose::default()).await? {
-        if !record.retired || copies::holdings(session, record.patient).await?.iter().any(|held| held.hospital == id) {
+        if !record.retired || held(&record).await? {
             records.push(record);
         }
     }
@@ -36,7 +40,7 @@ pub(super) async fn run(session: &Session, id: HospitalId, yes: bool) -> Result<
         } else {
             ""
         };
-        Ok((format!("erased {versions}, your preferences and your key{rest}"), answer))
+        Ok((format!("erased {versions}, any identity, your preferences and your key{rest}"), answer))
     };
     let output = At { hospitals: vec![id] }.each_of(session, records, erase_at).await?;
 

@@ -2,6 +2,7 @@
 
 mod plan;
 mod signer;
+mod subject;
 mod write;
 
 use std::sync::Arc;
@@ -11,9 +12,11 @@ use axum::extract::{Request, State};
 use axum::http::{HeaderMap, StatusCode};
 use axum::response::{IntoResponse, Response};
 use medchain_sdk::HospitalId;
-use medchain_sdk::digest::Hash;
+use medchain_sdk::digest::{Hash, Salt};
+use medchain_sdk::fhir::people::Wanted;
 use medchain_sdk::fhir::{self, Interaction, MAX_BODY_BYTES, operation_outcome};
 use medchain_sdk::problem::{Code, Problem};
+use medchain_sdk::request::header::SALT;
 use serde_json::json;
 use signer::{Signer, passed_on, resource};
 
@@ -96,7 +99,7 @@ impl Door {
         if fhir::has_form(method, path) {
             query.extend(fhir::parameters(&body));
         }
-        if !self.signer.add_patient(path, &mut query).await? {
+        if !self.signer.address_search(&mut query).await? || !self.signer.add_patient(path, &mut query).await? {
             return Ok(resource(StatusCode::OK, &json!({"resourceType": "Bundle", "type": "searchset"})));
         }
 
@@ -105,7 +108,14 @@ impl Door {
                 self.signer.write(writing, query, &parts.headers, body).await
             }
             reading => {
-                let request = self.signer.request(parts.method.clone(), path, reading.reading());
+                let salt = Salt::random();
+                let operation = match reading {
+                    Interaction::FindPatient => {
+                        Some(Wanted::by_parameters(&query)?.operation(|| Ok::<_, Problem>(salt))?)
+                    }
+                    _ => reading.reading(),
+                };
+                let request = self.signer.request(parts.method.clone(), path, operation).header(SALT, salt.to_hex());
                 let request = match fhir::has_form(method, path) {
                     true => request.body(fhir::form(&query)),
                     false => request.query(&query),

@@ -52,7 +52,9 @@ impl Signer {
         body: Bytes,
     ) -> Result<Response, Problem> {
         let conditions = Conditions::new(header(headers, "if-match"), header(headers, "if-none-exist"), query)?;
-        let Transaction { mut documents, entries } = Transaction::of(interaction, json::parse(&body)?, conditions)?;
+        let mut body = json::parse(&body)?;
+        self.address_subjects(&mut body).await?;
+        let Transaction { mut documents, entries } = Transaction::of(interaction, body, conditions)?;
         if entries.is_empty() {
             return self.write_one(self.plan(documents.remove(0), false).await?, headers).await;
         }

@@ -1,7 +1,8 @@
 //! `medchain report`. It reads through the ordinary routes, so every grant, log entry and notice applies.
 //!
-//! Order: `record_at`, `gather`, `check`.
+//! Order: `record_at`, `authors`, `gather`, `check`.
 
+mod authors;
 mod check;
 mod gather;
 mod record_at;
@@ -9,6 +10,7 @@ mod record_at;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
+use maud::html;
 use medchain_clinical::chart::{Chart, Reader};
 use medchain_clinical::ips::{self, Occasion};
 use medchain_sdk::files::{Existing, write_private};
@@ -56,11 +58,19 @@ impl Report {
             (None, None) => None,
         };
 
+        let authors = authors::of(session, &readings).await;
         readings.into_iter().flat_map(|reading| reading.findings.into_values()).for_each(|found| draft.add(found));
         let chart = draft.finish(&time::rfc3339(time::now()), reader(session, &records).await?);
         let mut output = Output::new(chart::text(&chart), serde_json::to_value(&chart)?);
+        if !authors.is_empty() {
+            output = output.followed_by(&String::from_iter(
+                ["\nWRITTEN BY".into()].into_iter().chain(authors.iter().map(|one| format!("\n  {one}"))),
+            ));
+        }
+        output = output.with("authors", serde_json::to_value(&authors)?);
         if let Some(path) = &self.html {
-            output = output.followed_by(&write(path, &chart::page("Chart", &[], chart::sections(&chart)))?);
+            let body = html! { (chart::sections(&chart)) @if !authors.is_empty() { h2 { "Written by" } ul { @for one in &authors { li { (one) } } } } };
+            output = output.followed_by(&write(path, &chart::page("Chart", &chart, &[], body))?);
         }
         if let Some(path) = &self.ips {
             output = output.followed_by(&write(path, &summary(&chart, &records))?);

@@ -51,6 +51,17 @@ fn documents() -> Value {
     documents
 }
 
+fn patients() -> Value {
+    let parameters = [("_id", "token"), ("identifier", "token"), ("family", "string"), ("birthdate", "date")];
+    let mut patients =
+        resource("Patient", &["read", "search-type"], parameters.map(|(name, kind)| parameter(name, kind)).into());
+    patients["documentation"] = "A search is exact: by `identifier` with its system, or by `family` with `birthdate`. \
+        Through `medchain proxy`, a subject and a search's `patient` can be given by identifier too."
+        .into();
+    patients["operation"] = json!([{"name": "summary", "definition": SUMMARY}]);
+    patients
+}
+
 pub fn statement() -> Value {
     without_blanks(json!({
         "resourceType": "CapabilityStatement",
@@ -65,10 +76,10 @@ pub fn statement() -> Value {
             "documentation": TRANSACTION,
             "security": {"description": "Requests are signed by ADR-036. `medchain proxy` signs for clients that cannot."},
             "interaction": [{"code": "transaction"}],
-            // Not under a `Patient` resource: clients take each of those to have interactions.
-            "operation": [{"name": "summary", "definition": SUMMARY, "documentation": "As `Patient/{id}/$summary`."}],
             "resource": [
                 documents(),
+                patients(),
+                resource("Practitioner", &["read", "search-type"], vec![parameter("_id", "token"), parameter("identifier", "token")]),
                 resource("Binary", &["read"], Vec::new()),
                 resource("Consent", &["search-type"], by_patient()),
                 resource("AuditEvent", &["search-type"], by_patient()),

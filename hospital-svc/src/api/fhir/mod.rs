@@ -3,6 +3,8 @@
 mod capabilities;
 mod criteria;
 mod document;
+mod naming;
+mod people;
 mod resources;
 mod search;
 mod submit;
@@ -19,12 +21,13 @@ use base64::prelude::BASE64_STANDARD;
 use bytes::Bytes;
 use futures::{StreamExt, TryStreamExt, stream};
 use medchain_daemon::Peer;
+use medchain_sdk::fhir::people::Wanted;
 use medchain_sdk::fhir::{self, BASE_HEADER, Interaction, MAX_FORM_BYTES, MEDIA_TYPE, Parameters, operation_outcome};
 use medchain_sdk::problem::Code;
 use medchain_sdk::request::{Payload, op};
 use serde_json::{Value, json};
 
-use super::extract::{credentials, draining, small_body};
+use super::extract::{credentials, draining, salt, small_body};
 use super::{Api, pieces, v1};
 use crate::Result;
 use crate::components::access::Caller;
@@ -79,9 +82,24 @@ async fn handle(State(api): State<Arc<Api>>, Extension(Peer(peer)): Extension<Pe
         let interaction = Interaction::of(method, path, &query)?;
         let interaction = interaction
             .ok_or_else(|| Code::NotFound.because("this server has no such interaction; see /fhir/metadata"))?;
-        let (reading, scheme) = (interaction.reading(), if api.site.has_tls { "https" } else { "http" });
+        let header = |name| parts.headers.get(name).and_then(|value| value.to_str().ok());
+        let host = header("host").or(parts.uri.authority().map(|authority| authority.as_str())).unwrap_or_default();
+        let scheme = if api.site.has_tls { "https" } else { "http" };
+        let base = header(BASE_HEADER).map_or_else(|| format!("{scheme}://{host}/fhir"), str::to_owned);
+        let exchange = Exchange { api, headers: parts.headers, query, base };
+
+        let reading = match interaction {
+            Interaction::FindPatient => {
+                Some(Wanted::by_parameters(&exchange.query)?.operation(|| salt(&exchange.headers))?)
+            }
+            _ => interaction.reading(),
+        };
         let accepted: &[_] = match (interaction, &reading) {
             (Interaction::Capabilities, _) => return Ok(resource(StatusCode::OK, capabilities::statement())),
+            (Interaction::Practitioner(_) | Interaction::FindPractitioner, _) => {
+                exchange.api.limiter.admit_address(peer.ip())?;
+                return exchange.practitioner(interaction).await;
+            }
             (_, Some(operation)) => &[operation.name()],
             (Interaction::Update(_), _) => &[op::UPDATE_DOCUMENT],
             (Interaction::Transaction, _) => &[op::CREATE_DOCUMENT, op::UPDATE_DOCUMENT],
@@ -91,14 +109,13 @@ async fn handle(State(api): State<Arc<Api>>, Extension(Peer(peer)): Extension<Pe
             let same = reading.as_ref().is_none_or(|operation| *operation == payload.operation);
             same.then_some(()).ok_or_else(|| Code::Unauthenticated.because("signed for another target than the URL's"))
         };
-        let caller = api.gate.authenticate(peer.ip(), credentials(&parts.headers), accepted, on_target).await?;
-        let header = |name| parts.headers.get(name).and_then(|value| value.to_str().ok());
-        let host = header("host").or(parts.uri.authority().map(|authority| authority.as_str())).unwrap_or_default();
-        let base = header(BASE_HEADER).map_or_else(|| format!("{scheme}://{host}/fhir"), str::to_owned);
-        let exchange = Exchange { api, headers: parts.headers, query, base };
+        let caller =
+            exchange.api.gate.authenticate(peer.ip(), credentials(&exchange.headers), accepted, on_target).await?;
         match interaction {
             Interaction::Binary(id, version) => exchange.binary(caller, format!("{id}.v{version}")).await,
             Interaction::Summary(_) => exchange.summary(caller).await,
+            Interaction::Patient(id) => exchange.patient(caller, id).await,
+            Interaction::FindPatient => exchange.find_patients(caller).await,
             _ if reading.is_some() => exchange.find(caller, interaction).await,
             _ => exchange.submit(caller, interaction, body).await,
         }
@@ -114,10 +131,17 @@ impl Exchange {
         str::from_utf8(self.headers.get(name)?.as_bytes()).ok()
     }
 
-    async fn summary(self, caller: Caller) -> Result<Response> {
-        if let Some((name, _)) = self.query.iter().find(|(name, _)| !["_format", "_pretty"].contains(&name.as_str())) {
-            return Err(Code::InvalidRequest.because(format!("the parameter {name:?} is not supported here")));
+    fn require_no_parameters(&self) -> Result<()> {
+        match self.query.iter().find(|(name, _)| !["_format", "_pretty"].contains(&name.as_str())) {
+            Some((name, _)) => {
+                Err(Code::InvalidRequest.because(format!("the parameter {name:?} is not supported here")))
+            }
+            None => Ok(()),
         }
+    }
+
+    async fn summary(self, caller: Caller) -> Result<Response> {
+        self.require_no_parameters()?;
         let Summary { receipt, offline, bundle } = self.api.summarize.serve(caller, ()).await?;
         Ok(v1::marked(Some(receipt), offline, ([("content-type", MEDIA_TYPE)], bundle)))
     }

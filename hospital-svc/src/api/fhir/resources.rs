@@ -1,6 +1,6 @@
 //! MedChain's records as FHIR R4 resources, after IHE's MHD and BALP profiles.
 
-use medchain_proto::access::Grant;
+use medchain_proto::access::{Block, Grant, TeamGrant};
 use medchain_proto::service::{LogEntry, VersionItem};
 use medchain_sdk::access_log::{ALLOWED, as_meant, describe_operation, lists_versions, versions_of};
 use medchain_sdk::digest::Hash;
@@ -101,14 +101,41 @@ pub fn consent(grant: &Grant) -> Value {
     }))
 }
 
+/// Its actor is the team, and it leaves out what is restricted.
+pub fn team_consent(grant: TeamGrant) -> Value {
+    let TeamGrant { patient, team_id, scope, rights, expires_at, categories, height } = grant;
+    let mut consent = consent(&Grant {
+        patient,
+        doctor: team_id.to_string(),
+        scope,
+        rights,
+        expires_at,
+        categories,
+        height,
+        team_id,
+    });
+    consent["provision"]["actor"][0]["reference"]["identifier"]["system"] = ours::TEAM.into();
+    consent["provision"]["provision"] = json!([{"type": "deny", "securityLabel": [hl7("v3-Confidentiality", "R")]}]);
+    consent
+}
+
+/// A block, which overrides every other Consent for that doctor.
+pub fn denial(Block { patient: whose, doctor, since }: &Block) -> Value {
+    let mut denial = consent(&Grant { patient: whose.clone(), doctor: doctor.clone(), ..Grant::default() });
+    denial["policyRule"] = concept(hl7("v3-ActCode", "OPTOUT"));
+    denial["provision"]["period"] = json!({"start": rfc3339(*since)});
+    denial["provision"]["type"] = "deny".into();
+    denial
+}
+
 pub fn audit_event(entry: &LogEntry) -> Value {
     let entry = &as_meant(entry);
     let (action, interaction) = match entry.operation.as_str() {
         op::CREATE_DOCUMENT | op::REFILE_DOCUMENT | op::IMPORT_VERSION => ("C", "create"),
-        op::UPDATE_DOCUMENT => ("U", "update"),
-        op::READ_DOCUMENT | op::READ_HISTORY | op::SHARE_DOCUMENT => ("R", "read"),
+        op::UPDATE_DOCUMENT | op::ENROL_PATIENT => ("U", "update"),
+        op::READ_DOCUMENT | op::READ_HISTORY | op::SHARE_DOCUMENT | op::READ_IDENTITY => ("R", "read"),
         op::READ_DOCUMENTS | op::READ_FACTS => ("R", "operation"),
-        op::LIST_DOCUMENTS | op::READ_ACCESS_LOG => ("E", "search-type"),
+        op::LIST_DOCUMENTS | op::READ_ACCESS_LOG | op::FIND_PATIENT => ("E", "search-type"),
         op::ERASE_RECORD => ("D", "delete"),
         _ => ("E", "operation"),
     };

@@ -17,6 +17,7 @@ use crate::components::access::Caller;
 use crate::operations::document::retracted;
 use crate::operations::list::Listing;
 use crate::operations::page::{Listed, PageQuery};
+use crate::operations::read_grants::InForce;
 
 /// Each names what is searched, so a search has one of them.
 const TARGETS: [&str; 3] = ["patient", "subject", "target"];
@@ -102,10 +103,11 @@ impl Exchange {
         format!("{}/{}/{}", self.base, text("resourceType"), text("id"))
     }
 
-    fn searchset(&self, path: &str, found: impl Iterator<Item = Value>, next: Option<String>) -> Response {
+    pub(super) async fn searchset(&self, path: &str, mut found: Vec<Value>, next: Option<String>) -> Response {
+        self.name_all(&mut found).await;
         let entry =
             |found: Value| json!({"fullUrl": self.full_url(&found), "resource": found, "search": {"mode": "match"}});
-        self.bundle("searchset", path, found.map(entry).collect(), next)
+        self.bundle("searchset", path, found.into_iter().map(entry).collect(), next)
     }
 
     pub(super) async fn find(mut self, caller: Caller, interaction: Interaction) -> Result<Response> {
@@ -113,44 +115,42 @@ impl Exchange {
         match interaction {
             Interaction::AuditEvents(_) => {
                 let page = self.api.read_log.serve(caller, query).await?;
-                Ok(self.searchset("AuditEvent", page.items.iter().map(resources::audit_event), page.next))
+                Ok(self
+                    .searchset("AuditEvent", page.items.iter().map(resources::audit_event).collect(), page.next)
+                    .await)
             }
             Interaction::Consents(_) => self.consents(caller).await,
             Interaction::Read(id, version) => self.read(caller, id, version).await,
             Interaction::History(id) => self.history(caller, id, query).await,
             _ => {
                 let Listing { items, next, receipt, offline } = self.api.list.serve(caller, query).await?;
-                let bundle = match interaction {
-                    Interaction::Provenance(_) => self.searchset(
-                        "Provenance",
-                        items.iter().map(|listed| resources::provenance(&listed.item)),
-                        next,
-                    ),
-                    _ => {
-                        let found = items.iter().map(|listed| document_reference(listed, &self.base));
-                        self.searchset("DocumentReference", found, next)
-                    }
+                let (path, dress): (_, fn(&Listed, &str) -> Value) = match interaction {
+                    Interaction::Provenance(_) => ("Provenance", |listed, _| resources::provenance(&listed.item)),
+                    _ => ("DocumentReference", document_reference),
                 };
+                let bundle =
+                    self.searchset(path, items.iter().map(|listed| dress(listed, &self.base)).collect(), next).await;
                 Ok(v1::marked(Some(receipt), offline, bundle))
             }
         }
     }
 
     async fn consents(&self, caller: Caller) -> Result<Response> {
-        let grants = self.api.read_grants.serve(caller, ()).await?;
-        Ok(self.searchset("Consent", grants.iter().map(resources::consent), None))
+        let InForce { grants, team_grants, blocks } = self.api.read_grants.serve(caller, ()).await?;
+        let permits = grants.iter().map(resources::consent).chain(team_grants.into_iter().map(resources::team_consent));
+        Ok(self.searchset("Consent", permits.chain(blocks.iter().map(resources::denial)).collect(), None).await)
     }
 
     async fn read(&self, caller: Caller, id: DocumentId, version: Option<Ordinal>) -> Result<Response> {
         let number = match version {
             Some(version) => version.0,
-            None => self.api.directory.latest_version(id).await,
+            None => self.api.public.latest_version(id).await,
         };
         let query =
             PageQuery { after: Some(number.saturating_sub(1).to_string()), limit: Some(1), ..PageQuery::default() };
         let listing = self.api.list.serve(caller, query).await?;
         let listed = listing.items.first().filter(|listed| listed.item.version == number);
-        let found = match listed.map(|listed| (listed, listed.item.status.as_str())) {
+        let mut found = match listed.map(|listed| (listed, listed.item.status.as_str())) {
             Some((listed, _)) if listed.item.metadata.is_some() => document_reference(listed, &self.base),
             Some((_, "retracted")) => return Err(retracted(&id.to_string(), number)),
             Some((_, "erased")) => return Err(Code::Erased.because("the patient erased it")),
@@ -159,6 +159,7 @@ impl Exchange {
             }
             _ => return Err(Code::NotFound.because("there is no such version")),
         };
+        self.name_all(std::slice::from_mut(&mut found)).await;
         Ok(v1::marked(Some(listing.receipt), listing.offline, resource(StatusCode::OK, found)))
     }
 
@@ -166,8 +167,11 @@ impl Exchange {
     async fn history(&self, caller: Caller, id: DocumentId, mut query: PageQuery) -> Result<Response> {
         query.order = Some(Box::new(|item| vec![-(item.version as i64)]));
         let Listing { items, next, receipt, offline } = self.api.list.serve(caller, query).await?;
-        let entry = |listed: &Listed| {
-            let (found, version) = (document_reference(listed, &self.base), listed.item.version);
+        let mut versions = Vec::from_iter(items.iter().map(|listed| document_reference(listed, &self.base)));
+        self.name_all(&mut versions).await;
+
+        let entry = |(listed, found): (&Listed, Value)| {
+            let version = listed.item.version;
             let (method, url, status) = match version {
                 1 => ("POST", "DocumentReference".into(), "201 Created"),
                 _ => ("PUT", format!("DocumentReference/{id}"), "200 OK"),
@@ -180,6 +184,10 @@ impl Exchange {
             })
         };
         let path = format!("DocumentReference/{id}/_history");
-        Ok(v1::marked(Some(receipt), offline, self.bundle("history", &path, items.iter().map(entry).collect(), next)))
+        Ok(v1::marked(
+            Some(receipt),
+            offline,
+            self.bundle("history", &path, items.iter().zip(versions).map(entry).collect(), next),
+        ))
     }
 }

@@ -47,8 +47,8 @@ impl Exchange {
     }
 
     async fn stored(&self, document_id: &str, version: u64, created: bool, sent: Listed) -> Result<Stored> {
-        let (id, directory) = (document_id.parse()?, &self.api.directory);
-        let (anchored, known) = (directory.item(document_id, version).await?, directory.known_categories().await?);
+        let (id, public) = (document_id.parse()?, &self.api.public);
+        let (anchored, known) = (public.item(document_id, version).await?, public.known_categories().await?);
         let VersionItem { size, metadata, categories, .. } = sent.item;
 
         let mut warnings = category::warnings(&categories, &known);
@@ -56,7 +56,8 @@ impl Exchange {
             warnings.push("only the subject, description, category, type, date and content are kept; a newer `medchain proxy` keeps all".into());
         }
         let item = VersionItem { size, metadata, categories, ..anchored };
-        let resource = Some(document_reference(&Listed { item, resource: sent.resource }, &self.base));
+        let mut resource = Some(document_reference(&Listed { item, resource: sent.resource }, &self.base));
+        self.name_all(resource.as_mut_slice()).await;
         let outcome = fhir::information(&format!("{id} version {version} is stored"), &warnings);
         Ok(Stored { id, version, is_new: created && version == 1, resource, outcome })
     }

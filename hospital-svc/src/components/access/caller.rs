@@ -12,6 +12,7 @@ use crate::Result;
 const CONSENTS: &[&str] = &[op::OFFLINE_CONSENT, op::EMERGENCY_CONSENT, op::REFILE_CONSENT];
 
 /// What a request brings to show who sent it. The tokens are empty if it has none.
+#[derive(Clone)]
 pub struct Credentials {
     pub signed: SignedRequest,
     pub session: String,
@@ -19,6 +20,7 @@ pub struct Credentials {
 }
 
 /// A request whose signature holds, made for this chain and this hospital, now.
+#[derive(Clone)]
 pub struct Caller {
     pub(super) credentials: Credentials,
     pub(super) payload: Payload,

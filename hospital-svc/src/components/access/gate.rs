@@ -4,13 +4,13 @@ use std::net::IpAddr;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
-use medchain_proto::authorize::{Decision, QueryAuthorizeResponse, Role};
+use medchain_proto::authorize::{Decision, QueryAuthorizeRequest, QueryAuthorizeResponse, Role};
 use medchain_proto::document::Version;
 use medchain_sdk::access_log::ALLOWED;
 use medchain_sdk::category::Sensitivity;
 use medchain_sdk::problem::{Code, Problem};
 use medchain_sdk::request::{MAX_CLOCK_SKEW_SECONDS, Operation, Payload};
-use medchain_sdk::{Address, time};
+use medchain_sdk::{Address, PatientId, time};
 
 use super::caller::{Caller, Credentials};
 use super::limits::Limiter;
@@ -41,9 +41,20 @@ pub struct Gate {
 fn refusal_in(verdict: &QueryAuthorizeResponse) -> Option<Problem> {
     match verdict.decision() {
         Decision::Allowed => None,
+        Decision::Forbidden if verdict.may_retract => None,
         Decision::Forbidden => Some(Code::Forbidden.because(&verdict.reason)),
         Decision::NotFound => Some(Code::NotFound.because(&verdict.reason)),
         Decision::Paused => Some(Code::ChainUnavailable.because(&verdict.reason)),
+    }
+}
+
+fn own_entry(address: IpAddr, payload: Option<&Payload>, outcome: &str) -> stranger_log::Refused {
+    stranger_log::Refused {
+        time: time::now(),
+        address: address.to_string(),
+        signer: payload.map(|payload| payload.signer.to_string()).unwrap_or_default(),
+        operation: payload.map_or("", |payload| payload.operation.name()).into(),
+        outcome: outcome.into(),
     }
 }
 
@@ -163,16 +174,38 @@ impl Gate {
             return Err(self.refuse_stranger(caller.address, Some(payload), problem).await);
         }
 
-        let (patient, log) = (verdict.patient.parse()?, self.log.clone());
-        let access = Access { patient, verdict, offline, caller, log, is_logged_later: false.into() };
+        let access = self.access(verdict, offline, caller)?;
         match refusal {
             Some(problem) => Err(self.refuse(&access, problem).await),
             None => Ok(access),
         }
     }
 
+    fn access(&self, verdict: QueryAuthorizeResponse, offline: Option<Mirror>, caller: Caller) -> Result<Access> {
+        let patient = if verdict.patient.is_empty() { PatientId::NOBODY } else { verdict.patient.parse()? };
+        Ok(Access { patient, verdict, offline, caller, log: self.log.clone(), is_logged_later: false.into() })
+    }
+
+    /// The same request, as it concerns one patient whom it has come upon. `None` if the chain keeps them from it.
+    pub async fn narrow(&self, access: &Access, patient: PatientId) -> Result<Option<Access>> {
+        let asked = question(self.node.hospital_id(), access.actor(), access.operation(), None);
+        let verdict = self.node.authorize(QueryAuthorizeRequest { patient: patient.to_string(), ..asked }).await?;
+        let is_allowed = verdict.decision() == Decision::Allowed;
+        is_allowed.then(|| self.access(verdict, None, access.caller.clone())).transpose()
+    }
+
+    /// For an allowed request that is in no patient's log: it goes into the hospital's own.
+    pub async fn log_as_own(&self, access: &Access, outcome: &str) -> Result<Logged<()>> {
+        stranger_log::add(&self.database, own_entry(access.caller.address, Some(&access.caller.payload), outcome))
+            .await?;
+        Ok(Logged::exempt(()))
+    }
+
     /// The refusal stands even if it cannot be logged.
     async fn refuse(&self, access: &Access, problem: Problem) -> Problem {
+        if access.patient == PatientId::NOBODY {
+            return self.refuse_stranger(access.caller.address, Some(&access.caller.payload), problem).await;
+        }
         if !access.is_logged_later.load(Relaxed) {
             let _ = self.log.append_or_defer(access.draft(problem.code.name())).await;
         }
@@ -182,13 +215,7 @@ impl Gate {
     /// Past the rate limit the refusal is only counted, so that nobody can fill the disk this way.
     async fn refuse_stranger(&self, address: IpAddr, payload: Option<&Payload>, problem: Problem) -> Problem {
         if self.limiter.has_room_in_stranger_log() {
-            let refused = stranger_log::Refused {
-                time: time::now(),
-                address: address.to_string(),
-                signer: payload.map(|payload| payload.signer.to_string()).unwrap_or_default(),
-                operation: payload.map_or("", |payload| payload.operation.name()).into(),
-                outcome: problem.code.name().into(),
-            };
+            let refused = own_entry(address, payload, problem.code.name());
             let _ = stranger_log::add(&self.database, refused).await.map_err(storage_failed);
         }
         problem

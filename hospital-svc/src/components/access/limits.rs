@@ -1,6 +1,7 @@
 //! Rate limits. Each replica counts for itself.
 
 use std::net::{IpAddr, Ipv6Addr};
+use std::num::NonZeroU32;
 
 use governor::{DefaultDirectRateLimiter, DefaultKeyedRateLimiter, Quota, RateLimiter};
 use medchain_sdk::Address;
@@ -8,12 +9,16 @@ use medchain_sdk::problem::Code;
 
 use crate::{Result, settings};
 
+const OUTSIDERS_FINDS_PER_MINUTE: NonZeroU32 = NonZeroU32::new(10).expect("it is not zero");
+
 pub struct Limiter {
     signers: DefaultKeyedRateLimiter<Address>,
     addresses: DefaultKeyedRateLimiter<IpAddr>,
     strangers: DefaultKeyedRateLimiter<IpAddr>,
     stranger_log: DefaultDirectRateLimiter,
-    rates: [u32; 3],
+    finds: DefaultKeyedRateLimiter<Address>,
+    outsiders_finds: DefaultKeyedRateLimiter<Address>,
+    rates: [u32; 5],
 }
 
 /// One IPv6 client has a whole /64 to pick from.
@@ -28,12 +33,15 @@ impl Limiter {
     pub fn new(limits: &settings::Limits) -> Self {
         let (signer, address) = (limits.signer_requests_per_second, limits.address_requests_per_second);
         let stranger = limits.stranger_requests_per_minute;
+        let (finds, outsiders) = (limits.finds_per_minute, limits.finds_per_minute.min(OUTSIDERS_FINDS_PER_MINUTE));
         Self {
+            finds: RateLimiter::keyed(Quota::per_minute(finds)),
+            outsiders_finds: RateLimiter::keyed(Quota::per_minute(outsiders)),
             signers: RateLimiter::keyed(Quota::per_second(signer)),
             addresses: RateLimiter::keyed(Quota::per_second(address)),
             strangers: RateLimiter::keyed(Quota::per_minute(stranger)),
             stranger_log: RateLimiter::direct(Quota::per_minute(stranger)),
-            rates: [signer.get(), address.get(), stranger.get()],
+            rates: [signer, address, stranger, finds, outsiders].map(NonZeroU32::get),
         }
     }
 
@@ -54,6 +62,14 @@ impl Limiter {
         self.strangers.check_key(&network(address)).map_err(refuse)
     }
 
+    /// Guessing is the only way to browse, so it must be slow.
+    pub fn admit_find(&self, finder: Address, is_own_staff: bool) -> Result<()> {
+        let (limiter, limit) =
+            if is_own_staff { (&self.finds, self.rates[3]) } else { (&self.outsiders_finds, self.rates[4]) };
+        let refuse = |_| Code::RateLimited.because(format!("you may look for {limit} patients a minute here"));
+        limiter.check_key(&finder).map_err(refuse)
+    }
+
     pub(super) fn has_room_in_stranger_log(&self) -> bool {
         self.stranger_log.check().is_ok()
     }
@@ -62,6 +78,8 @@ impl Limiter {
         self.signers.retain_recent();
         self.addresses.retain_recent();
         self.strangers.retain_recent();
+        self.finds.retain_recent();
+        self.outsiders_finds.retain_recent();
     }
 }
 

@@ -4,12 +4,12 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use medchain_proto::access::Grant;
-use medchain_proto::authorize::{QueryAuthorizeResponse, Role};
+use medchain_proto::authorize::{Decision, QueryAuthorizeResponse, Role};
 use medchain_proto::document::{Document, Version};
 use medchain_proto::privacy::Instructions;
 use medchain_proto::service::Receipt;
 use medchain_proto::types::SignedRequest;
-use medchain_sdk::access_log::ALLOWED;
+use medchain_sdk::access_log::{ADMINISTRATOR, ALLOWED};
 use medchain_sdk::category::Sensitivity;
 use medchain_sdk::problem::{Code, Problem};
 use medchain_sdk::request::{Operation, Ordinal, Payload};
@@ -22,6 +22,7 @@ use crate::components::offline::Mirror;
 
 /// A request that is authentic, new, and allowed by the chain.
 pub struct Access {
+    /// `PatientId::NOBODY` for a request that is about no one patient.
     pub patient: PatientId,
     pub verdict: QueryAuthorizeResponse,
     /// Set while the hospital is cut off: the verdict then comes from this.
@@ -102,8 +103,20 @@ impl Access {
             Role::Delegate => "delegate",
             Role::Institution => "institution",
             Role::Hospital => "hospital",
+            Role::Clerk => "clerk",
+            Role::Administrator => ADMINISTRATOR,
             Role::Stranger => "stranger",
         }
+    }
+
+    /// An author with no grant is let in for one purpose. Every update must ask this before it does anything else.
+    pub fn require_granted(&self, is_retraction: bool) -> Result<()> {
+        let is_let_in = is_retraction || !self.may_only_retract();
+        is_let_in.then_some(()).ok_or_else(|| Code::Forbidden.because(&self.verdict.reason))
+    }
+
+    pub fn may_only_retract(&self) -> bool {
+        self.verdict.decision() != Decision::Allowed
     }
 
     /// Whether only grants let this requester in.

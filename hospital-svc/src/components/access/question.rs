@@ -2,7 +2,7 @@
 
 use medchain_proto::authorize::{Action, QueryAuthorizeRequest};
 use medchain_sdk::request::{Operation, Payload, Target};
-use medchain_sdk::{Address, HospitalId, time};
+use medchain_sdk::{Address, HospitalId, PatientId, time};
 
 fn action(operation: &Operation) -> Action {
     use Operation::*;
@@ -21,6 +21,11 @@ fn action(operation: &Operation) -> Action {
         ImportVersion { .. } | ProveHolding { .. } | MoveCustody { .. } => Action::Import,
         ListPending { .. } | ReadPending { .. } => Action::Review,
         GiveReason { .. } | ReadReason { .. } => Action::EmergencyReason,
+        FindPatient { .. } => Action::Find,
+        EnrolPatient { .. } => Action::Enrol,
+        PutName { .. } => Action::Administer,
+        ReadIdentity { .. } => Action::ReadIdentity,
+        ReadProtection { .. } => Action::Retract,
         // The chain forbids this. Sessions and consents only go with other requests.
         _ => Action::Unspecified,
     }
@@ -42,6 +47,7 @@ pub fn question(
         ..QueryAuthorizeRequest::default()
     };
     match operation.target() {
+        Target::Patient(PatientId::NOBODY) if matches!(question.action(), Action::Find | Action::Administer) => {}
         Target::Patient(id) => question.patient = id.to_string(),
         Target::Document(id) => question.document_id = id.to_string(),
     }

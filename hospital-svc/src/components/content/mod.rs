@@ -16,4 +16,4 @@ pub use identifiers::Identifiers;
 pub use incoming::{Body, Expected, Incoming, Staged, require_signed_body};
 pub use shelf::Shelf;
 pub use staging::Staging;
-pub use standing::{Standing, Standings};
+pub use standing::{Replaced, Standing, Standings};

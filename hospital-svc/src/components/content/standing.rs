@@ -101,6 +101,16 @@ impl Standings {
         Ok(standing)
     }
 
+    /// That of the newest version that is stored here.
+    pub async fn newest_protection(&self, document: &Document) -> Result<Sensitivity> {
+        let newest = self.milestones(document).await?.newest;
+        Ok(self.protection_of(&document.id, newest, None).await?.sensitivity)
+    }
+
+    pub async fn is_retracted_now(&self, document: &Document) -> Result<bool> {
+        Ok(self.milestones(document).await?.last_retraction >= document.latest_version)
+    }
+
     /// The colleague must reach the version, and the document as it now stands.
     pub async fn require_shareable(
         &self,
@@ -110,8 +120,7 @@ impl Standings {
     ) -> Result<()> {
         let mut needed = vec![own];
         if let Some(document) = theirs.document.as_ref().filter(|document| document.latest_version > version) {
-            let newest = self.milestones(document).await?.newest;
-            needed.push(self.protection_of(&document.id, newest, None).await?.sensitivity);
+            needed.push(self.newest_protection(document).await?);
         }
         let is_reached = needed.iter().all(|sensitivity| sensitivity.is_reached(theirs.grants.iter(), theirs));
         is_reached.then_some(()).ok_or_else(outside_categories)

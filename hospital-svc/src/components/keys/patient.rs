@@ -151,6 +151,15 @@ impl Keys {
         Ok(patient_keys::save_passphrase_copy(&self.database, patient, generation, &copy).await?)
     }
 
+    /// Stands for a value in an index across patients. The first daily key makes it, so it never changes.
+    pub async fn hospital_token(&self, value: &str) -> Result<String> {
+        if self.ring.at(1).await?.is_none() {
+            self.ring.today().await?;
+        }
+        let first = self.ring.at(1).await?.ok_or_else(|| storage_failed("the first daily key is missing"))?;
+        Ok(hex::encode(&first.derive(value.as_bytes(), "medchain/identity-search/v1").expose()[..16]))
+    }
+
     /// For the service's own state, which belongs to no patient. The daily key's link comes first.
     pub async fn seal_state(&self, name: &str, plain: &[u8]) -> Result<Vec<u8>> {
         let daily = self.ring.today().await?;

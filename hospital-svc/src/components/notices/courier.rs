@@ -8,13 +8,12 @@ use lettre::transport::smtp::authentication::Credentials;
 use lettre::transport::smtp::client::{Certificate, Tls, TlsParameters};
 use lettre::transport::smtp::extension::ClientId;
 use lettre::{Address, AsyncSmtpTransport, AsyncTransport, Message, Tokio1Executor};
-use medchain_sdk::access_log::describe_operation;
+use medchain_sdk::SigningKey;
 use medchain_sdk::preferences::Preferences;
 use medchain_sdk::problem::Code;
-use medchain_sdk::{SigningKey, time};
 
+use super::named::Named;
 use super::{DELIVERY_TIMEOUT, webhook};
-use crate::store::notice_queue::Notice;
 use crate::{Result, settings};
 
 pub struct Courier {
@@ -57,16 +56,6 @@ fn transport(smtp: &settings::Smtp, from: &Mailbox) -> anyhow::Result<AsyncSmtpT
     Ok(builder.build())
 }
 
-fn text(notice: &Notice) -> String {
-    let Notice { hospital_id, actor, role, operation, .. } = notice;
-    format!(
-        "Someone reached your medical record.\n\nWho: {role} {actor}\nWhat: {}\nWhere: hospital {hospital_id}\nWhen: {}\n\n\
-         Your access log has the details: run `medchain log`.\nIf you did not expect this, review your grants, and tell the hospital.\n",
-        describe_operation(operation),
-        time::rfc3339(notice.time),
-    )
-}
-
 impl Courier {
     pub fn new(settings: &settings::Notices, key: SigningKey) -> anyhow::Result<Self> {
         medchain_sdk::client::install_tls();
@@ -96,10 +85,10 @@ impl Courier {
     }
 
     /// Tries every contact, and passes if one accepted.
-    pub(super) async fn deliver(&self, preferences: &Preferences, notice: &Notice) -> Result<(), String> {
-        let by_mail = async { Some(self.mail(preferences.email.as_ref()?, notice).await) };
+    pub(super) async fn deliver(&self, preferences: &Preferences, named: &Named<'_>) -> Result<(), String> {
+        let by_mail = async { Some(self.mail(preferences.email.as_ref()?, named).await) };
         let by_webhook =
-            async { Some(webhook::post(preferences.webhook.as_ref()?, &self.webhook_allow, notice, &self.key).await) };
+            async { Some(webhook::post(preferences.webhook.as_ref()?, &self.webhook_allow, named, &self.key).await) };
         let outcomes: [_; 2] = tokio::join!(by_mail, by_webhook).into();
         outcomes
             .into_iter()
@@ -108,19 +97,19 @@ impl Courier {
             .unwrap_or_else(|| Err("there is no contact".into()))
     }
 
-    async fn mail(&self, to: &str, notice: &Notice) -> Result<(), String> {
+    async fn mail(&self, to: &str, named: &Named<'_>) -> Result<(), String> {
         let (transport, from) = self.mail.as_ref().ok_or("notices.smtp is not set")?;
         let message = Message::builder()
             .from(from.clone())
             .to(Mailbox::new(None, to.parse().map_err(|_| "the mail address is malformed")?))
-            .subject(if notice.emergency {
+            .subject(if named.notice.emergency {
                 "EMERGENCY access to your MedChain record"
             } else {
                 "Your MedChain record was accessed"
             })
             .message_id(Some(format!("<{}@{}>", hex::encode(medchain_sdk::random::<16>()), from.email.domain())))
             .header(ContentType::TEXT_PLAIN)
-            .body(text(notice))
+            .body(named.text())
             .map_err(|_| "the mail could not be composed")?;
         let sent = tokio::time::timeout(DELIVERY_TIMEOUT, transport.send(message))
             .await

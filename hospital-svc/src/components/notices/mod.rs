@@ -1,6 +1,7 @@
 //! Tells a patient who reached their record: before anything is decrypted if they asked for that, and otherwise by a queue.
 
 mod courier;
+mod named;
 mod webhook;
 
 use std::sync::Arc;
@@ -9,10 +10,13 @@ use std::time::Duration;
 pub use courier::Courier;
 use medchain_proto::privacy::Instructions;
 use medchain_proto::service::LogEntry;
+use medchain_sdk::client::Names;
 use medchain_sdk::preferences::Preferences;
 use medchain_sdk::problem::Code;
 use medchain_sdk::{PatientId, time};
+use named::Named;
 
+use super::directory::Directory;
 use super::log::{Draft, Entry, Log};
 use super::preferences::PreferenceBook;
 use crate::Result;
@@ -30,6 +34,7 @@ pub struct Notices {
     node: Arc<Node>,
     log: Arc<Log>,
     preferences: Arc<PreferenceBook>,
+    directory: Arc<Directory>,
     courier: Courier,
     metrics: Metrics,
     cover_seconds: u64,
@@ -46,11 +51,11 @@ impl Notices {
         node: Arc<Node>,
         log: Arc<Log>,
         preferences: Arc<PreferenceBook>,
-        courier: Courier,
+        (directory, courier): (Arc<Directory>, Courier),
         metrics: Metrics,
         cover_seconds: u64,
     ) -> Self {
-        Self { database, node, log, preferences, courier, metrics, cover_seconds }
+        Self { database, node, log, preferences, directory, courier, metrics, cover_seconds }
     }
 
     fn notice_of(&self, entry: &LogEntry) -> Notice {
@@ -71,7 +76,10 @@ impl Notices {
     }
 
     async fn deliver(&self, preferences: &Preferences, notice: &Notice) -> Result<()> {
-        self.courier.deliver(preferences, notice).await.map_err(|cause| {
+        let names = self.directory.names(Names::subjects_of(&notice.actor).collect()).await;
+        let named = Named { notice, actor_name: names.of_address(&notice.actor, notice.time) };
+
+        self.courier.deliver(preferences, &named).await.map_err(|cause| {
             self.metrics.notice_failures.inc();
             tracing::warn!("a notice was not accepted: {cause}");
             Code::NotificationUnavailable

@@ -10,7 +10,7 @@ use medchain_sdk::request::header;
 use reqwest::Url;
 
 use super::DELIVERY_TIMEOUT;
-use crate::store::notice_queue::Notice;
+use super::named::Named;
 
 /// IANA's special-purpose ranges. Of IPv6, only 2000::/3 is public at all.
 const NOT_PUBLIC: &[&str] = &[
@@ -62,7 +62,7 @@ pub(super) async fn resolve(url: &str, allowed: &[IpNet]) -> Result<(Url, Vec<So
     Ok((url, addresses))
 }
 
-pub(super) async fn post(url: &str, allowed: &[IpNet], notice: &Notice, key: &SigningKey) -> Result<(), String> {
+pub(super) async fn post(url: &str, allowed: &[IpNet], notice: &Named<'_>, key: &SigningKey) -> Result<(), String> {
     let (url, addresses) = resolve(url, allowed).await?;
     // Pinned to the addresses just checked, so that a second look-up cannot answer otherwise.
     let client = medchain_sdk::client::http()

@@ -16,22 +16,23 @@ pub struct Asked<'a> {
     pub consent: Option<&'a Payload>,
 }
 
-/// The right that a doctor needs. Their own pending writes need none.
-fn right_for(operation: &Operation) -> Option<Rights> {
+/// The rights of which a doctor needs one. Their own pending writes need none.
+fn rights_for(operation: &Operation) -> &'static [Rights] {
     match operation {
-        Operation::CreateDocument { .. } => Some(Rights::CREATE),
-        Operation::UpdateDocument { .. } => Some(Rights::UPDATE),
+        Operation::CreateDocument { .. } => &[Rights::CREATE],
+        Operation::UpdateDocument { .. } => &[Rights::UPDATE],
         Operation::ReadDocument { .. }
         | Operation::ReadHistory { .. }
         | Operation::ListDocuments { .. }
         | Operation::ReadDocuments { .. }
-        | Operation::ReadFacts { .. } => Some(Rights::READ),
-        _ => None,
+        | Operation::ReadFacts { .. } => &[Rights::READ],
+        Operation::ReadIdentity { .. } => &[Rights::READ, Rights::CREATE, Rights::UPDATE],
+        _ => &[],
     }
 }
 
 pub(super) fn must_wait_for_chain(operation: &Operation) -> bool {
-    right_for(operation).is_none()
+    rights_for(operation).is_empty()
         && !matches!(operation, Operation::ListPending { .. } | Operation::ReadPending { .. })
 }
 
@@ -109,12 +110,15 @@ pub(super) fn verdict(
             mirror.versions.iter().find(|anchor| anchor.version == 1 && anchor.content_hash == content).cloned();
     }
 
-    if let (Role::Doctor, Some(right)) = (role, right_for(operation)) {
-        let own = mirror.grants.iter().filter(|grant| grant.doctor == actor).cloned();
-        let applies = |grant: &Grant| {
+    if let (Role::Doctor, rights @ &[right, ..]) = (role, rights_for(operation)) {
+        let gives = |grant: &Grant, right| {
             reaches(grant, right, verdict.document.as_ref(), here, mirror) && coverage::gives(grant, right, now)
         };
-        verdict.grants = own.chain(consented(asked, here, patient, mirror, now)).filter(applies).collect();
+        let mut grants = mirror.grants_of(DoctorId(asked.actor), roster);
+        grants.extend(consented(asked, here, patient, mirror, now));
+        grants.retain(|grant| !mirror.blocked.contains(&actor) && rights.iter().any(|right| gives(grant, *right)));
+
+        verdict.grants = grants;
         verdict.categories = licensed(roster, &actor, now);
         verdict.reason = if verdict.grants.is_empty() {
             format!(
@@ -136,7 +140,9 @@ pub(super) fn verdict(
 
 #[cfg(test)]
 mod tests {
+    use medchain_proto::access::TeamGrant;
     use medchain_proto::patient::{HistoryEntry, Patient};
+    use medchain_proto::team::Member;
     use medchain_sdk::digest::{Digests, Hash, HashMode};
     use medchain_sdk::{DocumentId, SigningKey};
 
@@ -223,6 +229,26 @@ mod tests {
         assert_eq!(asked.map(|operation| one_document.allows(DOCTOR, operation).unwrap()), [true, false, true, false]);
         assert_eq!(Outage::granting("hospital:1", Rights::READ, NOW).allows(DOCTOR, read(1)), Some(false));
         assert_eq!(Outage::granting("hospital:2", Rights::CREATE, NOW + 1).allows(DOCTOR, create()), Some(false));
+    }
+
+    #[test]
+    fn a_teams_grant_is_for_its_members_and_a_block_beats_it_and_a_consent() {
+        let of_team = |member_of| {
+            let (mut outage, scope, rights) = (Outage::new(), "hospital:1".into(), Rights::READ.bits());
+            outage.mirror.team_grants =
+                vec![TeamGrant { team_id: 1, scope, rights, expires_at: NOW + 1, height: 1, ..Default::default() }];
+            outage.roster.members =
+                vec![Member { team_id: member_of, doctor: address(DOCTOR).to_string(), joined_at: 0 }];
+            outage
+        };
+        let (mut blocked, mut hidden, mut consented) = (of_team(1), of_team(1), Outage::consenting(PATIENT, DOCTOR));
+        blocked.mirror.blocked = vec![address(DOCTOR).to_string()];
+        consented.mirror.blocked = blocked.mirror.blocked.clone();
+        hidden.mirror.team_grants[0].scope = "document:DOC-1".into();
+        hidden.mirror.documents[0].hidden = true;
+
+        let outages = [of_team(1), of_team(2), blocked, hidden, consented];
+        assert_eq!(outages.map(|outage| outage.allows(DOCTOR, read(1)).unwrap()), [true, false, false, false, false]);
     }
 
     #[test]

@@ -1,10 +1,12 @@
 //! What the hospital keeps of the chain for an outage. Both are stored formats.
 
-use medchain_proto::access::Grant;
+use medchain_proto::access::{Grant, TeamGrant};
 use medchain_proto::document::{Document, Version};
 use medchain_proto::licence::Licence;
 use medchain_proto::patient::{HistoryEntry, Patient};
 use medchain_proto::privacy::Instructions;
+use medchain_proto::team::Member;
+use medchain_sdk::{DoctorId, coverage};
 use prost::Message;
 
 /// One patient's state, as far as it concerns this hospital.
@@ -24,6 +26,11 @@ pub struct Mirror {
     /// Those recent enough to end a consent.
     #[prost(message, repeated, tag = "6")]
     pub revocations: Vec<HistoryEntry>,
+    #[prost(message, repeated, tag = "7")]
+    pub team_grants: Vec<TeamGrant>,
+    /// Doctors' addresses.
+    #[prost(string, repeated, tag = "8")]
+    pub blocked: Vec<String>,
 }
 
 /// The hospital's own active doctors, and when every mirror was last known to be current.
@@ -41,9 +48,21 @@ pub(super) struct Roster {
     pub licences: Vec<Licence>,
     #[prost(string, repeated, tag = "6")]
     pub categories: Vec<String>,
+    #[prost(message, repeated, tag = "7")]
+    pub members: Vec<Member>,
 }
 
 impl Mirror {
+    /// The doctor's own, and those of their teams.
+    pub(super) fn grants_of(&self, doctor: DoctorId, roster: &Roster) -> Vec<Grant> {
+        let address = doctor.to_string();
+        let is_member = |grant: &&TeamGrant| {
+            roster.members.iter().any(|member| member.team_id == grant.team_id && member.doctor == address)
+        };
+        let teams = self.team_grants.iter().filter(is_member).map(|grant| coverage::for_member(grant.clone(), doctor));
+        self.grants.iter().filter(|grant| grant.doctor == address).cloned().chain(teams).collect()
+    }
+
     pub fn versions_of<'a>(&'a self, document_id: &str) -> impl Iterator<Item = &'a Version> {
         self.versions.iter().filter(move |anchor| anchor.document_id == document_id)
     }

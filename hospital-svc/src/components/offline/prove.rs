@@ -1,15 +1,16 @@
 //! Fetches mirrors and the roster from a node, with proofs.
 
-use medchain_proto::access::QueryGrantsByPatientRequest;
+use medchain_proto::access::{QueryGrantsByPatientRequest, QueryTeamGrantsByPatientRequest, TeamGrant};
 use medchain_proto::doctor::QueryDoctorsRequest;
 use medchain_proto::document::Document;
-use medchain_proto::gov::Params;
+use medchain_proto::gov::{Params, Protocol};
 use medchain_proto::licence::QueryLicencesRequest;
-use medchain_proto::patient::Change;
+use medchain_proto::patient::{Change, HistoryEntry};
+use medchain_proto::team::{QueryMembersRequest, QueryTeamsRequest};
 use medchain_proto::types::Status;
 use medchain_sdk::client::{Chain, ChainError, Prover, TrustRoot};
 use medchain_sdk::request::MAX_CONSENT_SECONDS;
-use medchain_sdk::{DocumentId, HospitalId, PatientId, time};
+use medchain_sdk::{DocumentId, HospitalId, PatientId, TeamId, coverage, time};
 
 use super::mirror::{Mirror, Roster};
 
@@ -17,6 +18,19 @@ pub(super) struct Source {
     chain: Chain,
     prover: Prover,
     hospital: HospitalId,
+}
+
+/// From the history, which is proved complete. A node could leave a block out of its list.
+fn blocked(history: &[HistoryEntry]) -> Vec<String> {
+    let mut blocked = Vec::new();
+    for entry in history {
+        match entry.change() {
+            Change::DoctorBlocked => blocked.push(entry.subject.clone()),
+            Change::DoctorUnblocked => blocked.retain(|doctor| *doctor != entry.subject),
+            _ => {}
+        }
+    }
+    blocked
 }
 
 impl Source {
@@ -37,19 +51,31 @@ impl Source {
         documents.retain(|document| document.hospital_id == self.hospital.0);
         versions.retain(|anchor| documents.iter().any(|document| document.id == anchor.document_id));
 
-        let mut revocations = self.prover.history(id).await?;
-        revocations.retain(|entry| {
-            entry.change() == Change::AccessRevoked && entry.time + 2 * MAX_CONSENT_SECONDS > time::now()
-        });
+        let history = self.prover.history(id).await?;
+        let is_recent = |entry: &&HistoryEntry| entry.time + 2 * MAX_CONSENT_SECONDS > time::now();
+        let revocations = history.iter().filter(|entry| coverage::ends_consent(entry)).filter(is_recent);
 
         Ok(Mirror {
-            revocations,
+            revocations: revocations.cloned().collect(),
+            blocked: blocked(&history),
+            team_grants: self.team_grants(id, &history).await?,
             patient: self.prover.patient(id).await?,
             instructions: self.prover.get(&(self.hospital, id)).await?.unwrap_or_default(),
             grants: self.prover.get_many(&grant_keys).await?.into_iter().flatten().collect(),
             documents,
             versions,
         })
+    }
+
+    async fn team_grants(&self, id: PatientId, history: &[HistoryEntry]) -> Result<Vec<TeamGrant>, ChainError> {
+        // A node of the first release lacks the query.
+        if history.iter().all(|entry| entry.change() != Change::TeamGranted) {
+            return Ok(Vec::new());
+        }
+        let request = QueryTeamGrantsByPatientRequest { patient: id.to_string(), pagination: None };
+        let key = |grant: TeamGrant| Some((id, TeamId(grant.team_id), grant.scope.parse().ok()?));
+        let keys = Vec::from_iter(self.chain.list(request).await?.into_iter().filter_map(key));
+        Ok(self.prover.get_many(&keys).await?.into_iter().flatten().collect())
     }
 
     /// With no time of contact and no height.
@@ -66,6 +92,14 @@ impl Source {
                 .licences
                 .extend(self.chain.query(QueryLicencesRequest { doctor: doctor.address.clone() }).await?.licences);
             roster.doctors.push(doctor.address);
+        }
+
+        if self.prover.get::<Protocol>(&()).await?.is_some_and(|protocol| protocol.version >= 2) {
+            for team in self.chain.list(QueryTeamsRequest { hospital_id: self.hospital.0, pagination: None }).await? {
+                roster
+                    .members
+                    .extend(self.chain.list(QueryMembersRequest { team_id: team.id, pagination: None }).await?);
+            }
         }
         Ok(roster)
     }

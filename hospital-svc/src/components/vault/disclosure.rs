@@ -8,9 +8,11 @@ use medchain_proto::document::Version;
 use medchain_proto::emergency::Emergency;
 use medchain_sdk::access_log::admin_op;
 use medchain_sdk::digest::{Hash, Salt};
+use medchain_sdk::identity::{Enrolled, Identity};
 use medchain_sdk::problem::Code;
 use medchain_sdk::{Address, PatientId};
 
+use super::identities::Identities;
 use super::opened::Opened;
 use super::search::is_indexed_under;
 use super::{REASON, Vault};
@@ -68,6 +70,19 @@ impl Disclosure {
             hasher.update(&part);
         }
         Ok(hasher.finish())
+    }
+
+    /// `None` if the patient is not enrolled here. Nobody is then told anything.
+    pub async fn identity(
+        vault: &Arc<Vault>,
+        identities: &Identities,
+        access: &Access,
+    ) -> Result<Option<(Identity, Enrolled)>> {
+        let current = access.instructions();
+        if !current.identity_hash.is_empty() {
+            Self::begin(vault, access).await?;
+        }
+        identities.open(&current).await
     }
 
     /// The text of an emergency's reason, with the salt under which the chain has its hash.

@@ -1,8 +1,10 @@
-//! Encrypts and decrypts versions and emergencies' reasons. Plaintext leaves only through a `Disclosure`.
+//! Encrypts and decrypts versions, identities and emergencies' reasons.
+//! Plaintext leaves only through a `Disclosure`.
 //!
-//! Order: `version`, `search`, `opened`, `disclosure`.
+//! Order: `version`, `search`, `opened`, `identities`, `disclosure`.
 
 mod disclosure;
+mod identities;
 mod opened;
 mod search;
 mod version;
@@ -10,6 +12,7 @@ mod version;
 use std::sync::Arc;
 
 pub use disclosure::Disclosure;
+pub use identities::Identities;
 use medchain_proto::document::Version;
 use medchain_sdk::digest::{Hash, Salt};
 use medchain_sdk::metadata::Metadata;

@@ -2,7 +2,7 @@
 
 use medchain_proto::audit::{LogAnchor, MsgAnchorLogs};
 use medchain_proto::custody::{MsgAllowArchive, MsgMoveCustody};
-use medchain_proto::document::{MsgRelayAnchors, MsgRelayConsented, MsgSetHidden};
+use medchain_proto::document::{MsgRelayAnchors, MsgRelayConsented, MsgRelayRetraction, MsgSetHidden};
 use medchain_proto::patient::QueryPatientRequest;
 use medchain_proto::privacy::MsgRelayInstruction;
 use medchain_proto::types::SignedRequest;
@@ -15,7 +15,7 @@ use super::model::{CREATE, Document, UPDATE};
 use crate::prelude::*;
 
 impl History {
-    fn request(&self, signer: &str, hospital: u64, operation: Operation) -> SignedRequest {
+    pub fn request(&self, signer: &str, hospital: u64, operation: Operation) -> SignedRequest {
         let key = key(signer);
         let mut payload = Payload::new(CHAIN_ID, HospitalId(hospital), key.address(), operation);
         (payload.sequence, payload.issued_at) = (1, self.model.now);
@@ -55,6 +55,7 @@ impl History {
                     && rights & document.map_or(CREATE, |_| UPDATE) != 0
                     && known.is_none_or(|known| !known.hidden)
                     && self.model.may_practise(&doctor, &patient, hospital_id)
+                    && !self.model.blocks(&patient, &doctor)
                     && self.model.patients[&patient].revoked_at.get(&doctor) != Some(&now);
                 let (doctor, rights) = (DoctorId(key(&doctor).address()), Rights::from_bits(rights).unwrap());
                 let consent =
@@ -65,11 +66,35 @@ impl History {
         };
         match document {
             _ if !written => {}
-            Some(index) => self.model.documents[index].version = version,
+            Some(index) => {
+                (self.model.documents[index].version, self.model.documents[index].last_author) = (version, doctor)
+            }
             None => {
-                self.model.documents.push(Document { patient, hospital: hospital_id, version, ..Document::default() })
+                let (first_author, last_author) = (doctor.clone(), doctor);
+                let new = Document {
+                    patient,
+                    hospital: hospital_id,
+                    version,
+                    first_author,
+                    last_author,
+                    ..Document::default()
+                };
+                self.model.documents.push(new);
             }
         }
+    }
+
+    pub fn retract(&mut self) {
+        let Some(index) = self.document() else { return };
+        let Document { hospital: hospital_id, version, first_author, .. } = self.model.documents[index].clone();
+        let (author, (service, serves)) = (self.usually(&first_author), self.service_of(hospital_id));
+        let (document_id, digests) = (DocumentId(index as u64 + 1), digests(&self.unique()));
+        let operation = Operation::UpdateDocument { document_id, version: Ordinal(version + 1), digests };
+
+        let request = Some(self.request(&author, hospital_id, operation));
+        let allowed = serves && self.model.may_retract(&author, hospital_id, index);
+        let message = MsgRelayRetraction { service_account: address(&service), hospital_id, request };
+        self.model.documents[index].version += u64::from(self.send(&service, message, allowed));
     }
 
     pub fn hide(&mut self) {

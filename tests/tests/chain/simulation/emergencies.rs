@@ -43,7 +43,9 @@ impl History {
             && model.patient(&patient, |known| !known.retired && known.policy != Policy::None)
             && model.emergency_in_force(&doctor, &patient).is_none();
         let was_stopped = last.is_some_and(|last| last.ended || last.approved != Some(true));
-        let breaks_glass = !was_stopped && model.patient(&patient, |known| known.policy == Policy::BreakGlass);
+        let breaks_glass = !was_stopped
+            && !model.blocks(&patient, &doctor)
+            && model.patient(&patient, |known| known.policy == Policy::BreakGlass);
         let until = if breaks_glass { model.now + EMERGENCY_SECONDS } else { 0 };
         let message = MsgRequestEmergency { doctor: address(&doctor), patient: address(&patient), reason_hash };
         if self.send(&doctor, message, allowed) {

@@ -148,6 +148,7 @@ impl History {
             let home = self.model.doctors.get(&name).map(|(home, _)| *home);
             let allowed = home.is_some_and(|home| self.model.administers(&signer, home));
             if self.send(&signer, doctor::MsgDeactivateDoctor { admin, doctor }, allowed) {
+                self.model.leave_teams(&name);
                 self.model.doctors.insert(name, (home.unwrap(), false));
             }
             return;
@@ -155,7 +156,10 @@ impl History {
         let allowed = administers && self.model.workplace(&name).is_none_or(|home| home == hospital_id);
         if self.send(&signer, doctor::MsgRegisterDoctor { admin, hospital_id, doctor, position: "GP".into() }, allowed)
         {
-            self.model.doctors.insert(name.clone(), (hospital_id, true));
+            if self.model.doctors.insert(name.clone(), (hospital_id, true)).is_some_and(|(home, _)| home != hospital_id)
+            {
+                self.model.leave_teams(&name);
+            }
             if self.one_in(8) {
                 self.send(&name, envelope::publish_keys(&key(&name)), true);
                 let (admin, doctor) = (address(&signer), address("court"));

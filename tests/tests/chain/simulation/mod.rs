@@ -1,11 +1,13 @@
 //! Seeded histories of every message on three replicas, held against a model. `docs/testing.md` has the long run.
 
+mod desk;
 mod documents;
 mod emergencies;
 mod governance;
 mod history;
 mod model;
 mod patients;
+mod teams;
 
 use std::collections::BTreeSet;
 
@@ -39,6 +41,14 @@ const KINDS: &[(usize, Kind)] = &[
     (2, History::prepare_for_emergency),
     (2, History::request_emergency),
     (3, History::follow_up_emergency),
+    (3, History::staff_team),
+    (5, History::give_team_access),
+    (1, History::take_team_access),
+    (3, History::block),
+    (1, History::retract),
+    (1, History::staff_desk),
+    (1, History::enrol),
+    (1, History::name),
 ];
 
 /// A relayed write fails alone, within a transaction that succeeds.
@@ -108,6 +118,9 @@ impl Simulation {
             (Action::Read, &document, model.may_read(&who, hospital, index)),
             (Action::Update, &document, model.may_write(&who, &patient, hospital, Some(index), true)),
             (Action::Create, &patient, model.may_write(&who, &patient, hospital, None, true)),
+            (Action::Retract, &document, model.may_retract(&who, hospital, index)),
+            (Action::Find, &patient, model.may_find(&who, &patient, hospital)),
+            (Action::Enrol, &patient, model.may_enrol(&who, &patient, hospital)),
             (Action::ReadLog, &patient, model.may_read_log(&who, &patient)),
             (Action::Manage, &patient, model.controls(&who, &patient)),
         ] {

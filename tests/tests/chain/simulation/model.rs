@@ -32,6 +32,8 @@ pub struct Patient {
     pub policy: Policy,
     pub has_escrow: bool,
     pub preferences: BTreeMap<u64, u64>,
+    pub identity_versions: BTreeMap<u64, u64>,
+    pub blocked: BTreeSet<String>,
     pub revoked_at: BTreeMap<String, u64>,
 }
 
@@ -40,6 +42,7 @@ pub struct Grant {
     pub rights: u32,
     pub until: u64,
     pub narrow: bool,
+    pub is_teams: bool,
     pub height: u64,
 }
 
@@ -48,6 +51,8 @@ pub struct Document {
     pub patient: String,
     pub hospital: u64,
     pub version: u64,
+    pub first_author: String,
+    pub last_author: String,
     pub hidden: bool,
     pub moved_at: u64,
 }
@@ -75,6 +80,12 @@ pub struct Model {
     pub licences: BTreeMap<String, (u64, bool)>,
     pub patients: BTreeMap<String, Patient>,
     pub grants: BTreeMap<(String, String, Scope), Grant>,
+    /// Each team's hospital and members. The first has the number 1.
+    pub teams: Vec<(u64, BTreeSet<String>)>,
+    pub team_grants: BTreeMap<(String, usize, Scope), Grant>,
+    pub clerks: BTreeSet<(u64, String)>,
+    /// How often each hospital has named each subject.
+    pub namings: BTreeMap<(u64, String), usize>,
     /// By patient, delegate and whether it is for granting or for revoking.
     pub delegations: BTreeMap<(String, String, bool), u64>,
     pub documents: Vec<Document>,
@@ -84,6 +95,7 @@ pub struct Model {
 impl Model {
     pub fn end_block(&mut self) {
         self.grants.retain(|_, grant| grant.until > self.now);
+        self.team_grants.retain(|_, grant| grant.until > self.now);
         self.delegations.retain(|_, until| *until > self.now);
     }
 
@@ -126,11 +138,45 @@ impl Model {
     ) -> Vec<Grant> {
         let (hidden, moved_at) =
             document.map_or((false, 0), |index| (self.documents[index].hidden, self.documents[index].moved_at));
-        let held = |scope| self.grants.get(&(patient.into(), who.into(), scope)).copied();
+        let held = |scope| {
+            let own = self.grants.get(&(patient.into(), who.into(), scope));
+            let teams = (0..self.teams.len()).filter(|team| !hidden && self.teams[*team].1.contains(who));
+            let teams = teams.filter_map(move |team| self.team_grants.get(&(patient.into(), team, scope)));
+            own.into_iter().chain(teams).copied()
+        };
         let card = held(Scope::Hospital(hospital)).filter(|grant| !hidden && grant.height > moved_at);
-        let own = document.and_then(|index| held(Scope::Document(index)));
-        let own = own.filter(|grant| right == READ || grant.height > moved_at);
-        card.into_iter().chain(own).filter(|grant| grant.until > self.now && grant.rights & right != 0).collect()
+        let own = document.into_iter().flat_map(|index| held(Scope::Document(index)));
+        let all = card.chain(own.filter(|grant| right == READ || grant.height > moved_at));
+        all.filter(|grant| grant.until > self.now && grant.rights & right != 0 && !self.blocks(patient, who)).collect()
+    }
+
+    pub fn blocks(&self, patient: &str, doctor: &str) -> bool {
+        self.patient(patient, |known| known.blocked.contains(doctor))
+    }
+
+    pub fn leave_teams(&mut self, doctor: &str) {
+        self.teams.iter_mut().for_each(|(_, members)| members.retain(|member| member != doctor));
+    }
+
+    pub fn may_enrol(&self, who: &str, patient: &str, hospital: u64) -> bool {
+        let is_clerk = self.active_hospitals.contains(&hospital) && self.clerks.contains(&(hospital, who.into()));
+        (is_clerk || self.administers(who, hospital)) && self.patient(patient, |known| !known.retired)
+    }
+
+    pub fn may_find(&self, who: &str, patient: &str, hospital: u64) -> bool {
+        let allows_emergency = self.is_licensed(who) && self.patient(patient, |known| known.policy != Policy::None);
+        let as_doctor = self.workplace(who).is_some_and(|home| home == hospital || allows_emergency)
+            && self.active_hospitals.contains(&hospital)
+            && self.patient(patient, |known| !known.retired);
+        as_doctor || self.may_enrol(who, patient, hospital)
+    }
+
+    pub fn may_retract(&self, who: &str, hospital: u64, index: usize) -> bool {
+        let Document { patient, hospital: keeper, first_author, last_author, .. } = &self.documents[index];
+        [first_author, last_author] == [who; 2]
+            && *keeper == hospital
+            && self.may_practise(who, patient, hospital)
+            && !self.blocks(patient, who)
     }
 
     pub fn may_practise(&self, who: &str, patient: &str, hospital: u64) -> bool {
@@ -146,7 +192,9 @@ impl Model {
         let narrow_licence = self.needs_licence && self.licences.get(who).is_some_and(|held| held.1);
         self.may_practise(who, patient, hospital)
             && document.is_none_or(|index| self.documents[index].hospital == hospital)
-            && grants.iter().any(|grant| relayed || !grant.narrow && !narrow_licence)
+            && grants
+                .iter()
+                .any(|grant| relayed || !(grant.narrow || narrow_licence || grant.is_teams && document.is_some()))
     }
 
     pub fn last_emergency(&self, doctor: &str, patient: &str) -> Option<usize> {
@@ -158,8 +206,8 @@ impl Model {
             let Emergency { until, approved, ended, .. } = self.emergencies[*index];
             let opened = match self.patients[patient].policy {
                 Policy::None => false,
-                Policy::Arbiter => approved == Some(true),
-                Policy::BreakGlass => approved != Some(false),
+                Policy::BreakGlass if !self.blocks(patient, doctor) => approved != Some(false),
+                Policy::Arbiter | Policy::BreakGlass => approved == Some(true),
             };
             opened && !ended && until > self.now
         })

@@ -15,7 +15,7 @@ fn consent(new_key: &str, patient: &str) -> Option<KeyConsent> {
     Some(key(new_key).consent_to_control(CHAIN_ID, patient_id(patient)))
 }
 
-fn written(scope: Scope) -> String {
+pub fn written(scope: Scope) -> String {
     match scope {
         Scope::Hospital(id) => format!("hospital:{id}"),
         Scope::Document(index) => format!("document:DOC-{}", index + 1),
@@ -111,7 +111,7 @@ impl History {
     }
 
     /// By the patient's key, or by a carer as their delegate.
-    fn send_for(&mut self, patient: &str, message: impl Name, is_grant: bool, valid: bool) -> bool {
+    pub fn send_for(&mut self, patient: &str, message: impl Name, is_grant: bool, valid: bool) -> bool {
         if self.one_in(5) {
             let carer = self.usually("carer1");
             let allowed = valid && self.model.is_delegate(&carer, patient, is_grant);
@@ -134,13 +134,17 @@ impl History {
         let valid = (1..=7).contains(&rights)
             && until > model.now
             && !model.paused
+            && !model.blocks(&patient, &who)
             && model.patient(&patient, |patient| !patient.retired)
             && (model.workplace(&who).is_some() || model.is(&who, "insurer") && narrow && rights == READ)
             && document.is_none_or(|index| model.documents[index].patient == patient);
         let categories = Vec::from_iter(narrow.then(|| "billing".into()));
         let message = MsgGrantAccess { categories, ..grant(&patient, &who, &written(scope), rights, until) };
         if self.send_for(&patient, message, true, valid) {
-            self.model.grants.insert((patient, who, scope), Grant { rights, until, narrow, height: self.model.height });
+            self.model.grants.insert(
+                (patient, who, scope),
+                Grant { rights, until, narrow, is_teams: false, height: self.model.height },
+            );
         }
     }
 
