@@ -68,22 +68,25 @@ pub fn request<'a>(
     });
     for (name, value) in fields {
         let unknown = || INVALID_REQUEST.because(format!("there is no parameter {name:?}"));
-        let (mut kind, mut slot) = (Kind::Message(input.clone()), &mut json);
+        let (mut kind, mut repeats, mut slot) = (Kind::Message(input.clone()), false, &mut json);
         for part in name.split('.') {
             let message = kind.as_message().filter(|_| slot.is_object() || slot.is_null()).ok_or_else(unknown)?;
-            kind = message
-                .get_field_by_name(part)
-                .or_else(|| message.get_field_by_json_name(part))
-                .ok_or_else(unknown)?
-                .kind();
+            let field =
+                message.get_field_by_name(part).or_else(|| message.get_field_by_json_name(part)).ok_or_else(unknown)?;
+            (kind, repeats) = (field.kind(), field.is_list());
             slot = &mut slot[part];
         }
-        *slot = match kind {
+        let value = match kind {
             Kind::Bool | Kind::Enum(_) => value.parse().unwrap_or_else(|_| value.into()),
             // A `+` of base64 that was not escaped arrives as a space.
             Kind::Bytes => value.replace(' ', "+").into(),
             _ => value.into(),
         };
+        match slot {
+            Value::Array(earlier) if repeats => earlier.push(value),
+            _ if repeats => *slot = json!([value]),
+            _ => *slot = value,
+        }
     }
     Ok(DynamicMessage::deserialize(input, json).map_err(invalid)?.encode_to_vec())
 }

@@ -7,6 +7,7 @@ use medchain_chain::modules::route;
 use medchain_chain::server::rest;
 use medchain_proto::Any;
 use medchain_proto::cosmos::tx::v1beta1::{Fee, TxBody};
+use medchain_proto::directory::QueryNamingsRequest;
 use medchain_proto::document::QueryDocumentsByPatientRequest;
 use medchain_sdk::canonical::canonicalize;
 use medchain_sdk::digest::Hash;
@@ -147,6 +148,15 @@ fn no_snapshot_stops_a_node_or_gives_it_another_state() {
 
 const JSON: &str = r#"{"resourceType":"DocumentReference","status":"current","subject":{"reference":"Patient/medchain10d07y265gmmuvt4z0w9aw880jnsr700jrm43g9"},
     "content":[{"attachment":{"contentType":"text/plain","data":"aGk="}}],"title":"Zażółć \ud83d\ude00\n","b":[1.50,-0,1e3,true,null,{}]}"#;
+
+#[test]
+fn a_rest_parameter_that_repeats_makes_a_list() {
+    let input = medchain_proto::descriptor_for(&<QueryNamingsRequest as prost::Name>::type_url()).unwrap();
+    for subjects in [&["team:1"][..], &["team:1", "team:2", "team:3"]] {
+        let bytes = rest::request(input.clone(), subjects.iter().map(|subject| ("subjects", *subject)), b"").unwrap();
+        assert_eq!(route::parse::<QueryNamingsRequest>(&bytes).unwrap().subjects, subjects);
+    }
+}
 
 proptest! {
     #![proptest_config(config())]

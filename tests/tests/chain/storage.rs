@@ -70,7 +70,7 @@ fn an_export_imports_to_the_same_app_hash_and_a_doctored_one_is_refused() {
         ("versions", "author", address("doctor2"), "extends its patient's record chain"),
         ("grants", "doctor", address("nobody"), "not found"),
         ("patients", "history_length", "9".into(), "has its last entry"),
-        ("protocol", "version", "2".into(), "it is for protocol version 2"),
+        ("protocol", "version", "99".into(), "it is for protocol version 99"),
         ("validators", "power", "0".into(), "power is from 1"),
     ] {
         let mut doctored = exported.clone();
