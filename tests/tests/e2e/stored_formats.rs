@@ -173,10 +173,13 @@ fn upgrade(world: &World, chain_id: &str) {
         "export --out upgraded.age --passphrase-file passphrase --from patient1",
         "verify upgraded.age --passphrase-file passphrase",
         "verify record.age --passphrase-file passphrase",
-        "log --verify --from patient1",
     ] {
         run(line);
     }
+    // The fixture has nothing of hospital 1, which confirmed the patient.
+    let log = world.medchain().unwrap().args(["log", "--verify", "--json", "--from", "patient1"]).output().unwrap();
+    let faults = serde_json::from_slice::<Value>(&log.stdout).unwrap()["faults"].take();
+    assert!(faults[1].is_null() && text(&faults[0]).starts_with("hospital 1 did not give its log"), "{faults}");
     assert!(world.operate(2, "verify").0 && upgrade().unwrap().contains("already"));
 }
 
