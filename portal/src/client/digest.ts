@@ -32,6 +32,11 @@ export function saltedHash(salt: Uint8Array, bytes: Uint8Array): string {
   return hex.encode(sha256.create().update(salt).update(bytes).digest());
 }
 
+/** For a salt in hex that another party gave, and that may be none. */
+export function isSaltedText(salt: string, text: string, hash: string): boolean {
+  return /^[\da-f]{64}$/.test(salt) && saltedHash(hex.decode(salt), new TextEncoder().encode(text)) === hash;
+}
+
 export function contentHash(salt: Uint8Array, mode: HashMode, content: Uint8Array): string {
   return saltedHash(salt, mode === "json" ? canonicalize(content) : content);
 }

@@ -14,13 +14,17 @@ export type Operation =
   | ({ operation: "CREATE_DOCUMENT"; patient: string } & Digests)
   | ({ operation: "UPDATE_DOCUMENT"; document_id: string; version: string } & Digests)
   | { operation: "READ_DOCUMENT"; document_id: string; version?: string }
-  | { operation: "READ_HISTORY"; document_id: string }
+  | { operation: "READ_HISTORY" | "READ_PROTECTION"; document_id: string }
   | {
       operation: "LIST_DOCUMENTS" | "READ_DOCUMENTS" | "READ_FACTS" | "READ_ACCESS_LOG" | "READ_PREFERENCES";
       patient: string;
     }
   | { operation: "SET_PREFERENCES"; patient: string; version: string; content_hash: string }
   | { operation: "GIVE_REASON" | "READ_REASON"; patient: string; emergency_id: string }
+  | { operation: "READ_IDENTITY"; patient: string }
+  | { operation: "ENROL_PATIENT"; patient: string; version: string; content_hash: string; replaces?: string }
+  | { operation: "FIND_PATIENT"; content_hash: string }
+  | { operation: "PUT_NAME"; subject: string; content_hash: string }
   | { operation: "OPEN_SESSION"; session_key: string; expires_at: string };
 
 export type Payload = Operation & {

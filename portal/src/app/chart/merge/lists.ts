@@ -5,7 +5,7 @@ import { day, instant, isBefore, isDaysBefore } from "./date";
 import { distinctBy, greatestBy, groupedBy, sortedBy, type Some } from "./order";
 import { amended, asOf, sourcesOf, type Said } from "./said";
 import { isEvent, stateOf } from "./state";
-import { first, join, joinSome, labelled, mentions } from "./words";
+import { first, join, joinSome, labelled, mentions } from "../../../client/words";
 
 const UNNAMED = "(not named)";
 

@@ -5,7 +5,7 @@ import { corrected, rank } from "./corrections";
 import { day, hasTime, instant, isBefore, isSame } from "./date";
 import { greatestBy, groupedBy, isSome, sortedBy, type Key, type Some } from "./order";
 import { sourcesOf, type Said } from "./said";
-import { first, join, joinSome, labelled } from "./words";
+import { first, join, joinSome, labelled } from "../../../client/words";
 
 /** A test that the chain's catalogue names. */
 export interface CatalogueEntry extends Code {

@@ -6,7 +6,7 @@ import { Fold, Input } from "../../ui/parts";
 import { counted } from "../../ui/words";
 import { sortedBy } from "../merge/order";
 import type { Reading, Test } from "../merge/results";
-import { mentions } from "../merge/words";
+import { mentions } from "../../../client/words";
 import { useSurroundings } from "./context";
 import { isCritical, isFlagged, Value } from "./marks";
 import { dateWords, Rows, Section } from "./parts";

@@ -32,3 +32,8 @@ export function labelled(label: string, text: string): string {
 export function mentions(text: string, part: string): boolean {
   return text.toLowerCase().includes(part.toLowerCase());
 }
+
+/** Whether it holds a control character, or one that turns the text around it. */
+export function steers(text: string): boolean {
+  return /[\p{Cc}\u202a-\u202e\u2066-\u2069]/u.test(text);
+}
