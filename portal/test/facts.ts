@@ -6,6 +6,7 @@ import { hex } from "@scure/base";
 import type { Wallet } from "../src/app/wallet/wallet";
 import type { FactsDocument } from "../src/client/facts";
 import type { Fact, Measurement, Section } from "../src/client/findings";
+import { NOBODY } from "../src/client/person";
 
 export function fact(section: Section, name: string, more: Partial<Fact> = {}): Fact {
   const texts = { detail: "", date: "", ends: "", stated: "", identity: "", category: "", dose: "" };
@@ -26,7 +27,7 @@ export function factsDocument(number: number, facts: Fact[] = [], more: Partial<
     title: `Sample ${number}`,
     is_read: true,
     source: { document_id: `DOC-${number}`, version: 1, hospital_id: 1 },
-    born: "",
+    person: NOBODY,
     gaps: [],
     facts,
     ...more,

@@ -20,8 +20,9 @@ const STRANGER = toBech32(ADDRESS_PREFIX, new Uint8Array(20).fill(7));
 /** By the field's full name; the first match wins. Add a line when the chain refuses a new field's sample. */
 const STRINGS: [RegExp, string][] = [
   [/\.authority$/, AUTHORITY],
-  [/[._](patient|doctor|admin|operator|account|grantee|delegate|address|controller|signer)$/, STRANGER],
-  [/(_hash|_digest|\.head)$/, "ab".repeat(32)],
+  [/[._](patient|doctor|admin|operator|account|grantee|delegate|clerk|address|controller|signer)$/, STRANGER],
+  [/(_hash|[._]digest|\.head)$/, "ab".repeat(32)],
+  [/\.subject$/, "team:2"],
   [/\.document_id$/, "DOC-1"],
   [/\.documents$/, "DOC-1:2"],
   [/\.(holder|licenser|arbiter)$/, STRANGER],

@@ -1,7 +1,7 @@
 /** The page's frame, from its settings to the connected wallet's views. */
 
 import type { VNode } from "preact";
-import { useEffect, useState } from "preact/hooks";
+import { useEffect, useLayoutEffect, useState } from "preact/hooks";
 import { Connect } from "./Connect";
 import { DoctorHome } from "./doctor/DoctorHome";
 import type { Account } from "./net/account";
@@ -22,8 +22,22 @@ async function loadSettings(): Promise<{ settings: Settings; chain: Chain }> {
   return { settings, chain: new Chain(settings.chain_id, settings.rest) };
 }
 
+/** Renders every view again when names have come. */
+function useNames({ names }: Account): void {
+  const [, setRevision] = useState(names.revision);
+  useLayoutEffect(() => {
+    names.onChange = () => {
+      setRevision(names.revision);
+    };
+    return () => {
+      names.onChange = undefined;
+    };
+  }, [names]);
+}
+
 function Home({ account }: { account: Account }): VNode {
-  const doctor = account.doctors.find(({ address }) => address === account.wallet.address);
+  useNames(account);
+  const doctor = account.doctor(account.wallet.address);
   const [role, setRole] = useState("My patients");
   if (!doctor) return <PatientHome account={account} />;
   return (

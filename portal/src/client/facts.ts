@@ -3,6 +3,7 @@
 import { sha256 } from "@noble/hashes/sha2.js";
 import { hex } from "@scure/base";
 import { isFindings, isSource, type Findings } from "./findings";
+import { NOBODY } from "./person";
 import { either, isCount, isFlag, isText, objectOf, oneOf } from "./shape";
 import { signerOf } from "./signature";
 
@@ -92,7 +93,7 @@ function parseDocument(line: string): FactsDocument {
   if (isFindings(document)) return document;
 
   const gaps = ["it was not read: its facts are in a form that this program does not know"];
-  return { ...document, is_read: false, born: "", gaps, facts: [] };
+  return { ...document, is_read: false, person: NOBODY, gaps, facts: [] };
 }
 
 /** Reads one answer. It throws `InvalidFacts` unless the signature covers every byte before it. */

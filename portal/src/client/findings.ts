@@ -1,5 +1,6 @@
 /** What one version gives a chart. These are the types of the `clinical` crate, as its JSON has them. */
 
+import { isPerson, type Person } from "./person";
 import { either, isCount, isFlag, isText, listOf, objectOf, oneOf } from "./shape";
 
 export const SECTIONS = [
@@ -75,8 +76,8 @@ export interface Fact {
 
 export interface Findings {
   source: Source;
-  /** The date of birth that it gives its patient. */
-  born: string;
+  /** Whom it says that it is about. */
+  person: Person;
   /** What was not understood. */
   gaps: string[];
   facts: Fact[];
@@ -110,7 +111,7 @@ const isFact = objectOf<Fact>({
 
 export const isFindings = objectOf<Findings>({
   source: isSource,
-  born: isText,
+  person: isPerson,
   gaps: listOf(isText),
   facts: listOf(isFact),
 });

@@ -20,10 +20,13 @@ export interface RealAccess {
   versions?: VersionRead[];
 }
 
+const READS_OF_MANY = ["READ_DOCUMENTS", "READ_FACTS"];
+
 /** Such an entry has the role `administrator`, an operation like `READ_FACTS as doctor`, and `DOC-1.1,DOC-7.3`. */
 export function realAccess({ role, operation, documentId }: StoredAccess): RealAccess {
   const [, realOperation, realRole] = /^([A-Z_]+) as ([a-z]+)$/.exec(operation) ?? [];
   if (role !== "administrator" || !realOperation || !realRole) return { role, operation };
+  if (!READS_OF_MANY.includes(realOperation)) return { role: realRole, operation: realOperation };
 
   const versions = [...documentId.matchAll(/([^,]+)\.(\d+)/g)].map(([, id = "", version]) => ({
     documentId: id,

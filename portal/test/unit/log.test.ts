@@ -37,3 +37,11 @@ test("an administrator's own entry stays theirs", () => {
     many: undefined,
   });
 });
+
+test("a clerk's entry is theirs, and lists no documents", () => {
+  expect(line({ operation: "FIND_PATIENT as clerk" })).toMatchObject({
+    text: "The clerk A found your record by a name or a number",
+    addresses: ["A"],
+    many: undefined,
+  });
+});

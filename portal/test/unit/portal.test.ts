@@ -24,6 +24,10 @@ test.each([
   messages.grantAccess(grant),
   messages.grantAccess({ ...grant, categories: [] }),
   messages.revokeAccess(grant),
+  messages.grantTeam({ ...grant, team_id: "300" }),
+  messages.revokeTeam({ ...grant, team_id: "300" }),
+  messages.blockDoctor("p", "d"),
+  messages.unblockDoctor("p", "d"),
   messages.setEmergencyPolicy("p", { mode: "MODE_BREAK_GLASS", allow_without_notice: true }),
   messages.setEmergencyPolicy("p", { mode: "MODE_NONE", allow_without_notice: false }),
   messages.requestEmergency("d", "p", "ab"),
@@ -50,11 +54,13 @@ test("text is decoded by its mark, then its charset, and binary is not text", ()
   expect(decodeText(Uint8Array.of(65, 0, 1), "text/plain")).toBeUndefined();
 });
 
-test("a tightened policy closes a broken glass", () => {
+test("a block or a tightened policy closes a broken glass", () => {
   const broken = { ended: false, ruling: "RULING_PENDING", expires_at: "100" } as Emergency;
   expect(standing(broken, "MODE_BREAK_GLASS", 99)).toBe("in force");
   expect(standing(broken, "MODE_BREAK_GLASS", 100)).toBe("expired");
   expect(standing(broken, "MODE_ARBITER", 99)).toBe("awaiting the arbiter");
+  expect(standing(broken, "MODE_BREAK_GLASS", 99, true)).toBe("awaiting the arbiter");
+  expect(standing({ ...broken, ruling: "RULING_APPROVED" }, "MODE_BREAK_GLASS", 99, true)).toBe("in force");
   expect(standing(broken, "MODE_NONE", 99)).toBe("blocked by the policy");
 });
 

@@ -22,6 +22,7 @@ function inherit(items: Partial<Listed>[], verified?: Metadata, latest = items.l
     patient: "p",
     hospital_id: "1",
     latest_version: String(latest),
+    author: "d",
     moved_from: "0",
     moved_at_height: "0",
     hidden: false,

@@ -2,6 +2,7 @@
 
 import type { VNode } from "preact";
 import { useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
+import { useIdentity } from "../identity/context";
 import type { Account } from "../net/account";
 import type { Reach } from "../records/Records";
 import { Viewer } from "../records/Viewer";
@@ -25,11 +26,14 @@ export function useRecordReader(account: Account, patient: string, who: Reader):
 /** Brings the reading up to date whenever the chart comes into view, and when this page's own write is anchored. */
 function useReading(reader: RecordReader, isShown: boolean): RecordReading {
   const [, setReading] = useState(reader.reading);
+  const { reader: identities } = useIdentity();
 
   useLayoutEffect(() => {
     if (!isShown) return undefined;
     const update = (): void => {
       reader.update();
+      // A new grant may have opened another hospital, whose documents are held to its own enrolment.
+      void identities.update();
     };
     reader.onChange = setReading;
     reader.account.onAnchored.add(update);

@@ -19,3 +19,9 @@ export function readableDate(written: string): string {
   const date = [year, month, day].filter(Boolean).join("-");
   return [date, time && readableTime(time), zone && `UTC${zone}`].filter(Boolean).join(" ");
 }
+
+/** The year, month or day of a compact time, in ISO 8601. Empty if it is none. */
+export function compactDay(written: string): string {
+  const [, ...parts] = /^(\d{4})(?:-?(0[1-9]|1[0-2])(?:-?([0-3]\d)\S*)?)?$/.exec(written.trim()) ?? [];
+  return parts.filter(Boolean).join("-");
+}

@@ -2,7 +2,7 @@
 
 import { utf8ToBytes } from "@noble/hashes/utils.js";
 import type { VNode } from "preact";
-import { useMemo, useState } from "preact/hooks";
+import { useEffect, useMemo, useRef, useState } from "preact/hooks";
 import { randomSalt, saltedHash } from "../../client/digest";
 import type { Account } from "../net/account";
 import { requestEmergency } from "../net/messages";
@@ -12,12 +12,28 @@ import { Input } from "../ui/parts";
 
 const MAX_REASON_BYTES = 4096;
 
-export function EmergencyForm({ account, onFiled }: { account: Account; onFiled: () => void }): VNode {
+interface Props {
+  account: Account;
+  /** One whom the doctor has just found. Each new choice is a new object. */
+  chosen?: { patient: string };
+  onFiled: () => void;
+}
+
+export function EmergencyForm({ account, chosen, onFiled }: Props): VNode {
+  const form = useRef<HTMLFormElement>(null);
   const [patient, setPatient] = useState("");
   const [text, setText] = useState("");
   const { run, outcome } = useAction();
   // Kept while the form is unchanged, so that a second try finds the request that is already on the chain.
   const salt = useMemo(randomSalt, [patient, text]);
+  const seenAs = account.seenAs.get(patient.trim());
+
+  useEffect(() => {
+    if (!chosen) return;
+    setPatient(chosen.patient);
+    // The reason is all that is left to give.
+    form.current?.querySelectorAll("input")[1]?.focus();
+  }, [chosen]);
 
   async function submit(): Promise<string> {
     const [doctor, body] = [account.wallet.address, utf8ToBytes(text)];
@@ -49,12 +65,17 @@ export function EmergencyForm({ account, onFiled }: { account: Account; onFiled:
   }
 
   return (
-    <form class="card" onSubmit={run(submit)}>
+    <form ref={form} class="card" onSubmit={run(submit)}>
       <h2>Request emergency access</h2>
       <p class="quiet">
         For a patient who cannot give consent. The patient and an arbiter will see your request and its reason.
       </p>
       <Input label="Patient ID" required value={patient} onChange={setPatient} />
+      {seenAs && (
+        <p>
+          For <strong>{seenAs}</strong>
+        </p>
+      )}
       <Input label="Reason" required value={text} onChange={setText} />
       <button>Request emergency access</button>
       {outcome}

@@ -4,8 +4,11 @@ import type { Wallet } from "../wallet/wallet";
 import type { Chain } from "./chain";
 import { HospitalLink } from "./hospital";
 import type { Message } from "./messages";
+import { labelWords, Names } from "./names";
 import { commit } from "./transaction";
-import type { Doctor, Hospital, Institution } from "./types";
+import type { Doctor, Hospital, Institution, Team } from "./types";
+
+const SUBJECT = /^((doctor|clerk):medchain1[\da-z]{38}|team:[1-9]\d*)$/;
 
 export function short(address: string): string {
   return `…${address.slice(-8)}`;
@@ -15,6 +18,11 @@ export class Account {
   hospitals: Hospital[] = [];
   doctors: Doctor[] = [];
   categories: string[] = [];
+  /** Undefined while the chain lacks the upgrade that brought teams, blocks and identities. */
+  teams?: Team[];
+  readonly names: Names;
+  /** The names of the patients whom this user has met since signing in. To ask for one is a line in their log. */
+  readonly seenAs = new Map<string, string>();
   /** Each is called when a document that this page wrote is on the chain. */
   readonly onAnchored = new Set<() => void>();
   private institutions: Institution[] = [];
@@ -27,7 +35,9 @@ export class Account {
     readonly wallet: Wallet,
     readonly home: string,
     private readonly demoNames: Map<string, string>,
-  ) {}
+  ) {
+    this.names = new Names(chain);
+  }
 
   async loadRegistries(): Promise<void> {
     const { chain } = this;
@@ -36,7 +46,17 @@ export class Account {
       chain.doctors(),
       chain.institutions(),
       chain.categories(),
+      this.loadTeams(),
     ]);
+  }
+
+  /** A view that shows teams' grants asks again, since the chain may have been upgraded meanwhile. */
+  async loadTeams(): Promise<void> {
+    this.teams = await this.chain.teams();
+  }
+
+  get isUpgraded(): boolean {
+    return this.teams !== undefined;
   }
 
   async commit(...messages: Message[]): Promise<void> {
@@ -55,13 +75,39 @@ export class Account {
     return this.hospitals.find((hospital) => hospital.id === String(id))?.name ?? `hospital ${id}`;
   }
 
-  /** The chain names no person, so a doctor is known by position, address and hospital. */
-  name(address: string): string {
+  doctor(address: string): Doctor | undefined {
+    return this.doctors.find((doctor) => doctor.address === address);
+  }
+
+  /** The end of an address, or a test network's word for it. */
+  alias(address: string): string {
+    return this.demoNames.get(address) ?? short(address);
+  }
+
+  /** As they were called at `time`. Until a name has come, a doctor is known by position, address and hospital. */
+  name(address: string, time?: string | number): string {
     if (address === this.wallet.address) return "You";
-    const doctor = this.doctors.find((doctor) => doctor.address === address);
-    const label = this.demoNames.get(address) ?? short(address);
-    if (doctor)
-      return `${doctor.position.replace(/^./, (first) => first.toUpperCase())} ${label} (${this.hospitalName(doctor.hospital_id)})`;
-    return this.institutions.find((institution) => institution.address === address)?.name ?? label;
+    const institution = this.institutions.find((one) => one.address === address);
+    if (institution) return institution.name;
+
+    const doctor = this.doctor(address);
+    const label = this.label(`doctor:${address}`, time) ?? (doctor ? undefined : this.label(`clerk:${address}`, time));
+    if (label) return label;
+    if (!doctor) return this.alias(address);
+
+    const position = doctor.position.replace(/^./, (first) => first.toUpperCase());
+    return `${position} ${this.alias(address)} (${this.hospitalName(doctor.hospital_id)})`;
+  }
+
+  teamName(id: string, time?: string | number): string {
+    const team = this.teams?.find((team) => team.id === id);
+    return this.label(`team:${id}`, time) ?? `Team ${id}${team ? ` (${this.hospitalName(team.hospital_id)})` : ""}`;
+  }
+
+  private label(subject: string, time: string | number = Infinity): string | undefined {
+    // A node refuses a whole query for one subject that is malformed.
+    if (!this.isUpgraded || !SUBJECT.test(subject)) return undefined;
+    const label = this.names.at(subject, Number(time));
+    return label && labelWords(label);
   }
 }

@@ -1,22 +1,39 @@
 /** Queries to the chain's REST. */
 
-import { poll, requestJson, unlessMissing } from "./http";
+import type { Naming } from "../../client/directory";
+import { poll, Refusal, requestJson, unlessMissing } from "./http";
 import type {
   Anchor,
+  Block,
   Doctor,
   DocumentHead,
   Emergency,
   HistoryEntry,
   Hospital,
   Institution,
+  Member,
   Policy,
   StoredGrant,
+  StoredTeamGrant,
   Summary,
+  Team,
   Verdict,
 } from "./types";
 
 /** The most that a node gives at once. */
 const PAGE_ITEMS = "1000";
+/** The version that brought names, identities, teams and blocks. */
+const PEOPLE_PROTOCOL = 2;
+/** What a node answers to a query that is newer than it. */
+const UNKNOWN_QUERY = [404, 501];
+
+interface Namings {
+  entries: Naming[];
+  /** Those that made the entries. */
+  hospitals: Hospital[];
+  /** Those among the subjects, as they are now. */
+  doctors: Doctor[];
+}
 
 export class Chain {
   constructor(
@@ -69,10 +86,57 @@ export class Chain {
     return this.all("catalogue/v1/entries", "entries");
   }
 
-  /** Whether a hospital would list a record for `requester`. Unlike a refusal there, this leaves no line in a log. */
-  mayList(requester: string, hospital_id: string, patient: string, clock: number): Promise<Verdict> {
-    const query = new URLSearchParams({ requester, hospital_id, patient, action: "ACTION_LIST", clock: String(clock) });
+  /** What a hospital would decide. Unlike a refusal there, this leaves no line in a log. */
+  private authorize(question: Record<string, string>, clock: number): Promise<Verdict> {
+    const query = new URLSearchParams({ ...question, clock: String(clock) });
     return this.get(`/medchain/authorize/v1/authorize?${query.toString()}`);
+  }
+
+  mayList(requester: string, hospital_id: string, patient: string, clock: number): Promise<Verdict> {
+    return this.authorize({ requester, hospital_id, patient, action: "ACTION_LIST" }, clock);
+  }
+
+  mayIdentify(requester: string, hospital_id: string, patient: string, clock: number): Promise<Verdict> {
+    return this.authorize({ requester, hospital_id, patient, action: "ACTION_READ_IDENTITY" }, clock);
+  }
+
+  mayRetract(requester: string, { id, hospital_id }: DocumentHead, clock: number): Promise<Verdict> {
+    return this.authorize({ requester, hospital_id, document_id: id, action: "ACTION_RETRACT" }, clock);
+  }
+
+  namings(subjects: string[], signal: AbortSignal): Promise<Namings> {
+    const query = new URLSearchParams(subjects.map((subject) => ["subjects", subject]));
+    return this.get(`/medchain/directory/v1/namings?${query.toString()}`, { signal });
+  }
+
+  /** Undefined until both the chain and this node are upgraded. The other queries of teams and blocks need that too. */
+  async teams(): Promise<Team[] | undefined> {
+    if (Number(await this.one<string>("node/v1/status", "protocol_version")) < PEOPLE_PROTOCOL) return undefined;
+
+    return this.all<Team>("team/v1/teams", "teams").catch((error: unknown) => {
+      if (error instanceof Refusal && UNKNOWN_QUERY.includes(error.status)) return undefined;
+      throw error;
+    });
+  }
+
+  members(team: string): Promise<Member[]> {
+    return this.all(`team/v1/teams/${team}/members`, "members");
+  }
+
+  memberships(doctor: string): Promise<Member[]> {
+    return this.all(`team/v1/doctors/${doctor}/teams`, "members");
+  }
+
+  teamGrantsBy(patient: string): Promise<StoredTeamGrant[]> {
+    return this.all(`access/v1/patients/${patient}/team_grants`, "grants");
+  }
+
+  grantsToTeam(team: string): Promise<StoredTeamGrant[]> {
+    return this.all(`access/v1/teams/${team}/grants`, "grants");
+  }
+
+  blocks(patient: string): Promise<Block[]> {
+    return this.all(`access/v1/patients/${patient}/blocks`, "blocks");
   }
 
   /** The permanent ID of the record that a key controls. After a change of key the two differ. */
@@ -99,6 +163,11 @@ export class Chain {
 
   documents(patient: string): Promise<Summary[]> {
     return this.all(`document/v1/patients/${patient}/documents`, "documents");
+  }
+
+  /** Those whose first version the doctor wrote. */
+  documentsBy(doctor: string): Promise<Summary[]> {
+    return this.all(`document/v1/doctors/${doctor}/documents`, "documents");
   }
 
   document(id: string): Promise<DocumentHead> {

@@ -1,8 +1,12 @@
 /** One wallet's requests to one hospital. A session's key signs the reads, and the wallet everything else. */
 
+import { utf8ToBytes } from "@noble/hashes/utils.js";
 import { hex } from "@scure/base";
+import { randomSalt, saltedHash } from "../../client/digest";
+import { isFound, type Found, type Search } from "../../client/identity";
 import { hasMetadataFormat } from "../../client/metadata";
 import { nextSequence, signRequest, type Operation } from "../../client/request";
+import { listOf } from "../../client/shape";
 import { localWallet } from "../wallet/local";
 import type { Wallet } from "../wallet/wallet";
 import { poll, Refusal, request, requestJson, unlessMissing } from "./http";
@@ -11,6 +15,9 @@ import type { Hospital } from "./types";
 const SESSION_SECONDS = 15 * 60;
 /** A session is renewed early, so that it does not run out in flight. */
 const RENEW_SECONDS = 30;
+const FIND_SECONDS = 30;
+
+type Sent = Pick<RequestInit, "method" | "body"> & { headers?: Record<string, string> };
 
 interface Session {
   key: Wallet;
@@ -38,15 +45,20 @@ export class HospitalLink {
   }
 
   /** `seconds` is the time for the whole answer. It starts once the wallet has signed. */
-  async read(path: string, operation: Operation, seconds?: number): Promise<Response> {
-    const { key, token } = await this.currentSession();
-    await this.catchUp();
-    const headers = { ...(await this.sign(key, operation)), "X-Medchain-Session": token };
-    const signal = seconds === undefined ? undefined : AbortSignal.timeout(seconds * 1000);
-    return request(this.hospital.name, `${this.url}/v1${path}`, { headers, signal }).catch((error: unknown) => {
-      if (error instanceof Refusal && error.status === 401) this.session = undefined;
-      throw error;
-    });
+  read(path: string, operation: Operation, seconds?: number): Promise<Response> {
+    return this.inSession(path, operation, seconds);
+  }
+
+  /** What is looked for goes in the body, and so into no proxy's log. */
+  async find(search: Search): Promise<Found[]> {
+    const [salt, body] = [randomSalt(), utf8ToBytes(JSON.stringify(search))];
+    const operation: Operation = { operation: "FIND_PATIENT", content_hash: saltedHash(salt, body) };
+    const init = { method: "POST", headers: { "X-Medchain-Salt": hex.encode(salt) }, body };
+
+    const answer = await this.inSession("/find", operation, FIND_SECONDS, init);
+    const { items } = (await answer.json()) as { items?: unknown };
+    if (!listOf(isFound)(items)) throw new Error(`${this.hospital.name} answered with no list of patients.`);
+    return items;
   }
 
   async readAll<Item>(path: string, operation: Operation): Promise<Item[]> {
@@ -81,6 +93,19 @@ export class HospitalLink {
     const { name } = this.hospital;
     if (hasMetadataFormat(await requestJson(name, `${this.url}/v1/info`).catch(unlessMissing))) return;
     throw new Error(`${name} cannot enforce a restriction or a retraction until it upgrades, so nothing was sent.`);
+  }
+
+  private async inSession(path: string, operation: Operation, seconds?: number, more: Sent = {}): Promise<Response> {
+    const { key, token } = await this.currentSession();
+    await this.catchUp();
+    const headers = { ...more.headers, ...(await this.sign(key, operation)), "X-Medchain-Session": token };
+    const signal = seconds === undefined ? undefined : AbortSignal.timeout(seconds * 1000);
+    return request(this.hospital.name, `${this.url}/v1${path}`, { ...more, headers, signal }).catch(
+      (error: unknown) => {
+        if (error instanceof Refusal && error.status === 401) this.session = undefined;
+        throw error;
+      },
+    );
   }
 
   /** The hospital's node may not yet have the transaction that this page has just seen committed. */

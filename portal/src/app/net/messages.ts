@@ -2,7 +2,7 @@
 
 import type { AminoMsg } from "@cosmjs/amino";
 import { encode, isDefault, type Field } from "./protobuf";
-import type { Grant, Policy } from "./types";
+import type { Grant, Policy, TeamGrant } from "./types";
 
 export interface Message {
   typeUrl: string;
@@ -39,6 +39,29 @@ export function grantAccess({ patient, doctor, scope, rights, expires_at, catego
 
 export function revokeAccess({ patient, doctor, scope }: Grant): Message {
   return message("access", "MsgRevokeAccess", { patient, doctor, scope });
+}
+
+export function grantTeam({ patient, team_id, scope, rights, expires_at, categories }: TeamGrant): Message {
+  return message("access", "MsgGrantTeam", {
+    patient,
+    team_id: BigInt(team_id),
+    scope,
+    rights,
+    expires_at: BigInt(expires_at),
+    categories,
+  });
+}
+
+export function revokeTeam({ patient, team_id, scope }: TeamGrant): Message {
+  return message("access", "MsgRevokeTeam", { patient, team_id: BigInt(team_id), scope });
+}
+
+export function blockDoctor(patient: string, doctor: string): Message {
+  return message("access", "MsgBlockDoctor", { patient, doctor });
+}
+
+export function unblockDoctor(patient: string, doctor: string): Message {
+  return message("access", "MsgUnblockDoctor", { patient, doctor });
 }
 
 export function setEmergencyPolicy(patient: string, { mode, allow_without_notice }: Policy): Message {

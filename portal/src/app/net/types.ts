@@ -10,6 +10,7 @@ export interface Settings {
 export interface Hospital {
   id: string;
   name: string;
+  admin: string;
   service_account: string;
   endpoint: string;
   status: string;
@@ -36,6 +37,28 @@ export interface Grant {
 export interface StoredGrant extends Grant {
   /** When it was made. */
   height: string;
+  /** Set, and not "0", where this is a team's grant as it applies to one member. */
+  team_id?: string;
+}
+export interface Team {
+  id: string;
+  hospital_id: string;
+}
+export interface Member {
+  team_id: string;
+  doctor: string;
+  joined_at: string;
+}
+/** For whoever is a member at the time of a request. */
+export interface TeamGrant extends Omit<Grant, "doctor"> {
+  team_id: string;
+}
+export interface StoredTeamGrant extends TeamGrant {
+  height: string;
+}
+export interface Block {
+  doctor: string;
+  since: string;
 }
 /** What the chain would tell a hospital about a request. */
 export interface Verdict {
@@ -45,7 +68,7 @@ export interface Verdict {
   grants: StoredGrant[];
   /** Those that the reader's licences cover. */
   categories: string[];
-  instructions?: { erased_through: string } | null;
+  instructions?: { erased_through: string; identity_hash?: string } | null;
 }
 export type Mode = "MODE_NONE" | "MODE_ARBITER" | "MODE_BREAK_GLASS";
 export interface Policy {
@@ -68,6 +91,8 @@ export interface DocumentHead {
   patient: string;
   hospital_id: string;
   latest_version: string;
+  /** Of its first version. */
+  author: string;
   hidden: boolean;
   /** Both "0" unless its custody has moved. */
   moved_at_height: string;

@@ -1,16 +1,18 @@
 /** Everything that was done with a patient's record. */
 
 import type { VNode } from "preact";
-import { useState } from "preact/hooks";
-import type { Hospital, LogEntry } from "../net/types";
+import { useMemo, useState } from "preact/hooks";
+import type { Account } from "../net/account";
+import type { HistoryEntry, Hospital, LogEntry } from "../net/types";
 import { Load, reason } from "../ui/async";
 import { Check, Paged } from "../ui/parts";
-import { chainLine, hospitalLine, merge, type Line } from "./log";
+import { chainLine, hospitalLine, merge } from "./log";
 import { LogLine } from "./LogLine";
 import type { PatientProps } from "./props";
 
 interface Log {
-  lines: Line[];
+  history: HistoryEntry[];
+  entries: LogEntry[];
   failures: string[];
   unasked: Hospital[];
 }
@@ -36,14 +38,33 @@ async function loadLog({ account, patient }: PatientProps, everywhere: boolean):
         );
     } else unasked.push(hospital);
   }
-  return {
-    lines: merge(
-      history.map((entry) => chainLine(account, entry)),
-      entries.flat().map((entry) => hospitalLine(account, entry)),
-    ),
-    failures,
-    unasked,
-  };
+  return { history, entries: entries.flat(), failures, unasked };
+}
+
+/** The sentences are made again when names have come. */
+function Lines({ account, log, onlyMarked }: { account: Account; log: Log; onlyMarked: boolean }): VNode {
+  const lines = useMemo(
+    () =>
+      merge(
+        log.history.map((entry) => chainLine(account, entry)),
+        log.entries.map((entry) => hospitalLine(account, entry)),
+      ),
+    [log, account.names.revision],
+  );
+  const chosen = lines.filter(({ refused, emergency }) => !onlyMarked || refused || emergency);
+
+  if (chosen.length === 0) return <p class="empty">There are no such entries.</p>;
+  return (
+    <Paged items={chosen}>
+      {(shown) => (
+        <ol class="list">
+          {shown.map((line) => (
+            <LogLine line={line} />
+          ))}
+        </ol>
+      )}
+    </Paged>
+  );
 }
 
 export function AccessLog(props: PatientProps): VNode {
@@ -53,8 +74,8 @@ export function AccessLog(props: PatientProps): VNode {
     <section class="card">
       <h2>Access log</h2>
       <Load key={everywhere} from={() => loadLog(props, everywhere)}>
-        {({ lines, failures, unasked }, reload) => {
-          const chosen = lines.filter(({ refused, emergency }) => !onlyMarked || refused || emergency);
+        {(log, reload) => {
+          const { failures, unasked } = log;
           return (
             <>
               <div class="row spread">
@@ -66,16 +87,7 @@ export function AccessLog(props: PatientProps): VNode {
                   {failure}
                 </p>
               ))}
-              {chosen.length === 0 && <p class="empty">There are no such entries.</p>}
-              <Paged items={chosen}>
-                {(shown) => (
-                  <ol class="list">
-                    {shown.map((line) => (
-                      <LogLine line={line} />
-                    ))}
-                  </ol>
-                )}
-              </Paged>
+              <Lines account={props.account} log={log} onlyMarked={onlyMarked} />
               {unasked.length > 0 && (
                 <p class="quiet">
                   The chain shows no activity of yours at {unasked.map(({ name }) => name).join(", ")}.{" "}

@@ -8,9 +8,10 @@ import type { Account } from "../net/account";
 import { isOpen, standing } from "../net/emergency";
 import { now } from "../net/hospital";
 import { endEmergency } from "../net/messages";
-import type { Emergency, Mode } from "../net/types";
+import type { Block, Emergency, Mode } from "../net/types";
 import { Load, useAction } from "../ui/async";
 import { Confirm, Fold } from "../ui/parts";
+import { Who } from "../ui/Who";
 import { when } from "../ui/words";
 
 async function readReason(account: Account, { id, patient, hospital_id, reason_hash }: Emergency): Promise<string> {
@@ -27,11 +28,13 @@ export function Emergencies({
   account,
   emergencies,
   mode,
+  blocks,
   onChange,
 }: {
   account: Account;
   emergencies: Emergency[];
   mode: Mode;
+  blocks: Block[];
   onChange: () => void;
 }): VNode {
   const { run, outcome } = useAction();
@@ -42,12 +45,13 @@ export function Emergencies({
         {emergencies
           .toSorted((a, b) => Number(b.id) - Number(a.id))
           .map((emergency) => {
-            const state = standing(emergency, mode, now());
+            const isBlocked = blocks.some(({ doctor }) => doctor === emergency.doctor);
+            const state = standing(emergency, mode, now(), isBlocked);
             const open = isOpen(state);
             return (
               <li key={emergency.id} class={open ? "warn" : undefined}>
                 <div>
-                  <strong>{account.name(emergency.doctor)}</strong>
+                  <Who account={account} address={emergency.doctor} time={emergency.filed_at} strong />
                   <p>
                     Asked {when(emergency.filed_at)}: {state}
                     {state === "in force" && ` until ${when(emergency.expires_at)}`}

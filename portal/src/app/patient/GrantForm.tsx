@@ -1,13 +1,16 @@
-/** Gives a doctor from the registry access. */
+/** Gives a doctor from the registry, or a care team, access. */
 
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import { now } from "../net/hospital";
-import { grantAccess } from "../net/messages";
+import { grantAccess, grantTeam } from "../net/messages";
 import { useAction } from "../ui/async";
 import { Check, Select } from "../ui/parts";
-import { restrictedWords, RIGHTS, scopeWords } from "../ui/words";
-import type { PatientProps } from "./props";
+import { listed, restrictedWords, RIGHTS, scopeWords } from "../ui/words";
+import { isBlocked } from "./consents";
+import { DoctorChoice } from "./DoctorChoice";
+import type { ConsentProps } from "./props";
+import { TeamChoice } from "./TeamChoice";
 
 const HOURS: [string, string][] = [
   ["1", "1 hour"],
@@ -17,72 +20,99 @@ const HOURS: [string, string][] = [
   ["8760", "1 year"],
 ];
 
-export function GrantForm({
-  account,
-  patient,
-  documents,
-  onGranted,
-}: PatientProps & { documents: string[]; onGranted: () => void }): VNode {
-  const [doctor, setDoctor] = useState("");
+const KINDS: [string, string][] = [
+  ["doctor", "One doctor"],
+  ["team", "A care team"],
+];
+/** Stands among the scopes for one grant at each hospital that keeps a document. */
+const EVERY_KEEPER = "every";
+
+interface Props extends ConsentProps {
+  documents: string[];
+  /** The hospitals that keep a document now. */
+  keeping: string[];
+}
+
+export function GrantForm({ account, patient, consents, documents, keeping, onChange }: Props): VNode {
+  const [kind, setKind] = useState("doctor");
+  /** A doctor's address, or a team's number. */
+  const [grantee, setGrantee] = useState("");
   const [scope, setScope] = useState(`hospital:${account.home}`);
   const [hours, setHours] = useState("24");
   const [rights, setRights] = useState(7);
   const [categories, setCategories] = useState<string[]>([]);
   const { run, outcome } = useAction();
-  const doctors = account.doctors.filter(({ status }) => status === "STATUS_ACTIVE");
-  const scopes = [...account.hospitals.map(({ id }) => `hospital:${id}`), ...documents.map((id) => `document:${id}`)];
+  const isTeam = kind === "team";
+  const doctors = account.doctors.filter(
+    ({ address, status }) => status === "STATUS_ACTIVE" && !isBlocked(consents, address),
+  );
+  const scopeOption = (one: string): [string, string] => [one, scopeWords(account, one)];
+  const scopes = account.hospitals.map(({ id }) => scopeOption(`hospital:${id}`));
+  if (keeping.length > 0) scopes.push([EVERY_KEEPER, "every hospital that keeps a document now"]);
+  scopes.push(...documents.map((id) => scopeOption(`document:${id}`)));
   // Nothing can be added to a single document.
   const possible = scope.startsWith("document:") ? 6 : 7;
 
-  function choose(address: string): void {
-    setDoctor(address);
-    setScope(`hospital:${doctors.find((doctor) => doctor.address === address)?.hospital_id ?? account.home}`);
+  function choose(chosen: string): void {
+    const own = isTeam ? account.teams?.find(({ id }) => id === chosen) : account.doctor(chosen);
+    setGrantee(chosen);
+    if (scope !== EVERY_KEEPER) setScope(`hospital:${own?.hospital_id ?? account.home}`);
   }
 
   async function grant(): Promise<string> {
-    if (!(rights & possible)) throw new Error("Choose at least one thing that the doctor may do.");
-    await account.commit(
-      grantAccess({
-        patient,
-        doctor,
-        scope,
-        rights: rights & possible,
-        expires_at: String(now() + Number(hours) * 3600),
-        categories,
-      }),
+    if (!(rights & possible)) throw new Error(`Choose at least one thing that the ${kind} may do.`);
+    const terms = { patient, rights: rights & possible, expires_at: String(now() + Number(hours) * 3600), categories };
+    const messages = (scope === EVERY_KEEPER ? keeping.map((id) => `hospital:${id}`) : [scope]).map((one) =>
+      isTeam
+        ? grantTeam({ ...terms, scope: one, team_id: grantee })
+        : grantAccess({ ...terms, scope: one, doctor: grantee }),
     );
-    onGranted();
+
+    await account.commit(...messages);
+    onChange();
     return "Access is granted.";
   }
 
   return (
     <form class="card" onSubmit={run(grant)}>
-      <h2>Give a doctor access</h2>
-      <div class="columns">
-        <Select
+      <h2>Give access</h2>
+      <Select
+        label="Give it to"
+        value={kind}
+        options={KINDS}
+        onChange={(chosen) => {
+          setKind(chosen);
+          setGrantee("");
+        }}
+      />
+      {isTeam ? (
+        <TeamChoice account={account} consents={consents} value={grantee} onChange={choose} />
+      ) : (
+        <DoctorChoice
+          account={account}
           label="Doctor"
-          value={doctor}
+          among={doctors.map(({ address }) => address)}
+          value={grantee}
           onChange={choose}
-          options={[
-            ["", "Choose a doctor"],
-            ...doctors.map(({ address }): [string, string] => [address, account.name(address)]),
-          ]}
         />
-        <Select
-          label="Access to"
-          value={scope}
-          onChange={setScope}
-          options={scopes.map((scope) => [scope, scopeWords(account, scope)])}
-        />
+      )}
+      {grantee && !isTeam && (
+        <p class="quiet">
+          Check the address with your doctor: <code>{grantee}</code>
+        </p>
+      )}
+      <div class="columns">
+        <Select label="Access to" value={scope} onChange={setScope} options={scopes} />
         <Select label="Duration" value={hours} onChange={setHours} options={HOURS} />
       </div>
-      {doctor && (
+      {scope === EVERY_KEEPER && (
         <p class="quiet">
-          Check the address with your doctor: <code>{doctor}</code>
+          That is {listed(keeping.map((id) => account.hospitalName(id)))}. A hospital that gets its first document later
+          is not included.
         </p>
       )}
       <fieldset>
-        <legend>The doctor may</legend>
+        <legend>The {kind} may</legend>
         {RIGHTS.filter(([bit]) => bit & possible).map(([bit, verb]) => (
           <Check
             key={bit}
@@ -107,9 +137,11 @@ export function GrantForm({
         ))}
       </fieldset>
       <p class="notice" aria-live="polite">
-        {restrictedWords({ scope, categories })}
+        {isTeam ? "A team never reaches your hidden or restricted documents." : restrictedWords({ scope, categories })}
       </p>
-      <button class="primary">Grant access</button>
+      <button class="primary" disabled={isTeam && !account.isUpgraded}>
+        Grant access
+      </button>
       {outcome}
     </form>
   );

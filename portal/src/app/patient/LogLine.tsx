@@ -2,11 +2,12 @@
 
 import type { VNode } from "preact";
 import { Fold } from "../ui/parts";
+import { Address } from "../ui/Who";
 import { counted, when } from "../ui/words";
 import type { Line } from "./log";
 
 export function LogLine({ line }: { line: Line }): VNode {
-  const { text, time, source, height, refused, emergency, offline, many } = line;
+  const { text, time, source, addresses, height, refused, emergency, offline, many } = line;
   return (
     <li class={refused ? "bad" : emergency ? "warn" : undefined}>
       <div>
@@ -26,6 +27,12 @@ export function LogLine({ line }: { line: Line }): VNode {
         <p class="quiet">
           {when(time)} · {source} · block {height}
           {many && ` · as ${many.role}`}
+          {addresses.map((address) => (
+            <>
+              {" "}
+              · <Address key={address} address={address} />
+            </>
+          ))}
         </p>
       </div>
       {refused && <span class="tag bad">Refused</span>}

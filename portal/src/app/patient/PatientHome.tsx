@@ -3,6 +3,8 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import { PatientChart, useRecordReader } from "../chart/PatientChart";
+import { Banner } from "../identity/Banner";
+import { IdentityContext, useIdentityOf } from "../identity/context";
 import type { Account } from "../net/account";
 import { registerPatient, setEmergencyPolicy } from "../net/messages";
 import { Records } from "../records/Records";
@@ -21,8 +23,10 @@ const TABS = ["Chart", "Access", "Documents", "Log", "Settings"];
 function Views({ account, patient }: PatientProps): VNode {
   const [tab, setTab] = useState("Chart");
   const reader = useRecordReader(account, patient, "patient");
+  const identified = useIdentityOf(account, patient, [account.home]);
   return (
-    <>
+    <IdentityContext.Provider value={identified}>
+      <Banner isOwn />
       <p class="quiet own-id">
         Your patient ID: <code>{patient}</code>
       </p>
@@ -63,7 +67,7 @@ function Views({ account, patient }: PatientProps): VNode {
           </section>
         </>
       )}
-    </>
+    </IdentityContext.Provider>
   );
 }
 

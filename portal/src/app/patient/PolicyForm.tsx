@@ -36,7 +36,8 @@ export function PolicyForm({
       <fieldset>
         <legend>If you cannot give consent, when may a doctor read your record?</legend>
         <p class="quiet">
-          Emergency access is for reading only, lasts a limited time and is logged. You can end it at any time.
+          Emergency access is for reading only, lasts a limited time and is logged. You can end it at any time. If you
+          allow it, a doctor of any hospital can find you by your exact patient number.
         </p>
         <p class="notice">Emergency access reaches your restricted documents too.</p>
         {CHOICES.map(([mode, title, explanation]) => (

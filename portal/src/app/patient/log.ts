@@ -12,6 +12,8 @@ export interface Line {
   time: number;
   text: string;
   source: string;
+  /** Of those whom it names, but for the reader. */
+  addresses: string[];
   refused: boolean;
   emergency: boolean;
   offline: boolean;
@@ -43,6 +45,10 @@ const VERBS: Record<string, [string, string, string?]> = {
   READ_PENDING: ["read", "read", "a document not yet anchored"],
   GIVE_REASON: ["gave", "give", "the reason for an emergency"],
   READ_REASON: ["read", "read", "the reason for an emergency"],
+  ENROL_PATIENT: ["recorded", "record", "your name, birth date and numbers"],
+  READ_IDENTITY: ["saw", "see", "your name, birth date and numbers"],
+  FIND_PATIENT: ["found", "find", "your record by a name or a number"],
+  READ_PROTECTION: ["prepared to retract", "prepare to retract"],
 };
 
 function plain(code: string): string {
@@ -52,19 +58,26 @@ function plain(code: string): string {
     .toLowerCase();
 }
 
+function actorWords(names: Names, { actor, time }: LogEntry, role: string): string {
+  if (role === "administrator") return "The hospital's administrator";
+  const name = names.name(actor, time);
+  return role === "clerk" && !name.includes(", clerk at ") ? `The clerk ${name}` : name;
+}
+
 export function hospitalLine(names: Names, entry: LogEntry): Line {
   const { role, operation, versions } = realAccess({ ...entry, documentId: entry.document_id });
   const document = entry.document_id
     ? entry.document_id + (entry.version ? `, version ${entry.version}` : "")
     : "a document";
   const [did, tried, what = document] = VERBS[operation] ?? ["carried out", "carry out", `“${plain(operation)}”`];
-  const who = role === "administrator" ? "The hospital's administrator" : names.name(entry.actor);
+  const who = actorWords(names, entry, role);
   const refused = entry.outcome !== "allowed";
   return {
     height: entry.height,
     time: entry.time,
     text: refused ? `${who} tried to ${tried} ${what} (${plain(entry.outcome)})` : `${who} ${did} ${what}`,
     source: names.hospitalName(entry.hospital_id),
+    addresses: ["administrator", "patient"].includes(role) ? [] : [entry.actor],
     refused,
     emergency: entry.emergency_id !== 0,
     offline: entry.offline,
@@ -72,10 +85,16 @@ export function hospitalLine(names: Names, entry: LogEntry): Line {
   };
 }
 
+function subjectWords(account: Account, { subject, time, hospital_id }: HistoryEntry): string {
+  if (subject.startsWith("team:")) return account.teamName(subject.replace("team:", ""), time);
+  const isAdministrator = account.hospitals.some(({ id, admin }) => id === hospital_id && admin === subject);
+  return isAdministrator && !account.doctor(subject) ? "its administrator" : account.name(subject, time);
+}
+
 function changeWords(account: Account, entry: HistoryEntry): string {
   const [who, subject, hospital] = [
-    account.name(entry.actor),
-    account.name(entry.subject),
+    account.name(entry.actor, entry.time),
+    subjectWords(account, entry),
     account.hospitalName(entry.hospital_id),
   ];
   switch (entry.change.replace("CHANGE_", "")) {
@@ -83,9 +102,21 @@ function changeWords(account: Account, entry: HistoryEntry): string {
       return `${who} registered`;
     case "CARD_CONFIRMED":
       return `${hospital} confirmed your identity`;
+    case "ENROLLED":
+      return `${hospital} enrolled you with your name and birth date, through ${subject}`;
+    case "IDENTITY_CHANGED":
+      return `${hospital} changed your name, birth date or numbers, through ${subject}`;
+    case "DOCTOR_BLOCKED":
+      return `${who} blocked ${subject}`;
+    case "DOCTOR_UNBLOCKED":
+      return `${who} unblocked ${subject}`;
+    case "RETRACTED":
+      return `${subject} retracted ${scopeWords(account, entry.detail)} as its author, with no grant`;
     case "ACCESS_GRANTED":
+    case "TEAM_GRANTED":
       return `${who} allowed ${subject} to ${grantWords(account, { ...entry, scope: entry.detail })} until ${when(entry.until)}`;
     case "ACCESS_REVOKED":
+    case "TEAM_REVOKED":
       return `${who} revoked the access of ${subject} to ${scopeWords(account, entry.detail)}`;
     case "PREFERENCES_SET":
       return `Your preferences at ${hospital} were recorded`;
@@ -117,6 +148,7 @@ export function chainLine(account: Account, entry: HistoryEntry): Line {
     time: Number(entry.time),
     text: changeWords(account, entry),
     source: "On the chain",
+    addresses: entry.subject.startsWith("medchain1") ? [entry.subject] : [],
     refused: entry.change === "CHANGE_EMERGENCY_REFUSED",
     emergency: entry.emergency_id !== "0",
     offline: false,

@@ -4,6 +4,7 @@ import type { VNode } from "preact";
 import type { Account } from "../net/account";
 import type { Described } from "../net/documents";
 import type { Anchor } from "../net/types";
+import { Who } from "../ui/Who";
 import { when } from "../ui/words";
 import { Marks } from "./Marks";
 
@@ -34,7 +35,7 @@ export function History({ account, versions, described, failure, shown, onChoose
                 Version {version}
               </button>
               <p class="quiet">
-                {when(anchored_at)} · {account.name(author)}
+                {when(anchored_at)} · <Who account={account} address={author} time={anchored_at} />
               </p>
             </div>
             <Marks status={described.get(version)?.status} metadata={described.get(version)?.metadata} />

@@ -50,8 +50,8 @@ export function ProtectionFields({ categories, kept, isUpdate, value, onChange }
         }}
       />
       <p class="quiet">
-        A grant that is narrowed to categories does not reach a restricted document, even if it is yours. A grant of
-        that document, a grant that is not narrowed and an emergency do.
+        A team's grant, or one that is narrowed to categories, does not reach a restricted document, even if it is
+        yours. A doctor's own grant of that document, their own that is not narrowed, and an emergency do.
       </p>
       {kept?.restricted && !value.restricted && (
         <p class="notice warn" role="alert">

@@ -4,13 +4,17 @@ import type { VNode } from "preact";
 import { useMemo, useState } from "preact/hooks";
 import { canonicalize } from "../../client/canonical";
 import { randomSalt } from "../../client/digest";
+import { peopleIn } from "../content/people/people";
+import { useIdentity } from "../identity/context";
 import type { Account } from "../net/account";
 import { MAX_BYTES, store, TOO_LARGE } from "../net/documents";
 import type { DocumentHead } from "../net/types";
 import { reason, useAction } from "../ui/async";
 import { Input } from "../ui/parts";
+import { concernOf, type Naming } from "./concern";
 import { written, type Inherited, type Protection } from "./inheritance";
 import { ProtectionFields } from "./ProtectionFields";
+import { WhoseFile } from "./WhoseFile";
 
 /** What the medchain command gives a new document, too. */
 const USUAL_CATEGORY = "general";
@@ -50,8 +54,19 @@ async function inspect(file: File): Promise<Picked> {
   }
 }
 
+async function withNaming(picked: Picked, patient: string): Promise<Picked & Naming> {
+  try {
+    return { ...picked, people: await peopleIn(picked.content, picked.type, patient) };
+  } catch (error) {
+    return { ...picked, people: [], unreadable: reason(error) };
+  }
+}
+
 export function Upload({ account, patient, hospital, categories, earlier, inherited, onStored }: Props): VNode {
-  const [picked, setPicked] = useState<Picked | undefined>(undefined);
+  const [picked, setPicked] = useState<(Picked & Naming) | undefined>(undefined);
+  /** The concern that the doctor has accepted. Another one needs another tick. */
+  const [accepted, setAccepted] = useState("");
+  const { reader: identities, whose } = useIdentity();
   const [edits, setEdits] = useState<{ title?: string } & Partial<Protection>>({});
   const [over, setOver] = useState(false);
   const { run, outcome } = useAction();
@@ -66,14 +81,21 @@ export function Upload({ account, patient, hospital, categories, earlier, inheri
     const [file, another] = files ?? [];
     run(async () => {
       setPicked(undefined);
+      setAccepted("");
       if (another) throw new Error("Add one file at a time.");
-      if (file) setPicked(await inspect(file));
+      if (file) setPicked(await withNaming(await inspect(file), patient));
       return undefined;
     })(event);
   }
 
   async function submit(): Promise<string> {
     if (!picked) throw new Error("Choose a file first.");
+    // The patient may have been enrolled, or their identity corrected, since this page was opened.
+    if (picked.people.length > 0) await identities.update();
+    const concern = concernOf(picked, hospital, identities.whose);
+    if (concern && JSON.stringify(concern) !== accepted)
+      throw new Error("Nothing was stored. Check whose file this is, and tick the box above if it is this patient's.");
+
     const metadata = {
       content_type: picked.type,
       title: title.trim() || undefined,
@@ -132,6 +154,9 @@ export function Upload({ account, patient, hospital, categories, earlier, inheri
           This file is not valid JSON: {picked.invalid}. Correct it, or store it as bytes: it is then kept exactly, but
           not shown as a chart.
         </p>
+      )}
+      {picked && (
+        <WhoseFile naming={picked} hospital={hospital} whose={whose} accepted={accepted} onAccept={setAccepted} />
       )}
       <Input
         label="Title"

@@ -44,7 +44,7 @@ export function Version({ account, anchor, verified, listed }: Props): VNode {
   const { metadata, content, offline } = verified;
   const retracted = verified.retracted || listed?.status === "retracted";
   const categories = categoriesOf({ categories: listed?.categories, metadata }).join(", ");
-  const facts = [categories, account.name(anchor.author), when(anchor.anchored_at)].filter(Boolean);
+  const facts = [categories, account.name(anchor.author, anchor.anchored_at), when(anchor.anchored_at)].filter(Boolean);
   const filename = metadata.filename || anchor.document_id;
   return (
     <>

@@ -6,8 +6,10 @@ import type { Account } from "../net/account";
 import { readHistory, readVerified, type Described, type Verified } from "../net/documents";
 import type { Anchor, DocumentHead, Metadata } from "../net/types";
 import { Load, reason } from "../ui/async";
+import { Fold } from "../ui/parts";
 import { History } from "./History";
 import { inheritance } from "./inheritance";
+import { isOwnWork, OwnRetraction } from "./OwnRetraction";
 import { RetractForm } from "./RetractForm";
 import { Upload } from "./Upload";
 import { Version, Withheld } from "./Version";
@@ -113,6 +115,11 @@ export function Viewer(props: Props): VNode {
                   kept={inherited.protection}
                   onRetracted={showLatest}
                 />
+              )}
+              {!updateIn && !inherited.isRetracted && isOwnWork(account, head, versions.at(-1)) && (
+                <Fold title="You wrote this. Is it wrong?">
+                  <OwnRetraction account={account} head={head} onRetracted={showLatest} />
+                </Fold>
               )}
             </>
           );

@@ -32,12 +32,19 @@ export function Select({ label, value, onChange, options }: Control<string> & { 
   );
 }
 
-export function Input({ label, value, onChange, required }: Control<string> & { required?: boolean }): VNode {
+export function Input({
+  label,
+  value,
+  onChange,
+  required,
+  placeholder,
+}: Control<string> & { required?: boolean; placeholder?: string }): VNode {
   return (
     <label class="field">
       {label}
       <input
         required={required}
+        placeholder={placeholder}
         value={value}
         onInput={(event) => {
           onChange(event.currentTarget.value);

@@ -10,6 +10,14 @@ export const RIGHTS = [
   [UPDATE, "update"],
 ] as const;
 
+export function needsUpgrade(what: string): string {
+  return `${what} once the chain has been upgraded to protocol 2.`;
+}
+
+export function listed(items: string[]): string {
+  return new Intl.ListFormat("en-GB").format(items);
+}
+
 export function when(seconds: string | number): string {
   const date = new Date(Number(seconds) * 1000);
   return Number.isNaN(date.getTime())
@@ -36,7 +44,7 @@ export function grantWords(
   account: Account,
   { rights, scope, categories }: Pick<Grant, "rights" | "scope" | "categories">,
 ): string {
-  const verbs = new Intl.ListFormat("en-GB").format(RIGHTS.filter(([bit]) => rights & bit).map(([, verb]) => verb));
+  const verbs = listed(RIGHTS.filter(([bit]) => rights & bit).map(([, verb]) => verb));
   return `${verbs} ${scopeWords(account, scope)}${categories.length > 0 ? ` (only ${categories.join(", ")})` : ""}`;
 }
 

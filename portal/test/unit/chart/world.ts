@@ -70,6 +70,7 @@ export class World {
     account.hospitals = ["1", "2", "3"].map((id) => ({
       id,
       name: `Sample Hospital ${id}`,
+      admin: "",
       endpoint: `https://${id}.example`,
       service_account: SERVICE_KEY.address,
       status: "STATUS_ACTIVE",

@@ -5,12 +5,14 @@
  */
 
 import type { Findings, Section, Source } from "../../../client/findings";
-import { day } from "./date";
+import { fullName, type Enrolment } from "../../../client/identity";
+import { disagreements } from "../../../client/person";
+import { line } from "../../../client/words";
 import { mergeList, type Entry } from "./lists";
-import { sortedBy } from "./order";
+import { distinctBy, sortedBy } from "./order";
 import { mergeResults, type CatalogueEntry, type Test } from "./results";
 import { sourceKey, type Said } from "./said";
-import { line } from "./words";
+import { checkWhose } from "./whose";
 
 /** What an empty section says. It is never "none". */
 export const NONE_RECORDED = "none recorded in the documents read";
@@ -33,6 +35,8 @@ export interface Gap {
 export interface Chart extends Record<ListSection, Entry[]> {
   /** `MAY_BE_PARTIAL`, or empty for the patient. */
   notice: string;
+  /** Who the patient is, at each hospital that has said so. */
+  identities: Enrolment[];
   gaps: Gap[];
   items: Test[];
 }
@@ -41,6 +45,7 @@ export interface Chart extends Record<ListSection, Entry[]> {
 export interface Draft {
   /** Those of each document's newest version. */
   findings: Findings[];
+  identities: Enrolment[];
   /** What could not be had. */
   gaps: Gap[];
   catalogue: CatalogueEntry[];
@@ -65,21 +70,36 @@ function gapIn({ document_id, hospital_id }: Source, reason: string): Gap {
   return { document_id, hospital_id, reason };
 }
 
-/** A document that was filed in the wrong record may show by nothing else. */
-function birthGaps(findings: Findings[]): Gap[] {
-  const births = findings.filter(({ born }) => born).map(({ born, source }) => ({ born: day(born), source }));
-  const days = [...new Set(births.map(({ born }) => born))];
-
-  return births
-    .filter(({ born }) => days.some((other) => !other.startsWith(born) && !born.startsWith(other)))
-    .map(({ born, source }) =>
-      gapIn(source, `its patient was born on ${born}, and another document's was not: one may be someone else's`),
-    );
+/** For a hospital that has enrolled the patient, and did not say as whom. */
+export function identityGap(hospital_id: number, why: string): Gap {
+  return {
+    document_id: "",
+    hospital_id,
+    reason: line(`hospital ${hospital_id} did not say who the patient is: ${why}`),
+  };
 }
 
-export function mergeChart({ findings, gaps, catalogue, today, reader }: Draft): Chart {
+function disagreementGaps(identities: Enrolment[]): Gap[] {
+  return disagreements(identities).map(({ here: { hospital_id }, there }) => ({
+    document_id: "",
+    hospital_id,
+    reason: `hospitals ${there.hospital_id} and ${hospital_id} differ on who the patient is: one may have someone else`,
+  }));
+}
+
+function enrolmentKey(one: Enrolment): [number, string] {
+  const numbers = one.ids.map(({ system, value }) => `${system}|${value}`);
+  const sex = one.sex === "unknown" ? "sex unknown" : one.sex;
+  return [one.hospital_id, [fullName(one), `born ${one.born}`, sex, ...numbers].filter(Boolean).join(", ")];
+}
+
+export function mergeChart(draft: Draft): Chart {
+  const { gaps, catalogue, today, reader } = draft;
+  const identities = distinctBy(sortedBy(draft.identities, enrolmentKey), enrolmentKey);
+  const findings = checkWhose(draft.findings, identities);
+
   const unread = findings.flatMap(({ source, gaps }) => gaps.map((reason) => gapIn(source, reason)));
-  const allGaps = [...gaps, ...unread, ...birthGaps(findings)];
+  const allGaps = [...gaps, ...disagreementGaps(identities), ...unread];
 
   const inOrder = sortedBy(findings, ({ source }) => sourceKey(source));
   const said = inOrder.flatMap(({ source, facts }) => facts.map((fact): Said => ({ fact, source })));
@@ -88,6 +108,7 @@ export function mergeChart({ findings, gaps, catalogue, today, reader }: Draft):
 
   return {
     notice: reader === "patient" ? "" : MAY_BE_PARTIAL,
+    identities,
     gaps: sortedBy(allGaps, (gap) => [gap.document_id.length, gap.document_id, gap.hospital_id, gap.reason]),
     allergies: list("allergies"),
     medications: list("medications"),

@@ -2,8 +2,11 @@
 
 import type { VNode } from "preact";
 import { useMemo } from "preact/hooks";
+import { useIdentity } from "../../identity/context";
+import { enrolmentsOf, isSettledFor, type Whose } from "../../identity/reader";
 import { counted, when } from "../../ui/words";
-import { mergeChart, NONE_RECORDED, type Chart, type Reader } from "../merge/chart";
+import { identityGap, mergeChart, NONE_RECORDED, type Chart, type Reader } from "../merge/chart";
+import type { CatalogueEntry } from "../merge/results";
 import type { HospitalReading } from "../read/hospital";
 import type { RecordReader, RecordReading } from "../read/reader";
 import { ChartContext, type Opening, type Surroundings } from "./context";
@@ -31,9 +34,22 @@ function today(): string {
   return new Date(now.getTime() - now.getTimezoneOffset() * 60_000).toISOString().slice(0, 10);
 }
 
-function chartOf({ hospitals, catalogue }: RecordReading, reader: Reader): Chart {
-  const findings = hospitals.flatMap(({ documents }) => documents);
-  return mergeChart({ findings, gaps: hospitals.flatMap(({ gaps }) => gaps), catalogue, today: today(), reader });
+/** Another person's allergies must not show even for a moment, so facts wait for the identity that they are held to. */
+function heldBack(reading: HospitalReading, whose: Whose): HospitalReading {
+  const waits = !isSettledFor(reading.hospital, whose) && reading.documents.length > 0;
+  return waits ? { ...reading, isLoading: true, documents: [] } : reading;
+}
+
+function chartOf(hospitals: HospitalReading[], whose: Whose, catalogue: CatalogueEntry[], reader: Reader): Chart {
+  const unsaid = whose.answers.flatMap((one) => ("why" in one ? identityGap(Number(one.hospital), one.why) : []));
+  return mergeChart({
+    findings: hospitals.flatMap(({ documents }) => documents),
+    identities: enrolmentsOf(whose),
+    gaps: [...hospitals.flatMap(({ gaps }) => gaps), ...unsaid],
+    catalogue,
+    today: today(),
+    reader,
+  });
 }
 
 function openable(hospitals: HospitalReading[]): Surroundings["documents"] {
@@ -61,12 +77,17 @@ function Contents(): VNode {
 }
 
 export function ChartPage({ reader, reading, onOpen }: Props): VNode {
-  const { hospitals, catalogue, isChecking, checkedAt } = reading;
-  const { isPrinting, print } = usePrinting(`Patient ${reader.patient}`);
-  const chart = useMemo(() => chartOf(reading, reader.reader), [hospitals, catalogue]);
+  const { catalogue, isChecking, checkedAt } = reading;
+  const { reader: identities, whose } = useIdentity();
+  const { isPrinting, print } = usePrinting();
+  const hospitals = useMemo(
+    () => reading.hospitals.map((one) => heldBack(one, whose)),
+    [reading.hospitals, whose.isChecked, whose.answers],
+  );
+  const chart = useMemo(() => chartOf(hospitals, whose, catalogue, reader.reader), [hospitals, catalogue]);
   const documents = useMemo(() => openable(hospitals), [hospitals]);
 
-  const isLoading = isChecking || hospitals.some((hospital) => hospital.isLoading);
+  const isLoading = isChecking || !whose.isChecked || hospitals.some((hospital) => hospital.isLoading);
   const emptyWords = emptyWordsOf(chart, isLoading);
   const hospitalName = (id: number): string => reader.account.hospitalName(id);
 
@@ -81,6 +102,7 @@ export function ChartPage({ reader, reading, onOpen }: Props): VNode {
             class="link"
             onClick={() => {
               reader.refresh();
+              void identities.refresh();
             }}
           >
             Refresh
@@ -90,7 +112,7 @@ export function ChartPage({ reader, reading, onOpen }: Props): VNode {
           </button>
         </p>
         {chart.notice && <p class="notice">{chart.notice}</p>}
-        <Standing reading={reading} />
+        <Standing reading={{ ...reading, hospitals }} />
         {checkedAt && (
           <>
             <Gaps gaps={chart.gaps} />

@@ -17,9 +17,16 @@ function isOnlyUnreadable({ reason }: Gap): boolean {
   return reason.startsWith("it is not machine-readable");
 }
 
-/** Nothing of the document is in the chart, or all of it may be another person's. */
+/** All of the document, or of a hospital's part, may be another person's. */
+function concernsWhose({ reason }: Gap): boolean {
+  return /^(it names another|its patient was born|it is about several people|hospitals \d+ and \d+ differ)/.test(
+    reason,
+  );
+}
+
+/** Nothing of the document is in the chart. */
 function concernsWhole({ reason }: Gap): boolean {
-  return /^(it was not read|its facts are not shown|its patient was born)/.test(reason);
+  return /^(it was not read|its facts are not shown)/.test(reason);
 }
 
 function GapRow({ gap: { document_id, hospital_id, reason } }: { gap: Gap }): VNode {
@@ -63,7 +70,19 @@ export function AllGaps({ gaps }: { gaps: Gap[] }): VNode | null {
   );
 }
 
-export function Gaps({ gaps }: { gaps: Gap[] }): VNode | null {
+function WhoseGaps({ gaps }: { gaps: Gap[] }): VNode | null {
+  if (gaps.length === 0) return null;
+  const rest = gaps.slice(SPELT_OUT);
+  return (
+    <section class="gaps bad" aria-labelledby="whose-title">
+      <h3 id="whose-title">May be someone else's</h3>
+      <ul class="facts">{gaps.slice(0, SPELT_OUT).map(row)}</ul>
+      <FoldedGaps title={counted(rest.length, "more such document")} gaps={rest} />
+    </section>
+  );
+}
+
+function OtherGaps({ gaps }: { gaps: Gap[] }): VNode | null {
   if (gaps.length === 0) return null;
   const ofHospitals = gaps.filter(({ document_id }) => !document_id);
   const unreadable = gaps.filter(isOnlyUnreadable);
@@ -80,5 +99,14 @@ export function Gaps({ gaps }: { gaps: Gap[] }): VNode | null {
       <FoldedGaps title={`${counted(rest.length, "more gap")}, in ${counted(restDocuments, "document")}`} gaps={rest} />
       <FoldedGaps title={`${counted(unreadable.length, "document")} not machine-readable`} gaps={unreadable} />
     </section>
+  );
+}
+
+export function Gaps({ gaps }: { gaps: Gap[] }): VNode {
+  return (
+    <>
+      <WhoseGaps gaps={gaps.filter(concernsWhose)} />
+      <OtherGaps gaps={gaps.filter((gap) => !concernsWhose(gap))} />
+    </>
   );
 }

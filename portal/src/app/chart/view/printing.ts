@@ -4,17 +4,8 @@ import { useEffect, useState } from "preact/hooks";
 
 type Stage = "screen" | "asked" | "printing";
 
-/** `footer` stands on every sheet, since sheets get separated. */
-export function usePrinting(footer: string): { isPrinting: boolean; print: () => void } {
+export function usePrinting(): { isPrinting: boolean; print: () => void } {
   const [stage, setStage] = useState<Stage>("screen");
-
-  useEffect(() => {
-    const { style } = document.documentElement;
-    style.setProperty("--page-footer", JSON.stringify(footer));
-    return () => {
-      style.removeProperty("--page-footer");
-    };
-  }, [footer]);
 
   // The browser's own command.
   useEffect(() => {

@@ -2,15 +2,12 @@
 
 import { h, type VNode } from "preact";
 import { reason } from "../../ui/async";
-import { byteString, charsetOf, decodeRecord } from "../encoding";
 import { Facts } from "../Facts";
 import { PlainText } from "../PlainText";
 import { codeOf, documentFacts, sectionFacts, whyMissing } from "./header";
 import { narrative } from "./narrative";
 import { UnstructuredBody } from "./UnstructuredBody";
-import { all, first, parseXml, wordsOf } from "./xml";
-
-const DECLARED_ENCODING = /^\s*<\?xml[^>]*\sencoding\s*=\s*["']([\w.:-]+)/;
+import { all, decodeXml, first, parseXml, wordsOf } from "./xml";
 
 function titleOf(element: Element): string {
   return wordsOf(first(element, "title")) || codeOf(first(element, "code")) || "Untitled";
@@ -55,8 +52,7 @@ function body(root: Element): VNode | VNode[] {
 }
 
 export function CdaView({ content, contentType }: { content: Uint8Array; contentType: string }): VNode {
-  const declared = DECLARED_ENCODING.exec(byteString(content.subarray(0, 256)))?.[1];
-  const { text, doubt } = decodeRecord(content, [declared, charsetOf(contentType)]);
+  const { text, doubt } = decodeXml(content, contentType);
 
   let root: Element;
   try {

@@ -1,5 +1,6 @@
 /** Parses a CDA document so that it can load nothing and expand no entity, and finds elements in it. */
 
+import { byteString, charsetOf, decodeRecord, type Decoded } from "../encoding";
 import { skipProlog } from "../format";
 
 const MAX_TAGS = 1_000_000;
@@ -7,6 +8,13 @@ const MAX_DEPTH = 100;
 
 /** A document type that only names an outside file. One with declarations of its own does not match. */
 const PLAIN_DOCTYPE = /^<!DOCTYPE[^[>]*>/;
+
+const DECLARED_ENCODING = /^\s*<\?xml[^>]*\sencoding\s*=\s*["']([\w.:-]+)/;
+
+export function decodeXml(content: Uint8Array, contentType: string): Decoded {
+  const declared = DECLARED_ENCODING.exec(byteString(content.subarray(0, 256)))?.[1];
+  return decodeRecord(content, [declared, charsetOf(contentType)]);
+}
 
 function countTags(xml: string): number {
   let count = 0;

@@ -1,5 +1,7 @@
 /** What the page and the DICOM worker say to each other. */
 
+import type { Person } from "../../../client/person";
+
 /** The range of values that is spread from black to white. */
 export interface Windowing {
   width: number;
@@ -19,6 +21,7 @@ export interface ReportLine {
 }
 
 export interface Summary {
+  person: Person;
   facts: [label: string, value: string][];
   /** What the file holds that is not shown. */
   warnings: string[];

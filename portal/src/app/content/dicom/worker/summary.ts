@@ -5,6 +5,7 @@ import type { Summary } from "../protocol";
 import type { Elements } from "./Elements";
 import type { DicomFile } from "./file";
 import { frameCount } from "./layout";
+import { personOf } from "./person";
 import { MAX_REPORT_LINES, reportLines, waveformNotes } from "./report";
 import type { Keyword } from "./tags";
 import { personName } from "./words";
@@ -73,6 +74,7 @@ export function summarize({ elements, isDamaged }: DicomFile): Summary {
   ];
 
   return {
+    person: personOf(elements),
     facts,
     warnings: warnings.filter((warning) => warning !== false),
     report: report.slice(0, MAX_REPORT_LINES),
