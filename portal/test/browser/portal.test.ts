@@ -24,7 +24,8 @@ import {
   signIn,
   type Visit,
 } from "./browser";
-import { newDoctor, patientOf, put, putVerbatim, regrant, sendAs, settle, type Doctor } from "./people";
+import { enrol, namedDoctor } from "./desk";
+import { patientOf, put, putVerbatim, regrant, sendAs, settle, type Doctor } from "./people";
 import { CHART, HOSTILE_HTML, HOSTILE_SVG, PDF } from "./samples";
 
 const VERIFIED = "Verified in this browser";
@@ -33,8 +34,8 @@ let doctor: Doctor;
 let distant: Doctor;
 
 beforeAll(async () => {
-  doctor = await newDoctor(1, "nephrologist");
-  distant = await newDoctor(2, "radiologist");
+  doctor = await namedDoctor(1, "nephrologist", "Dr Sample Kidney");
+  distant = await namedDoctor(2, "radiologist", "Dr Sample Scan");
 });
 
 async function openDocumentsOf(page: Page, patient: Account): Promise<void> {
@@ -174,6 +175,7 @@ describe("a patient", () => {
     await Promise.all([
       put(doctor, patient, "Kidney follow-up", "application/fhir+json", CHART, { category: "laboratory" }),
       put(distant, patient, "Ultrasound report", "text/plain", "No stones."),
+      enrol(1, patient, { given: "Sample", family: "Patient", born: "1961-03-09", sex: "female", ids: [] }),
     ]);
     const { page, prompts } = await signIn(patient);
     for (const words of ["Essential hypertension", "Ramipril 5 mg", "1.50 mg/dL", "1.10 mg/dL"])
@@ -182,6 +184,7 @@ describe("a patient", () => {
     await shot(page, "portal-chart");
     await press(page, "Access");
     await shows(page, "Can read, add and update documents at Test Hospital 2");
+    for (const name of ["Dr Sample Kidney", "Dr Sample Scan"]) await shows(page.getByRole("list").first(), name);
     await shot(page, "portal-patient");
     await press(page, "Documents");
     await shows(
@@ -494,7 +497,7 @@ describe("protection", () => {
     await settle();
     expect(await (await hospitalClient(patient, 2)).read(id, 1)).toMatchObject({ retracted: true });
     const { page } = await signIn(patient);
-    await page.route("**/history?*", (route) => route.abort());
+    await page.route("**/documents/*/history?*", (route) => route.abort());
     await press(page, "Documents");
     await openDocument(page, "Retracted");
     await shows(page, "Marks such as Retracted may be missing");
