@@ -4,53 +4,19 @@
 //! signed it.
 
 use std::fmt;
-use std::str::FromStr;
 
 use medchain_proto::directory::{Entry, Head};
 use serde::{Deserialize, Serialize};
 
 use crate::digest::{Hash, Salt};
-use crate::ids::positive;
 use crate::request::{Operation, Payload, from_token, op};
-use crate::{Address, DoctorId, Invalid, TeamId, words};
+pub use crate::subject::Subject;
+use crate::{Invalid, words};
 
 /// In one `Namings` query.
 pub const MAX_SUBJECTS: usize = 100;
 /// In one request for names.
 pub const MAX_DIGESTS: usize = 64;
-
-/// Who or what has a name.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[non_exhaustive]
-pub enum Subject {
-    Doctor(DoctorId),
-    Clerk(Address),
-    Team(TeamId),
-}
-
-impl FromStr for Subject {
-    type Err = Invalid;
-
-    fn from_str(text: &str) -> Result<Self, Invalid> {
-        let malformed = || Invalid::new("a subject is doctor:<address>, clerk:<address> or team:<id>");
-        match text.split_once(':').ok_or_else(malformed)? {
-            ("doctor", address) => address.parse().map(Self::Doctor),
-            ("clerk", address) => address.parse().map(Self::Clerk),
-            ("team", id) => positive(id).map(|id| Self::Team(TeamId(id))).ok_or_else(malformed),
-            _ => Err(malformed()),
-        }
-    }
-}
-
-impl fmt::Display for Subject {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Doctor(id) => write!(f, "doctor:{id}"),
-            Self::Clerk(address) => write!(f, "clerk:{address}"),
-            Self::Team(id) => write!(f, "team:{id}"),
-        }
-    }
-}
 
 /// The name as it is stored. One that holds an address could pass for somebody else.
 pub fn checked_name(text: &str) -> Result<String, Invalid> {
@@ -132,7 +98,7 @@ impl fmt::Display for Label {
 fn a_name_counts_only_as_its_administrator_signed_it_for_that_subject() {
     let [admin, other] = [1, 2].map(|byte| crate::SigningKey::from_bytes([byte; 32]).unwrap());
     let signed = |key: &crate::SigningKey, team, name: &str| {
-        let (salt, subject) = (Salt([7; 32]), Subject::Team(TeamId(team)));
+        let (salt, subject) = (Salt([7; 32]), Subject::Team(crate::TeamId(team)));
         let operation = Operation::PutName { subject, content_hash: salt.hash(name.as_bytes()) };
         let request = Payload::new("chain", crate::HospitalId(1), key.address(), operation).sign(key);
         SignedName::new(name.into(), &salt, crate::request::to_token(&request))

@@ -36,6 +36,7 @@ pub mod request;
 #[doc(hidden)]
 pub mod sealed;
 pub mod state;
+mod subject;
 #[doc(hidden)]
 pub mod time;
 pub mod tx;

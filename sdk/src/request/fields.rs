@@ -42,7 +42,7 @@ text_fields!(
     Ordinal,
     DoctorId,
     Rights,
-    crate::directory::Subject
+    crate::subject::Subject
 );
 
 /// A number from 1: a version, or a place in a chain.

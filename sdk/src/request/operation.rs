@@ -2,7 +2,7 @@
 
 use super::fields::{Field, Fields, Ordinal};
 use crate::digest::{Digests, Hash};
-use crate::directory::Subject;
+use crate::subject::Subject;
 use crate::{Address, DoctorId, DocumentId, Invalid, PatientId, Rights};
 
 macro_rules! operations {
