@@ -2,14 +2,17 @@
 
 use anyhow::Result;
 use medchain_clinical::chart::Draft;
+use medchain_proto::authorize::Action;
 use medchain_proto::privacy::Instructions;
 use medchain_sdk::client::{Hospital, HospitalError};
 use medchain_sdk::identity::{Enrolled, Identity};
 use medchain_sdk::problem::Code;
+use medchain_sdk::request::Target;
 use medchain_sdk::{HospitalId, PatientId, SigningKey};
 use serde_json::{Value, json};
 
 use crate::output::Output;
+use crate::record::Record;
 use crate::session::Session;
 
 /// `None` if the patient is not enrolled there. It is held to the chain's hash, unless the hospital is `--offline`.
@@ -61,6 +64,20 @@ impl Banner {
             Ok(found) => self.known.extend(found.map(|(identity, _)| (hospital.id(), identity))),
             Err(error) => self.lacking.push((hospital.id(), format!("{error:#}"))),
         }
+    }
+
+    /// A hospital may have enrolled the patient and keep no document. It is asked if it would answer.
+    pub async fn ask_others(&mut self, session: &Session, record: &Record, asked: &[HospitalId]) -> Result<()> {
+        if session.offline_hospital().await?.is_some() || !session.has_protocol_2().await? {
+            return Ok(());
+        }
+        let Record { patient, key, .. } = record;
+        for id in enrolling(session, *patient).await?.into_iter().filter(|id| !asked.contains(id)) {
+            if session.would_allow(key, id, Action::ReadIdentity, Target::Patient(*patient)).await? {
+                self.ask(session, &session.hospital_for(record, id).await?, key, *patient).await;
+            }
+        }
+        Ok(())
     }
 
     /// Empty for a patient whom none of the hospitals has enrolled.

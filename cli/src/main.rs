@@ -1,6 +1,7 @@
 //! The wallet and commands of patients, doctors and administrators.
 
 mod access_log;
+mod blocks;
 mod chart;
 mod commands;
 mod export;

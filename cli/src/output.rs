@@ -62,7 +62,7 @@ fn inert(text: &str) -> String {
     text.replace(steers, "\u{fffd}")
 }
 
-pub fn table<const N: usize>(header: [&str; N], rows: Vec<[String; N]>) -> String {
+fn table<const N: usize>(header: [&str; N], rows: Vec<[String; N]>) -> String {
     let mut table = Table::new();
     table.load_style(presets::NOTHING).set_header(header.map(str::to_uppercase));
     table.add_rows(rows.into_iter().map(|row| row.map(|cell| inert(&cell.replace(['\n', '\t'], " ")))));

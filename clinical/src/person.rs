@@ -45,9 +45,10 @@ fn cut(text: &str) -> String {
     format!("{:.MAX_CHARS$}", words::line(text))
 }
 
-/// An apostrophe is often left out.
+/// An apostrophe is often left out, and a laboratory may spell `ü` as `ue`.
 fn parts(name: &str) -> Vec<String> {
-    let folded = fold::name(name).replace('\'', "");
+    let spellings = [("'", ""), ("aa", "a"), ("ae", "a"), ("oe", "o"), ("ue", "u")];
+    let folded = spellings.iter().fold(fold::name(name), |name, (long, short)| name.replace(long, short));
     folded.split([' ', ',', '.']).filter(|part| !part.is_empty()).map(str::to_owned).collect()
 }
 

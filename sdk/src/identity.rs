@@ -36,6 +36,11 @@ impl Number {
         Ok(Self { system, value })
     }
 
+    /// Whether both are of one system.
+    pub fn is_comparable(&self, other: &Self) -> bool {
+        fold::system(&self.system) == fold::system(&other.system)
+    }
+
     /// What two spellings of one number have in common.
     pub fn folded(&self) -> String {
         format!("{}|{}", fold::system(&self.system), fold::number(&self.value))
@@ -185,6 +190,18 @@ impl Enrolled {
         }
         Identity::parse(self.body.as_bytes())
     }
+}
+
+/// How much of an earlier identity an enrolment may take away.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Overwrite {
+    /// It corrects the same person's name, birth date or sex, and adds numbers.
+    Details,
+    /// It also releases the numbers that it leaves out.
+    Numbers,
+    /// It may be of someone else.
+    Person,
 }
 
 /// What a patient can be found by. There is no partial match.

@@ -96,9 +96,9 @@ impl Event {
     }
 
     fn of_access(entry: &LogEntry, history: &[HistoryEntry], book: &Book) -> Self {
-        let name_of = |whom: &str| book.at(whom, entry.time);
+        let name_of = |whom: &str| book.seen_from(entry.hospital_id, whom, entry.time);
         let entry = &as_meant(entry);
-        let who = match book.label_at(&entry.actor, entry.time) {
+        let who = match book.label_from(entry.hospital_id, &entry.actor, entry.time) {
             Some(_) if ["doctor", "clerk"].contains(&entry.role.as_str()) => name_of(&entry.actor),
             _ => format!("{} {}", entry.role, name_of(&entry.actor)),
         };
@@ -148,9 +148,9 @@ impl Event {
             hospital_id,
             index,
             patient,
-            actor_name: book.label_at(&actor, time),
+            actor_name: book.label_from(entry.hospital_id, &actor, time),
             actor,
-            subject_name: book.label_at(&subject, time),
+            subject_name: book.label_from(entry.hospital_id, &subject, time),
             subject,
             operation,
             outcome,
@@ -162,7 +162,7 @@ impl Event {
     }
 
     fn of_change(entry: &HistoryEntry, book: &Book) -> Self {
-        let name_of = |whom: &str| book.at(whom, entry.time);
+        let name_of = |whom: &str| book.seen_from(entry.hospital_id, whom, entry.time);
         let (actor, subject, hospital, until) =
             (name_of(&entry.actor), name_of(&entry.subject), entry.hospital_id, when(entry.until));
         let (scope, power) =
@@ -238,9 +238,9 @@ impl Event {
             hospital_id,
             index,
             patient,
-            actor_name: book.label_at(&actor, time),
+            actor_name: book.label_from(entry.hospital_id, &actor, time),
             actor,
-            subject_name: book.label_at(&subject, time),
+            subject_name: book.label_from(entry.hospital_id, &subject, time),
             subject,
             operation,
             outcome,

@@ -42,7 +42,7 @@ impl Command {
                 let messages = [MsgGrantAccess::type_url(), MsgRevokeAccess::type_url()].map(message);
                 let committed = session.chain.submit(&record.key, messages.into()).await?;
                 Ok(Output::committed(
-                    format!("{delegate} can grant, revoke and read for you until {}.", when(until)),
+                    format!("{delegate} can grant, revoke, block, unblock and read for you until {}.", when(until)),
                     &committed,
                 ))
             }

@@ -10,6 +10,7 @@ use medchain_sdk::{HospitalId, PatientId, preferences, time};
 use serde_json::Value;
 
 use super::escrow;
+use crate::blocks;
 use crate::names::Book;
 use crate::output::{Output, json_of, note, when};
 use crate::prompt;
@@ -132,11 +133,17 @@ impl Command {
                     let choice = Choice::value_variants().iter().find(|choice| choice.mode() == policy.mode());
                     return Ok(Output::new(choice.map_or("", |choice| choice.meaning()), to_plain_json(&policy)?));
                 };
+                let carried = match choice {
+                    Choice::BreakGlass => blocks::carry_to(session, &record).await?,
+                    _ => None,
+                };
                 let committed = session
                     .chain
                     .send(&record.key, choice.policy(record.patient.to_string(), allow_without_notice))
                     .await?;
-                Ok(Output::committed(choice.meaning(), &committed))
+                Ok(carried
+                    .iter()
+                    .fold(Output::committed(choice.meaning(), &committed), |all, line| all.followed_by(line)))
             }
             Self::Request { patient, reason } => request(session, session.patient(&patient).await?, reason).await,
             Self::List => list(session).await,
@@ -237,13 +244,19 @@ async fn list(session: &Session) -> Result<Output> {
     }
     all.sort_by_key(|emergency| emergency.id);
     let book = Book::of(session, all.iter().map(|one| &one.doctor)).await;
+
+    let mut stopped = Vec::new();
+    for one in all.iter().filter(|one| one.ruling() == Ruling::Pending && !one.ended && one.expires_at > time::now()) {
+        let blocks = blocks::of(session, one.patient.parse()?).await?;
+        stopped.extend(blocks.iter().any(|block| block.doctor == one.doctor).then_some(one.id));
+    }
     let row = |one: &Emergency| {
         [
             one.id.to_string(),
             book.at(&one.doctor, one.filed_at),
             session.name_of(&one.patient),
             when(one.filed_at),
-            state(one),
+            if stopped.contains(&one.id) { "stopped by a block, not yet reviewed".into() } else { state(one) },
         ]
     };
     Ok(Output::list(

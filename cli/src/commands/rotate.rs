@@ -45,7 +45,7 @@ pub async fn rotate(session: &Session, only: Option<HospitalId>, discard_held: b
         rows.push([old, new, versions.to_string()]);
     }
     let output = Output::list(["retired", "new pseudonym", "versions"], rows, "", items.into());
-    Ok(output.followed_by("The old grants ended with the old pseudonyms. If you have an escrow, set it again."))
+    Ok(output.followed_by("The old grants ended with the old pseudonyms, and so did their emergency policies and enrolments. If you have an escrow, set it again."))
 }
 
 async fn replace(session: &Session, old: &Record, new: &Record) -> Result<usize> {

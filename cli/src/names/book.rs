@@ -45,8 +45,13 @@ impl<'a> Book<'a> {
         book
     }
 
+    /// A clerk has a name only at their own hospital.
+    pub fn label_from(&self, hospital_id: u64, whom: &str, time: u64) -> Option<Label> {
+        subjects(whom).find_map(|subject| self.names.seen_from(hospital_id, subject, time))
+    }
+
     pub fn label_at(&self, whom: &str, time: u64) -> Option<Label> {
-        subjects(whom).find_map(|subject| self.names.at(subject, time))
+        self.label_from(0, whom, time)
     }
 
     pub fn label(&self, whom: &str) -> Option<Label> {
@@ -55,8 +60,12 @@ impl<'a> Book<'a> {
 
     /// Such as `Sample Doctor, physician at Test Hospital (medchain1…)`, as it was at that time.
     pub fn at(&self, whom: &str, time: u64) -> String {
+        self.seen_from(0, whom, time)
+    }
+
+    pub fn seen_from(&self, hospital_id: u64, whom: &str, time: u64) -> String {
         let key_name = self.session.name_of(whom);
-        match (self.label_at(whom, time), whom.parse()) {
+        match (self.label_from(hospital_id, whom, time), whom.parse()) {
             (Some(label), Ok(Subject::Team(id))) => format!("{label} (team {id})"),
             (None, Ok(Subject::Team(id))) => format!("team {id}"),
             (Some(label), _) if key_name == whom => format!("{label} ({whom})"),

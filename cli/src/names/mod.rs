@@ -6,4 +6,4 @@ mod book;
 mod resolve;
 
 pub use book::Book;
-pub use resolve::{doctor, team};
+pub use resolve::{clerk, doctor, doctor_within, team};

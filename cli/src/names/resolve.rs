@@ -2,18 +2,19 @@
 
 use anyhow::{Result, bail, ensure};
 use medchain_proto::doctor::QueryDoctorsRequest;
+use medchain_proto::enrolment::QueryClerksRequest;
 use medchain_proto::hospital::{Hospital, QueryHospitalsRequest};
 use medchain_proto::team::QueryTeamsRequest;
 use medchain_proto::types::Status;
 use medchain_sdk::directory::Subject;
-use medchain_sdk::{DoctorId, HospitalId, TeamId, fold};
+use medchain_sdk::{Address, DoctorId, HospitalId, TeamId, fold};
 
 use super::book::Book;
 use crate::session::Session;
 
 const MAX_LISTED: usize = 20;
 
-/// A doctor or a team that a name could mean.
+/// A doctor, a clerk or a team that a name could mean.
 struct Candidate {
     subject: Subject,
     hospital_id: u64,
@@ -34,13 +35,14 @@ fn split<'a>(text: &'a str, hospitals: &[Hospital]) -> (Option<u64>, &'a str) {
 fn listed(book: &Book, candidates: &[&Candidate]) -> String {
     let line = |one: &&Candidate| match one.subject {
         Subject::Doctor(id) => format!("\n  {}", book.now(&id.to_string())),
+        Subject::Clerk(address) => format!("\n  {}", book.seen_from(one.hospital_id, &address.to_string(), u64::MAX)),
         other => format!("\n  {}", book.now(&other.to_string())),
     };
     let more = (candidates.len() > MAX_LISTED).then(|| format!("\n  and {} more", candidates.len() - MAX_LISTED));
     candidates.iter().take(MAX_LISTED).map(line).chain(more).collect()
 }
 
-/// `kind` is `doctor` or `team`, and `handle` what names one exactly. `None` if no name is even like it.
+/// `kind` is `doctor`, `clerk` or `team`, and `handle` what names one exactly. `None` if no name is even like it.
 async fn pick(
     session: &Session,
     text: &str,
@@ -55,9 +57,10 @@ async fn pick(
     }
 
     let (book, wanted) = (Book::load(session, all.iter().map(|one| one.subject).collect()).await?, fold::name(name));
-    let name_of = |one: &Candidate| book.names.now(one.subject).map(|label| fold::name(&label.name));
+    let label = |one: &Candidate| book.names.seen_from(one.hospital_id, one.subject, u64::MAX);
+    let name_of = |one: &Candidate| label(one).map(|label| fold::name(&label.name));
     let exact = Vec::from_iter(all.iter().filter(|one| name_of(one).as_ref() == Some(&wanted)));
-    let unseen = all.iter().find(|one| one.is_active && book.names.is_withheld(one.subject));
+    let unseen = all.iter().find(|one| one.is_active && book.names.is_anchored(one.subject) && label(one).is_none());
 
     match (&exact[..], unseen) {
         ([_, _, ..], _) => {
@@ -82,6 +85,11 @@ async fn pick(
 
 /// By address, by a key's name, or by the name in a directory.
 pub async fn doctor(session: &Session, text: &str) -> Result<DoctorId> {
+    doctor_within(session, text, None).await
+}
+
+/// `within` is an administrator's own hospital, where a namesake elsewhere cannot be meant.
+pub async fn doctor_within(session: &Session, text: &str, within: Option<HospitalId>) -> Result<DoctorId> {
     let unknown = match session.address(text) {
         Ok(address) => return Ok(DoctorId(address)),
         Err(error) => error,
@@ -91,15 +99,35 @@ pub async fn doctor(session: &Session, text: &str) -> Result<DoctorId> {
     }
 
     let mut all = Vec::new();
-    for doctor in session.chain.list(QueryDoctorsRequest::default()).await? {
+    let request = QueryDoctorsRequest { hospital_id: within.map_or(0, |id| id.0), pagination: None };
+    for doctor in session.chain.list(request).await? {
         let (subject, is_active) = (Subject::Doctor(doctor.address.parse()?), doctor.status() == Status::Active);
         all.push(Candidate { subject, hospital_id: doctor.hospital_id, is_active });
     }
     match pick(session, text.trim(), all, ("doctor", "the address")).await? {
         Some(Subject::Doctor(id)) => Ok(id),
-        _ => {
-            Err(unknown.context(format!("no doctor is called {text}; `medchain hospital doctors` shows who there is")))
-        }
+        _ => bail!("no key and no doctor is called {text}; `medchain hospital doctors` shows who there is"),
+    }
+}
+
+/// One of that hospital's, by address, by a key's name, or by the name in its directory.
+pub async fn clerk(session: &Session, text: &str, hospital: HospitalId) -> Result<Address> {
+    match session.address(text) {
+        Err(_) if !text.to_lowercase().contains("medchain1") => {}
+        known => return known,
+    }
+
+    let mut all = Vec::new();
+    for clerk in session.chain.list(QueryClerksRequest { hospital_id: hospital.0, pagination: None }).await? {
+        all.push(Candidate {
+            subject: Subject::Clerk(clerk.address.parse()?),
+            hospital_id: hospital.0,
+            is_active: true,
+        });
+    }
+    match pick(session, text.trim(), all, ("clerk", "the address")).await? {
+        Some(Subject::Clerk(address)) => Ok(address),
+        _ => bail!("no key and no clerk is called {text}; `medchain hospital clerks` shows who there is"),
     }
 }
 

@@ -31,10 +31,12 @@ pub(super) fn disagreements(enrolments: &[Enrolment]) -> Vec<(u64, String)> {
 }
 
 /// A document is held to its own hospital's enrolment or, if that has none, to the likest of the others'.
+///
+/// Any hospital can enrol any address, so another's word raises a doubt, and takes no allergy off the chart.
 fn likeness(document: &Findings, enrolments: &[Enrolment]) -> Likeness {
     let own = enrolments.iter().filter(|one| one.hospital_id == document.source.hospital_id);
     let elsewhere = Person { ids: Vec::new(), ..document.person.clone() };
-    let others = || enrolments.iter().map(|one| elsewhere.likeness(&one.identity)).min();
+    let others = || enrolments.iter().map(|one| elsewhere.likeness(&one.identity).min(Likeness::Doubtful)).min();
     own.map(|one| document.person.likeness(&one.identity)).min().or_else(others).unwrap_or(Likeness::Same)
 }
 

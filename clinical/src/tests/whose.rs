@@ -54,6 +54,17 @@ pub fn all() -> Vec<Sample> {
             ],
         )),
         Sample {
+            identities: vec![(2, identity("Test", "Specimen", "1990"))],
+            ..sample(
+                "only another hospital's word",
+                [allergic("||Example^Sample||19610309")],
+                &[
+                    "GAP DOC-1: it names another person than the enrolled patient (Sample Example, born 1961-03-09), or a slip: its entries are shown as unconfirmed",
+                    "Allergies: Penicillin [unconfirmed] / MAY BE SOMEONE ELSE'S: its document differs on who the patient is",
+                ],
+            )
+        },
+        Sample {
             identities: two_hospitals,
             ..sample(
                 "two hospitals, two people",

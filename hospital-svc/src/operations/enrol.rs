@@ -5,15 +5,15 @@ use std::sync::Arc;
 use medchain_clinical::{Likeness, Person};
 use medchain_proto::privacy::Instructions;
 use medchain_sdk::digest::Hash;
-use medchain_sdk::identity::{Enrolled, Identity};
-use medchain_sdk::problem::Code;
+use medchain_sdk::identity::{Enrolled, Identity, Number};
+use medchain_sdk::problem::{Code, Problem};
 use medchain_sdk::request::Operation;
 use serde_json::{Value, json};
 
 use super::guarded::{Salted, SignedOperation};
 use super::write::problem;
 use crate::Result;
-use crate::components::access::Access;
+use crate::components::access::{Access, Limiter};
 use crate::components::content::require_signed_body;
 use crate::components::log::Logged;
 use crate::components::vault::{Disclosure, Identities, Vault};
@@ -21,6 +21,7 @@ use crate::node::Node;
 
 pub struct Enrol {
     pub node: Arc<Node>,
+    pub limiter: Arc<Limiter>,
     pub vault: Arc<Vault>,
     pub identities: Arc<Identities>,
 }
@@ -30,7 +31,7 @@ impl SignedOperation for Enrol {
     type Answer = Value;
 
     async fn act(&self, access: &Access, Salted { salt, body }: Salted) -> Result<Logged<Value>> {
-        let Operation::EnrolPatient { version, content_hash, replaces, .. } = *access.operation() else {
+        let Operation::EnrolPatient { version, content_hash, replaces, keeps_numbers, .. } = *access.operation() else {
             return Err(Code::InvalidRequest.because("that is no enrolment"));
         };
         require_signed_body(salt.hash(&body), content_hash)?;
@@ -51,6 +52,10 @@ impl SignedOperation for Enrol {
         }
         let mut released = earlier.map(|earlier| earlier.ids).unwrap_or_default();
         released.retain(|number| !identity.has(number));
+        if let Some(Number { system, .. }) = released.first().filter(|_| keeps_numbers == Some(true)) {
+            let why = format!("it leaves out the patient's number in {system}; give that too, or release it first");
+            return Err(Code::VersionConflict.because(why));
+        }
 
         let enrolled = Enrolled::new(&salt, String::from_utf8_lossy(&body).into());
         let height = self.anchor(access, content_hash, &enrolled).await?;
@@ -78,9 +83,20 @@ impl Enrol {
         Ok(Disclosure::identity(&self.vault, &self.identities, access).await?.map(|(identity, _)| identity))
     }
 
+    /// To learn that a number is taken is a search of a kind, so it has a search's rate.
+    fn rationed(&self, access: &Access, problem: Problem) -> Problem {
+        match problem.code == Code::Duplicate && self.limiter.admit_find(access.actor(), true).is_err() {
+            true => {
+                Code::RateLimited.because("one of its numbers is another record's; ask again in a minute to hear which")
+            }
+            false => problem,
+        }
+    }
+
     /// It is stored first, so that the chain never names an identity that is not here.
     async fn anchor(&self, access: &Access, hash: Hash, enrolled: &Enrolled) -> Result<u64> {
-        let proposal = self.identities.propose(&access.instructions(), hash, enrolled).await?;
+        let proposal = self.identities.propose(&access.instructions(), hash, enrolled).await;
+        let proposal = proposal.map_err(|problem| self.rationed(access, problem))?;
         let outcome = self.node.relay_enrolment(access.signed().clone(), proposal.deadline()).await?;
         if outcome.is_err() {
             self.identities.withdraw(proposal).await;

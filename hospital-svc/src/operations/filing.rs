@@ -18,6 +18,8 @@ use crate::components::catalogue::Catalogue;
 use crate::components::content::{Replaced, Standings};
 use crate::node::Node;
 
+const MAX_REASON_BYTES: u64 = 4096;
+
 pub struct Filing {
     pub node: Arc<Node>,
     pub catalogue: Arc<Catalogue>,
@@ -45,6 +47,16 @@ fn require_well_formed(metadata: &Metadata, is_update: bool, is_fhir: bool) -> R
     } else {
         return Ok(());
     }))
+}
+
+/// All that an author with no grant may write. `size` is the announced one, which the upload is held to.
+pub(super) fn require_only_reason(metadata: &Metadata, size: Option<u64>) -> Result<()> {
+    let is_short_text =
+        metadata.content_type.starts_with("text/plain") && size.is_some_and(|size| size <= MAX_REASON_BYTES);
+    let why = || {
+        format!("with no grant, a retraction is plain text with an announced size of {MAX_REASON_BYTES} bytes at most")
+    };
+    is_short_text.then_some(()).ok_or_else(|| Code::InvalidRequest.because(why()))
 }
 
 impl Filing {
@@ -85,6 +97,11 @@ impl Filing {
         let granted = self.standings.require_protection_kept(&access.verdict, None, Some(updated), (new, said)).await;
         if !granted.as_ref().is_err_and(|problem| problem.code == Code::Forbidden) {
             return granted;
+        }
+        if !self.standings.is_stored(updated.0).await? {
+            return Err(
+                Code::Forbidden.because("the document is erased or was never uploaded, so it needs no retraction")
+            );
         }
         // Or an author with no grant could go on adding texts of their own.
         if access.verdict.anchor.is_none() && self.standings.is_retracted_now(updated.0).await? {
@@ -144,4 +161,13 @@ fn metadata_is_refused_for_a_nul_a_stray_resource_hash_or_a_misplaced_retraction
     assert!(fault(kept.clone(), false, true).is_none() && fault(kept, false, false).is_some());
     assert!(fault(retraction.clone(), true, false).is_none() && fault(retraction, false, false).is_some());
     assert!(fault(serde_json::json!({"retraction": true, "code": "718-7"}), true, false).is_some());
+}
+
+#[test]
+fn with_no_grant_a_retraction_carries_no_document() {
+    let (reason, page) =
+        (medchain_sdk::metadata::of_retraction(), Metadata { content_type: "text/html".into(), ..Metadata::default() });
+    let passes = |metadata, size| require_only_reason(metadata, size).is_ok();
+    assert!(passes(&reason, Some(4096)));
+    assert!(!passes(&reason, Some(4097)) && !passes(&reason, None) && !passes(&page, Some(1)));
 }

@@ -67,9 +67,16 @@ impl FindPatient {
 
     /// Empty if the patient must be told first, and cannot be: a mail outage must not hide them in an emergency.
     async fn identity(&self, about: &Access) -> Result<Identity> {
-        self.identities.verify(&about.instructions()).await?;
+        // The index may have been made to lead here, so not even the address is given.
+        if let Err(problem) = self.identities.verify(&about.instructions()).await {
+            let code = self.gate.refuse(about, problem).await.code;
+            return Err(code.because("a record that matches could not be checked; ask again, or tell the operator"));
+        }
         match Disclosure::identity(&self.vault, &self.identities, about).await {
-            Err(problem) if problem.code == Code::NotificationUnavailable => Ok(Identity::default()),
+            // What is damaged here is the preferences, which have their contact.
+            Err(problem) if matches!(problem.code, Code::NotificationUnavailable | Code::IntegrityViolation) => {
+                Ok(Identity::default())
+            }
             other => Ok(other?.map(|(identity, _)| identity).unwrap_or_default()),
         }
     }

@@ -14,7 +14,7 @@ use medchain_sdk::problem::{Code, Problem};
 use prost::Message;
 
 use super::document::written;
-use super::filing::Filing;
+use super::filing::{Filing, require_only_reason};
 use super::guarded::{Later, SignedOperation};
 use crate::Result;
 use crate::components::access::{Access, question};
@@ -90,6 +90,9 @@ impl Write {
         let digests = access.operation().digests().ok_or_else(|| Code::InvalidRequest.because("that is no write"))?;
         let metadata = incoming.checked_metadata(&digests)?;
         access.require_granted(metadata.retraction())?;
+        if access.may_only_retract() {
+            require_only_reason(&metadata, incoming.size)?;
+        }
         let first = self.filing.check_provenance(access, &metadata, digests).await?;
         let said = terms.as_ref().map_or(Said::by(&metadata), |terms| terms.said);
         match &first {

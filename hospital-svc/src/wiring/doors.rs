@@ -96,7 +96,7 @@ impl Parts {
             list_pending: Guarded::new(gate, handing!(self => ListPending { node, log, pending })),
             read_pending: Guarded::new(gate, handing!(self => ReadPending { pending, vault, shelf })),
             read_protection: Guarded::new(gate, handing!(self => ReadProtection { standings })),
-            enrol: Guarded::new(gate, handing!(self => Enrol { node, vault, identities })),
+            enrol: Guarded::new(gate, handing!(self => Enrol { node, limiter, vault, identities })),
             find_patient: Guarded::new(gate, find_patient),
             read_identity: Guarded::new(gate, handing!(self => ReadIdentity { gate, vault, identities })),
             put_name: Guarded::new(gate, handing!(self => PutName { gate, directory })),

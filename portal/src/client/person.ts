@@ -13,6 +13,13 @@ const MAX_PARTS = 16;
 const MAX_CHARS = 200;
 /** A part that many family names share says nothing. */
 const PARTICLES = "al bin da de del den der di dos du el la le van von".split(" ");
+const SPELLINGS = [
+  ["'", ""],
+  ["aa", "a"],
+  ["ae", "a"],
+  ["oe", "o"],
+  ["ue", "u"],
+] as const;
 
 /** A name that is not written in parts is all in `family`. */
 export interface PersonName {
@@ -46,9 +53,10 @@ function cut(text: string): string {
     .join("");
 }
 
-/** An apostrophe is often left out. */
+/** An apostrophe is often left out, and a laboratory may spell `ü` as `ue`. */
 function parts(name: string): string[] {
-  return foldName(name).replaceAll("'", "").split(/[ ,.]/).filter(Boolean);
+  const folded = SPELLINGS.reduce((all, [long, short]) => all.replaceAll(long, short), foldName(name));
+  return folded.split(/[ ,.]/).filter(Boolean);
 }
 
 /** Without what cannot be compared: a name with no letters, and a number with no system. */
@@ -135,11 +143,15 @@ export function standardsAt(hospitalId: number, enrolments: Enrolment[]): Enrolm
   return own.length > 0 ? own : enrolments;
 }
 
-/** To the likest of `standardsAt`. Two hospitals may each call their own numbers by one name, so those do not count. */
+/**
+ * To the likest of `standardsAt`. Two hospitals may each call their own numbers by one name, so those do not count.
+ * Any hospital can enrol any address, so another's word raises a doubt, and takes no allergy off the chart.
+ */
 export function likenessAt(hospitalId: number, person: Person, enrolments: Enrolment[]): Likeness {
-  const found = standardsAt(hospitalId, enrolments).map((one) =>
-    likeness(one.hospital_id === hospitalId ? person : { ...person, ids: [] }, one),
-  );
+  const found = standardsAt(hospitalId, enrolments).map((one): Likeness => {
+    if (one.hospital_id === hospitalId) return likeness(person, one);
+    return likeness({ ...person, ids: [] }, one) === "same" ? "same" : "doubtful";
+  });
   return LIKENESSES.find((one) => found.includes(one)) ?? "same";
 }
 

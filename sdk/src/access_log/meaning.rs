@@ -1,5 +1,7 @@
 //! What an entry means to the patient.
 
+use std::collections::BTreeMap;
+
 use medchain_proto::patient::{Change, HistoryEntry};
 use medchain_proto::service::LogEntry;
 
@@ -14,17 +16,22 @@ pub fn follows_revocation(entry: &LogEntry, history: &[HistoryEntry]) -> bool {
     let is_its_document = |scope: &str| versions_of(entry).any(|(id, _)| scope.strip_prefix("document:") == Some(id));
     let is_read = READS.contains(&entry.operation.as_str());
     // The entry does not say what let its reader in. With no grant of their own and no consent, a team did.
-    let is_own_grant =
-        |change: &HistoryEntry| change.change() == Change::AccessGranted && change.subject == entry.actor;
-    let had_own_grant =
-        !entry.consent.is_empty() || history.iter().any(|change| is_own_grant(change) && change.until > entry.time);
+    let is_its_scope = |change: &HistoryEntry| change.detail == hospital || is_its_document(&change.detail);
+    let own = history.iter().filter(|change| {
+        matches!(change.change(), Change::AccessGranted | Change::AccessRevoked)
+            && (change.subject == entry.actor && change.time <= entry.time && is_its_scope(change))
+    });
+    let is_live = |last: &HistoryEntry| {
+        last.change() == Change::AccessGranted && last.until > entry.time && Rights::READ.is_within(last.rights)
+    };
+    let last_by_scope = BTreeMap::from_iter(own.map(|change| (&change.detail, change)));
+    let had_own_grant = !entry.consent.is_empty() || last_by_scope.into_values().any(is_live);
+
     let unseen = history.iter().filter(|change| change.height > entry.height && change.time <= entry.time);
     let mut concerning = unseen.filter(|change| match change.change() {
-        Change::AccessRevoked | Change::AccessGranted => {
-            change.subject == entry.actor && (change.detail == hospital || is_its_document(&change.detail))
-        }
+        Change::AccessRevoked | Change::AccessGranted => change.subject == entry.actor && is_its_scope(change),
         Change::DoctorBlocked => change.subject == entry.actor,
-        Change::TeamRevoked => !had_own_grant && (change.detail == hospital || is_its_document(&change.detail)),
+        Change::TeamRevoked => !had_own_grant && is_its_scope(change),
         Change::Hidden => is_its_document(&change.detail),
         _ => false,
     });
@@ -89,4 +96,31 @@ pub fn describe_operation(operation: &str) -> &str {
         admin_op::COMPLETE_RECOVERY => "complete the record's handover to a new wallet",
         other => other,
     }
+}
+
+#[test]
+fn only_a_live_grant_of_their_own_excuses_a_read_after_a_teams_revocation() {
+    let [actor, role, operation, outcome] = ["d", "doctor", op::LIST_DOCUMENTS, ALLOWED].map(String::from);
+    let read = LogEntry {
+        hospital_id: 1,
+        height: 5,
+        time: 50,
+        offline: true,
+        actor,
+        role,
+        operation,
+        outcome,
+        ..Default::default()
+    };
+    let change = |change: Change, subject: &str, hospital: u64, height| {
+        let (change, subject, detail) = (change.into(), subject.into(), format!("hospital:{hospital}"));
+        HistoryEntry { change, subject, detail, height, time: height, rights: 2, until: 99, ..Default::default() }
+    };
+    let is_flagged = |own: &[HistoryEntry]| {
+        follows_revocation(&read, &[own, &[change(Change::TeamRevoked, "team:1", 1, 6)]].concat())
+    };
+
+    assert!(!is_flagged(&[change(Change::AccessGranted, "d", 1, 1)]));
+    assert!(is_flagged(&[change(Change::AccessGranted, "d", 2, 1)]));
+    assert!(is_flagged(&[change(Change::AccessGranted, "d", 1, 1), change(Change::AccessRevoked, "d", 1, 2)]));
 }

@@ -115,11 +115,17 @@ impl Names {
         &self.gaps
     }
 
-    /// What the subject was called at `time`, or else first. `None` if that name could not be had.
+    /// What a doctor or a team was called at `time`, or else first. `None` if that name could not be had.
     pub fn at(&self, subject: Subject, time: u64) -> Option<Label> {
-        let namings = self.namings.get(&subject)?;
+        self.seen_from(0, subject, time)
+    }
+
+    /// As `at`, and for that hospital's clerks too. Any hospital can call any key its clerk, so no other's word counts.
+    pub fn seen_from(&self, hospital_id: u64, subject: Subject, time: u64) -> Option<Label> {
+        let counts = |entry: &Entry| !matches!(subject, Subject::Clerk(_)) || entry.hospital_id == hospital_id;
+        let namings = Vec::from_iter(self.namings.get(&subject)?.iter().filter(|(entry, _)| counts(entry)));
         let place = namings.iter().rposition(|(entry, _)| entry.time <= time).unwrap_or_default();
-        let (entry, name) = (&namings[place].0, namings[place].1.clone()?);
+        let (entry, name) = namings.get(place).and_then(|(entry, name)| Some((entry, name.clone()?)))?;
 
         let mut formerly = Vec::new();
         for earlier in namings[..place].iter().rev().filter_map(|(_, name)| name.clone()) {
@@ -129,7 +135,7 @@ impl Names {
         }
         let position = match subject {
             Subject::Doctor(id) => {
-                let is_current = |now: &&Doctor| now.hospital_id == entry.hospital_id && place + 1 == namings.len();
+                let is_current = |now: &&Doctor| now.hospital_id == entry.hospital_id && time == u64::MAX;
                 self.doctors.get(&id.to_string()).filter(is_current).map_or(&entry.position, |now| &now.position)
             }
             Subject::Clerk(_) => "clerk",
@@ -143,9 +149,9 @@ impl Names {
         self.at(subject, u64::MAX)
     }
 
-    /// Whether it has a name that could not be had.
-    pub fn is_withheld(&self, subject: Subject) -> bool {
-        self.namings.contains_key(&subject) && self.now(subject).is_none()
+    /// Whether it has a name, even if that could not be had.
+    pub fn is_anchored(&self, subject: Subject) -> bool {
+        self.namings.contains_key(&subject)
     }
 
     /// The subjects that an address may be.
@@ -154,9 +160,9 @@ impl Names {
         address.flat_map(|address| [Subject::Doctor(DoctorId(address)), Subject::Clerk(address)])
     }
 
-    /// For an address that is a doctor's or a clerk's.
-    pub fn of_address(&self, address: &str, time: u64) -> Option<Label> {
-        Self::subjects_of(address).find_map(|subject| self.at(subject, time))
+    /// For an address that is a doctor's, or that hospital's clerk's.
+    pub fn of_address(&self, hospital_id: u64, address: &str, time: u64) -> Option<Label> {
+        Self::subjects_of(address).find_map(|subject| self.seen_from(hospital_id, subject, time))
     }
 }
 
@@ -178,5 +184,22 @@ fn an_old_entry_keeps_the_name_and_the_hospital_of_its_time() {
     assert_eq!(shown(&names, 200), None, "an older name must not stand in for one that is withheld");
     names.namings.values_mut().for_each(|namings| namings[1].1 = Some("Sample B".into()));
     assert_eq!([50, 199].map(|time| shown(&names, time).unwrap()), ["Sample A, intern at H1"; 2]);
-    assert_eq!(shown(&names, 200).unwrap(), "Sample B (formerly Sample A), consultant at H2");
+    assert_eq!(shown(&names, 200).unwrap(), "Sample B (formerly Sample A), registrar at H2");
+    assert_eq!(shown(&names, u64::MAX).unwrap(), "Sample B (formerly Sample A), consultant at H2");
+}
+
+#[test]
+fn a_clerk_has_only_the_name_that_their_own_hospital_gave() {
+    let subject = Subject::Clerk(crate::AUTHORITY.parse().unwrap());
+    let entry =
+        |hospital_id| Entry { hospital_id, time: hospital_id, subject: subject.to_string(), ..Entry::default() };
+    let mut names = Names::of(QueryNamingsResponse {
+        entries: vec![entry(1), entry(2)],
+        hospitals: [1, 2].map(|id| Registered { id, name: format!("H{id}"), ..Registered::default() }).into(),
+        doctors: Vec::new(),
+    });
+    names.namings.values_mut().flatten().for_each(|(entry, name)| *name = Some(format!("Sample {}", entry.time)));
+
+    let shown = |hospital_id| names.of_address(hospital_id, crate::AUTHORITY, 9).map(|label| label.to_string());
+    assert_eq!([shown(1), shown(3)], [Some("Sample 1, clerk at H1".into()), None]);
 }

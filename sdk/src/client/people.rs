@@ -9,7 +9,7 @@ use serde_json::Value;
 use super::{Hospital, HospitalError};
 use crate::digest::{Hash, Salt};
 use crate::directory::{MAX_DIGESTS, SignedName, Subject};
-use crate::identity::{Enrolled, Found, Identity, Search};
+use crate::identity::{Enrolled, Found, Identity, Overwrite, Search};
 use crate::problem::Problem;
 use crate::request::{Operation, Ordinal, header};
 use crate::{PatientId, SigningKey};
@@ -23,18 +23,20 @@ struct Items<T> {
 }
 
 impl Hospital {
-    /// `current` is the chain's record for this patient here. Without `replace`, another person's identity stays.
+    /// `current` is the chain's record for this patient here.
     pub async fn enrol(
         &self,
         key: &SigningKey,
         patient: PatientId,
         current: &Instructions,
         identity: &Identity,
-        replace: bool,
+        overwrite: Overwrite,
     ) -> Result<Value, HospitalError> {
         let version = Ordinal(current.identity_version + 1);
-        let replaces = current.identity_hash.parse().ok().filter(|_| replace);
-        let operation = |content_hash| Operation::EnrolPatient { patient, version, content_hash, replaces };
+        let replaces = current.identity_hash.parse().ok().filter(|_| overwrite == Overwrite::Person);
+        let keeps_numbers = (overwrite == Overwrite::Details).then_some(true);
+        let operation =
+            |content_hash| Operation::EnrolPatient { patient, version, content_hash, replaces, keeps_numbers };
         self.instruct(key, identity.to_bytes(), operation).await
     }
 

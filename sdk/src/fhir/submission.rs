@@ -159,6 +159,15 @@ impl Submission {
         submission.replaces().map(|_| submission)
     }
 
+    /// The `Patient`s that it contains, also those that came in its transaction.
+    pub fn patients(&self) -> impl Iterator<Item = &Value> {
+        items(&self.resource["contained"]).filter(|one| one["resourceType"] == "Patient")
+    }
+
+    pub fn subject_identifier(&self) -> &Value {
+        &self.resource["subject"]["identifier"]
+    }
+
     pub fn is_retraction(&self) -> bool {
         is_in_error(&self.resource)
     }

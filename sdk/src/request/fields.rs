@@ -32,6 +32,7 @@ macro_rules! text_fields {
 }
 text_fields!(
     String,
+    bool,
     u64,
     Address,
     PatientId,

@@ -85,7 +85,10 @@ operations! {
     /// The hospital's own reading of those versions.
     ReadFacts = READ_FACTS { patient: PatientId }
     /// `version` follows the chain's `identity_version`. `replaces` is the hash of an identity that is someone else's.
-    EnrolPatient = ENROL_PATIENT { patient: PatientId, version: Ordinal, content_hash: Hash, replaces: Option<Hash> }
+    /// With `keeps_numbers`, it is refused if it would release one.
+    EnrolPatient = ENROL_PATIENT {
+        patient: PatientId, version: Ordinal, content_hash: Hash, replaces: Option<Hash>, keeps_numbers: Option<bool>
+    }
     /// The body is what to look for. Each patient who is found gets the request in their log.
     FindPatient = FIND_PATIENT { content_hash: Hash }
     ReadIdentity = READ_IDENTITY { patient: PatientId }

@@ -10,7 +10,13 @@ use medchain_sdk::{HospitalId, PatientId};
 use crate::prelude::*;
 
 pub fn enrolling(patient: PatientId, version: u64) -> Operation {
-    Operation::EnrolPatient { patient, version: Ordinal(version), content_hash: Hash([7; 32]), replaces: None }
+    Operation::EnrolPatient {
+        patient,
+        version: Ordinal(version),
+        content_hash: Hash([7; 32]),
+        replaces: None,
+        keeps_numbers: None,
+    }
 }
 
 #[test]

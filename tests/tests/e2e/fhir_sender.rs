@@ -32,12 +32,15 @@ impl Proxy {
 
     /// It must succeed.
     pub async fn ask(&self, method: Method, path: &str, body: Value) -> Value {
+        self.try_ask(method, path, body).await.unwrap()
+    }
+
+    pub async fn try_ask(&self, method: Method, path: &str, body: Value) -> Result<Value, Value> {
         let http = medchain_sdk::client::http().no_proxy().build().unwrap();
         let request = http.request(method, format!("{}/{path}", text(&self.printed["url"])));
         let answer = request.bearer_auth(text(&self.printed["token"])).json(&body).send().await.unwrap();
         let (status, resource) = (answer.status(), answer.json().await.unwrap());
-        assert!(status.is_success(), "{resource}");
-        resource
+        if status.is_success() { Ok(resource) } else { Err(resource) }
     }
 }
 

@@ -76,7 +76,10 @@ impl Ward {
             (ReadReason { patient, emergency_id }, "patient delegate doctor court"),
             (ReadIdentity { patient }, READERS),
             (ReadProtection { document_id }, "doctor"),
-            (EnrolPatient { patient, version, content_hash: hash, replaces: None }, "clerk admin2"),
+            (
+                EnrolPatient { patient, version, content_hash: hash, replaces: None, keeps_numbers: None },
+                "clerk admin2",
+            ),
             (FindPatient { content_hash: hash }, "doctor ungranted clerk admin2"),
             (PutName { subject: Subject::Doctor(recipient), content_hash: hash }, "admin2"),
         ];

@@ -1,6 +1,10 @@
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use medchain_proto::access::{MsgBlockDoctor, MsgUnblockDoctor};
+use medchain_proto::authz::QueryDelegationsRequest;
+use medchain_proto::doctor::Doctor;
+use medchain_proto::emergency::{Emergency, QueryEmergenciesRequest, Ruling};
 use medchain_proto::pack;
+use medchain_sdk::{PatientId, time};
 
 use super::held::{Held, send};
 use crate::names::{self, Book};
@@ -16,6 +20,23 @@ pub struct Blocking {
     whose: OwnOrNamed,
 }
 
+/// What a block leaves open, each with the command that ends it.
+async fn other_ways_in(session: &Session, patient: PatientId, doctor: &str) -> Result<Vec<String>> {
+    let (patient, now) = (patient.to_string(), time::now());
+    let asked = QueryEmergenciesRequest { patient: patient.clone(), doctor: doctor.into(), pagination: None };
+    let emergencies = session.chain.list(asked).await?.into_iter();
+    let open = emergencies.filter(|one| one.ruling() == Ruling::Approved && !one.ended && one.expires_at > now);
+    let mut lines = Vec::from_iter(open.map(|Emergency { id, .. }| {
+        format!("They STILL read in an emergency that an arbiter approved. To end it: medchain emergency end {id}")
+    }));
+
+    let delegations = session.chain.list(QueryDelegationsRequest { patient, pagination: None }).await?;
+    if delegations.iter().any(|one| one.delegate == doctor && one.expires_at > now) {
+        lines.push(format!("They are STILL a delegate. To end that: medchain access delegate remove {doctor}"));
+    }
+    Ok(lines)
+}
+
 impl Blocking {
     async fn doctor(&self, session: &Session) -> Result<String> {
         session.require_protocol_2().await?;
@@ -24,9 +45,14 @@ impl Blocking {
 
     pub(super) async fn block(self, session: &Session) -> Result<Output> {
         let (doctor, records, mut last) = (self.doctor(session).await?, self.whose.records(session).await?, None);
+        let is_doctor = session.prover()?.get::<Doctor>(&doctor.parse()?).await?.is_some();
+        ensure!(is_doctor, "{} is no doctor, so no team admits them; use `medchain access revoke`", self.doctor);
+
+        let mut still = Vec::new();
         for record in &records {
             let message = MsgBlockDoctor { patient: record.patient.to_string(), doctor: doctor.clone() };
             last = Some(send(session, &self.whose, record, &[pack(&message)]).await?);
+            still.extend(other_ways_in(session, record.patient, &doctor).await?);
         }
 
         let text = format!(
@@ -35,7 +61,9 @@ impl Blocking {
             Book::of(session, [&doctor]).await.now(&doctor),
             if records.len() > 1 { ", for your pseudonyms too" } else { "" }
         );
-        Ok(Output::committed(text, &last.context("there is no record")?).with("doctor", doctor))
+        let output = Output::committed(text, &last.context("there is no record")?);
+        let output = still.iter().fold(output, |output, line| output.followed_by(line));
+        Ok(output.with("doctor", doctor).with("warnings", still))
     }
 
     pub(super) async fn unblock(self, session: &Session) -> Result<Output> {

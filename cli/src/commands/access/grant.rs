@@ -1,16 +1,14 @@
-use std::collections::BTreeSet;
-
 use anyhow::{Context, Result};
-use medchain_proto::access::{MsgBlockDoctor, MsgGrantAccess, MsgGrantTeam};
-use medchain_proto::{Any, pack};
+use medchain_proto::access::{MsgGrantAccess, MsgGrantTeam};
+use medchain_proto::pack;
 use medchain_sdk::{Rights, Scope, TeamId};
 
 use super::grantee::{Grantee, Party};
-use super::held::{Held, send};
+use super::held::send;
+use crate::blocks;
 use crate::commands::Lifetime;
 use crate::names::Book;
 use crate::output::{Output, when};
-use crate::record::Record;
 use crate::session::Session;
 use crate::words::{describe_categories, describe_restricted, describe_rights, describe_scope};
 
@@ -22,21 +20,6 @@ pub struct Terms {
     /// How long it lasts
     #[arg(long = "for", default_value = "24h", value_name = "TIME")]
     pub(super) lifetime: Lifetime,
-}
-
-/// A pseudonym that is newer than a block lacks it, and a team would let that doctor in.
-async fn missing_blocks(session: &Session, record: &Record) -> Result<Vec<Any>> {
-    if record.place.is_none() {
-        return Ok(Vec::new());
-    }
-    let mut doctors = BTreeSet::new();
-    for other in session.own_records().await? {
-        doctors.extend(Held::of(session, other.patient).await?.blocks.into_iter().map(|block| block.doctor));
-    }
-
-    let own = Held::of(session, record.patient).await?;
-    let missing = doctors.into_iter().filter(|doctor| !own.blocks(doctor));
-    Ok(missing.map(|doctor| pack(&MsgBlockDoctor { patient: record.patient.to_string(), doctor })).collect())
 }
 
 async fn meaning_for_team(session: &Session, id: TeamId) -> Result<String> {
@@ -78,14 +61,19 @@ pub(super) async fn run(session: &Session, to: Grantee, terms: Terms, categories
                 }
             }
         };
-        let mut messages = if let Party::Team(_) = party { missing_blocks(session, record).await? } else { Vec::new() };
-        messages.extend(scopes.iter().map(message));
+        if let Party::Team(_) = party {
+            lines.extend(blocks::carry_to(session, record).await?);
+        }
+        let messages = Vec::from_iter(scopes.iter().map(message));
         last = Some((send(session, &to.whose, record, &messages).await?, record.patient, expires_at));
 
         let known_as =
             if record.place.is_some() { format!(" They know you as {}.", record.patient) } else { String::new() };
         lines.extend(scopes.iter().map(|scope| {
-            let what = describe_scope(&scope.to_string()) + &describe_categories(&categories);
+            let mut what = describe_scope(&scope.to_string()) + &describe_categories(&categories);
+            if let (Party::Team(_), Scope::Document(_)) = (party, scope) {
+                what += ", unless it is hidden or restricted,";
+            }
             format!(
                 "{} can {} {what} until {}.{known_as}",
                 book.now(&whom),

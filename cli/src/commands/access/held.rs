@@ -8,6 +8,7 @@ use medchain_sdk::client::Committed;
 use medchain_sdk::directory::Subject;
 use medchain_sdk::{PatientId, TeamId, codes, time};
 
+use crate::blocks;
 use crate::record::Record;
 use crate::records::OwnOrNamed;
 use crate::session::Session;
@@ -27,11 +28,10 @@ impl Held {
     pub async fn of(session: &Session, id: PatientId) -> Result<Self> {
         let (chain, patient) = (&session.chain, || id.to_string());
         let grants = chain.list(QueryGrantsByPatientRequest { patient: patient(), pagination: None }).await?;
-        let mut held = Self { grants, ..Self::default() };
+        let mut held = Self { grants, blocks: blocks::of(session, id).await?, ..Self::default() };
         if session.has_protocol_2().await? {
             held.team_grants =
                 chain.list(QueryTeamGrantsByPatientRequest { patient: patient(), pagination: None }).await?;
-            held.blocks = chain.list(QueryBlocksRequest { patient: patient(), pagination: None }).await?;
         }
         Ok(held.unexpired())
     }

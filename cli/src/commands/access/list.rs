@@ -1,10 +1,11 @@
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use anyhow::Result;
-use medchain_proto::access::{Grant, QueryGrantsByDoctorRequest, QueryTeamGrantsByTeamRequest, TeamGrant};
+use medchain_proto::access::{Block, Grant, QueryGrantsByDoctorRequest, QueryTeamGrantsByTeamRequest, TeamGrant};
+use medchain_proto::patient::Patient;
 use medchain_proto::team::{Member, QueryMembershipsRequest};
 use medchain_proto::to_plain_json;
-use medchain_sdk::TeamId;
+use medchain_sdk::{DoctorId, PatientId, TeamId};
 use serde_json::{Value, json};
 
 use super::held::{Held, team_subject};
@@ -13,6 +14,20 @@ use crate::output::{Output, when};
 use crate::records::OwnOrNamed;
 use crate::session::Session;
 use crate::words::{describe_categories, describe_rights};
+
+/// The granting records that have blocked this key, or are retired.
+async fn closed_to(session: &Session, held: &Held) -> Result<BTreeSet<String>> {
+    let all = held.grants.iter().map(|grant| &grant.patient).chain(held.team_grants.iter().map(|grant| &grant.patient));
+    let ids = BTreeSet::from_iter(all).into_iter().map(|id| id.parse()).collect::<Result<Vec<PatientId>, _>>()?;
+    if ids.is_empty() {
+        return Ok(BTreeSet::new());
+    }
+
+    let (prover, me) = (session.prover()?, DoctorId(session.me()?));
+    let blocks = prover.get_many::<Block>(&Vec::from_iter(ids.iter().map(|id| (*id, me)))).await?.into_iter().flatten();
+    let retired = prover.get_many::<Patient>(&ids).await?.into_iter().flatten().filter(|one| one.retired);
+    Ok(blocks.map(|block| block.patient).chain(retired.map(|one| one.address)).collect())
+}
 
 /// What the key holds as a doctor, by itself and through its teams.
 async fn as_doctor(session: &Session) -> Result<Held> {
@@ -23,6 +38,9 @@ async fn as_doctor(session: &Session) -> Result<Held> {
         for Member { team_id, .. } in chain.list(QueryMembershipsRequest { doctor, pagination: None }).await? {
             held.team_grants.extend(chain.list(QueryTeamGrantsByTeamRequest { team_id, pagination: None }).await?);
         }
+        let closed = closed_to(session, &held).await?;
+        held.grants.retain(|grant| !closed.contains(&grant.patient));
+        held.team_grants.retain(|grant| !closed.contains(&grant.patient));
     }
     Ok(held.unexpired())
 }

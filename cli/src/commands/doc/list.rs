@@ -115,12 +115,16 @@ pub async fn gather(
     Ok((listings, failures.iter().map(|error| format!("the list is incomplete: {error:#}")).collect()))
 }
 
-pub async fn banner(session: &Session, listings: &[Listing]) -> Banner {
+pub async fn banner(session: &Session, listings: &[Listing]) -> Result<Banner> {
     let mut banner = Banner::default();
-    for Listing { record, hospital, .. } in listings {
-        banner.ask(session, hospital, &record.key, record.patient).await;
+    for of_record in listings.chunk_by(|one, other| one.record.patient == other.record.patient) {
+        for Listing { record, hospital, .. } in of_record {
+            banner.ask(session, hospital, &record.key, record.patient).await;
+        }
+        let asked = Vec::from_iter(of_record.iter().map(|listing| listing.hospital.id()));
+        banner.ask_others(session, &of_record[0].record, &asked).await?;
     }
-    banner
+    Ok(banner)
 }
 
 fn author_of(item: &VersionItem) -> &str {
@@ -173,7 +177,7 @@ impl List {
         let mut filter = ListFilter::default();
         (filter.category, filter.code) = (self.category, self.code);
         let (listings, failures) = gather(session, &self.whose, self.hospital, &filter).await?;
-        let banner = banner(session, &listings).await;
+        let banner = banner(session, &listings).await?;
         let mut items: Vec<_> = listings.into_iter().flat_map(|listing| listing.items).collect();
         items.sort_by_key(|item| item.document_id.parse::<DocumentId>().ok());
         Ok(banner.above(show(session, items, failures).await?))

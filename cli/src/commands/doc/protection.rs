@@ -83,6 +83,10 @@ impl Protection {
         self.warn(session).await?;
         let (id, named) = (&reader.document.id, self.category());
         let earlier = match reader.may_read().await? {
+            false if is_retraction => Err(anyhow::anyhow!(
+                "you cannot read {id}, so give its --category. With no grant, only its author retracts it, at their own \
+                 hospital and unless the patient has blocked them"
+            )),
             false => Err(anyhow::anyhow!("you cannot read {id}, so give its --category")),
             true => {
                 reader.newest_described(pending).await.context("cannot learn the document's category; give --category")

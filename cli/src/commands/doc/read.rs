@@ -72,7 +72,7 @@ impl Gather {
         }
         let items = saved.iter().map(|[document_id, path]| json!({"document_id": document_id, "path": path})).collect();
         let output = Output::list(["document", "saved to"], saved, "No documents.", items).failing_with(failures);
-        Ok(super::list::banner(session, &listings).await.above(output))
+        Ok(super::list::banner(session, &listings).await?.above(output))
     }
 }
 

@@ -10,7 +10,7 @@ use medchain_proto::authorize::{Action, Role};
 use medchain_proto::privacy::QueryInstructionsRequest;
 use medchain_sdk::client::{Hospital, HospitalError};
 use medchain_sdk::files::decode_text;
-use medchain_sdk::identity::{Identity, Number};
+use medchain_sdk::identity::{Identity, Number, Overwrite};
 use medchain_sdk::problem::Code;
 use medchain_sdk::request::Target;
 use medchain_sdk::words::count;
@@ -67,23 +67,27 @@ pub(super) async fn send(
     hospital: &Hospital,
     patient: PatientId,
     identity: &Identity,
-    replace: bool,
+    overwrite: Overwrite,
 ) -> Result<Value> {
     let request = QueryInstructionsRequest { hospital_id: hospital.id().0, patient: patient.to_string() };
     let current = session.chain.query(request).await?.instructions.unwrap_or_default();
 
-    let answer = hospital.enrol(session.key()?, patient, &current, identity, replace).await.map_err(|mut error| {
-        if let HospitalError::Refused(problem) = &mut error {
-            problem.detail += match problem.code {
-                Code::Duplicate => {
-                    "; `medchain patient find` shows whose, and `medchain hospital move-number` moves it"
-                }
-                Code::VersionConflict if problem.detail.contains("someone else") => ", or add --replace",
-                _ => "",
-            };
-        }
-        error
-    })?;
+    let answer =
+        hospital.enrol(session.key()?, patient, &current, identity, overwrite).await.map_err(|mut error| {
+            if let HospitalError::Refused(problem) = &mut error {
+                problem.detail += match problem.code {
+                    Code::Duplicate => {
+                        "; `medchain patient find` shows whose, and `medchain hospital move-number` moves it"
+                    }
+                    Code::VersionConflict if problem.detail.contains("someone else") => match overwrite {
+                        Overwrite::Details => ", or enrol them alone with --replace",
+                        _ => ", or add --replace",
+                    },
+                    _ => "",
+                };
+            }
+            error
+        })?;
     session.catch_up(answer["height"].as_u64().unwrap_or_default()).await;
     Ok(answer)
 }
@@ -103,7 +107,8 @@ impl Enrol {
             [self.patient, self.given, self.family, self.born, self.sex].map(Option::unwrap_or_default);
         let (identity, patient) =
             (Identity::new(&given, &family, &born, &sex, &self.ids)?, session.patient(&whom).await?);
-        let answer = send(session, &hospital, patient, &identity, self.replace).await?;
+        let overwrite = if self.replace { Overwrite::Person } else { Overwrite::Numbers };
+        let answer = send(session, &hospital, patient, &identity, overwrite).await?;
 
         let state = if answer["changed"] == true { "is enrolled" } else { "was already enrolled" };
         let output =
@@ -169,7 +174,9 @@ async fn enrol_many(session: &Session, hospital: &Hospital, path: &Path, hints: 
     for Row { line, patient, identity } in sheet.rows {
         let check = async {
             ensure!(!patient.is_empty(), "it has no patient's address");
-            let (identity, patient) = (identity?, session.patient(&patient).await?);
+            let identity = identity?;
+            session.address(&patient).ok().with_context(|| format!("{patient} is not a patient's address"))?;
+            let patient = session.patient(&patient).await?;
             seen.claim(line, patient, &identity).map(|()| (patient, identity))
         };
         checked.push((line, check.await));
@@ -185,7 +192,7 @@ async fn enrol_many(session: &Session, hospital: &Hospital, path: &Path, hints: 
     let enrol = async |(line, row): (u64, Result<(PatientId, Identity)>)| {
         let sent = async {
             let (patient, identity) = row?;
-            send(session, hospital, patient, &identity, false).await.map(|answer| (patient, answer))
+            send(session, hospital, patient, &identity, Overwrite::Details).await.map(|answer| (patient, answer))
         };
         (line, sent.await)
     };
@@ -198,10 +205,7 @@ fn report(outcomes: Vec<(u64, Result<(PatientId, Value)>)>) -> Output {
     for (line, outcome) in outcomes {
         match outcome {
             Ok((patient, answer)) => {
-                lines.extend(
-                    released(&answer).iter().map(|number| format!("Line {line} released the number {number}.")),
-                );
-                items.push(json!({"line": line, "patient": patient.to_string(), "changed": answer["changed"], "released": answer["released"]}));
+                items.push(json!({"line": line, "patient": patient.to_string(), "changed": answer["changed"]}));
             }
             Err(error) => {
                 failures.push(format!("line {line}: {error:#}"));

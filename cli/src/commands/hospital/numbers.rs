@@ -3,7 +3,7 @@
 use anyhow::{Context, Result, ensure};
 use medchain_proto::privacy::Instructions;
 use medchain_sdk::client::Hospital;
-use medchain_sdk::identity::{Identity, Number, Search};
+use medchain_sdk::identity::{Identity, Number, Overwrite, Search};
 use medchain_sdk::{HospitalId, PatientId};
 use serde_json::json;
 
@@ -55,7 +55,7 @@ impl Holder {
     async fn release(&self, session: &Session) -> Result<String> {
         let mut without = self.identity.clone();
         without.ids.retain(|own| own.folded() != self.number.folded());
-        send(session, &self.hospital, self.patient, &without, false).await?;
+        send(session, &self.hospital, self.patient, &without, Overwrite::Numbers).await?;
         Ok(format!("Released the number {} from {}, who is now {without}.", self.number, self.patient))
     }
 
@@ -90,7 +90,9 @@ impl Command {
 
                 let released = holder.release(session).await?;
                 let unfinished = || format!("{released} It is free now; enrol {patient} with it");
-                send(session, &holder.hospital, target, &identity, false).await.with_context(unfinished)?;
+                send(session, &holder.hospital, target, &identity, Overwrite::Details)
+                    .await
+                    .with_context(unfinished)?;
                 let text = format!("{released}\n{patient} is enrolled as {identity}. No document has moved.");
                 Ok(Output::new(text, json!({"from": holder.patient.to_string(), "to": target.to_string()})))
             }

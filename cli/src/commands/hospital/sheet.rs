@@ -29,8 +29,13 @@ const HEADINGS: &[(Column, &[&str])] = &[
     (Column::Born, &["born", "birthdate", "dateofbirth", "dob"]),
     (Column::Sex, &["sex", "gender"]),
     (Column::System, &["system", "idsystem"]),
-    (Column::Id, &["id", "ids", "identifier", "number", "value", "idvalue"]),
+    (
+        Column::Id,
+        &["id", "ids", "identifier", "number", "value", "idvalue", "mrn", "medicalrecordnumber", "patientnumber"],
+    ),
 ];
+
+const PLACEHOLDERS: &[&str] = &["n/a", "na", "null", "none", "nan", "unknown", "?"];
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 pub enum DateOrder {
@@ -88,6 +93,16 @@ fn birth_date(written: &str, order: Option<DateOrder>) -> Result<String> {
     Ok(format!("{last}-{month:0>2}-{day:0>2}"))
 }
 
+/// Such as `#N/A` and `#REF!`.
+fn is_formula_error(cell: &str) -> bool {
+    cell == "#N/A" || cell.starts_with('#') && cell.ends_with(['!', '?'])
+}
+
+/// UTF-8 that was once opened as Windows-1252, which makes `ü` into `Ã¼`.
+fn is_garbled(name: &str) -> bool {
+    name.split('Ã').skip(1).any(|rest| rest.starts_with(|next| ('\u{a1}'..='\u{bf}').contains(&next) || next == 'Ÿ'))
+}
+
 fn number(written: &str, system: Option<&str>) -> Result<Number> {
     // This is how a spreadsheet is made to keep leading zeros.
     let written = written.strip_prefix("=\"").and_then(|rest| rest.strip_suffix('"')).unwrap_or(written);
@@ -96,6 +111,10 @@ fn number(written: &str, system: Option<&str>) -> Result<Number> {
     })?;
     let is_rounded = value.to_lowercase().contains("e+") && value.replace(',', ".").parse::<f64>().is_ok();
     ensure!(!is_rounded, "the spreadsheet has rounded the number to {value}; format the column as text");
+    let is_decimal = value.strip_suffix(".0").is_some_and(|whole| whole.parse::<u128>().is_ok());
+    ensure!(!is_decimal, "the spreadsheet has made the number a decimal, {value}; format the column as text");
+    let is_placeholder = PLACEHOLDERS.contains(&value.trim().to_lowercase().as_str()) || is_formula_error(value);
+    ensure!(!is_placeholder, "{value} is no number; leave the cell empty");
     Ok(Number::new(system, value)?)
 }
 
@@ -103,18 +122,22 @@ fn number(written: &str, system: Option<&str>) -> Result<Number> {
 struct Layout {
     places: BTreeMap<Column, Vec<usize>>,
     width: usize,
+    separator: char,
 }
 
 impl Layout {
     /// `None` unless the row is a header.
-    fn of(header: &StringRecord) -> Option<Self> {
+    fn of(header: &StringRecord, separator: char) -> Option<Self> {
         let mut places = BTreeMap::<_, Vec<_>>::new();
         for (place, heading) in header.iter().enumerate() {
             column_of(heading).into_iter().for_each(|column| places.entry(column).or_default().push(place));
         }
         let has = |column| places.contains_key(&column);
-        (has(Column::Patient) && has(Column::Born) && (has(Column::Given) || has(Column::Family)))
-            .then_some(Self { places, width: header.len() })
+        (has(Column::Patient) && has(Column::Born) && (has(Column::Given) || has(Column::Family))).then_some(Self {
+            places,
+            width: header.len(),
+            separator,
+        })
     }
 
     fn cells<'a>(&self, row: &'a StringRecord, column: Column) -> Vec<&'a str> {
@@ -131,11 +154,17 @@ impl Layout {
             row.iter().skip(self.width).all(str::is_empty),
             "it has more cells than the header; put a name with a separator in quotes"
         );
-        let runs_on = [Column::Patient, Column::Given, Column::Family, Column::Born].map(cell).concat().contains('\n');
+        let is_a_row = |line: &str| line.matches(self.separator).count() + 1 >= self.width;
+        let runs_on = [Column::Patient, Column::Given, Column::Family, Column::Born].map(cell).concat().contains('\n')
+            || row.iter().any(|cell| cell.lines().skip(1).any(is_a_row));
         ensure!(
             !runs_on,
             "a cell runs over several lines; a quote may be open, and the rows after it were then not read"
         );
+
+        for name in [Column::Given, Column::Family].into_iter().flat_map(|column| self.cells(row, column)) {
+            ensure!(!is_formula_error(name) && !is_garbled(name), "the spreadsheet has garbled the name {name}");
+        }
 
         let (systems, mut numbers) = (self.cells(row, Column::System), Vec::new());
         for (place, ids) in self.cells(row, Column::Id).into_iter().enumerate() {
@@ -162,11 +191,14 @@ impl Sheet {
             let mut reader = csv::ReaderBuilder::new();
             reader.delimiter(separator).has_headers(false).flexible(true).trim(csv::Trim::All);
             let mut records = reader.from_reader(text.as_bytes()).into_records().flatten();
-            let found = records.by_ref().take(MAX_TITLE_ROWS).find_map(|row| Some((Layout::of(&row)?, row)));
+            let found =
+                records.by_ref().take(MAX_TITLE_ROWS).find_map(|row| Some((Layout::of(&row, separator.into())?, row)));
             let Some((layout, header)) = found else { continue };
             let is_single =
                 [Column::Patient, Column::Born, Column::Sex].iter().all(|one| layout.cells(&header, *one).len() < 2);
             ensure!(is_single, "two columns have the heading patient, born or sex");
+            let has_numbers = layout.places.contains_key(&Column::Id);
+            ensure!(has_numbers || hints.system.is_none(), "--system is given, and no column has the heading id");
 
             let row = |row: StringRecord| Row {
                 line: line_of(&text, &row),
@@ -212,10 +244,20 @@ mod tests {
     }
 
     #[test]
+    fn an_open_quote_swallows_no_rows_unseen() {
+        for last in ["id", "notes"] {
+            let rows = read(&format!("patient,family,born,{last}\np,B,1961,\"s|1\nq,C,1962,s|2\n"));
+            assert!(rows.len() == 1 && rows[0].starts_with("2 refused: a cell runs over"), "{rows:?}");
+        }
+        assert_eq!(read("patient,family,born,notes\np,JOÃO,1961,\"one, two\nthree, four\""), ["2 p: JOÃO, born 1961"]);
+    }
+
+    #[test]
     fn what_a_spreadsheet_garbled_is_refused_row_by_row() {
-        let rows =
-            ["3/9/1961,s|1", "3/13/1961,s|1", "3/9/61,s|1", "22349,s|1", "1961,s|1.2E+11", "1961,1", "1961,s|1,x"];
-        let text = String::from_iter(rows.map(|row| format!("\np,B,{row}")));
+        let dates = ["B,3/9/1961,s|1", "B,3/13/1961,s|1", "B,3/9/61,s|1", "B,22349,s|1"];
+        let numbers = ["B,1961,s|1.2E+11", "B,1961,1", "B,1961,s|1,x", "B,1961,s|N/A", "B,1961,s|77.0"];
+        let rows = [&dates[..], &numbers, &["#REF!,1961,s|1", "MÃ¼ller,1961,s|1"]].concat();
+        let text = String::from_iter(rows.iter().map(|row| format!("\np,{row}")));
         let outcomes = read(&format!("patient,family,born,id{text}"));
         assert_eq!(
             Vec::from_iter(outcomes.iter().filter(|row| !row.contains("refused"))),

@@ -1,11 +1,11 @@
 //! Doctors and clerks.
 
 use anyhow::Result;
-use medchain_proto::doctor::{Doctor, MsgDeactivateDoctor, MsgRegisterDoctor, QueryDoctorsRequest};
+use medchain_proto::doctor::{MsgDeactivateDoctor, MsgRegisterDoctor, QueryDoctorsRequest};
 use medchain_proto::enrolment::{Clerk, MsgAddClerk, MsgRemoveClerk, QueryClerksRequest};
 use medchain_proto::{Any, pack, to_plain_json};
 use medchain_sdk::HospitalId;
-use medchain_sdk::directory::{Subject, checked_name};
+use medchain_sdk::directory::{Label, Subject, checked_name};
 use serde_json::{Value, json};
 
 use super::naming;
@@ -59,15 +59,16 @@ impl Command {
             Self::AddDoctor { doctor, position, name } => add_doctor(session, &doctor, position, name).await,
             Self::AddClerk { clerk, name } => add_clerk(session, &clerk, name).await,
             Self::RemoveDoctor { doctor } => {
-                administered(session).await?;
-                let (admin, id) = (session.me()?.to_string(), names::doctor(session, &doctor).await?);
+                let own = Some(administered(session).await?);
+                let (admin, id) = (session.me()?.to_string(), names::doctor_within(session, &doctor, own).await?);
                 let message = pack(&MsgDeactivateDoctor { admin, doctor: id.to_string() });
                 commit(session, format!("{doctor} is inactive."), vec![message]).await
             }
             Self::RemoveClerk { clerk } => {
                 session.require_protocol_2().await?;
                 let (admin, hospital_id) = (session.me()?.to_string(), administered(session).await?.0);
-                let message = pack(&MsgRemoveClerk { admin, hospital_id, clerk: session.address(&clerk)?.to_string() });
+                let address = names::clerk(session, &clerk, HospitalId(hospital_id)).await?;
+                let message = pack(&MsgRemoveClerk { admin, hospital_id, clerk: address.to_string() });
                 commit(session, format!("{clerk} is no longer a clerk."), vec![message]).await
             }
         }
@@ -78,29 +79,40 @@ async fn commit(session: &Session, text: String, messages: Vec<Any>) -> Result<O
     Ok(Output::committed(text, &session.chain.submit(session.key()?, messages).await?))
 }
 
-/// `None` with no name, or with the one that it has here already.
-async fn renaming(session: &Session, id: HospitalId, subject: Subject, name: Option<String>) -> Result<Option<Any>> {
-    let Some(name) = name else { return Ok(None) };
+/// `None` if the directory has all that already. An entry holds the position of its time, so a new one needs an entry too.
+async fn renaming(
+    session: &Session,
+    (id, subject): (HospitalId, Subject),
+    name: Option<String>,
+    is_new_position: bool,
+) -> Result<Option<Any>> {
+    if name.is_none() && !is_new_position {
+        return Ok(None);
+    }
     let (whom, book) = (subject.to_string(), Book::of(session, [subject.to_string()]).await);
-    match book.label(&whom).filter(|label| label.hospital_id == id.0 && label.name == name) {
-        Some(_) => Ok(None),
-        None => naming::anchor(session, id, subject, &name).await.map(Some),
+    let present = book.label_from(id.0, &whom, u64::MAX).filter(|label| label.hospital_id == id.0);
+    let present = present.map(|label| label.name);
+
+    match name.or(present.clone()) {
+        Some(name) if is_new_position || present.as_ref() != Some(&name) => {
+            naming::anchor(session, id, subject, &name).await.map(Some)
+        }
+        _ => Ok(None),
     }
 }
 
 async fn add_doctor(session: &Session, whom: &str, position: Option<String>, name: Option<String>) -> Result<Output> {
     let (hospital, id) = (administered(session).await?, names::doctor(session, whom).await?);
-    let kept = match name {
-        Some(_) => session.prover()?.get::<Doctor>(&id).await?.filter(|doctor| doctor.hospital_id == hospital.0),
-        None => None,
-    };
-    let position = position.or(kept.map(|doctor| doctor.position)).unwrap_or_else(|| USUAL_POSITION.into());
+    let listed = session.chain.list(QueryDoctorsRequest { hospital_id: hospital.0, pagination: None }).await?;
+    let before = listed.into_iter().find(|one| one.address == id.to_string()).map(|one| one.position);
+    let position = position.or(before.clone().filter(|_| name.is_some())).unwrap_or_else(|| USUAL_POSITION.into());
+    let is_new_position = before.is_some_and(|before| before != position);
     let named = name.as_ref().map(|name| format!(", named {name}")).unwrap_or_default();
 
     let admin = session.me()?.to_string();
     let mut messages =
         vec![pack(&MsgRegisterDoctor { admin, hospital_id: hospital.0, doctor: id.to_string(), position })];
-    messages.extend(renaming(session, hospital, Subject::Doctor(id), name).await?);
+    messages.extend(renaming(session, (hospital, Subject::Doctor(id)), name, is_new_position).await?);
     commit(session, format!("{whom} is a doctor at hospital {hospital}{named}."), messages).await
 }
 
@@ -109,14 +121,14 @@ async fn add_clerk(session: &Session, whom: &str, name: Option<String>) -> Resul
     let (hospital, address, admin) = (administered(session).await?, session.address(whom)?, session.me()?.to_string());
 
     let mut messages = vec![pack(&MsgAddClerk { admin, hospital_id: hospital.0, clerk: address.to_string() })];
-    messages.extend(renaming(session, hospital, Subject::Clerk(address), name).await?);
+    messages.extend(renaming(session, (hospital, Subject::Clerk(address)), name, false).await?);
     commit(session, format!("{whom} is a clerk at hospital {hospital}, and can enrol and find its patients."), messages)
         .await
 }
 
 /// The name's cell in a table, and the record's JSON with the name.
-fn named(book: &Book, whom: &str, record: &impl prost::Name) -> Result<(String, Value)> {
-    let (label, mut item) = (book.label(whom), to_plain_json(record)?);
+fn named(label: Option<Label>, record: &impl prost::Name) -> Result<(String, Value)> {
+    let mut item = to_plain_json(record)?;
     item["name"] = json!(label.as_ref().map(|label| &label.name));
     item["former_names"] = json!(label.iter().flat_map(|label| &label.formerly).collect::<Vec<_>>());
     let cell = label.map(|label| match label.formerly.is_empty() {
@@ -132,7 +144,7 @@ async fn doctors(session: &Session, hospital_id: u64) -> Result<Output> {
 
     let (mut rows, mut items) = (Vec::new(), Vec::new());
     for one in all {
-        let ((name, item), status) = (named(&book, &one.address, &one)?, last_word(one.status().as_str_name()));
+        let ((name, item), status) = (named(book.label(&one.address), &one)?, last_word(one.status().as_str_name()));
         rows.push([one.address, one.hospital_id.to_string(), one.position, status, name]);
         items.push(item);
     }
@@ -147,7 +159,7 @@ async fn clerks(session: &Session, hospital_id: u64) -> Result<Output> {
 
     let (mut rows, mut items) = (Vec::new(), Vec::new());
     for one in all {
-        let (name, item) = named(&book, &subject(&one), &one)?;
+        let (name, item) = named(book.label_from(one.hospital_id, &subject(&one), u64::MAX), &one)?;
         rows.push([one.address, one.hospital_id.to_string(), when(one.since), name]);
         items.push(item);
     }

@@ -72,6 +72,8 @@ async fn require_unused(session: &Session, hospital: HospitalId, name: &str, but
     let is_taken = teams.iter().any(|team| Some(TeamId(team.id)) != but && has_it(team));
     ensure!(!is_taken, "hospital {hospital} already has a team called {name}");
     ensure!(name.parse::<Subject>().is_err(), "{name} would be taken for a team's number");
+    let starts_with_number = name.split_once('/').is_some_and(|(start, _)| start.trim().parse::<u64>().is_ok());
+    ensure!(!starts_with_number, "{name} would be taken for HOSPITAL/NAME");
     Ok(())
 }
 
@@ -96,7 +98,7 @@ async fn create(session: &Session, name: &str) -> Result<Output> {
 async fn staff(session: &Session, team: &str, whom: &str, is_joining: bool) -> Result<Output> {
     let (hospital, admin) = (administered(session).await?, session.me()?.to_string());
     let team_id = names::team(session, team, Some(hospital)).await?.0;
-    let doctor = names::doctor(session, whom).await?.to_string();
+    let doctor = names::doctor_within(session, whom, Some(hospital)).await?.to_string();
 
     let (message, text) = match is_joining {
         true => (pack(&MsgAddTeamMember { admin, team_id, doctor }), format!("{whom} is in {team}.")),

@@ -1,5 +1,6 @@
 //! `medchain proxy`: signs a stock FHIR client's requests. It listens on loopback, and wants a token.
 
+mod person;
 mod plan;
 mod signer;
 mod subject;
@@ -23,10 +24,11 @@ use signer::{Signer, passed_on, resource};
 use super::doc::own_hospital;
 use crate::output::Output;
 use crate::session::Session;
+use crate::workplace::workplace;
 
 #[derive(clap::Args)]
 pub struct Proxy {
-    /// [default: the doctor's own]
+    /// [default: the one that you work for]
     #[arg(long, value_name = "ID")]
     hospital: Option<HospitalId>,
     /// On 127.0.0.1 [default: a free one]
@@ -45,7 +47,10 @@ impl Proxy {
         anyhow::ensure!(!session.sealed, "the proxy cannot open sealed answers; leave out --sealed, and use TLS");
         let id = match self.hospital {
             Some(id) => id,
-            None => own_hospital(session, session.me()?).await?,
+            None => match own_hospital(session, session.me()?).await {
+                Ok(id) => id,
+                Err(no_doctor) => workplace(session, None).await.map_err(|_| no_doctor)?,
+            },
         };
         let (hospital, key) = (session.hospital(id).await?, session.key()?.clone());
         let listener = tokio::net::TcpListener::bind(("127.0.0.1", self.port)).await?;

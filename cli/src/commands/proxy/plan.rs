@@ -24,6 +24,8 @@ pub struct Plan {
     /// How the other documents of its transaction refer to it.
     pub names: Vec<String>,
     pub if_none_exist: Option<String>,
+    /// False where it only links to a stored version's.
+    pub has_new_content: bool,
     /// The document, and the version that this one follows.
     updated: Option<(DocumentId, Ordinal)>,
     catalogued: Vec<String>,
@@ -84,6 +86,7 @@ impl Signer {
         let updated = updated
             .map(|id| submission.replaced_version(if_match.as_deref()).map(|version| (id, version)))
             .transpose()?;
+        let has_new_content = submission.content.is_some();
         self.fetch_content(&mut submission, updated.map(|(id, _)| id).or(replaced.as_ref().and_then(Replaced::id)))
             .await?;
 
@@ -99,7 +102,7 @@ impl Signer {
             }
             _ => Salt::random(),
         };
-        let mut plan = Plan { submission, position, names, if_none_exist, updated, catalogued, salt };
+        let mut plan = Plan { submission, position, names, if_none_exist, has_new_content, updated, catalogued, salt };
         match replaced {
             Some(replaced) => self.plan_replacement(&mut plan, replaced, if_match.as_deref()).await?,
             None => self.inherit(&mut plan).await?,

@@ -75,8 +75,8 @@ impl Signer {
         owner.ok_or_else(|| Code::InvalidRequest.because(unknown))
     }
 
-    /// Writes the address into each subject of a resource or a bundle that has only a number.
-    pub async fn address_subjects(&self, body: &mut Value) -> Result<(), Problem> {
+    /// Writes the address into each subject of a resource or a bundle that has only a number. Gives whom it found.
+    pub async fn address_subjects(&self, body: &mut Value) -> Result<Vec<Found>, Problem> {
         let entries = Vec::from_iter(
             items(&body["entry"]).filter(|entry| entry["resource"]["resourceType"] == "Patient").cloned(),
         );
@@ -107,7 +107,7 @@ impl Signer {
             resource["subject"]["reference"] = format!("Patient/{}", owner.patient).into();
             known.push((numbers, owner));
         }
-        Ok(())
+        Ok(known.into_iter().map(|(_, owner)| owner).collect())
     }
 
     /// Turns a search's `patient.identifier` into `patient`. False if nobody has that number.

@@ -16,6 +16,13 @@ fn at(position: usize, problem: Problem) -> Problem {
     problem.code.because(format!("Bundle.entry[{position}]: {}", problem.detail))
 }
 
+fn with_warning(mut response: Response, warning: Option<&str>) -> Response {
+    if let Some(Ok(value)) = warning.map(|text| format!("199 - \"{text}\"").parse()) {
+        response.headers_mut().append("warning", value);
+    }
+    response
+}
+
 /// The document and the version in a `Location`.
 fn location(headers: &HeaderMap) -> Option<(DocumentId, u64)> {
     let (start, version) = header(headers, "location")?.rsplit_once("/_history/")?;
@@ -53,10 +60,12 @@ impl Signer {
     ) -> Result<Response, Problem> {
         let conditions = Conditions::new(header(headers, "if-match"), header(headers, "if-none-exist"), query)?;
         let mut body = json::parse(&body)?;
-        self.address_subjects(&mut body).await?;
+        let found = self.address_subjects(&mut body).await?;
         let Transaction { mut documents, entries } = Transaction::of(interaction, body, conditions)?;
         if entries.is_empty() {
-            return self.write_one(self.plan(documents.remove(0), false).await?, headers).await;
+            let plan = self.plan(documents.remove(0), false).await?;
+            let doubt = self.check_whose(std::slice::from_ref(&plan), &found).await?;
+            return Ok(with_warning(self.write_one(plan, headers).await?, doubt));
         }
 
         let (are_several, mut plans, mut doomed) = (documents.len() > 1, Vec::<Plan>::new(), None);
@@ -72,7 +81,9 @@ impl Signer {
             }
             plans.push(plan);
         }
-        self.write_each(plans, doomed, &entries, fhir::preference(header(headers, "prefer"), "return")).await
+        let doubt = self.check_whose(&plans, &found).await?;
+        let wanted = fhir::preference(header(headers, "prefer"), "return");
+        Ok(with_warning(self.write_each(plans, doomed, &entries, wanted).await?, doubt))
     }
 
     async fn write_one(&self, plan: Plan, headers: &HeaderMap) -> Result<Response, Problem> {

@@ -15,7 +15,7 @@ use medchain_sdk::request::Target;
 use medchain_sdk::{HospitalId, Rights, coverage};
 
 use super::record_at::{Anchors, RecordAt};
-use crate::identity::{Banner, enrolling};
+use crate::identity::Banner;
 use crate::record::Record;
 use crate::records::verdict;
 use crate::session::Session;
@@ -126,27 +126,6 @@ async fn plans(session: &Session, records: &[Record]) -> Result<(Draft, Vec<Plan
     }
 }
 
-/// A hospital may have enrolled the patient and keep no document yet.
-async fn ask_other_enrolling(
-    session: &Session,
-    records: &[Record],
-    readings: &[RecordAt<'_>],
-    banner: &mut Banner,
-) -> Result<()> {
-    if !session.has_protocol_2().await? {
-        return Ok(());
-    }
-    for record @ Record { patient, key, .. } in records {
-        for id in enrolling(session, *patient).await? {
-            let was_asked = readings.iter().any(|one| (one.record.patient, one.hospital.id()) == (*patient, id));
-            if !was_asked && session.would_allow(key, id, Action::ReadIdentity, Target::Patient(*patient)).await? {
-                banner.ask(session, &session.hospital_for(record, id).await?, key, *patient).await;
-            }
-        }
-    }
-    Ok(())
-}
-
 /// If some hospitals fail, it gives the rest and what went wrong. If all do, it fails.
 pub(super) async fn all<'a>(session: &'a Session, records: &'a [Record]) -> Result<Gathered<'a>> {
     let (mut draft, mut plans) = plans(session, records).await?;
@@ -198,7 +177,10 @@ pub(super) async fn all<'a>(session: &'a Session, records: &'a [Record]) -> Resu
         }
         failures.append(&mut reading.failures);
     }
-    ask_other_enrolling(session, records, &readings, &mut banner).await?;
+    for record in records {
+        let read = readings.iter().filter(|one| one.record.patient == record.patient);
+        banner.ask_others(session, record, &Vec::from_iter(read.map(|one| one.hospital.id()))).await?;
+    }
     banner.add_to(&mut draft);
     Ok(Gathered { draft, readings, failures })
 }

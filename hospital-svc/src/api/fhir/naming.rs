@@ -45,10 +45,11 @@ fn time_of(resource: &Value) -> u64 {
     written.and_then(Period::parse).map_or(u64::MAX, |period| (period.utc().start / 1_000_000_000) as u64)
 }
 
-fn add_names(resource: &mut Value, names: &Names) {
+fn add_names(resource: &mut Value, names: &Names, here: u64) {
     let time = time_of(resource);
     each_reference(resource, |reference| {
-        let named = subjects(reference).into_iter().find_map(|subject| Some((subject, names.at(subject, time)?)));
+        let named =
+            subjects(reference).into_iter().find_map(|subject| Some((subject, names.seen_from(here, subject, time)?)));
         let Some((subject, label)) = named else { return };
         reference["display"] = label.to_string().into();
         if let Subject::Doctor(id) = subject {
@@ -64,6 +65,6 @@ impl Exchange {
             each_reference(resource, |reference| wanted.extend(subjects(reference)));
         }
         let names = self.api.public.names(wanted).await;
-        resources.iter_mut().for_each(|resource| add_names(resource, &names));
+        resources.iter_mut().for_each(|resource| add_names(resource, &names, self.api.public.hospital_id().0));
     }
 }

@@ -202,7 +202,7 @@ impl Gate {
     }
 
     /// The refusal stands even if it cannot be logged.
-    async fn refuse(&self, access: &Access, problem: Problem) -> Problem {
+    pub async fn refuse(&self, access: &Access, problem: Problem) -> Problem {
         if access.patient == PatientId::NOBODY {
             return self.refuse_stranger(access.caller.address, Some(&access.caller.payload), problem).await;
         }

@@ -107,6 +107,11 @@ impl Standings {
         Ok(self.protection_of(&document.id, newest, None).await?.sensitivity)
     }
 
+    /// False once it is erased.
+    pub async fn is_stored(&self, document: &Document) -> Result<bool> {
+        Ok(self.milestones(document).await?.newest > 0)
+    }
+
     pub async fn is_retracted_now(&self, document: &Document) -> Result<bool> {
         Ok(self.milestones(document).await?.last_retraction >= document.latest_version)
     }

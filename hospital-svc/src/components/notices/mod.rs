@@ -13,6 +13,7 @@ use medchain_proto::service::LogEntry;
 use medchain_sdk::client::Names;
 use medchain_sdk::preferences::Preferences;
 use medchain_sdk::problem::Code;
+use medchain_sdk::request::op;
 use medchain_sdk::{PatientId, time};
 use named::Named;
 
@@ -77,7 +78,7 @@ impl Notices {
 
     async fn deliver(&self, preferences: &Preferences, notice: &Notice) -> Result<()> {
         let names = self.directory.names(Names::subjects_of(&notice.actor).collect()).await;
-        let named = Named { notice, actor_name: names.of_address(&notice.actor, notice.time) };
+        let named = Named { notice, actor_name: names.of_address(notice.hospital_id, &notice.actor, notice.time) };
 
         self.courier.deliver(preferences, &named).await.map_err(|cause| {
             self.metrics.notice_failures.inc();
@@ -138,10 +139,14 @@ impl Notices {
         let Some(in_force) = self.preferences.with_contact(instructions).await? else { return Ok(()) };
         let notice = self.notice_of(&about.entry);
 
-        let cover = format!("cover/v1 {} {} {}", notice.actor, notice.emergency, instructions.version);
+        // A notice that a name was seen must not stand for the documents that are read next.
+        let whole = format!("cover/v1 {} {} {}", notice.actor, notice.emergency, instructions.version);
+        let is_glance = [op::FIND_PATIENT, op::READ_IDENTITY, op::ENROL_PATIENT].contains(&notice.operation.as_str());
+        let cover = if is_glance { format!("{whole} identity") } else { whole.clone() };
+
         let sealed = notice_covers::find(&self.database, &notice.patient, &notice.actor).await?;
-        let since = sealed
-            .and_then(|sealed| Some(u64::from_be_bytes(*in_force.key.open_setting(&cover, &sealed)?.first_chunk()?)));
+        let opened = [&whole, &cover].into_iter().find_map(|one| in_force.key.open_setting(one, sealed.as_ref()?));
+        let since = opened.and_then(|plain| Some(u64::from_be_bytes(*plain.first_chunk()?)));
         if since.is_some_and(|since| is_covered(since, self.cover_seconds, notice.time)) {
             return Ok(());
         }

@@ -85,13 +85,15 @@ export class Account {
   }
 
   /** As they were called at `time`. Until a name has come, a doctor is known by position, address and hospital. */
-  name(address: string, time?: string | number): string {
+  name(address: string, time?: string | number, seenFrom?: string | number): string {
     if (address === this.wallet.address) return "You";
     const institution = this.institutions.find((one) => one.address === address);
     if (institution) return institution.name;
 
     const doctor = this.doctor(address);
-    const label = this.label(`doctor:${address}`, time) ?? (doctor ? undefined : this.label(`clerk:${address}`, time));
+    const label =
+      this.label(`doctor:${address}`, time) ??
+      (doctor ? undefined : this.label(`clerk:${address}`, time, String(seenFrom)));
     if (label) return label;
     if (!doctor) return this.alias(address);
 
@@ -104,10 +106,10 @@ export class Account {
     return this.label(`team:${id}`, time) ?? `Team ${id}${team ? ` (${this.hospitalName(team.hospital_id)})` : ""}`;
   }
 
-  private label(subject: string, time: string | number = Infinity): string | undefined {
+  private label(subject: string, time: string | number = Infinity, seenFrom?: string): string | undefined {
     // A node refuses a whole query for one subject that is malformed.
     if (!this.isUpgraded || !SUBJECT.test(subject)) return undefined;
-    const label = this.names.at(subject, Number(time));
+    const label = this.names.at(subject, Number(time), seenFrom);
     return label && labelWords(label);
   }
 }

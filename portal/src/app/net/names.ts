@@ -54,10 +54,14 @@ export class Names {
 
   constructor(private readonly chain: Chain) {}
 
-  /** What the subject was called at `time`, or else first. An older name never stands in for one that is withheld. */
-  at(subject: string, time = Infinity): Label | undefined {
+  /**
+   * What the subject was called at `time`, or else first. An older name never stands in for one that is withheld.
+   * Any hospital can call any key its clerk, so a clerk has only the names that the hospital `seenFrom` gave.
+   */
+  at(subject: string, time = Infinity, seenFrom?: string): Label | undefined {
     this.want(subject);
-    const namings = this.namings.get(subject) ?? [];
+    const all = this.namings.get(subject) ?? [];
+    const namings = all.filter(({ entry }) => !subject.startsWith("clerk:") || entry.hospital_id === seenFrom);
     const place = Math.max(
       namings.findLastIndex(({ entry }) => Number(entry.time) <= time),
       0,
@@ -67,16 +71,16 @@ export class Names {
     if (!hospital || !name) return undefined;
 
     const earlier = namings.slice(0, place).flatMap((one) => (one.name && one.name !== name ? one.name : []));
-    const position = this.positionIn(entry, place + 1 === namings.length);
+    const position = this.positionIn(entry, time === Infinity);
     return { name, position, hospital: hospital.name, formerly: [...new Set(earlier.toReversed())] };
   }
 
-  private positionIn({ subject, hospital_id, position }: Naming, isNewest: boolean): string {
+  private positionIn({ subject, hospital_id, position }: Naming, isNow: boolean): string {
     const [kind = "", address = ""] = subject.split(":");
     if (kind !== "doctor") return kind;
 
     const now = this.doctors.get(address);
-    return isNewest && now?.hospital_id === hospital_id ? now.position : position;
+    return isNow && now?.hospital_id === hospital_id ? now.position : position;
   }
 
   /** All that one rendering wants goes into one round. */

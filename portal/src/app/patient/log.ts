@@ -58,9 +58,9 @@ function plain(code: string): string {
     .toLowerCase();
 }
 
-function actorWords(names: Names, { actor, time }: LogEntry, role: string): string {
+function actorWords(names: Names, { actor, time, hospital_id }: LogEntry, role: string): string {
   if (role === "administrator") return "The hospital's administrator";
-  const name = names.name(actor, time);
+  const name = names.name(actor, time, hospital_id);
   return role === "clerk" && !name.includes(", clerk at ") ? `The clerk ${name}` : name;
 }
 
@@ -88,7 +88,7 @@ export function hospitalLine(names: Names, entry: LogEntry): Line {
 function subjectWords(account: Account, { subject, time, hospital_id }: HistoryEntry): string {
   if (subject.startsWith("team:")) return account.teamName(subject.replace("team:", ""), time);
   const isAdministrator = account.hospitals.some(({ id, admin }) => id === hospital_id && admin === subject);
-  return isAdministrator && !account.doctor(subject) ? "its administrator" : account.name(subject, time);
+  return isAdministrator && !account.doctor(subject) ? "its administrator" : account.name(subject, time, hospital_id);
 }
 
 function changeWords(account: Account, entry: HistoryEntry): string {

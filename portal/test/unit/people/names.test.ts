@@ -84,9 +84,10 @@ async function moved(reachable: string[]): Promise<(time: number) => string | un
 }
 
 test("an old entry keeps the name and the hospital of its time", async () => {
-  expect([50, 199, 200].map(await moved(["h1.example", "h2.example"]))).toEqual([
+  expect([50, 199, 200, Infinity].map(await moved(["h1.example", "h2.example"]))).toEqual([
     "Sample A, intern at H1",
     "Sample A, intern at H1",
+    "Sample B (formerly Sample A), registrar at H2",
     "Sample B (formerly Sample A), consultant at H2",
   ]);
 });

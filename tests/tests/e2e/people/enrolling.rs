@@ -1,4 +1,4 @@
-use medchain_sdk::identity::Identity;
+use medchain_sdk::identity::{Identity, Overwrite};
 
 use super::{clerk, enrol, events, unique};
 use crate::keys::all_files;
@@ -27,7 +27,13 @@ async fn a_number_points_to_one_record_until_it_is_released_or_moved() {
     assert!(seen.iter().any(|(operation, _)| operation == "IDENTITY_CHANGED"), "{seen:?}");
     assert!(seen.contains(&("ENROL_PATIENT".into(), clerk.to_string())));
 
-    world.json(&world.account("admin2"), &format!("hospital remove-clerk {clerk}"));
+    let name = unique();
+    world.json(&world.account("admin2"), &format!("hospital add-clerk {clerk} --name {name}"));
+    world.json(&world.account("admin1"), &format!("hospital add-clerk {clerk} --name Forged"));
+    let log = world.text(&old, "log");
+    assert!(log.contains("clerk at Test Hospital 2") && !log.contains("Forged"), "{log}");
+
+    world.json(&world.account("admin2"), &format!("hospital remove-clerk {name}"));
     world.settle().await;
     world.fails(&clerk, &format!("patient find --id {number} --hospital 2"), "forbidden");
 }
@@ -39,7 +45,11 @@ async fn of_enrolments_that_race_for_one_number_at_most_one_wins() {
         (futures::future::join_all([(); 4].map(|()| world.patient())).await, world.account("admin1"));
     let identity = Identity::new("Sample", "", "1961", "", &[number.parse().unwrap()]).unwrap();
     let enrol = async |patient: &Person| {
-        world.hospital(1).enrol(&admin.key, patient.id(), &Default::default(), &identity, false).await.is_ok()
+        world
+            .hospital(1)
+            .enrol(&admin.key, patient.id(), &Default::default(), &identity, Overwrite::Numbers)
+            .await
+            .is_ok()
     };
 
     let won = futures::future::join_all(patients.iter().map(enrol)).await.into_iter().filter(|won| *won).count();
@@ -73,6 +83,9 @@ async fn a_sheet_enrols_its_good_rows_and_names_each_other_one() {
         );
     }
     assert_eq!(column(&world.json(&clerk, &format!("patient find --id {system}|001")), "family"), ["Exämple"]);
+
+    let numberless = world.file("short.csv", format!("patient,given,born\n{second},Test,1990"));
+    world.fails(&clerk, &format!("hospital enrol --csv {numberless}"), "leaves out the patient's number");
 }
 
 #[tokio::test]

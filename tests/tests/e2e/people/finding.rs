@@ -1,4 +1,5 @@
-use medchain_sdk::identity::Search;
+use medchain_proto::privacy::Instructions;
+use medchain_sdk::identity::{Identity, Overwrite, Search};
 use reqwest::Method;
 
 use super::{clerk, enrol, events, unique};
@@ -33,6 +34,12 @@ async fn staff_find_exactly_and_each_hit_is_in_the_log() {
     let (hospital, guess) = (world.hospital(1), Search::person("Nobody", "1961").unwrap());
     let guesses = futures::future::join_all((0..60).map(|_| hospital.find(&clerk.key, &guess))).await;
     assert!(guesses.iter().any(|guess| guess.as_ref().is_err_and(|error| error.is(Code::RateLimited))));
+
+    let taken = Identity::new("B", &format!("Mü{tag}"), "1961-03-09", "", &[format!("mrn|ab{tag}").parse().unwrap()]);
+    let (taken, current) = (taken.unwrap(), Instructions { identity_version: 1, ..Default::default() });
+    let probes = (0..20).map(|_| hospital.enrol(&clerk.key, twin.id(), &current, &taken, Overwrite::Numbers));
+    let probes = futures::future::join_all(probes).await;
+    assert!(probes.iter().any(|probe| probe.as_ref().is_err_and(|error| error.is(Code::RateLimited))));
 }
 
 #[tokio::test]

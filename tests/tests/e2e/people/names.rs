@@ -1,7 +1,7 @@
 use medchain_tests::MailServer;
 use reqwest::Method;
 
-use super::unique;
+use super::{enrol, unique};
 use crate::fhir_sender::Proxy;
 use crate::prelude::*;
 
@@ -35,6 +35,7 @@ async fn a_doctor_is_known_by_the_name_of_the_time_and_an_ambiguous_name_opens_n
         (world.node().status().await.unwrap().block_time > written).then_some(())
     })
     .await;
+    world.json(&first, &format!("hospital add-doctor {doctor} --position consultant"));
     world.json(&first, &format!("hospital add-doctor {doctor} --name Dr␣Sample␣Renamed"));
     world.json(&first, &format!("hospital remove-doctor {doctor}"));
     for shown in ["log --verify".into(), format!("doc history {id}"), "report".into()] {
@@ -44,7 +45,7 @@ async fn a_doctor_is_known_by_the_name_of_the_time_and_an_ambiguous_name_opens_n
             "{shown}"
         );
     }
-    assert!(world.text(&patient, "access list").contains(&format!("Dr Sample Renamed (formerly {name}), registrar")));
+    assert!(world.text(&patient, "access list").contains(&format!("Dr Sample Renamed (formerly {name}), consultant")));
 }
 
 #[tokio::test]
@@ -60,6 +61,15 @@ async fn a_notice_has_the_name_and_one_that_was_changed_in_the_database_is_shown
     world.json(&patient, "patient notices set --email me@patient.example --notify-on-access");
     world.read(&reader, &anchor).await.unwrap();
     assert!(mail.inbox("me@patient.example")[0].contains("Name: Dr Sample Three, physician at Test Hospital 2"));
+
+    // The notice of a search covers a further search, and not the read that follows.
+    let (number, finder) = (enrol(&world, 1, &patient).await, world.account("doctor2"));
+    world.grant(&patient, &finder, "hospital:1", 2, 3600).await;
+    let told = || mail.inbox("me@patient.example").iter().filter(|mail| mail.contains("Dr Sample Two")).count();
+    (0..2).for_each(|_| drop(world.json(&finder, &format!("patient find --id {number}"))));
+    assert_eq!(told(), 1);
+    world.read(&finder, &anchor).await.unwrap();
+    assert_eq!(told(), 2);
 
     world.tamper(1, "UPDATE names SET name = 'Dr Sample Forged' WHERE name = 'Dr Sample Two'").await;
     let listed = world.run(&patient, "hospital doctors");

@@ -104,6 +104,33 @@ async fn an_author_with_no_grant_retracts_once_and_does_nothing_else() {
         [&json!(true), &json!(true), &json!("mental-health")]
     );
     assert!(world.text(&patient, "log --verify").contains("with no grant"));
+
+    world.json(&patient, "patient erase --hospital 1 --yes");
+    world.fails(&author, &format!("{retract}␣still"), "needs no retraction");
+}
+
+#[tokio::test]
+async fn a_block_stops_a_broken_glass_follows_a_new_pseudonym_and_says_what_it_leaves_open() {
+    let world = World::shared();
+    let (patient, doctor) = world.visit(1).await;
+    let as_patient = async |command: &str| {
+        let said = world.text(&patient, command);
+        world.settle().await;
+        said
+    };
+    as_patient("emergency policy break-glass").await;
+    as_patient(&format!("access delegate add {doctor} --for 1h")).await;
+    assert!(world.text(&doctor, &format!("emergency request {patient} --reason x")).contains("open until"));
+
+    assert!(as_patient(&format!("access block {doctor}")).await.contains("STILL a delegate"));
+    assert!(world.text(&patient, "emergency list").contains("stopped by a block"));
+    assert_eq!(world.json(&doctor, "access list")["items"], json!([]));
+
+    let pseudonym = text(&world.json(&patient, "pseudonym new --hospital 1")["patient"]).to_owned();
+    assert!(
+        as_patient(&format!("emergency policy break-glass --patient {pseudonym}")).await.contains("blocks 1 doctor")
+    );
+    assert!(world.text(&doctor, &format!("emergency request {pseudonym} --reason x")).contains("awaiting an arbiter"));
 }
 
 #[tokio::test]
