@@ -51,6 +51,8 @@ def test_metadata_describes_the_server_and_needs_no_signature(wallet: Wallet, do
     assert rest["interaction"] == [{"code": "transaction"}]
     assert {kind["type"]: {one["code"] for one in kind["interaction"]} for kind in rest["resource"]} == {
         "DocumentReference": {"create", "read", "vread", "update", "history-instance", "search-type"},
+        "Patient": {"read", "search-type"},
+        "Practitioner": {"read", "search-type"},
         "Binary": {"read"},
         "Consent": {"search-type"},
         "AuditEvent": {"search-type"},

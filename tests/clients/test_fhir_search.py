@@ -128,6 +128,8 @@ def test_every_search_parameter_of_the_capability_statement_tells_documents_apar
     }
     targets = {"patient": patient.address, "subject": f"Patient/{patient.address}", "target": path_of(noon)}
     for kind in doctor.proxy.get("metadata")["rest"][0]["resource"]:
+        if kind["type"] in ("Patient", "Practitioner"):
+            continue
         for name in (parameter["name"] for parameter in kind.get("searchParam", [])):
             if name in targets:
                 assert patient.proxy.search(kind["type"], **{name: targets[name]}), name
@@ -146,7 +148,9 @@ def test_the_capability_statement_names_the_interactions_that_work_and_no_other(
     assert proxy.refusal("post", "", transaction(patient, b"first") | {"type": "batch"}) == INVALID
     first = proxy.get(proxy.post("", transaction(patient, b"first"))["entry"][0]["response"]["location"])
     path, whose = path_of(first), f"patient={patient.address}"
-    instances = {"DocumentReference": first["id"], "Binary": f"{first['id']}.v1"}
+    people = {"Patient": patient.address, "Practitioner": doctor.address}
+    instances = {"DocumentReference": first["id"], "Binary": f"{first['id']}.v1"} | people
+    searches = {"Provenance": f"target={path}"} | {name: f"_id={address}" for name, address in people.items()}
 
     for kind in rest["resource"]:
         name, named = kind["type"], {one["code"] for one in kind["interaction"]}
@@ -155,7 +159,7 @@ def test_the_capability_statement_names_the_interactions_that_work_and_no_other(
             "read": ("get", instance, None),
             "vread": ("get", f"{instance}/_history/1", None),
             "history-instance": ("get", f"{instance}/_history", None),
-            "search-type": ("get", f"{name}?{f'target={path}' if name == 'Provenance' else whose}", None),
+            "search-type": ("get", f"{name}?{searches.get(name, whose)}", None),
             "create": ("post", name, document(patient, b"created")),
             "update": ("put", instance, first | {"description": "Updated"}),
             "history-type": ("get", f"{name}/_history", None),

@@ -98,11 +98,7 @@ impl Filing {
         if !granted.as_ref().is_err_and(|problem| problem.code == Code::Forbidden) {
             return granted;
         }
-        if !self.standings.is_stored(updated.0).await? {
-            return Err(
-                Code::Forbidden.because("the document is erased or was never uploaded, so it needs no retraction")
-            );
-        }
+        self.standings.require_retractable(updated.0).await?;
         // Or an author with no grant could go on adding texts of their own.
         if access.verdict.anchor.is_none() && self.standings.is_retracted_now(updated.0).await? {
             return Err(Code::Forbidden.because("the document is retracted already"));

@@ -21,6 +21,7 @@ impl SignedOperation for ReadProtection {
 
     async fn act(&self, access: &Access, (): ()) -> Result<Logged<Value>> {
         let document = access.verdict.document.clone().unwrap_or_default();
+        self.standings.require_retractable(&document).await?;
         let newest = self.standings.newest_protection(&document).await?;
         let answer = json!({
             "category": category::joined(&newest.categories),

@@ -94,13 +94,14 @@ async fn an_engine_runs_apart_an_export_restarts_and_an_old_binary_stops_at_an_u
     world.start_node("node1", &[]).unwrap();
     world.wait_for_node(node).await.unwrap();
     world.json(&operator, "gov ready");
-    world.node().send(&operator.key, MsgSignalVersion { operator: operator.to_string(), version: 2 }).await.unwrap();
+    let version = medchain_chain::PROTOCOL_VERSION + 1;
+    world.node().send(&operator.key, MsgSignalVersion { operator: operator.to_string(), version }).await.unwrap();
     let height = world.node().status().await.unwrap().height + 20;
-    pass(&world, &[&operator], &format!("upgrade 2 --height {height}")).await;
+    pass(&world, &[&operator], &format!("upgrade {version} --height {height}")).await;
     eventually("the node stopped", async || {
         let _ = tokio::time::timeout(
             std::time::Duration::from_secs(2),
-            world.node().send(&operator.key, MsgSignalVersion { operator: operator.to_string(), version: 2 }),
+            world.node().send(&operator.key, MsgSignalVersion { operator: operator.to_string(), version }),
         )
         .await;
         world.process("node1").pid().is_none().then_some(())
@@ -110,7 +111,7 @@ async fn an_engine_runs_apart_an_export_restarts_and_an_old_binary_stops_at_an_u
         world
             .process("node1")
             .log()
-            .contains(&format!("UPGRADE NEEDED: at height {height} the chain runs protocol version 2"))
+            .contains(&format!("UPGRADE NEEDED: at height {height} the chain runs protocol version {version}"))
     );
 }
 

@@ -135,7 +135,7 @@ async fn a_doctor_hands_a_colleague_only_what_the_patient_allowed_both() {
     world.fails(&world.account("doctor2"), &receive, "encrypted to someone else");
     assert_eq!(world.json(&colleague, &receive)["sender"], doctor.to_string());
     assert_eq!(all_files(&Path::new(&folder).join("in")), [b"a referral"]);
-    assert!(world.text(&patient, "log --verify").contains(&format!("handed {id} version 1 to doctor3")));
+    assert!(world.text(&patient, "log --verify").contains(&format!("handed {id} version 1 to Dr Sample Three")));
 }
 
 #[tokio::test]

@@ -107,9 +107,11 @@ impl Standings {
         Ok(self.protection_of(&document.id, newest, None).await?.sensitivity)
     }
 
-    /// False once it is erased.
-    pub async fn is_stored(&self, document: &Document) -> Result<bool> {
-        Ok(self.milestones(document).await?.newest > 0)
+    /// An author with no grant must not write into a record that was erased.
+    pub async fn require_retractable(&self, document: &Document) -> Result<()> {
+        let gone =
+            || Code::Forbidden.because("the document is erased or was never uploaded, so it needs no retraction");
+        (self.milestones(document).await?.newest > 0).then_some(()).ok_or_else(gone)
     }
 
     pub async fn is_retracted_now(&self, document: &Document) -> Result<bool> {
