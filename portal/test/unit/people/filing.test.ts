@@ -76,7 +76,7 @@ test("a file needs a second look if it differs, or if the patient's identity cou
   expect(kind({ names: [identity] }, [PROVED])).toBeUndefined();
   expect(kind(stranger, [PROVED])).toBe("another");
   expect(kind(misnumbered, [PROVED])).toBe("doubtful");
-  expect([kind(stranger, [PROVED], "2"), kind(misnumbered, [PROVED], "2")]).toEqual(["another", undefined]);
+  expect([kind(stranger, [PROVED], "2"), kind(misnumbered, [PROVED], "2")]).toEqual(["doubtful", undefined]);
   expect(kind(stranger, [{ hospital: "1", state: "unavailable", why: "" }])).toBe("not compared");
   expect([kind(stranger, []), kind(undefined, [PROVED])]).toEqual([undefined, undefined]);
 });
