@@ -2,6 +2,7 @@
 
 mod access_log;
 mod bad_input;
+mod browser;
 mod chart;
 mod consensus;
 mod faults;

@@ -1,4 +1,4 @@
-//! Unmodified CosmJS, cosmpy, three FHIR clients and Chromium against the real network. Their own tests are in `portal/` and `tests/clients/`.
+//! Unmodified CosmJS, cosmpy and three FHIR clients against the real network. Their own tests are in `portal/` and `tests/clients/`.
 
 use medchain_testnet::tools;
 
@@ -26,9 +26,4 @@ fn cosmpy_works_over_grpc_and_rest() {
 #[test]
 fn fhirpy_works_through_the_proxy_and_our_resources_are_valid() {
     run_against(World::shared(), "pytest -q -p no:cacheprovider tests/clients --ignore tests/clients/test_cosmpy.py");
-}
-
-#[tokio::test]
-async fn the_portal_works_in_chromium() {
-    run_against(&World::start(Options::new(1, 2)).await, "npm --prefix portal run test:browser");
 }
