@@ -68,7 +68,7 @@ impl Banner {
 
     /// A hospital may have enrolled the patient and keep no document. It is asked if it would answer.
     pub async fn ask_others(&mut self, session: &Session, record: &Record, asked: &[HospitalId]) -> Result<()> {
-        if session.offline_hospital().await?.is_some() || !session.has_protocol_2().await? {
+        if !session.has_protocol_2().await? {
             return Ok(());
         }
         let Record { patient, key, .. } = record;

@@ -120,6 +120,11 @@ impl Person {
         person
     }
 
+    /// For a comparison by name and birth date alone.
+    pub fn without_numbers(self) -> Self {
+        Self { ids: Vec::new(), ..self }
+    }
+
     /// Each of family name, given name, birth date and number that differs counts against them, and a shared number
     /// counts for them. Two against make another person.
     pub fn likeness(&self, identity: &Identity) -> Likeness {

@@ -22,7 +22,7 @@ pub struct Enrolment {
 pub(super) fn disagreements(enrolments: &[Enrolment]) -> Vec<(u64, String)> {
     let disagreement = |(place, one): (usize, &Enrolment)| {
         // Two hospitals may each call their own numbers by one name.
-        let person = Person { ids: Vec::new(), ..Person::of(&one.identity) };
+        let person = Person::of(&one.identity).without_numbers();
         let other = enrolments[..place].iter().find(|other| person.likeness(&other.identity) != Likeness::Same)?;
         let (here, there) = (one.hospital_id, other.hospital_id);
         Some((here, format!("hospitals {there} and {here} differ on who the patient is: one may have someone else")))
@@ -35,7 +35,7 @@ pub(super) fn disagreements(enrolments: &[Enrolment]) -> Vec<(u64, String)> {
 /// Any hospital can enrol any address, so another's word raises a doubt, and takes no allergy off the chart.
 fn likeness(document: &Findings, enrolments: &[Enrolment]) -> Likeness {
     let own = enrolments.iter().filter(|one| one.hospital_id == document.source.hospital_id);
-    let elsewhere = Person { ids: Vec::new(), ..document.person.clone() };
+    let elsewhere = document.person.clone().without_numbers();
     let others = || enrolments.iter().map(|one| elsewhere.likeness(&one.identity).min(Likeness::Doubtful)).min();
     own.map(|one| document.person.likeness(&one.identity)).min().or_else(others).unwrap_or(Likeness::Same)
 }

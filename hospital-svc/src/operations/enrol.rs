@@ -70,7 +70,7 @@ impl SignedOperation for Enrol {
 
 /// Numbers come and go, so only the name and the birth date tell.
 fn is_someone_else(identity: &Identity, earlier: &Identity) -> bool {
-    Person { ids: Vec::new(), ..Person::of(identity) }.likeness(earlier) == Likeness::Another
+    Person::of(identity).without_numbers().likeness(earlier) == Likeness::Another
 }
 
 impl Enrol {

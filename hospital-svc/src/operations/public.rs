@@ -29,11 +29,11 @@ impl Public {
         Self { node, catalogue, shelf, directory }
     }
 
-    /// None if the chain does not answer.
     pub fn hospital_id(&self) -> medchain_sdk::HospitalId {
         self.node.hospital_id()
     }
 
+    /// None if the chain does not answer.
     pub async fn hospital_endpoints(&self) -> Vec<String> {
         let hospitals = self.node.list(QueryHospitalsRequest::default()).await.unwrap_or_default();
         hospitals.into_iter().map(|hospital| hospital.endpoint).collect()

@@ -18,6 +18,14 @@ pub struct Stored {
     pub outcome: Value,
 }
 
+/// The value of a `Warning` header.
+pub fn warning_header(text: &str) -> String {
+    let plain = |character: char| {
+        if matches!(character, ' '..='~') && !"\"\\".contains(character) { character } else { '\'' }
+    };
+    format!("299 - \"{}\"", String::from_iter(text.chars().map(plain).take(300)))
+}
+
 impl Stored {
     fn location(&self) -> String {
         format!("DocumentReference/{}/_history/{}", self.id, self.version)
@@ -33,11 +41,7 @@ impl Stored {
     }
 
     pub fn headers(&self, base: &str) -> Vec<(&'static str, String)> {
-        let plain = |character: char| {
-            if matches!(character, ' '..='~') && !"\"\\".contains(character) { character } else { '\'' }
-        };
-        let warning =
-            |text: &str| ("warning", format!("299 - \"{}\"", String::from_iter(text.chars().map(plain).take(300))));
+        let warning = |text| ("warning", warning_header(text));
         let place = [("location", format!("{base}/{}", self.location())), ("etag", self.etag())];
         place.into_iter().chain(self.warnings().take(4).map(warning)).collect()
     }

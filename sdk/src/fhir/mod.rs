@@ -13,7 +13,7 @@ mod token;
 mod transaction;
 mod vocabulary;
 
-pub use answer::{Stored, transaction_response};
+pub use answer::{Stored, transaction_response, warning_header};
 use serde_json::Value;
 pub use submission::{Described, Replaced, Submission, is_well_formed};
 pub use token::{Token, identifiers, naming_identifiers, split_list};

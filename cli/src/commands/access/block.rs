@@ -6,7 +6,8 @@ use medchain_proto::emergency::{Emergency, QueryEmergenciesRequest, Ruling};
 use medchain_proto::pack;
 use medchain_sdk::{PatientId, time};
 
-use super::held::{Held, send};
+use super::held::send;
+use crate::blocks;
 use crate::names::{self, Book};
 use crate::output::Output;
 use crate::records::OwnOrNamed;
@@ -69,7 +70,7 @@ impl Blocking {
     pub(super) async fn unblock(self, session: &Session) -> Result<Output> {
         let (doctor, mut last) = (self.doctor(session).await?, None);
         for record in self.whose.records(session).await? {
-            if Held::of(session, record.patient).await?.blocks(&doctor) {
+            if blocks::of(session, record.patient).await?.iter().any(|block| block.doctor == doctor) {
                 let message = MsgUnblockDoctor { patient: record.patient.to_string(), doctor: doctor.clone() };
                 last = Some(send(session, &self.whose, &record, &[pack(&message)]).await?);
             }

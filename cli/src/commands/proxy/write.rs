@@ -17,7 +17,7 @@ fn at(position: usize, problem: Problem) -> Problem {
 }
 
 fn with_warning(mut response: Response, warning: Option<&str>) -> Response {
-    if let Some(Ok(value)) = warning.map(|text| format!("199 - \"{text}\"").parse()) {
+    if let Some(Ok(value)) = warning.map(|text| fhir::warning_header(text).parse()) {
         response.headers_mut().append("warning", value);
     }
     response
