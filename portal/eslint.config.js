@@ -2,6 +2,9 @@ import js from "@eslint/js";
 import { defineConfig, globalIgnores } from "eslint/config";
 import ts from "typescript-eslint";
 
+const WORD = "/[A-Za-z]{2}/";
+const SENTENCE = "/(^| )[A-Z][a-z]+ [a-z]+/";
+
 export default defineConfig(
   globalIgnores(["src/generated", "dist"]),
   js.configs.recommended,
@@ -20,6 +23,19 @@ export default defineConfig(
     rules: {
       "no-restricted-globals": ["error", "Buffer", "process", "require"],
       "no-restricted-imports": ["error", { patterns: ["node:*"] }],
+    },
+  },
+  {
+    files: ["src/app/**/*.tsx"],
+    rules: {
+      "no-restricted-syntax": [
+        "error",
+        ...[
+          `JSXText[value=${WORD}]`,
+          `JSXAttribute[name.name=/^(label|title|placeholder|alt|aria-label|submit)$/] > Literal[value=${WORD}]`,
+          `:matches(Literal[value=${SENTENCE}], TemplateElement[value.raw=${SENTENCE}])`,
+        ].map((selector) => ({ selector, message: "Take the page's words from the catalogue in src/app/text." })),
+      ],
     },
   },
 );

@@ -1,16 +1,15 @@
 /** The page's frame, from its settings to the connected wallet's views. */
 
 import type { VNode } from "preact";
-import { useEffect, useLayoutEffect, useState } from "preact/hooks";
+import { useEffect, useState } from "preact/hooks";
 import { Connect } from "./Connect";
-import { DoctorHome } from "./doctor/DoctorHome";
+import { Home } from "./Home";
 import type { Account } from "./net/account";
 import { Chain } from "./net/chain";
 import { requestJson } from "./net/http";
 import type { Settings } from "./net/types";
-import { PatientHome } from "./patient/PatientHome";
 import { Load } from "./ui/async";
-import { Tabs } from "./ui/parts";
+import { usePlace } from "./ui/place";
 
 async function loadSettings(): Promise<{ settings: Settings; chain: Chain }> {
   const settings = await requestJson<Settings>("The hospital", "/portal.json");
@@ -22,34 +21,9 @@ async function loadSettings(): Promise<{ settings: Settings; chain: Chain }> {
   return { settings, chain: new Chain(settings.chain_id, settings.rest) };
 }
 
-/** Renders every view again when names have come. */
-function useNames({ names }: Account): void {
-  const [, setRevision] = useState(names.revision);
-  useLayoutEffect(() => {
-    names.onChange = () => {
-      setRevision(names.revision);
-    };
-    return () => {
-      names.onChange = undefined;
-    };
-  }, [names]);
-}
-
-function Home({ account }: { account: Account }): VNode {
-  useNames(account);
-  const doctor = account.doctor(account.wallet.address);
-  const [role, setRole] = useState("My patients");
-  if (!doctor) return <PatientHome account={account} />;
-  return (
-    <>
-      <Tabs label="Role" names={["My patients", "My own record"]} value={role} onChange={setRole} />
-      {role === "My patients" ? <DoctorHome account={account} doctor={doctor} /> : <PatientHome account={account} />}
-    </>
-  );
-}
-
 export function App(): VNode {
   const [account, setAccount] = useState<Account | undefined>(undefined);
+  const place = usePlace();
   const signOut = (): void => {
     setAccount(undefined);
   };
@@ -73,7 +47,7 @@ export function App(): VNode {
       )}
       <main>
         {account ? (
-          <Home account={account} />
+          <Home account={account} place={place} />
         ) : (
           <Load from={loadSettings}>{(loaded) => <Connect {...loaded} onConnect={setAccount} />}</Load>
         )}

@@ -21,17 +21,12 @@ export function Connect({
 }): VNode {
   const { run, outcome } = useAction();
   useEffect(prepareKeys, []);
-  const demos = Object.entries(settings.demo_accounts);
+  const demos = Object.entries(settings.demo_accounts ?? {});
   const connect = (open: () => Promise<Wallet>): ((event: Event) => void) =>
     run(async () => {
       const wallet = await open();
       const known = wallet.demo ? await Promise.all(demos.map((demo) => walletFromMnemonic(...demo))) : [];
-      const account = new Account(
-        chain,
-        wallet,
-        String(settings.hospital_id),
-        new Map(known.map(({ address, name }) => [address, name])),
-      );
+      const account = new Account(chain, wallet, settings, new Map(known.map(({ address, name }) => [address, name])));
       await account.loadRegistries();
       onConnect(account);
       return undefined;

@@ -20,9 +20,17 @@ export type Operation =
       patient: string;
     }
   | { operation: "SET_PREFERENCES"; patient: string; version: string; content_hash: string }
+  | { operation: "ERASE_RECORD"; patient: string; version: string; record_length: string }
   | { operation: "GIVE_REASON" | "READ_REASON"; patient: string; emergency_id: string }
   | { operation: "READ_IDENTITY"; patient: string }
-  | { operation: "ENROL_PATIENT"; patient: string; version: string; content_hash: string; replaces?: string }
+  | {
+      operation: "ENROL_PATIENT";
+      patient: string;
+      version: string;
+      content_hash: string;
+      replaces?: string;
+      keeps_numbers?: string;
+    }
   | { operation: "FIND_PATIENT"; content_hash: string }
   | { operation: "PUT_NAME"; subject: string; content_hash: string }
   | { operation: "OPEN_SESSION"; session_key: string; expires_at: string };

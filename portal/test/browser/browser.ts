@@ -11,6 +11,9 @@ import { hospital, present, testnet } from "../network/testnet";
 
 const ASSETS = ["app.js", "app.css", "dicom.js", "dicom-codecs.js", "hl7-labels.json"];
 const BUILT = { "/": "index.html", ...Object.fromEntries(ASSETS.map((file) => [`/${file}`, file])) };
+/** Passkeys work at a name, and not at an IP address. */
+export const PORTAL = hospital.url.replace("127.0.0.1", "localhost");
+export const PHONE = 390;
 const PATIENCE = 30_000;
 
 let browser: Browser;
@@ -33,10 +36,10 @@ afterEach(async () => {
 
 afterAll(() => browser.close());
 
-export async function newPage(options: { width?: number; bypassCSP?: boolean } = {}): Promise<Page> {
+export async function newPage(options: { width?: number; bypassCSP?: boolean; locale?: string } = {}): Promise<Page> {
   const page = await browser.newPage({
     viewport: { width: options.width ?? 1000, height: 800 },
-    locale: "en-GB",
+    locale: options.locale ?? "en-GB",
     bypassCSP: options.bypassCSP,
   });
   page.setDefaultTimeout(PATIENCE);
@@ -44,7 +47,7 @@ export async function newPage(options: { width?: number; bypassCSP?: boolean } =
   if (process.env.PORTAL_FROM_DISK) {
     for (const [path, file] of Object.entries(BUILT)) {
       const body = readFileSync(new URL(`../../../hospital-svc/portal/${file}`, import.meta.url));
-      await page.route(hospital.url + path, async (route) => {
+      await page.route(PORTAL + path, async (route) => {
         const response = await route.fetch();
         await route.fulfill({
           response,
@@ -71,6 +74,7 @@ export interface Visit {
 export async function signIn(
   { mnemonic, address }: { mnemonic: string; address: string },
   given?: Page,
+  start = PORTAL,
 ): Promise<Visit> {
   const page = given ?? (await newPage());
   const wallet = await Secp256k1HdWallet.fromMnemonic(mnemonic, { prefix: ADDRESS_PREFIX });
@@ -107,7 +111,7 @@ export async function signIn(
       .map((name) => `${name}: (...all) => keplr_${name}(...all)`)
       .join()} }`,
   );
-  await page.goto(hospital.url);
+  await page.goto(start);
   await press(page, "Connect Keplr");
   return {
     page,
@@ -119,7 +123,11 @@ export async function signIn(
 }
 
 export function press(page: Page, name: string | RegExp): Promise<void> {
-  return page.getByRole("button", { name, exact: true }).click();
+  return control(page, name).click();
+}
+
+export function control(where: Page | Locator, name: string | RegExp): Locator {
+  return where.getByRole("button", { name, exact: true }).or(where.getByRole("link", { name, exact: true }));
 }
 
 /** From a doctor's list. */
@@ -152,7 +160,7 @@ export async function shot(page: Page, name: string): Promise<void> {
 export async function shotAtBothWidths(page: Page, name: string): Promise<void> {
   const size = present(page.viewportSize() ?? undefined, "the viewport");
   await shot(page, name);
-  await page.setViewportSize({ ...size, width: 390 });
+  await page.setViewportSize({ ...size, width: PHONE });
   await expectNoSidewaysScroll(page);
   await expectAccessible(page);
   await shot(page, `phone-${name}`);

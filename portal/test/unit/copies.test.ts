@@ -98,5 +98,5 @@ test.each(["/record", "/history", "/documents", "/privacy/"])("no list is given 
   vi.stubGlobal("fetch", (url: string) =>
     Promise.resolve(url.includes(failing) ? new Response(null, { status: 503 }) : Response.json(everyAnswer)),
   );
-  await expect(loadCopies(new Chain("test", "http://chain.invalid"), "patient")).rejects.toThrow("HTTP 503");
+  await expect(loadCopies(new Chain("test", "http://chain.invalid"), "patient")).rejects.toThrow("cannot answer now");
 });

@@ -19,6 +19,8 @@ const grant = {
   categories: ["a", "é"],
 };
 
+const consent = { publicKey: Uint8Array.of(2, 255), signature: Uint8Array.of(1, 2, 3) };
+
 test.each([
   messages.registerPatient("p"),
   messages.grantAccess(grant),
@@ -32,6 +34,26 @@ test.each([
   messages.setEmergencyPolicy("p", { mode: "MODE_NONE", allow_without_notice: false }),
   messages.requestEmergency("d", "p", "ab"),
   messages.endEmergency("p", "300"),
+  messages.decideEmergency("a", "300", true),
+  messages.decideEmergency("a", "300", false),
+  messages.setHidden("p", "DOC-1", true),
+  messages.changeKey("p", consent),
+  messages.allowRecovery("p", ["1", "300"]),
+  messages.allowRecovery("p", []),
+  messages.vetoRecovery("p"),
+  messages.proposeRecovery("a", "2", "p", consent),
+  messages.completeRecovery("a", "2", "p"),
+  messages.nameDelegate("p", "d", messages.POWERS.grant, 1_800_000_000),
+  messages.removeDelegate("p", "d", messages.POWERS.revoke),
+  messages.asDelegate("d", [messages.grantAccess(grant), messages.blockDoctor("p", "d")]),
+  messages.registerDoctor("a", "2", "d", "surgeon"),
+  messages.deactivateDoctor("a", "d"),
+  messages.addClerk("a", "2", "c"),
+  messages.removeClerk("a", "2", "c"),
+  messages.createTeam("a", "2", "300"),
+  messages.addTeamMember("a", "300", "d"),
+  messages.removeTeamMember("a", "300", "d"),
+  messages.anchorName("a", "2", "team:300", "ab"),
 ])("$typeUrl agrees with its .proto file", ({ typeUrl, bytes, amino }) => {
   const [schema, converter] = [descriptors.getMessage(typeUrl.slice(1)), createAminoConverters()[typeUrl]];
   if (!schema || !converter) throw new Error(`${typeUrl} is unknown`);

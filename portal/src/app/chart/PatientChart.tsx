@@ -6,6 +6,7 @@ import { useIdentity } from "../identity/context";
 import type { Account } from "../net/account";
 import type { Reach } from "../records/Records";
 import { Viewer } from "../records/Viewer";
+import type { Place } from "../ui/place";
 import type { Reader } from "./merge/chart";
 import { RecordReader, type RecordReading } from "./read/reader";
 import { ChartPage } from "./view/ChartPage";
@@ -48,7 +49,7 @@ function useReading(reader: RecordReader, isShown: boolean): RecordReading {
   return reader.reading;
 }
 
-export function PatientChart({ reader, reach }: { reader: RecordReader; reach?: Reach }): VNode {
+export function PatientChart({ reader, reach }: { reader: RecordReader; reach?: Reach; place: Place }): VNode {
   const [open, setOpen] = useState<Opening | undefined>(undefined);
   const reading = useReading(reader, !open);
 

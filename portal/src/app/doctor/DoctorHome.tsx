@@ -5,6 +5,7 @@ import { useState } from "preact/hooks";
 import type { Account } from "../net/account";
 import type { Doctor } from "../net/types";
 import { Load } from "../ui/async";
+import type { Place } from "../ui/place";
 import { Authored } from "./Authored";
 import { EmergencyForm } from "./EmergencyForm";
 import { FindPatient } from "./FindPatient";
@@ -12,7 +13,7 @@ import { OpenPatient } from "./OpenPatient";
 import { PatientList } from "./PatientList";
 import { loadPatients, type Patient } from "./patients";
 
-export function DoctorHome({ account, doctor }: { account: Account; doctor: Doctor }): VNode {
+export function DoctorHome({ account, doctor, place }: { account: Account; doctor: Doctor; place: Place }): VNode {
   const [open, setOpen] = useState<Patient | undefined>(undefined);
   const [urgent, setUrgent] = useState<{ patient: string } | undefined>(undefined);
   const [system, setSystem] = useState("");
@@ -23,6 +24,7 @@ export function DoctorHome({ account, doctor }: { account: Account; doctor: Doct
         account={account}
         doctor={doctor}
         patient={open}
+        place={place}
         onClose={() => {
           setOpen(undefined);
           setUrgent(undefined);

@@ -1,14 +1,14 @@
 /** One patient, as their doctor sees them. */
 
 import type { VNode } from "preact";
-import { useState } from "preact/hooks";
 import { PatientChart, useRecordReader } from "../chart/PatientChart";
 import { Banner } from "../identity/Banner";
 import { IdentityContext, useIdentityOf } from "../identity/context";
 import type { Account } from "../net/account";
 import type { Doctor } from "../net/types";
 import { Records } from "../records/Records";
-import { Heading, Tabs } from "../ui/parts";
+import { Heading } from "../ui/parts";
+import { inside, Tabs, type Place } from "../ui/place";
 import { when } from "../ui/words";
 import { grantedHospitals, reachOf, type Patient } from "./patients";
 
@@ -16,11 +16,12 @@ interface Props {
   account: Account;
   doctor: Doctor;
   patient: Patient;
+  place: Place;
   onClose: () => void;
 }
 
-export function OpenPatient({ account, doctor, patient, onClose }: Props): VNode {
-  const [tab, setTab] = useState("Chart");
+export function OpenPatient({ account, doctor, patient, place, onClose }: Props): VNode {
+  const [tab = "chart"] = place.rest;
   const reader = useRecordReader(account, patient.id, "other");
   const reach = reachOf(account, doctor, patient);
   const identified = useIdentityOf(account, patient.id, grantedHospitals(patient));
@@ -38,9 +39,9 @@ export function OpenPatient({ account, doctor, patient, onClose }: Props): VNode
           Emergency access until {when(patient.emergency.expires_at)}. The patient sees each read in their log.
         </p>
       )}
-      <Tabs label="This patient's record" names={["Chart", "Documents"]} value={tab} onChange={setTab} />
-      {tab === "Chart" && <PatientChart reader={reader} reach={reach} />}
-      {tab === "Documents" && <Records account={account} patient={patient.id} reach={reach} />}
+      <Tabs label="This patient's record" place={place} shown={tab} tabs={{ chart: "Chart", documents: "Documents" }} />
+      {tab === "chart" && <PatientChart place={inside(place, "chart")} reader={reader} reach={reach} />}
+      {tab === "documents" && <Records place={inside(place)} account={account} patient={patient.id} reach={reach} />}
     </IdentityContext.Provider>
   );
 }

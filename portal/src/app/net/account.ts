@@ -1,12 +1,13 @@
 /** A connected wallet, with the registries that give addresses their names. */
 
+import { text } from "../text";
 import type { Wallet } from "../wallet/wallet";
 import type { Chain } from "./chain";
 import { HospitalLink } from "./hospital";
-import type { Message } from "./messages";
+import { asDelegate, type Message } from "./messages";
 import { labelWords, Names } from "./names";
 import { commit } from "./transaction";
-import type { Doctor, Hospital, Institution, Team } from "./types";
+import type { Clerk, Doctor, Hospital, Institution, Settings, Team } from "./types";
 
 const SUBJECT = /^((doctor|clerk):medchain1[\da-z]{38}|team:[1-9]\d*)$/;
 
@@ -17,26 +18,39 @@ export function short(address: string): string {
 export class Account {
   hospitals: Hospital[] = [];
   doctors: Doctor[] = [];
+  clerks: Clerk[] = [];
+  institutions: Institution[] = [];
   categories: string[] = [];
   /** Undefined while the chain lacks the upgrade that brought teams, blocks and identities. */
   teams?: Team[];
-  readonly names: Names;
   /** The names of the patients whom this user has met since signing in. To ask for one is a line in their log. */
   readonly seenAs = new Map<string, string>();
   /** Each is called when a document that this page wrote is on the chain. */
   readonly onAnchored = new Set<() => void>();
-  private institutions: Institution[] = [];
   private readonly links = new Map<string, HospitalLink>();
   private lastCommit = 0;
 
-  /** `home` is the hospital that served this page, and `demoNames` names a test network's accounts. */
+  /** `demoNames` names a test network's accounts. */
   constructor(
     readonly chain: Chain,
     readonly wallet: Wallet,
-    readonly home: string,
+    readonly settings: Settings,
     private readonly demoNames: Map<string, string>,
-  ) {
-    this.names = new Names(chain);
+    /** Whether it changes another patient's access, under a delegation. */
+    readonly isDelegate = false,
+    readonly names = new Names(chain),
+  ) {}
+
+  /** The hospital that served this page, if one did. */
+  get home(): string | undefined {
+    return this.settings.hospital_id ? String(this.settings.hospital_id) : undefined;
+  }
+
+  /** The same page under another key, such as a child's, or as a delegate. */
+  actingAs(wallet: Wallet, isDelegate = false): Account {
+    const { chain, settings, demoNames, names, hospitals, doctors, clerks, institutions, categories, teams } = this;
+    const other = new Account(chain, wallet, settings, demoNames, isDelegate, names);
+    return Object.assign(other, { hospitals, doctors, clerks, institutions, categories, teams });
   }
 
   async loadRegistries(): Promise<void> {
@@ -48,6 +62,7 @@ export class Account {
       chain.categories(),
       this.loadTeams(),
     ]);
+    this.clerks = this.isUpgraded ? await chain.clerks() : [];
   }
 
   /** A view that shows teams' grants asks again, since the chain may have been upgraded meanwhile. */
@@ -60,19 +75,27 @@ export class Account {
   }
 
   async commit(...messages: Message[]): Promise<void> {
-    this.lastCommit = await commit(this.chain, this.wallet, messages);
+    const { chain, wallet } = this;
+    const sent = this.isDelegate ? [asDelegate(wallet.address, messages)] : messages;
+    this.lastCommit = await wallet.change(() => commit(chain, wallet, sent));
+  }
+
+  /** After a hospital has relayed a change. Both the node and every hospital are then asked only once they have it. */
+  async follow(height: number): Promise<void> {
+    this.lastCommit = Math.max(this.lastCommit, height);
+    await this.chain.reach(height);
   }
 
   at(id: string): HospitalLink {
     const hospital = this.hospitals.find((hospital) => hospital.id === id);
-    if (!hospital) throw new Error(`Hospital ${id} is new to this page. Reload it.`);
+    if (!hospital) throw new Error(text.common.failures.newHospital);
     const link = this.links.get(id) ?? new HospitalLink(hospital, this.chain.id, this.wallet, () => this.lastCommit);
     this.links.set(id, link);
     return link;
   }
 
   hospitalName(id: string | number): string {
-    return this.hospitals.find((hospital) => hospital.id === String(id))?.name ?? `hospital ${id}`;
+    return this.hospitals.find((hospital) => hospital.id === String(id))?.name ?? text.common.hospital(String(id));
   }
 
   doctor(address: string): Doctor | undefined {
@@ -86,7 +109,7 @@ export class Account {
 
   /** As they were called at `time`. Until a name has come, a doctor is known by position, address and hospital. */
   name(address: string, time?: string | number, seenFrom?: string | number): string {
-    if (address === this.wallet.address) return "You";
+    if (address === this.wallet.address) return text.common.you;
     const institution = this.institutions.find((one) => one.address === address);
     if (institution) return institution.name;
 
@@ -103,7 +126,10 @@ export class Account {
 
   teamName(id: string, time?: string | number): string {
     const team = this.teams?.find((team) => team.id === id);
-    return this.label(`team:${id}`, time) ?? `Team ${id}${team ? ` (${this.hospitalName(team.hospital_id)})` : ""}`;
+    return (
+      this.label(`team:${id}`, time) ??
+      text.common.teamNumber(id) + (team ? ` (${this.hospitalName(team.hospital_id)})` : "")
+    );
   }
 
   private label(subject: string, time: string | number = Infinity, seenFrom?: string): string | undefined {

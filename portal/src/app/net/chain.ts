@@ -1,17 +1,22 @@
 /** Queries to the chain's REST. */
 
 import type { Naming } from "../../client/directory";
+import { text } from "../text";
 import { poll, Refusal, requestJson, unlessMissing } from "./http";
 import type {
   Anchor,
   Block,
+  Clerk,
+  Delegation,
   Doctor,
   DocumentHead,
   Emergency,
   HistoryEntry,
   Hospital,
   Institution,
+  Instructions,
   Member,
+  PatientState,
   Policy,
   StoredGrant,
   StoredTeamGrant,
@@ -42,7 +47,7 @@ export class Chain {
   ) {}
 
   get<Answer>(path: string, init?: RequestInit): Promise<Answer> {
-    return requestJson("The chain", this.url.replace(/\/$/, "") + path, init);
+    return requestJson(text.common.network, this.url.replace(/\/$/, "") + path, init);
   }
 
   private async one<Value>(path: string, field: string): Promise<Value> {
@@ -145,6 +150,19 @@ export class Chain {
       ?.address;
   }
 
+  patient(address: string): Promise<PatientState | undefined> {
+    return this.one<PatientState>(`patient/v1/patients/${address}`, "patient").catch(unlessMissing);
+  }
+
+  /** Those that a patient gave, or those that a delegate holds. Some may have expired. */
+  delegations(of: "patients" | "delegates", address: string): Promise<Delegation[]> {
+    return this.all(`authz/v1/${of}/${address}/delegations`, "delegations");
+  }
+
+  clerks(): Promise<Clerk[]> {
+    return this.all("enrolment/v1/clerks", "clerks");
+  }
+
   grants(of: "patients" | "doctors", address: string): Promise<StoredGrant[]> {
     return this.all(`access/v1/${of}/${address}/grants`, "grants");
   }
@@ -157,7 +175,7 @@ export class Chain {
     return this.one(`emergency/v1/patients/${patient}/policy`, "policy");
   }
 
-  emergencies(of: { patient: string } | { doctor: string }): Promise<Emergency[]> {
+  emergencies(of: { patient?: string; doctor?: string }): Promise<Emergency[]> {
     return this.all("emergency/v1/emergencies", "emergencies", of);
   }
 
@@ -183,7 +201,7 @@ export class Chain {
     return this.all(`document/v1/patients/${patient}/record`, "versions");
   }
 
-  instructions(hospital: string, patient: string): Promise<{ version: string; erased_through: string }> {
+  instructions(hospital: string, patient: string): Promise<Instructions> {
     return this.one(`privacy/v1/hospitals/${hospital}/patients/${patient}`, "instructions");
   }
 
@@ -195,7 +213,7 @@ export class Chain {
   async reach(height: number): Promise<void> {
     await poll(
       async () => Number(await this.one<string>("node/v1/status", "height")) >= height || undefined,
-      "The chain's node is behind. Reload in a moment.",
+      text.common.failures.behind(text.common.network),
     );
   }
 }

@@ -7,6 +7,7 @@ import { isFound, type Found, type Search } from "../../client/identity";
 import { hasMetadataFormat } from "../../client/metadata";
 import { nextSequence, signRequest, type Operation } from "../../client/request";
 import { listOf } from "../../client/shape";
+import { text } from "../text";
 import { localWallet } from "../wallet/local";
 import type { Wallet } from "../wallet/wallet";
 import { poll, Refusal, request, requestJson, unlessMissing } from "./http";
@@ -57,7 +58,7 @@ export class HospitalLink {
 
     const answer = await this.inSession("/find", operation, FIND_SECONDS, init);
     const { items } = (await answer.json()) as { items?: unknown };
-    if (!listOf(isFound)(items)) throw new Error(`${this.hospital.name} answered with no list of patients.`);
+    if (!listOf(isFound)(items)) throw new Error(text.common.failures.noList(this.hospital.name));
     return items;
   }
 
@@ -83,8 +84,11 @@ export class HospitalLink {
     body: Uint8Array<ArrayBuffer>,
     more: Record<string, string> = {},
   ): Promise<Response> {
-    await this.catchUp();
-    const headers = { ...more, ...(await this.sign(this.wallet, operation)), "X-Medchain-Salt": hex.encode(salt) };
+    const signed = await this.wallet.change(async () => {
+      await this.catchUp();
+      return this.sign(this.wallet, operation);
+    });
+    const headers = { ...more, ...signed, "X-Medchain-Salt": hex.encode(salt) };
     return request(this.hospital.name, `${this.url}/v1${path}`, { method, headers, body });
   }
 
@@ -92,7 +96,7 @@ export class HospitalLink {
   async requireMetadataFormat(): Promise<void> {
     const { name } = this.hospital;
     if (hasMetadataFormat(await requestJson(name, `${this.url}/v1/info`).catch(unlessMissing))) return;
-    throw new Error(`${name} cannot enforce a restriction or a retraction until it upgrades, so nothing was sent.`);
+    throw new Error(text.common.failures.oldHospital(name));
   }
 
   private async inSession(path: string, operation: Operation, seconds?: number, more: Sent = {}): Promise<Response> {
@@ -119,7 +123,7 @@ export class HospitalLink {
       if (ready?.height === undefined) return true;
       this.seenHeight = ready.height;
       return this.seenHeight >= this.lastCommit() || undefined;
-    }, `${this.hospital.name} is behind the chain. Try again in a moment.`);
+    }, text.common.failures.behind(this.hospital.name));
   }
 
   private sign(signer: Wallet, operation: Operation): Promise<Record<string, string>> {

@@ -1,25 +1,19 @@
 /** Requests, with failures put into words. */
 
-export class Refusal extends Error {
-  constructor(
-    readonly status: number,
-    message: string,
-  ) {
-    super(message);
-  }
-}
+import { text } from "../text";
+import { Failure, Refusal } from "./failure";
+
+export { Refusal };
 
 export async function request(who: string, url: string, init: RequestInit = {}): Promise<Response> {
   // A cached answer would outlive a revocation, and a redirect would carry a document elsewhere.
-  const response = await fetch(url, { ...init, cache: "no-store", redirect: "error" }).catch(() => {
-    throw new Error(`${who} could not be reached.`);
+  const response = await fetch(url, { ...init, cache: "no-store", redirect: "error" }).catch((error: unknown) => {
+    throw new Failure(text.common.failures.unreachable(who), `${url.replace(/\?.*/, "")}: ${String(error)}`);
   });
   if (response.ok) return response;
-  const problem = (await response.json().catch(() => null)) as { detail?: string; message?: string } | null;
-  throw new Refusal(
-    response.status,
-    `${who} answered: ${problem?.detail ?? problem?.message ?? `HTTP ${response.status}`}`,
-  );
+  const problem = (await response.json().catch(() => null)) as Partial<Record<string, unknown>> | null;
+  const [code, said] = [problem?.code, problem?.detail ?? problem?.message];
+  throw new Refusal(who, response.status, typeof code === "string" ? code : "", typeof said === "string" ? said : "");
 }
 
 export async function requestJson<Answer>(who: string, url: string, init: RequestInit = {}): Promise<Answer> {

@@ -5,6 +5,7 @@
  */
 
 import { isNameOf, isSignedName, type Naming } from "../../client/directory";
+import { text } from "../text";
 import type { Chain } from "./chain";
 import { requestJson } from "./http";
 import type { Doctor, Hospital } from "./types";
@@ -18,7 +19,7 @@ const DIGESTS_A_REQUEST = 64;
 /** What a subject was called at some time. */
 export interface Label {
   name: string;
-  /** `clerk` for a clerk, and `team` for a team. */
+  /** For a clerk or a team, the word for one. */
   position: string;
   hospital: string;
   /** Its earlier names, the newest first. */
@@ -32,8 +33,8 @@ interface Named {
 }
 
 export function labelWords({ name, position, hospital, formerly }: Label): string {
-  const earlier = formerly.length > 0 ? ` (formerly ${formerly.join(", ")})` : "";
-  return `${name}${earlier},${position && ` ${position}`} at ${hospital}`;
+  const earlier = formerly.length > 0 ? ` (${text.common.formerly(formerly.join(", "))})` : "";
+  return `${name}${earlier},${position && ` ${position}`} ${text.common.at(hospital)}`;
 }
 
 function chunks<Item>(items: Item[], size: number): Item[][] {
@@ -75,9 +76,14 @@ export class Names {
     return { name, position, hospital: hospital.name, formerly: [...new Set(earlier.toReversed())] };
   }
 
+  /** After this page has given a name. */
+  forget(subject: string): void {
+    this.askedUntil.delete(subject);
+  }
+
   private positionIn({ subject, hospital_id, position }: Naming, isNow: boolean): string {
     const [kind = "", address = ""] = subject.split(":");
-    if (kind !== "doctor") return kind;
+    if (kind !== "doctor") return kind === "team" ? text.common.team : text.common.clerk;
 
     const now = this.doctors.get(address);
     return isNow && now?.hospital_id === hospital_id ? now.position : position;

@@ -28,3 +28,8 @@ export function encode(...fields: (Field | Uint8Array[])[]): Uint8Array {
     ),
   );
 }
+
+/** A repeated uint64. */
+export function packed(values: bigint[]): Uint8Array {
+  return Uint8Array.from(values.flatMap(varint));
+}

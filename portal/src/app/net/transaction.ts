@@ -2,16 +2,17 @@
 
 import type { AminoSignResponse } from "@cosmjs/amino";
 import { base64 } from "@scure/base";
+import { text } from "../text";
 import type { Wallet } from "../wallet/wallet";
 import type { Chain } from "./chain";
-import { poll, unlessMissing } from "./http";
+import { poll, Refusal, unlessMissing } from "./http";
 import type { Message } from "./messages";
 import { encode } from "./protobuf";
 
 const SIGN_MODE_AMINO = 127;
 
 interface Outcome {
-  tx_response: { code: number; raw_log: string; txhash: string; height: string };
+  tx_response: { code: number; codespace: string; raw_log: string; txhash: string; height: string };
 }
 
 /** The fee and memo come from what was signed, since a wallet may change them. */
@@ -30,7 +31,8 @@ function rawTransaction(messages: Message[], { signed, signature }: AminoSignRes
 }
 
 function accepted({ tx_response }: Outcome): Outcome["tx_response"] {
-  if (tx_response.code) throw new Error(`The chain refused: ${tx_response.raw_log}`);
+  const { code, codespace, raw_log } = tx_response;
+  if (code) throw new Refusal(text.common.network, 400, `${codespace} ${code}`, raw_log);
   return tx_response;
 }
 
@@ -60,7 +62,7 @@ export async function commit(chain: Chain, wallet: Wallet, messages: Message[]):
   );
   const outcome = await poll(
     () => chain.get<Outcome>(`/cosmos/tx/v1beta1/txs/${txhash}`).catch(unlessMissing),
-    "The change was sent but is not confirmed yet. It may still take effect: check before you repeat it.",
+    text.common.failures.unconfirmed,
   );
   const height = Number(accepted(outcome).height);
   await chain.reach(height);

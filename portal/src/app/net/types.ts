@@ -2,10 +2,13 @@
 
 export interface Settings {
   chain_id: string;
-  hospital_id: number;
+  /** The hospital that serves the page. The consortium's own page has none. */
+  hospital_id?: number | null;
+  /** The consortium's own page, where a hospital's sends people. */
+  home?: string | null;
   rpc: string | null;
   rest: string | null;
-  demo_accounts: Record<string, string>;
+  demo_accounts?: Record<string, string>;
 }
 export interface Hospital {
   id: string;
@@ -24,6 +27,38 @@ export interface Doctor {
 export interface Institution {
   address: string;
   name: string;
+  kind: string;
+  status: string;
+}
+export interface Clerk {
+  hospital_id: string;
+  address: string;
+}
+export interface PatientState {
+  address: string;
+  controller: string;
+  /** The hospitals that have ever confirmed or enrolled them. */
+  confirmations: { hospital_id: string }[];
+  closed_by: string;
+  recovery_hospitals: string[];
+  recovery?: { hospital_id: string; new_controller: string; ready_at: string; ready_height: string } | null;
+  retired: boolean;
+}
+export interface Delegation {
+  patient: string;
+  delegate: string;
+  message_type: string;
+  expires_at: string;
+}
+/** What the chain holds of one patient at one hospital. A node of the first release gives only the first two. */
+export interface Instructions {
+  version: string;
+  erased_through: string;
+  /** Empty unless the patient is enrolled there. */
+  identity_hash?: string;
+  identity_version?: string;
+  /** How many documents the patient has added there themselves. */
+  own_documents?: string;
 }
 export interface Grant {
   patient: string;
@@ -94,6 +129,7 @@ export interface DocumentHead {
   /** Of its first version. */
   author: string;
   hidden: boolean;
+  by_patient?: boolean;
   /** Both "0" unless its custody has moved. */
   moved_at_height: string;
   moved_from: string;
@@ -141,6 +177,7 @@ export interface Metadata {
   retraction?: boolean;
   superseded?: boolean;
   doc_status?: string;
+  by_patient?: boolean;
 }
 export interface Listed {
   document_id: string;

@@ -37,7 +37,7 @@ export function GrantForm({ account, patient, consents, documents, keeping, onCh
   const [kind, setKind] = useState("doctor");
   /** A doctor's address, or a team's number. */
   const [grantee, setGrantee] = useState("");
-  const [scope, setScope] = useState(`hospital:${account.home}`);
+  const [scope, setScope] = useState(`hospital:${account.home ?? "1"}`);
   const [hours, setHours] = useState("24");
   const [rights, setRights] = useState(7);
   const [categories, setCategories] = useState<string[]>([]);
@@ -56,7 +56,7 @@ export function GrantForm({ account, patient, consents, documents, keeping, onCh
   function choose(chosen: string): void {
     const own = isTeam ? account.teams?.find(({ id }) => id === chosen) : account.doctor(chosen);
     setGrantee(chosen);
-    if (scope !== EVERY_KEEPER) setScope(`hospital:${own?.hospital_id ?? account.home}`);
+    if (scope !== EVERY_KEEPER) setScope(`hospital:${own?.hospital_id ?? account.home ?? "1"}`);
   }
 
   async function grant(): Promise<string> {

@@ -79,7 +79,7 @@ function Form({
 }
 
 export function Notices({ account, patient }: PatientProps): VNode {
-  const [hospital, setHospital] = useState(account.home);
+  const [hospital, setHospital] = useState(account.home ?? "1");
   async function load(): Promise<Preferences> {
     const response = await account
       .at(hospital)

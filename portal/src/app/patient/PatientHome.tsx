@@ -1,15 +1,13 @@
 /** A patient's views, or their registration. */
 
 import type { VNode } from "preact";
-import { useState } from "preact/hooks";
 import { PatientChart, useRecordReader } from "../chart/PatientChart";
 import { Banner } from "../identity/Banner";
 import { IdentityContext, useIdentityOf } from "../identity/context";
-import type { Account } from "../net/account";
-import { registerPatient, setEmergencyPolicy } from "../net/messages";
+import { setEmergencyPolicy } from "../net/messages";
 import { Records } from "../records/Records";
 import { Load } from "../ui/async";
-import { Heading, Tabs } from "../ui/parts";
+import { go, href, inside, Tabs, type Place } from "../ui/place";
 import { Access } from "./Access";
 import { AccessLog } from "./AccessLog";
 import { EmergencyAlert } from "./EmergencyAlert";
@@ -18,39 +16,39 @@ import { PolicyForm } from "./PolicyForm";
 import type { PatientProps } from "./props";
 import { WhereKept } from "./WhereKept";
 
-const TABS = ["Chart", "Access", "Documents", "Log", "Settings"];
+const TABS = { chart: "Chart", access: "Access", documents: "Documents", log: "Log", settings: "Settings" };
 
-function Views({ account, patient }: PatientProps): VNode {
-  const [tab, setTab] = useState("Chart");
+export function PatientHome({ account, patient, place }: PatientProps & { place: Place }): VNode {
+  const [tab = "chart"] = place.rest;
   const reader = useRecordReader(account, patient, "patient");
-  const identified = useIdentityOf(account, patient, [account.home]);
+  const identified = useIdentityOf(account, patient, account.home ? [account.home] : []);
   return (
     <IdentityContext.Provider value={identified}>
       <Banner isOwn />
       <p class="quiet own-id">
         Your patient ID: <code>{patient}</code>
       </p>
-      <Tabs label="Your record" names={TABS} value={tab} onChange={setTab} />
-      {tab === "Chart" && (
+      <Tabs label="Your record" place={place} shown={tab} tabs={TABS} />
+      {tab === "chart" && (
         <>
           <EmergencyAlert
             account={account}
             patient={patient}
             onReview={() => {
-              setTab("Access");
+              go(href(place, "access"));
             }}
           />
-          <PatientChart reader={reader} />
+          <PatientChart reader={reader} place={inside(place, "chart")} />
         </>
       )}
-      {tab === "Access" && <Access account={account} patient={patient} />}
-      {tab === "Documents" && (
-        <Records account={account} patient={patient}>
+      {tab === "access" && <Access account={account} patient={patient} />}
+      {tab === "documents" && (
+        <Records account={account} patient={patient} place={inside(place)}>
           <WhereKept account={account} patient={patient} />
         </Records>
       )}
-      {tab === "Log" && <AccessLog account={account} patient={patient} />}
-      {tab === "Settings" && (
+      {tab === "log" && <AccessLog account={account} patient={patient} />}
+      {tab === "settings" && (
         <>
           <Notices account={account} patient={patient} />
           <section class="card">
@@ -68,33 +66,5 @@ function Views({ account, patient }: PatientProps): VNode {
         </>
       )}
     </IdentityContext.Provider>
-  );
-}
-
-export function PatientHome({ account }: { account: Account }): VNode {
-  const { address } = account.wallet;
-  return (
-    <Load from={() => account.chain.patientOf(address)}>
-      {(patient, reload) =>
-        patient ? (
-          <Views account={account} patient={patient} />
-        ) : (
-          <section class="card">
-            <Heading>Register as a patient</Heading>
-            <p>
-              Registering puts only your wallet's address and the choice below on the chain: no name, and nothing
-              medical.
-            </p>
-            <PolicyForm
-              initial={{ mode: "MODE_ARBITER", allow_without_notice: false }}
-              submit="Register"
-              onSubmit={(policy) =>
-                account.commit(registerPatient(address), setEmergencyPolicy(address, policy)).then(reload)
-              }
-            />
-          </section>
-        )
-      }
-    </Load>
   );
 }

@@ -7,6 +7,7 @@ import type { Account } from "../net/account";
 import type { Listed, Summary } from "../net/types";
 import { Load, reason } from "../ui/async";
 import { Paged } from "../ui/parts";
+import type { Place } from "../ui/place";
 import { when } from "../ui/words";
 import { matching, NO_FILTER, titleOf, type Item } from "./filter";
 import { FilterFields } from "./FilterFields";
@@ -27,6 +28,7 @@ interface Props {
   account: Account;
   patient: string;
   reach?: Reach;
+  place: Place;
   /** Shown under the list, and mounted afresh when that is refreshed, so that the two agree. */
   children?: ComponentChildren;
 }

@@ -1,23 +1,26 @@
-/** A person's name, with their address at hand. */
+/** A person's name, with their code at hand. */
 
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
+import { codeOf } from "../../client/code";
 import { short, type Account } from "../net/account";
+import { text } from "../text";
 
 /** Its end, and all of it at a tap: a phone has no tooltip. */
 export function Address({ address }: { address: string }): VNode {
   const [isWhole, setWhole] = useState(false);
+  const shown = isWhole ? codeOf(address) : short(address);
   return (
     <button
       type="button"
       class="link address"
       aria-expanded={isWhole}
-      aria-label={`Address ${isWhole ? address : short(address)}`}
+      aria-label={text.common.code(shown)}
       onClick={() => {
         setWhole(!isWhole);
       }}
     >
-      {isWhole ? address : short(address)}
+      {shown}
     </button>
   );
 }

@@ -2,9 +2,26 @@
 
 import type { ComponentChildren, VNode } from "preact";
 import { useEffect, useState } from "preact/hooks";
+import { asFailure } from "../net/failure";
+import { text } from "../text";
+import { Details } from "./parts";
 
+/** For a sentence. Where it can stand alone, use `Problem`, which keeps the details. */
 export function reason(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
+  return asFailure(error).message;
+}
+
+/** `children` follow the message, such as a button that mends it. */
+export function Problem({ error, children }: { error: unknown; children?: ComponentChildren }): VNode {
+  const { message, details } = asFailure(error);
+  return (
+    <div class="notice bad">
+      <p role="alert">
+        {message} {children}
+      </p>
+      {details && <Details>{details}</Details>}
+    </div>
+  );
 }
 
 /** Loads once when mounted: give it a new `key` to load afresh. */
@@ -15,7 +32,7 @@ export function Load<Value>({
   from: () => Promise<Value>;
   children: (value: Value, reload: () => void) => ComponentChildren;
 }): VNode {
-  const [state, setState] = useState<{ value: Value } | { error: string } | undefined>(undefined);
+  const [state, setState] = useState<{ value: Value } | { error: unknown } | undefined>(undefined);
   const [round, setRound] = useState(0);
   const reload = (): void => {
     setRound((last) => last + 1);
@@ -27,7 +44,7 @@ export function Load<Value>({
         if (current) setState({ value });
       },
       (error: unknown) => {
-        if (current) setState({ error: reason(error) });
+        if (current) setState({ error });
       },
     );
     return () => {
@@ -37,13 +54,12 @@ export function Load<Value>({
   if (!state)
     return (
       <p class="empty" role="status">
-        Loading…
+        {text.common.loading}
       </p>
     );
   if ("value" in state) return <>{children(state.value, reload)}</>;
   return (
-    <p class="notice bad" role="alert">
-      {state.error}{" "}
+    <Problem error={state.error}>
       <button
         type="button"
         onClick={() => {
@@ -51,9 +67,9 @@ export function Load<Value>({
           reload();
         }}
       >
-        Try again
+        {text.common.tryAgain}
       </button>
-    </p>
+    </Problem>
   );
 }
 
@@ -65,7 +81,7 @@ export interface Action {
 }
 
 export function useAction(): Action {
-  const [state, setState] = useState<{ busy?: true; done?: string; error?: string }>({});
+  const [state, setState] = useState<{ busy?: true; done?: string; error?: unknown }>({});
   return {
     busy: state.busy ?? false,
     run: (work) => (event) => {
@@ -77,21 +93,17 @@ export function useAction(): Action {
           setState({ done });
         },
         (error: unknown) => {
-          setState({ error: reason(error) });
+          setState({ error });
         },
       );
     },
     outcome: (
       <>
         <div role="status">
-          {state.busy && <p class="notice">Working. Confirm in your wallet if it asks.</p>}
+          {state.busy && <p class="notice">{text.common.working}</p>}
           {state.done && <p class="notice good">{state.done}</p>}
         </div>
-        {state.error && (
-          <p class="notice bad" role="alert">
-            {state.error}
-          </p>
-        )}
+        {"error" in state && <Problem error={state.error} />}
       </>
     ),
   };

@@ -2,6 +2,7 @@
 
 import type { ComponentChildren, VNode } from "preact";
 import { useEffect, useId, useRef, useState } from "preact/hooks";
+import { text } from "../text";
 
 interface Control<Value> {
   label: string;
@@ -22,9 +23,9 @@ export function Select({ label, value, onChange, options }: Control<string> & { 
           onChange(event.currentTarget.value);
         }}
       >
-        {options.map(([key, text]) => (
+        {options.map(([key, words]) => (
           <option key={key} value={key}>
-            {text}
+            {words}
           </option>
         ))}
       </select>
@@ -32,19 +33,34 @@ export function Select({ label, value, onChange, options }: Control<string> & { 
   );
 }
 
+interface InputOptions {
+  required?: boolean;
+  placeholder?: string;
+  type?: "text" | "date" | "password" | "email";
+  /** Off unless given, since a shared computer must not offer the last patient's name. */
+  autocomplete?: string;
+  /** For a code or a phrase, which a phone must not correct. */
+  verbatim?: boolean;
+}
+
 export function Input({
   label,
   value,
   onChange,
-  required,
-  placeholder,
-}: Control<string> & { required?: boolean; placeholder?: string }): VNode {
+  verbatim,
+  autocomplete = "off",
+  type = "text",
+  ...more
+}: Control<string> & InputOptions): VNode {
   return (
     <label class="field">
       {label}
       <input
-        required={required}
-        placeholder={placeholder}
+        {...more}
+        type={type}
+        {...(verbatim && { autocapitalize: "none", autocorrect: "off" })}
+        autocomplete={autocomplete}
+        spellcheck={false}
         value={value}
         onInput={(event) => {
           onChange(event.currentTarget.value);
@@ -66,23 +82,6 @@ export function Check({ label, value, onChange }: Control<boolean>): VNode {
       />
       {label}
     </label>
-  );
-}
-
-export function Tabs({ label, value, onChange, names }: Control<string> & { names: string[] }): VNode {
-  return (
-    <nav aria-label={label}>
-      {names.map((name) => (
-        <button
-          aria-current={name === value ? "page" : undefined}
-          onClick={() => {
-            onChange(name);
-          }}
-        >
-          {name}
-        </button>
-      ))}
-    </nav>
   );
 }
 
@@ -136,11 +135,12 @@ export function Paged<Item>({
       {children(items.slice(0, count))}
       {items.length > count && (
         <button
+          type="button"
           onClick={() => {
             setCount(count * 2);
           }}
         >
-          Show more ({items.length - count} left)
+          {text.common.showMore(items.length - count)}
         </button>
       )}
     </>
@@ -152,6 +152,7 @@ export function Confirm({ label, onConfirm }: { label: string; onConfirm: (event
   const [armed, setArmed] = useState(false);
   return (
     <button
+      type="button"
       class={armed ? "danger" : undefined}
       onBlur={() => {
         setArmed(false);
@@ -161,7 +162,17 @@ export function Confirm({ label, onConfirm }: { label: string; onConfirm: (event
         if (armed) onConfirm(event);
       }}
     >
-      {armed ? `Confirm: ${label.toLowerCase()}` : label}
+      {armed ? text.common.confirm(label) : label}
     </button>
+  );
+}
+
+/** The one place for words such as height and hash. */
+export function Details({ children }: { children: ComponentChildren }): VNode {
+  return (
+    <details class="technical">
+      <summary>{text.common.details}</summary>
+      <div lang="en">{children}</div>
+    </details>
   );
 }

@@ -3,6 +3,10 @@
 import type { Account } from "../net/account";
 import { CREATE, READ, UPDATE } from "../net/coverage";
 import type { Grant } from "../net/types";
+import { text } from "../text";
+import { listed, moment } from "../text/locale";
+
+export { listed };
 
 export const RIGHTS = [
   [READ, "read"],
@@ -10,19 +14,16 @@ export const RIGHTS = [
   [UPDATE, "update"],
 ] as const;
 
-export function needsUpgrade(what: string): string {
-  return `${what} once the chain has been upgraded to protocol 2.`;
-}
+/** The hours that a form offers. */
+export const DURATIONS = [1, 24, 168, 720, 8760];
 
-export function listed(items: string[]): string {
-  return new Intl.ListFormat("en-GB").format(items);
+export function needsUpgrade(what: string): string {
+  return text.common.needsUpgrade(what);
 }
 
 export function when(seconds: string | number): string {
   const date = new Date(Number(seconds) * 1000);
-  return Number.isNaN(date.getTime())
-    ? "the far future"
-    : date.toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" });
+  return Number.isNaN(date.getTime()) ? text.common.farFuture : moment(date);
 }
 
 /** Such as "1 document" or "3 documents". */
@@ -30,13 +31,26 @@ export function counted(count: number, noun: string): string {
   return `${count.toLocaleString("en-GB")} ${noun}${count === 1 ? "" : "s"}`;
 }
 
-export function capitalized(text: string): string {
-  return text.replace(/^./, (first) => first.toUpperCase());
+export function durationWords(hours: number): string {
+  if (hours % 8760 === 0) return text.common.years(hours / 8760);
+  return hours > 24 && hours % 24 === 0 ? text.common.days(hours / 24) : text.common.hours(hours);
+}
+
+export function categoryWords(name: string): string {
+  return Object.entries(text.common.categories).find(([known]) => known === name)?.[1] ?? name;
+}
+
+export function rightsWords(rights: number): string {
+  return listed(RIGHTS.filter(([bit]) => rights & bit).map(([, right]) => text.common.rights[right]));
+}
+
+export function capitalized(words: string): string {
+  return words.replace(/^./, (first) => first.toUpperCase());
 }
 
 export function scopeWords(account: Account, scope: string): string {
   const [kind, id = ""] = scope.split(":");
-  return kind === "hospital" ? `documents at ${account.hospitalName(id)}` : id;
+  return kind === "hospital" ? text.common.documentsAt(account.hospitalName(id)) : id;
 }
 
 /** Such as "read and add documents at North Clinic (only imaging)". */
@@ -44,14 +58,13 @@ export function grantWords(
   account: Account,
   { rights, scope, categories }: Pick<Grant, "rights" | "scope" | "categories">,
 ): string {
-  const verbs = listed(RIGHTS.filter(([bit]) => rights & bit).map(([, verb]) => verb));
-  return `${verbs} ${scopeWords(account, scope)}${categories.length > 0 ? ` (only ${categories.join(", ")})` : ""}`;
+  const narrowed = categories.length > 0 ? ` (${text.common.only(categories.map(categoryWords).join(", "))})` : "";
+  return `${rightsWords(rights)} ${scopeWords(account, scope)}${narrowed}`;
 }
 
 /** What a grant means for restricted documents, for the patient who gives it. */
 export function restrictedWords({ scope, categories }: Pick<Grant, "scope" | "categories">): string {
-  if (scope.startsWith("document:")) return "This grant reaches that document even if it is restricted.";
-  return categories.length === 0
-    ? "This grant reaches your restricted documents too. To keep those out, tick the categories that it is for."
-    : "This grant reaches no restricted document, and one with several categories only if you tick them all.";
+  const { named, reached, spared } = text.common.restricted;
+  if (scope.startsWith("document:")) return named;
+  return categories.length === 0 ? reached : spared;
 }

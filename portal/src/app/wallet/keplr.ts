@@ -25,6 +25,8 @@ export async function connectKeplr(chainId: string, describeChain: () => Promise
     address,
     name,
     demo: false,
+    // The extension asks before each signature.
+    change: (work) => work(),
     signAmino: (document) => keplr.signAmino(chainId, address, document, SIGN_OPTIONS),
     signArbitrary: (...request) => keplr.signArbitrary(...request),
   };

@@ -19,6 +19,7 @@ export function localWallet(name: string, secret: Uint8Array = secp256k1.utils.r
     address: addressOf(publicKey),
     name,
     demo: true,
+    change: (work) => work(),
     signAmino: (signed) => Promise.resolve({ signed, signature: sign(signed) }),
     signArbitrary: (_chainId, signer, data) => Promise.resolve(sign(arbitrarySignDoc(signer, data))),
   };

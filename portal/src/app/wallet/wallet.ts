@@ -5,5 +5,7 @@ export interface Wallet extends ArbitrarySigner {
   address: string;
   name: string;
   demo: boolean;
+  /** Runs work that changes something, once the user has confirmed. One that runs inside another does not ask again. */
+  change<Value>(work: () => Promise<Value>): Promise<Value>;
   signAmino(document: StdSignDoc): Promise<AminoSignResponse>;
 }

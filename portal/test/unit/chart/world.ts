@@ -3,6 +3,7 @@
 import { vi } from "vitest";
 import { RecordReader, type RecordReading } from "../../../src/app/chart/read/reader";
 import type { Reader } from "../../../src/app/chart/merge/chart";
+import type { Settings } from "../../../src/app/net/types";
 import { Account } from "../../../src/app/net/account";
 import { Chain } from "../../../src/app/net/chain";
 import type { DocumentHead, StoredGrant } from "../../../src/app/net/types";
@@ -66,7 +67,12 @@ export class World {
     who: Reader = "patient",
   ) {
     vi.stubGlobal("fetch", (url: string) => this.serve(new URL(url)));
-    const account = new Account(new Chain("sample-chain", "https://chain.example"), READER_KEY, "1", new Map());
+    const account = new Account(
+      new Chain("sample-chain", "https://chain.example"),
+      READER_KEY,
+      { hospital_id: 1 } as Settings,
+      new Map(),
+    );
     account.hospitals = ["1", "2", "3"].map((id) => ({
       id,
       name: `Sample Hospital ${id}`,

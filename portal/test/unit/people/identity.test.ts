@@ -4,6 +4,7 @@ import { utf8ToBytes } from "@noble/hashes/utils.js";
 import { hex } from "@scure/base";
 import { afterEach, expect, test, vi } from "vitest";
 import { IdentityReader, isSettledFor } from "../../../src/app/identity/reader";
+import type { Settings } from "../../../src/app/net/types";
 import { Account } from "../../../src/app/net/account";
 import { Chain } from "../../../src/app/net/chain";
 import { localWallet } from "../../../src/app/wallet/local";
@@ -33,7 +34,12 @@ class Desks {
 
   constructor() {
     vi.stubGlobal("fetch", (url: string) => Promise.resolve().then(() => Response.json(this.serve(new URL(url)))));
-    const account = new Account(new Chain("chain", "https://chain.example"), localWallet("reader"), "1", new Map());
+    const account = new Account(
+      new Chain("chain", "https://chain.example"),
+      localWallet("reader"),
+      { hospital_id: 1 } as Settings,
+      new Map(),
+    );
     const rest = { admin: "", service_account: "", status: "STATUS_ACTIVE" };
     account.hospitals = this.allowed.map((id) => ({ id, name: `H${id}`, endpoint: `https://${id}.example`, ...rest }));
     this.reader = new IdentityReader(account, "sample-patient", ["1"]);

@@ -1,0 +1,5 @@
+import type { VNode } from "preact";
+import type { Account } from "../net/account";
+import { NoSuchPage, type Place } from "../ui/place";
+
+export const FamilyHome: (props: { account: Account; place: Place }) => VNode = () => <NoSuchPage />;

@@ -1,0 +1,3 @@
+import type { signin as english } from "../en/signin";
+
+export const signin: typeof english = {};
