@@ -57,7 +57,8 @@ export function Input({
       {label}
       <input
         {...more}
-        type={type}
+        // Preact types each kind of input apart.
+        {...({ type } as object)}
         {...(verbatim && { autocapitalize: "none", autocorrect: "off" })}
         autocomplete={autocomplete}
         spellcheck={false}
