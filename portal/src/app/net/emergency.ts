@@ -1,6 +1,12 @@
-/** Whether an emergency request opens the record. It mirrors the chain's rule, for display only. */
+/** An emergency request's reason, and whether it opens the record. That mirrors the chain's rule, for display only. */
 
+import { isSaltedText } from "../../client/digest";
+import { text } from "../text";
+import type { Account } from "./account";
+import { unlessMissing } from "./http";
 import type { Emergency, Mode } from "./types";
+
+const REASON_SECONDS = 30;
 
 export type Standing =
   "in force" | "awaiting the arbiter" | "refused" | "ended by the patient" | "expired" | "blocked by the policy";
@@ -24,4 +30,20 @@ export function standing(
   if (mode === "MODE_NONE") return "blocked by the policy";
   const mayBreakGlass = mode === "MODE_BREAK_GLASS" && !isBlocked;
   return begun && (mayBreakGlass || ruling === "RULING_APPROVED") ? "in force" : "awaiting the arbiter";
+}
+
+/** Checked against the chain's hash. Each reading is a line in the patient's log. */
+export async function readReason(account: Account, emergency: Emergency): Promise<string> {
+  const { id, patient, hospital_id, reason_hash } = emergency;
+  const operation = { operation: "READ_REASON", patient, emergency_id: id } as const;
+  const response = await account
+    .at(hospital_id)
+    .read(`/patients/${patient}/emergency-reason`, operation, REASON_SECONDS)
+    .catch(unlessMissing);
+  if (!response) throw new Error(text.common.failures.noReason);
+
+  const { reason, salt } = (await response.json()) as { reason?: unknown; salt?: unknown };
+  if (typeof reason !== "string" || typeof salt !== "string" || !isSaltedText(salt, reason, reason_hash))
+    throw new Error(text.common.failures.wrongReason(account.hospitalName(hospital_id)));
+  return reason;
 }

@@ -79,6 +79,9 @@ export const common = {
     newHospital: "A hospital has joined since this page was opened. Reload it.",
     noList: (who: string) => `${who} answered with no list of patients. Tell the hospital.`,
     oldHospital: (who: string) => `${who} cannot take this until it upgrades, so nothing was sent. Tell the hospital.`,
+    noReason: "The doctor's reason has not been filed. Ask the doctor for it, or try again in a moment.",
+    wrongReason: (who: string) =>
+      `The text from ${who} failed its check: it is not the reason that the doctor gave, and is not shown. Tell the hospital.`,
     notNow: (who: string) => `${who} cannot answer now.`,
     refused: (who: string) => `${who} refused.`,
   },

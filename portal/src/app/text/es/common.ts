@@ -84,6 +84,9 @@ export const common: typeof english = {
     noList: (who) => `${who} respondió sin una lista de pacientes. Avise al hospital.`,
     oldHospital: (who) =>
       `${who} no puede aceptarlo hasta que se actualice, así que no se envió nada. Avise al hospital.`,
+    noReason: "El motivo del médico no se ha registrado. Pídaselo al médico o inténtelo de nuevo en un momento.",
+    wrongReason: (who: string) =>
+      `El texto de ${who} no superó la comprobación: no es el motivo que dio el médico y no se muestra. Avise al hospital.`,
     notNow: (who) => `${who} no puede responder ahora.`,
     refused: (who) => `${who} lo ha rechazado.`,
   },
