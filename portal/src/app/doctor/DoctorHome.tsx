@@ -2,34 +2,41 @@
 
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
+import { isAddress } from "../../client/code";
 import type { Account } from "../net/account";
 import type { Doctor } from "../net/types";
 import { Load } from "../ui/async";
-import type { Place } from "../ui/place";
+import { go, href, inside, NoSuchPage, type Place } from "../ui/place";
 import { Authored } from "./Authored";
 import { EmergencyForm } from "./EmergencyForm";
 import { FindPatient } from "./FindPatient";
 import { OpenPatient } from "./OpenPatient";
 import { PatientList } from "./PatientList";
-import { loadPatients, type Patient } from "./patients";
+import { canOpen, loadPatients, type Patient } from "./patients";
 
 export function DoctorHome({ account, doctor, place }: { account: Account; doctor: Doctor; place: Place }): VNode {
-  const [open, setOpen] = useState<Patient | undefined>(undefined);
   const [urgent, setUrgent] = useState<{ patient: string } | undefined>(undefined);
   const [system, setSystem] = useState("");
 
-  if (open) {
+  const setOpen = ({ id }: Patient): void => {
+    go(href(place, id, "chart"));
+  };
+  const [id] = place.rest;
+  if (id !== undefined) {
+    if (!isAddress(id)) return <NoSuchPage />;
     return (
-      <OpenPatient
-        account={account}
-        doctor={doctor}
-        patient={open}
-        place={place}
-        onClose={() => {
-          setOpen(undefined);
-          setUrgent(undefined);
+      <Load key={id} from={() => loadPatients(account, doctor.address)}>
+        {(patients) => {
+          const patient = patients.find((one) => one.id === id && canOpen(one));
+          if (!patient) return <NoSuchPage />;
+          const onClose = (): void => {
+            go(href(place));
+          };
+          return (
+            <OpenPatient account={account} doctor={doctor} patient={patient} place={inside(place)} onClose={onClose} />
+          );
         }}
-      />
+      </Load>
     );
   }
   return (
