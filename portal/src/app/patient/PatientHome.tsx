@@ -6,15 +6,18 @@ import { Banner } from "../identity/Banner";
 import { IdentityContext, useIdentityOf } from "../identity/context";
 import { setEmergencyPolicy } from "../net/messages";
 import { Records } from "../records/Records";
+import { text } from "../text";
 import { Load } from "../ui/async";
-import { go, href, inside, Tabs, type Place } from "../ui/place";
+import { go, href, inside, Link, Tabs, type Place } from "../ui/place";
 import { Access } from "./Access";
 import { AccessLog } from "./AccessLog";
+import { CodePage } from "./ask/CodePage";
 import { EmergencyAlert } from "./EmergencyAlert";
 import { Notices } from "./Notices";
 import { PolicyForm } from "./PolicyForm";
 import type { PatientProps } from "./props";
 import { WhereKept } from "./WhereKept";
+import "./patient.css";
 
 const TABS = { chart: "Chart", access: "Access", documents: "Documents", log: "Log", settings: "Settings" };
 
@@ -25,9 +28,11 @@ export function PatientHome({ account, patient, place }: PatientProps & { place:
   return (
     <IdentityContext.Provider value={identified}>
       <Banner isOwn />
-      <p class="quiet own-id">
-        Your patient ID: <code>{patient}</code>
-      </p>
+      {tab !== "code" && (
+        <p class="code-link unprinted">
+          <Link to={href(place, "code")}>{text.patient.code.link}</Link>
+        </p>
+      )}
       <Tabs label="Your record" place={place} shown={tab} tabs={TABS} />
       {tab === "chart" && (
         <>
@@ -41,6 +46,7 @@ export function PatientHome({ account, patient, place }: PatientProps & { place:
           <PatientChart reader={reader} place={inside(place, "chart")} />
         </>
       )}
+      {tab === "code" && <CodePage patient={patient} record={place} />}
       {tab === "access" && <Access account={account} patient={patient} />}
       {tab === "documents" && (
         <Records account={account} patient={patient} place={inside(place)}>
