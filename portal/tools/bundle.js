@@ -14,7 +14,7 @@ const chunks = {
   setup(builder) {
     // The decoders are most of the viewer's weight, and an uncompressed picture needs none of them.
     builder.onResolve({ filter: /^\.\/codecs$/ }, ({ resolveDir }) =>
-      resolveDir === join(root, WORKER) ? { path: "/dicom-codecs.js", external: true } : undefined,
+      resolveDir === join(root, WORKER) ? { path: "./dicom-codecs.js", external: true } : undefined,
     );
 
     // The DICOM packages ask for these only under Node.

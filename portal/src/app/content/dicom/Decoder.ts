@@ -6,7 +6,7 @@ const DEADLINE_SECONDS = 60;
 
 /** It takes one question at a time. */
 export class Decoder {
-  private readonly worker = new Worker("/dicom.js", { type: "module" });
+  private readonly worker = new Worker("dicom.js", { type: "module" });
   private deadline: ReturnType<typeof setTimeout> | undefined;
   private failure: Error | undefined;
 

@@ -31,7 +31,7 @@ export function meaningOf(field: string, code: string): string | undefined {
 }
 
 export async function loadLabels(): Promise<Labels> {
-  const response = await fetch("/hl7-labels.json").catch(() => undefined);
+  const response = await fetch("hl7-labels.json").catch(() => undefined);
   if (!response?.ok) throw new Error("The names of HL7's fields could not be loaded.");
 
   return (await response.json()) as Labels;
