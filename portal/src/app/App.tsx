@@ -8,24 +8,27 @@ import type { Account } from "./net/account";
 import { Chain } from "./net/chain";
 import { requestJson } from "./net/http";
 import type { Settings } from "./net/types";
+import { useLanguageSwitch } from "./signin/Language";
+import "./signin/signin.css";
+import { remember } from "./signin/storage";
+import { text } from "./text";
 import { Load } from "./ui/async";
 import { usePlace } from "./ui/place";
 
 async function loadSettings(): Promise<{ settings: Settings; chain: Chain }> {
-  const settings = await requestJson<Settings>("The hospital", "/portal.json");
-  if (!settings.rest || !settings.rpc) {
-    throw new Error(
-      "This portal is not set up: the hospital's administrator must give it the public RPC and REST addresses of a chain node.",
-    );
-  }
+  const settings = await requestJson<Settings>(text.signin.site, "portal.json");
+  if (!settings.rest || !settings.rpc) throw new Error(text.signin.notSetUp);
   return { settings, chain: new Chain(settings.chain_id, settings.rest) };
 }
 
 export function App(): VNode {
   const [account, setAccount] = useState<Account | undefined>(undefined);
+  const languageSwitch = useLanguageSwitch();
   const place = usePlace();
   const signOut = (): void => {
+    remember("sessionStorage", "way");
     setAccount(undefined);
+    location.replace("#/");
   };
   // The wallet has switched to another person, who must not inherit the open sessions.
   useEffect(() => {
@@ -34,17 +37,16 @@ export function App(): VNode {
   return (
     <>
       <header>
-        <h1>MedChain</h1>
+        <h1>{text.signin.product}</h1>
+        {languageSwitch}
         {account && (
           <>
             <span class="quiet">{account.wallet.name}</span>
-            <button onClick={signOut}>Sign out</button>
+            <button onClick={signOut}>{text.signin.signOut}</button>
           </>
         )}
       </header>
-      {account?.wallet.demo && (
-        <aside class="demo">Demo wallet on a test network. Store no real medical data here.</aside>
-      )}
+      {account?.wallet.demo && <aside class="demo">{text.signin.demo.banner}</aside>}
       <main>
         {account ? (
           <Home account={account} place={place} />

@@ -2,6 +2,7 @@
 
 import type { AminoSignResponse, StdSignDoc } from "@cosmjs/amino";
 import type { ArbitrarySigner } from "../../client/request";
+import { text } from "../text";
 import type { Wallet } from "./wallet";
 
 export interface Keplr extends ArbitrarySigner {
@@ -17,7 +18,7 @@ const SIGN_OPTIONS = { preferNoSetFee: true, preferNoSetMemo: true, disableBalan
 /** `describeChain` is asked only if there is a wallet to tell. */
 export async function connectKeplr(chainId: string, describeChain: () => Promise<unknown>): Promise<Wallet> {
   const { keplr } = window as { keplr?: Keplr };
-  if (!keplr) throw new Error("No wallet was found. Install Keplr, or a wallet like it, and reload this page.");
+  if (!keplr) throw new Error(text.signin.keplr.missing);
   await keplr.experimentalSuggestChain(await describeChain());
   await keplr.enable(chainId);
   const { name, bech32Address: address } = await keplr.getKey(chainId);
