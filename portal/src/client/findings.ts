@@ -20,7 +20,16 @@ export const STATES = ["conflict", "current", "unconfirmed", "negated", "past"] 
 export type State = (typeof STATES)[number];
 
 /** How far a result can be relied on. Of two versions of one result, the later in this order wins. */
-export const STATUSES = ["unclear", "replaced", "preliminary", "unknown", "final", "corrected", "cancelled"] as const;
+export const STATUSES = [
+  "unconfirmed",
+  "unclear",
+  "replaced",
+  "preliminary",
+  "unknown",
+  "final",
+  "corrected",
+  "cancelled",
+] as const;
 export type Status = (typeof STATUSES)[number];
 
 /** The version that a fact comes from. */
@@ -30,6 +39,8 @@ export interface Source {
   hospital_id: number;
   /** Such as `superseded`. */
   marks?: string;
+  /** The patient added it. Its facts are merged apart from the clinicians'. */
+  by_patient?: boolean;
 }
 
 export interface Code {
@@ -88,6 +99,7 @@ export const isSource = objectOf<Source>({
   version: isCount,
   hospital_id: isCount,
   marks: either(isText, oneOf([undefined])),
+  by_patient: either(isFlag, oneOf([undefined])),
 });
 
 const isFact = objectOf<Fact>({

@@ -17,8 +17,12 @@ export function categoriesOf(item: { categories?: string[]; metadata?: { categor
 }
 
 /** An older hospital would store such a version, and enforce nothing. */
-export function needsMetadataFormat(metadata: { restricted?: boolean; retraction?: boolean }): boolean {
-  return Boolean(metadata.restricted) || Boolean(metadata.retraction);
+export function needsMetadataFormat(metadata: {
+  restricted?: boolean;
+  retraction?: boolean;
+  by_patient?: boolean;
+}): boolean {
+  return [metadata.restricted, metadata.retraction, metadata.by_patient].some(Boolean);
 }
 
 /** `info` is a hospital's answer to `/v1/info`. */
@@ -34,6 +38,7 @@ const ADDED = {
   superseded: "boolean",
   resource_hash: "string",
   doc_status: "string",
+  by_patient: "boolean",
 };
 
 /**

@@ -3,7 +3,7 @@
 import { STATES, type Section, type Source, type State } from "../../../client/findings";
 import { day, instant, isBefore, isDaysBefore } from "./date";
 import { distinctBy, greatestBy, groupedBy, sortedBy, type Some } from "./order";
-import { amended, asOf, sourcesOf, type Said } from "./said";
+import { amended, asOf, byAuthor, sourcesOf, type Said } from "./said";
 import { isEvent, stateOf } from "./state";
 import { first, join, joinSome, labelled, mentions } from "../../../client/words";
 
@@ -161,15 +161,19 @@ function denial(group: Some<Said>, affirmed: Said[]): Entry {
   return { ...common, state: "negated", detail: newest.detail };
 }
 
-export function mergeList(section: Section, said: Said[], today: string): Entry[] {
+function entriesOf(section: Section, said: Said[], today: string): Entry[] {
   const timed = section === "medications" ? said.map((one) => asOfToday(one, today)) : said;
   const marked = section === "conclusions" ? withEarlierVersionsMarked(timed) : timed;
   const groups = grouped(withoutLoneWithdrawals(marked), isEvent(section));
 
   const affirmed = groups.flat().filter(({ fact }) => fact.state === "current" || fact.state === "unconfirmed");
-  const entries = groups.map((group) =>
+  return groups.map((group) =>
     group.every(({ fact }) => fact.denies_all) ? denial(group, affirmed) : entry(section, group),
   );
+}
+
+export function mergeList(section: Section, said: Said[], today: string): Entry[] {
+  const entries = byAuthor(said).flatMap((lot) => entriesOf(section, lot, today));
 
   // What needs a decision comes first. Events go by their dates.
   const urgency = (state: State): number => (isEvent(section) ? Number(state !== "conflict") : STATES.indexOf(state));

@@ -4,7 +4,7 @@ import type { Code, Concept, Fact, Source, Status } from "../../../client/findin
 import { corrected, rank } from "./corrections";
 import { day, hasTime, instant, isBefore, isSame } from "./date";
 import { greatestBy, groupedBy, isSome, sortedBy, type Key, type Some } from "./order";
-import { sourcesOf, type Said } from "./said";
+import { byAuthor, sourcesOf, type Said } from "./said";
 import { first, join, joinSome, labelled } from "../../../client/words";
 
 /** A test that the chain's catalogue names. */
@@ -32,11 +32,12 @@ export interface Test extends CatalogueEntry {
 }
 
 /** From the best on. The latest is the newest of the best that a test has. */
-const WORTHS = ["settled", "preliminary", "undated", "unclear", "no value", "void"] as const;
+const WORTHS = ["settled", "preliminary", "undated", "unclear", "no value", "patient's own", "void"] as const;
 export type Worth = (typeof WORTHS)[number];
 
-export function worthOf({ status, value, date }: Reading): Worth {
+export function worthOf({ status, value, date, by_patient }: Reading): Worth {
   if (status === "cancelled" || status === "replaced") return "void";
+  if (by_patient) return "patient's own";
   if (status === "unclear") return "unclear";
   if (!value) return "no value";
   if (!date) return "undated";
@@ -124,10 +125,13 @@ function testCode({ code, name }: Concept, catalogue: CatalogueEntry[], testsSoF
 
 function test({ system, code }: Code, said: Said[], catalogue: CatalogueEntry[]): Test | undefined {
   const listed = catalogue.filter((entry) => entry.system === system && entry.code === code).map(({ name }) => name);
-  const written = said.map(({ fact }) => fact.concept.name);
+  const written = byAuthor(said)
+    .flat()
+    .map(({ fact }) => fact.concept.name);
   const name = first([...listed, ...written.filter((name) => !name.startsWith(code)), ...written, code]);
 
-  const history = readings(said);
+  // A clinician's comes before any of the patient's own, unless it is void.
+  const history = sortedBy(byAuthor(said).flatMap(readings), (one) => [WORTHS.indexOf(worthOf(one))]);
   return isSome(history) ? { system, code, name, caution: caution(history), history } : undefined;
 }
 

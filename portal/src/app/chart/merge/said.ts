@@ -20,6 +20,11 @@ export function sourcesOf(said: Said[]): Source[] {
   return sources.length === 1 ? sources : sortedBy(distinctBy(sources, sourceKey), sourceKey);
 }
 
+/** The clinicians' facts, and then the patient's own. Each lot is merged alone, so the second changes nothing in the first. */
+export function byAuthor(said: Said[]): [Said[], Said[]] {
+  return [said.filter(({ source }) => !source.by_patient), said.filter(({ source }) => source.by_patient)];
+}
+
 /** The last time at which it is known to have held. */
 export function asOf({ date, stated, state, ends }: Fact): string {
   return greatestBy([date, stated, state === "past" ? ends : ""], instant);
