@@ -7,7 +7,7 @@ import { isAddress } from "../../client/code";
 import { CREATE, READ, UPDATE } from "./coverage";
 import type { Settings } from "./types";
 
-const MAX_HOSPITALS = 16;
+export const MAX_HOSPITALS = 16;
 const MAX_HOURS = 8760;
 const NUMBER = /^[1-9]\d{0,8}$/;
 
@@ -22,7 +22,7 @@ export interface Asking {
   recovery?: string;
 }
 
-function terms({ grantee, hospitals, rights, hours, recovery }: Asking): string {
+export function askingSegment({ grantee, hospitals, rights, hours, recovery }: Asking): string {
   const grant = grantee && { ...grantee, at: hospitals.join("."), rights: String(rights), hours: String(hours) };
   return new URLSearchParams({ ...grant, ...(recovery && { recovery }) }).toString();
 }
@@ -31,7 +31,7 @@ function terms({ grantee, hospitals, rights, hours, recovery }: Asking): string 
 export function askingLink({ home }: Pick<Settings, "home">, page: string, patient: string, asking: Asking): string {
   const link = new URL(home ?? page);
   link.search = "";
-  link.hash = `/record/${patient}/ask/${terms(asking)}`;
+  link.hash = `/record/${patient}/ask/${askingSegment(asking)}`;
   return link.href;
 }
 
@@ -53,5 +53,5 @@ export function parseAsking(segment: string): Asking | undefined {
   const isWellFormed = numbers.every((one) => one === undefined || NUMBER.test(one)) && (!doctor || isAddress(doctor));
   const isWithinLimits =
     asking.rights <= (CREATE | READ | UPDATE) && asking.hours <= MAX_HOURS && asking.hospitals.length <= MAX_HOSPITALS;
-  return isWellFormed && isWithinLimits && segment !== "" && terms(asking) === segment ? asking : undefined;
+  return isWellFormed && isWithinLimits && segment !== "" && askingSegment(asking) === segment ? asking : undefined;
 }

@@ -125,12 +125,15 @@ const PAGE = 50;
 
 export function Paged<Item>({
   items,
+  first = PAGE,
   children,
 }: {
   items: Item[];
+  /** How many it shows at first. */
+  first?: number;
   children: (shown: Item[]) => ComponentChildren;
 }): VNode {
-  const [count, setCount] = useState(PAGE);
+  const [count, setCount] = useState(first);
   return (
     <>
       {children(items.slice(0, count))}
