@@ -87,6 +87,15 @@ export class Chain {
     return (await this.one<{ categories: string[] }>("gov/v1/params", "params")).categories;
   }
 
+  async requiresLicences(): Promise<boolean> {
+    return (await this.one<{ require_licences: boolean }>("gov/v1/params", "params")).require_licences;
+  }
+
+  /** Some may have expired. */
+  licences(doctor: string): Promise<{ expires_at: string }[]> {
+    return this.one(`licence/v1/doctors/${doctor}/licences`, "licences");
+  }
+
   catalogue(): Promise<{ system: string; code: string; name: string }[]> {
     return this.all("catalogue/v1/entries", "entries");
   }
@@ -179,6 +188,10 @@ export class Chain {
     return this.all("emergency/v1/emergencies", "emergencies", of);
   }
 
+  emergency(id: string): Promise<Emergency | undefined> {
+    return this.one<Emergency>(`emergency/v1/emergencies/${id}`, "emergency").catch(unlessMissing);
+  }
+
   documents(patient: string): Promise<Summary[]> {
     return this.all(`document/v1/patients/${patient}/documents`, "documents");
   }
@@ -209,10 +222,14 @@ export class Chain {
     return Boolean(await this.one<object | null | undefined>(`audit/v1/hospitals/${hospital}/logs/${patient}`, "head"));
   }
 
+  async height(): Promise<number> {
+    return Number(await this.one<string>("node/v1/status", "height"));
+  }
+
   /** Waits for this node, which may be a block behind the one that took a write. */
   async reach(height: number): Promise<void> {
     await poll(
-      async () => Number(await this.one<string>("node/v1/status", "height")) >= height || undefined,
+      async () => (await this.height()) >= height || undefined,
       text.common.failures.behind(text.common.network),
     );
   }

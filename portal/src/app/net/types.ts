@@ -119,6 +119,8 @@ export interface Emergency {
   filed_at: string;
   expires_at: string;
   ruling: "RULING_PENDING" | "RULING_APPROVED" | "RULING_REFUSED";
+  /** Who ruled. */
+  arbiter?: string;
   ended: boolean;
 }
 export interface DocumentHead {
