@@ -1,4 +1,4 @@
-/** People in place of addresses: names, identities, finding a patient, care teams and blocks. */
+/** A doctor finds a patient, sees whose record it is, and retracts their own work. */
 
 import { randomInt } from "node:crypto";
 import type { Locator, Page } from "playwright-core";
@@ -7,15 +7,12 @@ import { message, type Identity } from "../../src/client";
 import { MsgGrantTeamSchema, MsgRevokeAccessSchema } from "../../src/generated/medchain/access/v1/access_pb";
 import { Mode, MsgSetEmergencyPolicySchema } from "../../src/generated/medchain/emergency/v1/emergency_pb";
 import { hospitalClient, send, TOMORROW, type Account } from "../network/testnet";
-import { newPage, openPatient, press, shot, shotAtBothWidths, shows, signIn } from "./browser";
-import { enrol, giveName, namedDoctor, newTeam } from "./desk";
+import { press, shot, shotAtBothWidths, shows, signIn } from "./browser";
+import { enrol, namedDoctor, newTeam } from "./desk";
 import { logOf, patientOf, put, settle, type Doctor } from "./people";
-import { dicom } from "./viewers/dicom-file";
 
 const SYSTEM = "urn:oid:2.999.1";
 const DAY = "Sample Daylight, nephrologist at Test Hospital 1";
-const NIGHT = "Sample Nightowl, registrar at Test Hospital 1";
-const WARD = "Sample night ward, team at Test Hospital 1";
 
 let day: Doctor;
 let night: Doctor;
@@ -66,125 +63,6 @@ async function findNumber(page: Page, number: string): Promise<void> {
   await page.getByLabel("Its system").fill(SYSTEM);
   await press(page, "Find patient");
 }
-
-describe("a patient on a phone", () => {
-  test("grants a team everywhere, revokes and blocks one of its members, and reads it all by name", async () => {
-    const patient = await enrolledPatientOf([day, distant]);
-    await Promise.all([day, distant].map((doctor) => put(doctor, patient, "Note", "text/plain", "Well")));
-    const { page, prompts } = await signIn(patient, await newPage({ width: 390 }));
-    await shows(banner(page), `Sample Exämple born 1961-03-09, female ${patient.number}`);
-    await press(page, "Access");
-    const grantees = region(page, "Who has access");
-    await shows(grantees, "Sample <b>Faraway</b>, radiologist at Test Hospital 2");
-    await press(page, `Address …${day.address.slice(-8)}`);
-    await shows(grantees, day.address);
-
-    await page.getByLabel("Give it to").selectOption("A care team");
-    await page.getByLabel("Team", { exact: true }).selectOption(String(ward));
-    await page.getByLabel("Access to").selectOption("every hospital that keeps a document now");
-    for (const words of [
-      "You trust Test Hospital 1",
-      "never reaches your hidden",
-      "Test Hospital 1 and Test Hospital 2",
-    ])
-      await shows(page, words);
-    await press(page, "Grant access");
-    await shows(grantees, `Also gets in through “${WARD}”`);
-    expect(prompts.at(-1)).toBe("MsgGrantTeam+MsgGrantTeam");
-    await grantees.getByText("2 members").click();
-    await shows(grantees, NIGHT);
-    await shows(grantees, "Joined");
-    await shotAtBothWidths(page, "team-granted");
-
-    await confirm(grantees.getByRole("listitem").filter({ hasText: "Also gets in" }), "Revoke");
-    await shows(grantees, `${DAY} still gets in through “${WARD}”`);
-    await confirm(grantees, "Block this doctor");
-    await shows(region(page, "Blocked doctors"), DAY);
-    await shotAtBothWidths(page, "doctor-blocked");
-    await settle();
-    const [{ page: blocked }, { page: admitted }] = [await signIn(day), await signIn(night)];
-    await shows(admitted, `through ${WARD}`);
-    await shows(blocked, "Patients who gave you access");
-    expect(await blocked.locator("main").innerText()).not.toContain(patient.address.slice(-8));
-
-    await confirm(page, "Unblock");
-    await shows(page, "The doctor is unblocked");
-    await confirm(page, "Revoke all 2");
-    await shows(page, "The team's access is revoked");
-    await press(page, "Log");
-    for (const words of [
-      `You revoked the access of ${WARD}`,
-      `You unblocked ${DAY}`,
-      `${DAY} added DOC-`,
-      "Test Hospital 1 enrolled you",
-    ])
-      await shows(page, words);
-    await shotAtBothWidths(page, "named-log");
-  });
-
-  test("finds a doctor by name, whose old entries keep their old name", async () => {
-    const doctor = await namedDoctor(2, "surgeon", "Sample Before");
-    const patient = await patientOf(doctor);
-    // A name counts from its block's second, and an idle chain's next block still has the time of the last.
-    await new Promise((resolve) => setTimeout(resolve, 2000));
-    await patientOf();
-    await giveName(2, `doctor:${doctor.address}`, "Sample Aftér");
-
-    const { page } = await signIn(patient);
-    await shows(banner(page), "Not enrolled");
-    await press(page, "Access");
-    await page.getByText("Block a doctor", { exact: true }).click();
-    const label = `Sample Aftér (formerly Sample Before), surgeon at Test Hospital 2 (…${doctor.address.slice(-8)})`;
-    await page.getByLabel("Doctor to block").selectOption({ label });
-    await press(page, "Block doctor");
-    await shows(region(page, "Who has access"), "Blocked: what follows has no effect");
-    await press(page, "Log");
-    await shows(page, "You allowed Sample Before, surgeon");
-    await shows(page, "You blocked Sample Aftér");
-  });
-
-  test("is shown no name that fails its check", async () => {
-    const patient = await enrolledPatientOf([day]);
-    const page = await newPage();
-    await page.route(/\/v1\/(directory|patients\/\w+\/identity)/, async (route) => {
-      const response = await route.fetch();
-      await route.fulfill({ response, body: (await response.text()).replaceAll("Sample", "Forged") });
-    });
-    await signIn(patient, page);
-    await shows(banner(page), "failed its check");
-    await shows(page, "did not say who the patient is");
-
-    await Promise.all([page.waitForResponse(/\/v1\/directory/), press(page, "Access")]);
-    await shows(page, `Nephrologist …${day.address.slice(-8)}`);
-    expect(await page.locator("main").innerText()).not.toContain("Forged");
-  });
-
-  test("is told when the hospitals differ", async () => {
-    const patient = await enrolledPatientOf([]);
-    await enrol(2, patient, { ...patient.identity, given: "Test", born: "1990" });
-    const { page } = await signIn(patient);
-    await shows(banner(page), "The hospitals differ on who this patient is");
-    await shows(banner(page), "Test Hospital 2: Test Exämple, born 1990");
-    await shotAtBothWidths(page, "hospitals-differ");
-  });
-
-  test("keeps the old controls before the upgrade, and is told what the new ones need", async () => {
-    const [patient, page] = [await patientOf(day), await newPage()];
-    await page.route("**/node/v1/status", async (route) => {
-      const response = await route.fetch();
-      await route.fulfill({ response, json: { ...((await response.json()) as object), protocol_version: "1" } });
-    });
-    await page.route(/\/medchain\/(team|directory)\/|team_grants|\/blocks/, (route) => route.abort());
-    await signIn(patient, page);
-
-    await press(page, "Access");
-    await shows(page, "You can block a doctor once the chain has been upgraded");
-    await page.getByLabel("Give it to").selectOption("A care team");
-    await shows(page, "You can give a team access once the chain has been upgraded");
-    await confirm(page, "Revoke");
-    await shows(page, "Nobody has a grant from you");
-  });
-});
 
 describe("a doctor on the night shift", () => {
   test("finds a team's patient, and sees whose record it is on every page", async () => {
@@ -245,80 +123,14 @@ describe("a doctor on the night shift", () => {
     await page.getByLabel("Search at").selectOption("Every hospital");
     await findNumber(page, patient.number.toLowerCase().replace("-", " "));
     await press(page, "This is an emergency");
-    await shows(page, "For Sample Exämple");
+    await page.getByLabel("Reason").and(page.locator(":focus")).waitFor();
+    await shows(page, "Sample Exämple");
     await page.keyboard.type("Unconscious on arrival");
     await page.keyboard.press("Enter");
     await shows(page, "and its reason are filed");
     await settle();
     await press(page, "Open record");
     await shows(banner(page), patient.number);
-  });
-
-  test("is stopped before filing another person's file, in each format", async () => {
-    const patient = await enrolledPatientOf([day]);
-    const role = `<id root="2.999.1" extension="9"/><patient><name><given>Test</given><family>Specimen</family></name><birthTime value="19900102"/></patient>`;
-    const files = {
-      "a.json": allergy("Test", "Specimen", "1990-01-02", "Latex"),
-      "a.hl7": "MSH|^~\\&|LAB\rPID|1||9^^^&2.999.1||Specimen^Test||19900102\r",
-      "a.xml": `<ClinicalDocument xmlns="urn:hl7-org:v3"><recordTarget><patientRole>${role}</patientRole></recordTarget></ClinicalDocument>`,
-      "a.dcm": dicom({ "0010,0010": ["PN", "Specimen^Test"], "0010,0030": ["DA", "19900102"] }),
-    };
-    const { page, prompts } = await signIn(day);
-    const pick = async (name: string, content: string | Buffer): Promise<void> => {
-      await page
-        .getByLabel("File", { exact: true })
-        .setInputFiles({ name, mimeType: "", buffer: Buffer.from(content) });
-      await shows(page, name);
-    };
-    await openPatient(page, patient);
-    await press(page, "Documents");
-
-    const tick = page.getByLabel("I have checked");
-    for (const [name, content] of Object.entries(files)) {
-      await pick(name, content);
-      for (const words of ["names another person", "Test Specimen, born 1990-01-02", "Sample Exämple, born 1961-03-09"])
-        await shows(page.getByRole("alert"), words);
-      await press(page, "Store document");
-      await shows(page, "Nothing was stored");
-      await tick.check();
-    }
-    expect(prompts).toEqual(["OPEN_SESSION@1"]);
-    await shotAtBothWidths(page, "wrong-file");
-    await press(page, "Store document");
-    await shows(page, "Stored as DOC-");
-
-    await pick("own.json", allergy("S.", "EXAMPLE", "1961-03-09", "Latex"));
-    expect(await tick.count()).toBe(0);
-    await press(page, "Store document");
-    await page.getByRole("button", { name: "own.json" }).waitFor();
-  });
-
-  test("writes under a team's grant, and retracts it where they may only read", async () => {
-    const patient = await patientOf();
-    const grantWard = async (rights: number): Promise<void> => {
-      const terms = { teamId: ward, scope: "hospital:1", rights, expiresAt: TOMORROW };
-      await send(patient, [message(MsgGrantTeamSchema, { patient: patient.address, ...terms })]);
-      await settle();
-    };
-    await grantWard(7);
-    const { page } = await signIn(night);
-    await openPatient(page, patient);
-    await press(page, "Documents");
-    const file = { name: "note.txt", mimeType: "text/plain", buffer: Buffer.from("Slept well") };
-    await page.getByLabel("File", { exact: true }).setInputFiles(file);
-    await shows(page, file.name);
-    await press(page, "Store document");
-    await shows(page, "Stored as DOC-");
-
-    await grantWard(2);
-    await press(page, "All patients");
-    await openPatient(page, patient);
-    await press(page, "Documents");
-    await press(page, file.name);
-    await page.getByText("You wrote this").click();
-    await page.getByLabel("Reason for retracting").fill("Another bed");
-    await confirm(page, "Retract");
-    await shows(page, "This is a retraction");
   });
 
   test("retracts their own document after their grant is gone", async () => {
@@ -331,7 +143,7 @@ describe("a doctor on the night shift", () => {
 
     const { page } = await signIn(day);
     await page.getByText("List them").click();
-    await page.getByLabel("Document's or patient's ID").fill(patient.address);
+    await page.getByLabel("Document's ID or patient's code").fill(patient.address);
     await page.getByText(`Retract ${id}`, { exact: true }).click();
     await page.getByLabel("Reason for retracting").fill("Filed in the wrong record");
     await shotAtBothWidths(page, "own-retraction");
@@ -339,7 +151,7 @@ describe("a doctor on the night shift", () => {
     await shows(page, `${id} is retracted`);
 
     await settle();
-    await press(page, "My own record");
+    await press(page, "My record");
     await press(page, "My patients");
     await page.getByText("List them").click();
     await page.getByText(`Retract ${id}`, { exact: true }).click();

@@ -1,4 +1,4 @@
-/** What a hospital's administrator does: names, teams and enrolment. The portal has no pages for these. */
+/** What a hospital's staff do, for a test that is about something else: names, teams, enrolment and emergencies. */
 
 import { Secp256k1HdWallet } from "@cosmjs/amino";
 import { toHex } from "@cosmjs/encoding";
@@ -14,8 +14,10 @@ import {
   type Operation,
 } from "../../src/client";
 import { MsgAnchorNameSchema } from "../../src/generated/medchain/directory/v1/directory_pb";
+import { MsgRequestEmergencySchema } from "../../src/generated/medchain/emergency/v1/emergency_pb";
 import { MsgAddTeamMemberSchema, MsgCreateTeamSchema } from "../../src/generated/medchain/team/v1/team_pb";
-import { present, restJson, testnet, type Account } from "../network/testnet";
+import { present, restJson, send, testnet, type Account } from "../network/testnet";
+import { newPage, PHONE, press, shows, signIn } from "./browser";
 import { newDoctor, sendAs, settle, type Doctor } from "./people";
 
 /** Sends a salted body to a route such as `POST directory`, and gives its hash. */
@@ -24,16 +26,16 @@ async function instruct(
   route: string,
   body: string,
   operation: (hash: string) => Operation,
+  signer = present(testnet.accounts[`admin${hospitalId}`], "the administrator"),
+  salt = randomSalt(),
 ): Promise<string> {
-  const admin = present(testnet.accounts[`admin${hospitalId}`], "the administrator");
-  const wallet = arbitrarySigner(await Secp256k1HdWallet.fromMnemonic(admin.mnemonic, { prefix: ADDRESS_PREFIX }));
-  const salt = randomSalt();
+  const wallet = arbitrarySigner(await Secp256k1HdWallet.fromMnemonic(signer.mnemonic, { prefix: ADDRESS_PREFIX }));
   const hash = saltedHash(salt, Buffer.from(body));
   const signed = await signRequest(wallet, {
     ...operation(hash),
     chain_id: testnet.chain_id,
     hospital_id: String(hospitalId),
-    signer: admin.address,
+    signer: signer.address,
     sequence: nextSequence(),
     issued_at: String(Math.floor(Date.now() / 1000)),
   });
@@ -88,5 +90,29 @@ export async function enrol(hospitalId: number, { address: patient }: Account, i
     version: "1",
     content_hash,
   }));
+  await settle();
+}
+
+/** Gives the request's number. With no reason, its text is never filed. */
+export async function askInEmergency(doctor: Doctor, { address: patient }: Account, reason?: string): Promise<string> {
+  const salt = randomSalt();
+  const reasonHash = saltedHash(salt, Buffer.from(reason ?? ""));
+  await send(doctor, [message(MsgRequestEmergencySchema, { doctor: doctor.address, patient, reasonHash })]);
+  await settle();
+
+  const route = `/medchain/emergency/v1/emergencies?patient=${patient}&doctor=${doctor.address}`;
+  const { emergencies } = (await restJson(route)) as { emergencies: { id: string }[] };
+  const { id } = present(emergencies[0], "the request");
+  const operation = (): Operation => ({ operation: "GIVE_REASON", patient, emergency_id: id });
+  if (reason)
+    await instruct(doctor.hospitalId, `PUT patients/${patient}/emergency-reason`, reason, operation, doctor, salt);
+  return id;
+}
+
+/** The patient opens a request's link on their own phone. */
+export async function agreeTo(link: string, patient: Account): Promise<void> {
+  const { page } = await signIn(patient, await newPage({ width: PHONE }), link);
+  await press(page, "Agree");
+  await shows(page, "You have agreed");
   await settle();
 }

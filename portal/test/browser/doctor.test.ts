@@ -1,34 +1,19 @@
-/** A doctor's writes and emergencies. */
+/** A doctor asks a patient for access, and for access in an emergency. */
 
-import { existsSync, readdirSync, readFileSync } from "node:fs";
-import { Secp256k1HdWallet } from "@cosmjs/amino";
-import { fromBase64, fromUtf8, toBase64, toUtf8 } from "@cosmjs/encoding";
-import type { Locator, Page } from "playwright-core";
+import { randomInt } from "node:crypto";
 import { beforeAll, describe, expect, test } from "vitest";
-import { ADDRESS_PREFIX, arbitrarySigner, message } from "../../src/client";
+import { message } from "../../src/client";
+import { codeOf } from "../../src/client/code";
 import {
   MsgDecideEmergencySchema,
   MsgSetEmergencyPolicySchema,
   Mode,
 } from "../../src/generated/medchain/emergency/v1/emergency_pb";
-import { MsgChangePatientKeySchema } from "../../src/generated/medchain/patient/v1/patient_pb";
-import { account, hospital, hospitalClient, present, restJson, send, testnet, type Account } from "../network/testnet";
-import {
-  expectNoSidewaysScroll,
-  newPage,
-  openPatient,
-  press,
-  shot,
-  shotAtBothWidths,
-  shows,
-  signIn,
-  type Visit,
-} from "./browser";
-import { enrol, namedDoctor } from "./desk";
-import { patientOf, put, putVerbatim, regrant, sendAs, settle, type Doctor } from "./people";
-import { CHART, HOSTILE_HTML, HOSTILE_SVG, PDF } from "./samples";
-
-const VERIFIED = "Verified in this browser";
+import { present, restJson, send } from "../network/testnet";
+import { newPage, openPatient, PHONE, PORTAL, press, shot, shotAtBothWidths, shows, signIn } from "./browser";
+import { agreeTo, enrol, namedDoctor, newTeam } from "./desk";
+import { Journey, readQr } from "./journey";
+import { patientOf, put, sendAs, settle, type Doctor } from "./people";
 
 let doctor: Doctor;
 let distant: Doctor;
@@ -38,58 +23,63 @@ beforeAll(async () => {
   distant = await namedDoctor(2, "radiologist", "Dr Sample Scan");
 });
 
-async function openDocumentsOf(page: Page, patient: Account): Promise<void> {
-  await openPatient(page, patient);
-  await press(page, "Documents");
-}
-
-async function openDocument(page: Page, title: string): Promise<void> {
-  await press(page, title);
-  await shows(page, VERIFIED);
-}
-
 describe("a doctor", () => {
-  test("drops a file, updates it, and stores broken JSON as bytes", async () => {
-    const patient = await patientOf(doctor);
-    const { page, prompts } = await signIn(doctor);
-    await openDocumentsOf(page, patient);
-    const dataTransfer = await page.evaluateHandle(() => {
-      const transfer = new DataTransfer();
-      transfer.items.add(new File(["first draft"], "note.txt", { type: "text/plain" }));
-      return transfer;
-    });
-    await page.getByText("Drop a file here").dispatchEvent("drop", { dataTransfer });
-    await shows(page, "note.txt");
-    await page.getByLabel("Title").fill("Clinic note");
-    await page.getByLabel("Category").selectOption("mental-health");
-    await press(page, "Store document");
-    await openDocument(page, "Clinic note");
-    await page
-      .getByLabel("File")
-      .setInputFiles({ name: "note.json", mimeType: "application/json", buffer: Buffer.from('{"dose": 2.50}') });
-    await shows(page, "note.json");
-    await press(page, "Store new version");
-    await shows(page.getByRole("article"), "version 2 · mental-health");
-    await shows(page.getByRole("article"), "2.50");
-    await press(page, "Version 1");
-    await shows(page, "first draft");
-    await shows(page, "This is an earlier version");
-    await shot(page, "doctor");
+  test("finds a patient and asks for access in 3 clicks, and keeps the place in the record", async () => {
+    const [patient, number] = [await patientOf(distant), `N${randomInt(1e9)}`];
+    const ids = [{ system: "sample-mrn", value: number }];
+    await enrol(1, patient, { given: "Sample", family: "Asked", born: "1961", sex: "", ids });
+    await put(distant, patient, "Scan report", "text/plain", "Clear");
+    const team = await newTeam(1, `Sample renal team ${number}`, [doctor]);
+    const { page } = await signIn(doctor, await newPage({ width: PHONE }));
+    await page.context().grantPermissions(["clipboard-read", "clipboard-write"]);
+    const journey = new Journey(page, "doctor");
+    const code = page.getByRole("img", { name: "The request" });
 
-    await press(page, "Back to documents");
-    const broken = '{\n  "a": 1,\n}';
-    await page
-      .getByLabel("File")
-      .setInputFiles({ name: "broken.json", mimeType: "application/json", buffer: Buffer.from(broken) });
-    await shows(page, "line 3, column 1: expected a key in double quotes");
-    await press(page, "Store as bytes");
-    await openDocument(page, "broken.json");
-    expect(await page.locator("pre").textContent()).toBe(broken);
-    expect(prompts).toEqual(["CREATE_DOCUMENT@1", "OPEN_SESSION@1", "UPDATE_DOCUMENT@1", "CREATE_DOCUMENT@1"]);
-    await settle();
-    expect((await (await hospitalClient(patient)).list(patient.address)).items.map(({ hashMode }) => hashMode)).toEqual(
-      ["json", "bytes"],
-    );
+    await journey.type("Number", number);
+    await journey.type("Its system", "sample-mrn");
+    await journey.press("Find patient");
+    await shows(page, "You have no access");
+    await journey.check("found");
+    await journey.press("Ask for access");
+    await journey.press("Copy link");
+    await shows(page, "The link is copied");
+    expect(journey.steps).toBeLessThanOrEqual(3);
+    await journey.check("asking");
+
+    const start = `${PORTAL}/#/record/${patient.address}/ask/`;
+    const link = `${start}doctor=${doctor.address}&at=1.2&rights=2&hours=24`;
+    expect([await readQr(code), await page.evaluate(() => navigator.clipboard.readText())]).toEqual([link, link]);
+    await journey.choose("Access for", new RegExp(number));
+    await journey.tick("Add");
+    await journey.choose("For how long", "7 days");
+    await journey.tick("Test Hospital 1");
+    expect(await readQr(code)).toBe(`${start}team=${team}&at=2&rights=3&hours=168`);
+
+    await page.goto(`${PORTAL}/#/patients/${patient.address}/documents`);
+    await shows(page, "You cannot open this record");
+    await journey.check("no-access");
+    await journey.press("Ask for access");
+    await shows(page, "Waiting for the patient");
+    await agreeTo(await readQr(code), patient);
+    await shows(page, "The patient has agreed");
+    await journey.check("agreed");
+    expect(await restJson(`/medchain/access/v1/doctors/${doctor.address}/grants`)).toMatchObject({
+      grants: [1, 2].map((id) => ({ patient: patient.address, scope: `hospital:${id}`, rights: 2 })),
+    });
+
+    await journey.press("Open record");
+    await journey.press("Documents");
+    await shows(page, "Scan report");
+    await page.reload();
+    await shows(page, "Scan report");
+    await shows(page, "Sample Asked");
+    await journey.check("record");
+    await journey.press("Ask for more");
+    await shows(page, "You can read documents at Test Hospital 2");
+    await page.goBack();
+    await shows(page, "Scan report");
+    await journey.press("All patients");
+    expect(await page.getByLabel("Its system").inputValue()).toBe("sample-mrn");
   });
 
   test("reads in an emergency once the arbiter approves, until the patient ends it", async () => {
@@ -100,22 +90,28 @@ describe("a doctor", () => {
     ]);
     await settle();
     const { page, prompts } = await signIn(distant);
-    await page.getByLabel("Patient ID").fill(patient.address);
+    await page.getByLabel("Patient's code", { exact: true }).fill(codeOf(patient.address));
+    await press(page, "Emergency access");
     await page.getByLabel("Reason").fill("Unconscious on arrival, 39 °C");
     await press(page, "Request emergency access");
     await shows(page, "and its reason are filed");
+    await shows(page, "Waiting for the arbiter");
+    await shotAtBothWidths(page, "emergency-waiting");
+    await press(page, "All patients");
     await shows(page, "Emergency: awaiting the arbiter");
-    const emergencyId = BigInt(
-      present(/Emergency request (\d+)/.exec(await page.locator("main").innerText())?.[1], "the request's number"),
-    );
-    await sendAs("court", (arbiter) => [message(MsgDecideEmergencySchema, { arbiter, emergencyId, approve: true })]);
-    await press(page, "Refresh");
     await openPatient(page, patient);
+    const { emergencies } = (await restJson(`/medchain/emergency/v1/emergencies?patient=${patient.address}`)) as {
+      emergencies: { id: string }[];
+    };
+    const emergencyId = BigInt(present(emergencies[0], "the request").id);
+    await sendAs("court", (arbiter) => [message(MsgDecideEmergencySchema, { arbiter, emergencyId, approve: true })]);
+    await press(page, "Open record");
     await shows(page, "1 document not machine-readable");
     await shows(page, "This chart may be partial");
     await shotAtBothWidths(page, "emergency-chart");
     await press(page, "Documents");
-    await openDocument(page, "Allergies");
+    await press(page, "Allergies");
+    await shows(page, "in this browser");
     await shows(page, "Penicillin");
     expect(prompts).toEqual(["MsgRequestEmergency", "GIVE_REASON@2", "OPEN_SESSION@1"]);
 

@@ -5,25 +5,26 @@ import { useState } from "preact/hooks";
 import type { Account } from "../net/account";
 import type { Summary } from "../net/types";
 import { isOwnWork, OwnRetraction } from "../records/OwnRetraction";
+import { text } from "../text";
 import { Load } from "../ui/async";
 import { Fold, Input, Paged } from "../ui/parts";
 import { Address } from "../ui/Who";
 import { when } from "../ui/words";
 
 function Row({ account, summary: { document, latest } }: { account: Account; summary: Summary }): VNode {
+  const words = text.doctor.authored;
   const [isRetracted, setRetracted] = useState(false);
 
   function action(): VNode {
     if (isRetracted)
       return (
         <p class="notice good" role="status">
-          {document.id} is retracted.
+          {words.retracted(document.id)}
         </p>
       );
-    if (!isOwnWork(account, document, latest))
-      return <p class="quiet">Someone else wrote its newest version, so you need a grant to retract it.</p>;
+    if (!isOwnWork(account, document, latest)) return <p class="quiet">{words.notOwn}</p>;
     return (
-      <Fold title={`Retract ${document.id}`}>
+      <Fold title={words.retract(document.id)}>
         <OwnRetraction
           account={account}
           head={document}
@@ -38,12 +39,10 @@ function Row({ account, summary: { document, latest } }: { account: Account; sum
   return (
     <li>
       <div>
-        <strong>
-          {document.id}, version {latest.version}
-        </strong>
+        <strong>{words.version(document.id, latest.version)}</strong>
         <p class="quiet">
-          {when(latest.anchored_at)} · {account.hospitalName(document.hospital_id)} · patient{" "}
-          {account.seenAs.get(document.patient)} <Address address={document.patient} />
+          {when(latest.anchored_at)} · {account.hospitalName(document.hospital_id)} ·{" "}
+          {account.seenAs.get(document.patient) ?? text.staff.patient} <Address address={document.patient} />
         </p>
         {action()}
       </div>
@@ -52,16 +51,18 @@ function Row({ account, summary: { document, latest } }: { account: Account; sum
 }
 
 function List({ account, documents }: { account: Account; documents: Summary[] }): VNode {
+  const words = text.doctor.authored;
   const [search, setSearch] = useState("");
-  if (documents.length === 0) return <p class="empty">You have written none.</p>;
+  if (documents.length === 0) return <p class="empty">{words.none}</p>;
 
+  const wanted = search.toLowerCase().replace(/\s/g, "");
   const matching = documents
-    .filter(({ document }) => `${document.id} ${document.patient}`.toLowerCase().includes(search.trim().toLowerCase()))
+    .filter(({ document }) => `${document.id} ${document.patient}`.toLowerCase().includes(wanted))
     .sort((one, other) => Number(other.latest.height) - Number(one.latest.height));
   return (
     <>
-      <p class="quiet">The chain lists these, so they have no titles here, and may be retracted already.</p>
-      <Input label="Document's or patient's ID" value={search} onChange={setSearch} />
+      <p class="quiet">{words.untitled}</p>
+      <Input label={words.filter} value={search} onChange={setSearch} />
       <Paged items={matching}>
         {(shown) => (
           <ol class="list">
@@ -76,11 +77,12 @@ function List({ account, documents }: { account: Account; documents: Summary[] }
 }
 
 export function Authored({ account }: { account: Account }): VNode {
+  const words = text.doctor.authored;
   return (
     <section class="card">
-      <h2>Documents you wrote</h2>
-      <p class="quiet">You can retract a wrong one even after your access has ended.</p>
-      <Fold title="List them">
+      <h2>{words.title}</h2>
+      <p class="quiet">{words.why}</p>
+      <Fold title={words.list}>
         <Load from={() => account.chain.documentsBy(account.wallet.address)}>
           {(documents) => <List account={account} documents={documents} />}
         </Load>

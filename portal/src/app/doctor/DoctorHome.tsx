@@ -1,70 +1,76 @@
-/** A doctor's first page, or the patient whom they have opened. */
+/** A doctor's first page, or the patient whom the address names. */
 
 import type { VNode } from "preact";
-import { useState } from "preact/hooks";
+import { useRef } from "preact/hooks";
 import { isAddress } from "../../client/code";
 import type { Account } from "../net/account";
 import type { Doctor } from "../net/types";
+import { patientFrom } from "../staff/entered";
+import { text } from "../text";
 import { Load } from "../ui/async";
-import { go, href, inside, NoSuchPage, type Place } from "../ui/place";
-import { Authored } from "./Authored";
-import { EmergencyForm } from "./EmergencyForm";
-import { FindPatient } from "./FindPatient";
+import { inside, Link, NoSuchPage, type Place } from "../ui/place";
+import { AskAccess } from "./AskAccess";
+import { EmergencyPage } from "./EmergencyPage";
+import { FirstPage } from "./FirstPage";
+import { NoAccess } from "./NoAccess";
 import { OpenPatient } from "./OpenPatient";
-import { PatientList } from "./PatientList";
-import { canOpen, loadPatients, type Patient } from "./patients";
+import { canOpen, loadPatient, loadPatients, type Patient } from "./patients";
+import { listAddress } from "./props";
 
-export function DoctorHome({ account, doctor, place }: { account: Account; doctor: Doctor; place: Place }): VNode {
-  const [urgent, setUrgent] = useState<{ patient: string } | undefined>(undefined);
-  const [system, setSystem] = useState("");
+interface Props {
+  account: Account;
+  doctor: Doctor;
+  place: Place;
+}
 
-  const setOpen = ({ id }: Patient): void => {
-    go(href(place, id, "chart"));
-  };
-  const [id] = place.rest;
-  if (id !== undefined) {
-    if (!isAddress(id)) return <NoSuchPage />;
+/** `listed` is what the first page knew. With it a record opens at once, and also while the chain is out of reach. */
+function OnePatient({ account, doctor, place, id, listed }: Props & { id: string; listed?: Patient }): VNode {
+  const [view = "chart"] = place.rest;
+  const isRecord = view === "chart" || view === "documents";
+  if (!isRecord && view !== "ask" && view !== "emergency") return <NoSuchPage />;
+
+  async function load(): Promise<Patient> {
+    if (isRecord && listed && canOpen(listed)) return listed;
+    return loadPatient(account, doctor.address, (await patientFrom(account.chain, id)).address);
+  }
+
+  function page(patient: Patient): VNode {
+    const props = { account, doctor, patient, place };
+    if (isRecord && canOpen(patient)) return <OpenPatient {...props} />;
+
+    const Page = isRecord ? NoAccess : view === "ask" ? AskAccess : EmergencyPage;
     return (
-      <Load key={id} from={() => loadPatients(account, doctor.address)}>
-        {(patients) => {
-          const patient = patients.find((one) => one.id === id && canOpen(one));
-          if (!patient) return <NoSuchPage />;
-          const onClose = (): void => {
-            go(href(place));
-          };
-          return (
-            <OpenPatient account={account} doctor={doctor} patient={patient} place={inside(place)} onClose={onClose} />
-          );
-        }}
+      <>
+        <Link to={listAddress(place)}>{text.doctor.allPatients}</Link>
+        <Page {...props} />
+      </>
+    );
+  }
+
+  return (
+    <Load key={isRecord ? "record" : view} from={load}>
+      {page}
+    </Load>
+  );
+}
+
+export function DoctorHome({ account, doctor, place }: Props): VNode {
+  const listed = useRef<Patient[]>([]);
+  const [id, view] = place.rest;
+  // The answer to a request makes the list out of date.
+  if (view === "ask" || view === "emergency") listed.current = [];
+
+  if (id === undefined) {
+    return (
+      <Load from={async () => (listed.current = await loadPatients(account, doctor.address))}>
+        {(patients, reload) => (
+          <FirstPage account={account} doctor={doctor} place={place} patients={patients} onRefresh={reload} />
+        )}
       </Load>
     );
   }
-  return (
-    <Load from={() => loadPatients(account, doctor.address)}>
-      {(patients, reload) => (
-        <>
-          {doctor.status !== "STATUS_ACTIVE" && (
-            <p class="notice bad" role="alert">
-              Your hospital has deactivated this account, so no record will open.
-            </p>
-          )}
-          <FindPatient
-            account={account}
-            doctor={doctor}
-            patients={patients}
-            system={system}
-            onSystem={setSystem}
-            onSearched={reload}
-            onOpen={setOpen}
-            onEmergency={(patient) => {
-              setUrgent({ patient });
-            }}
-          />
-          <PatientList account={account} patients={patients} onOpen={setOpen} onRefresh={reload} />
-          <EmergencyForm account={account} chosen={urgent} onFiled={reload} />
-          <Authored account={account} />
-        </>
-      )}
-    </Load>
-  );
+  if (!isAddress(id)) return <NoSuchPage />;
+
+  const known = listed.current.find((patient) => patient.id === id);
+  return <OnePatient key={id} account={account} doctor={doctor} place={inside(place)} id={id} listed={known} />;
 }

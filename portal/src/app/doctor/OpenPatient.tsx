@@ -4,23 +4,17 @@ import type { VNode } from "preact";
 import { PatientChart, useRecordReader } from "../chart/PatientChart";
 import { Banner } from "../identity/Banner";
 import { IdentityContext, useIdentityOf } from "../identity/context";
-import type { Account } from "../net/account";
-import type { Doctor } from "../net/types";
 import { Records } from "../records/Records";
+import { text } from "../text";
 import { Heading } from "../ui/parts";
-import { inside, Tabs, type Place } from "../ui/place";
+import { inside, Link, Tabs } from "../ui/place";
+import { Address } from "../ui/Who";
 import { when } from "../ui/words";
-import { grantedHospitals, reachOf, type Patient } from "./patients";
+import { grantedHospitals, reachOf } from "./patients";
+import { listAddress, type PatientProps } from "./props";
 
-interface Props {
-  account: Account;
-  doctor: Doctor;
-  patient: Patient;
-  place: Place;
-  onClose: () => void;
-}
-
-export function OpenPatient({ account, doctor, patient, place, onClose }: Props): VNode {
+export function OpenPatient({ account, doctor, patient, place }: PatientProps): VNode {
+  const words = text.doctor;
   const [tab = "chart"] = place.rest;
   const reader = useRecordReader(account, patient.id, "other");
   const reach = reachOf(account, doctor, patient);
@@ -29,17 +23,17 @@ export function OpenPatient({ account, doctor, patient, place, onClose }: Props)
     <IdentityContext.Provider value={identified}>
       <div class="whose">
         <Heading>
-          Patient <code>{patient.id}</code>
+          {text.staff.patient} <Address address={patient.id} />
         </Heading>
-        <button onClick={onClose}>All patients</button>
+        <Link to={listAddress(place)} look="link unprinted">
+          {words.allPatients}
+        </Link>
       </div>
       <Banner />
       {patient.emergency?.standing === "in force" && (
-        <p class="notice warn">
-          Emergency access until {when(patient.emergency.expires_at)}. The patient sees each read in their log.
-        </p>
+        <p class="notice warn">{words.emergency.until(when(patient.emergency.expires_at))}</p>
       )}
-      <Tabs label="This patient's record" place={place} shown={tab} tabs={{ chart: "Chart", documents: "Documents" }} />
+      <Tabs label={words.record} place={place} shown={tab} tabs={{ ...words.tabs, ask: words.ask.more }} />
       {tab === "chart" && <PatientChart place={inside(place, "chart")} reader={reader} reach={reach} />}
       {tab === "documents" && <Records place={inside(place)} account={account} patient={patient.id} reach={reach} />}
     </IdentityContext.Provider>

@@ -2,73 +2,58 @@
 
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import { foldName } from "../../client/fold";
+import { foldName, foldNumber } from "../../client/fold";
 import type { Account } from "../net/account";
-import { isTeams } from "../net/coverage";
+import { text } from "../text";
 import { Input, Paged } from "../ui/parts";
-import { grantWords, when } from "../ui/words";
+import { href, Link, type Place } from "../ui/place";
+import { EmergencyTag, Grants } from "./Access";
 import { canOpen, type Patient } from "./patients";
 
 interface Props {
   account: Account;
+  place: Place;
   patients: Patient[];
-  onOpen: (patient: Patient) => void;
   onRefresh: () => void;
 }
 
-function Row({ account, patient, onOpen }: Pick<Props, "account" | "onOpen"> & { patient: Patient }): VNode {
-  const name = account.seenAs.get(patient.id);
-  const title = name ? `${name} (${account.alias(patient.id)})` : `Patient ${account.alias(patient.id)}`;
+function Row({ account, place, patient }: Pick<Props, "account" | "place"> & { patient: Patient }): VNode {
+  const [name, alias] = [account.seenAs.get(patient.id), account.alias(patient.id)];
   return (
     <li>
       <div>
-        {canOpen(patient) ? (
-          <button
-            class="link"
-            onClick={() => {
-              onOpen(patient);
-            }}
-          >
-            {title}
-          </button>
-        ) : (
-          <strong>{title}</strong>
-        )}
-        {patient.grants.map((grant) => (
-          <p class="quiet">
-            You can {grantWords(account, grant)} until {when(grant.expires_at)}
-            {isTeams(grant) && `, through ${account.teamName(grant.team_id ?? "")}`}
-          </p>
-        ))}
+        <Link to={href(place, patient.id, canOpen(patient) ? "chart" : "emergency")}>
+          {name ? `${name} (${alias})` : text.doctor.list.unnamed(alias)}
+        </Link>
+        <Grants account={account} patient={patient} />
       </div>
-      {patient.emergency && <span class="tag warn">Emergency: {patient.emergency.standing}</span>}
+      <EmergencyTag patient={patient} />
     </li>
   );
 }
 
-export function PatientList({ account, patients, onOpen, onRefresh }: Props): VNode {
+export function PatientList({ account, place, patients, onRefresh }: Props): VNode {
+  const words = text.doctor.list;
   const [search, setSearch] = useState("");
   const matches = ({ id }: Patient): boolean =>
-    id.includes(search.trim()) || foldName(account.seenAs.get(id) ?? "").includes(foldName(search));
+    id.includes(foldNumber(search)) || foldName(account.seenAs.get(id) ?? "").includes(foldName(search));
 
   return (
     <section class="card">
       <div class="row spread">
-        <h2>Patients who gave you access</h2>
-        <button onClick={onRefresh}>Refresh</button>
+        <h2>{words.title}</h2>
+        <button onClick={onRefresh}>{text.common.refresh}</button>
       </div>
       {patients.length === 0 ? (
-        <p class="empty">
-          Nobody yet. A patient finds you in the registry as <code>{account.wallet.address}</code>.
-        </p>
+        <p class="empty">{words.empty}</p>
       ) : (
-        <Input label="Filter by ID, or by a name shown here" value={search} onChange={setSearch} />
+        <Input label={words.filter} value={search} onChange={setSearch} />
       )}
       <Paged items={patients.filter(matches)}>
         {(shown) => (
           <ul class="list">
             {shown.map((patient) => (
-              <Row key={patient.id} account={account} patient={patient} onOpen={onOpen} />
+              <Row key={patient.id} account={account} place={place} patient={patient} />
             ))}
           </ul>
         )}

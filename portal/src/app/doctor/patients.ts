@@ -4,11 +4,10 @@ import type { Account } from "../net/account";
 import { CREATE, forMember, reaches, READ, UPDATE } from "../net/coverage";
 import { standing, type Standing } from "../net/emergency";
 import { now } from "../net/hospital";
-import type { Chain } from "../net/chain";
 import type { Doctor, Emergency, StoredGrant, Summary } from "../net/types";
 import type { Reach } from "../records/Records";
-
-const QUERIES_AT_ONCE = 16;
+import { mapFew } from "../staff/few";
+import { hasLapsed } from "../staff/ruling";
 
 export interface Patient {
   id: string;
@@ -16,22 +15,29 @@ export interface Patient {
   emergency?: Emergency & { standing: Standing };
 }
 
-async function teamsGrants(chain: Chain, doctor: string): Promise<StoredGrant[]> {
-  const memberships = await chain.memberships(doctor);
-  const grants = await Promise.all(memberships.map(({ team_id }) => chain.grantsToTeam(team_id)));
-  return grants.flat().map((grant) => forMember(grant, doctor));
+interface Held {
+  grants: StoredGrant[];
+  emergencies: Emergency[];
 }
 
-/** Those of the patients who have blocked the doctor. A ward has many, so they are asked about a few at a time. */
-async function blocking(chain: Chain, doctor: string, patients: string[]): Promise<Set<string>> {
-  const [waiting, found] = [[...new Set(patients)], new Set<string>()];
-  async function work(): Promise<void> {
-    for (let patient = waiting.pop(); patient; patient = waiting.pop())
-      if ((await chain.blocks(patient)).some((block) => block.doctor === doctor)) found.add(patient);
-  }
+export async function teamsOf(account: Account, doctor: string): Promise<string[]> {
+  return account.isUpgraded ? (await account.chain.memberships(doctor)).map(({ team_id }) => team_id) : [];
+}
 
-  await Promise.all(Array.from({ length: QUERIES_AT_ONCE }, work));
-  return found;
+/** What is left of one patient's grants and requests, after expiry, a block and their policy. */
+async function judged(account: Account, doctor: string, id: string, held: Held): Promise<Patient> {
+  const { chain } = account;
+  const grants = held.grants.filter(({ patient, expires_at }) => patient === id && Number(expires_at) > now());
+  // Only the newest request counts.
+  const [request] = held.emergencies
+    .filter(({ patient }) => patient === id)
+    .sort((a, b) => Number(b.id) - Number(a.id));
+  if (grants.length === 0 && !request) return { id, grants };
+
+  const isBlocked = account.isUpgraded && (await chain.blocks(id)).some((block) => block.doctor === doctor);
+  const state = request && standing(request, (await chain.policy(id)).mode, now(), isBlocked);
+  const isOver = !state || state === "expired" || hasLapsed(request, now());
+  return { id, grants: isBlocked ? [] : grants, emergency: isOver ? undefined : { ...request, standing: state } };
 }
 
 export async function loadPatients(account: Account, doctor: string): Promise<Patient[]> {
@@ -41,33 +47,29 @@ export async function loadPatients(account: Account, doctor: string): Promise<Pa
     chain.emergencies({ doctor }),
     account.loadTeams(),
   ]);
-  const shared = account.isUpgraded ? await teamsGrants(chain, doctor) : [];
-  const grants = [...own, ...shared].filter(({ expires_at }) => Number(expires_at) > now());
-  const concerned = [...grants, ...emergencies].map(({ patient }) => patient);
-  const blockedBy = await blocking(chain, doctor, account.isUpgraded ? concerned : []);
+  const shared = await mapFew(await teamsOf(account, doctor), (team) => chain.grantsToTeam(team));
+  const grants = [...own, ...shared.flat().map((grant) => forMember(grant, doctor))];
 
-  const patients = new Map<string, Patient>();
-  const entry = (id: string): Patient => {
-    const patient = patients.get(id) ?? { id, grants: [] };
-    patients.set(id, patient);
-    return patient;
-  };
-  // Only the newest request about each patient counts, and they come oldest first.
-  const newest = [...new Map(emergencies.map((emergency) => [emergency.patient, emergency])).values()];
-  const judged = await Promise.all(
-    newest.map(async (emergency) => ({
-      ...emergency,
-      standing: standing(
-        emergency,
-        (await chain.policy(emergency.patient)).mode,
-        now(),
-        blockedBy.has(emergency.patient),
-      ),
-    })),
-  );
-  for (const emergency of judged) if (emergency.standing !== "expired") entry(emergency.patient).emergency = emergency;
-  for (const grant of grants) if (!blockedBy.has(grant.patient)) entry(grant.patient).grants.push(grant);
-  return [...patients.values()];
+  const concerned = new Set([...emergencies, ...grants].map(({ patient }) => patient));
+  const patients = await mapFew([...concerned], (id) => judged(account, doctor, id, { grants, emergencies }));
+  return patients.filter((patient) => patient.grants.length > 0 || patient.emergency);
+}
+
+/** Also one who has given the doctor nothing. */
+export async function loadPatient(account: Account, doctor: string, id: string): Promise<Patient> {
+  const { chain } = account;
+  const [direct, toTeams, teams, emergencies] = await Promise.all([
+    chain.grants("patients", id),
+    account.isUpgraded ? chain.teamGrantsBy(id) : [],
+    teamsOf(account, doctor),
+    chain.emergencies({ patient: id, doctor }),
+  ]);
+
+  const grants = [
+    ...direct.filter((grant) => grant.doctor === doctor),
+    ...toTeams.filter(({ team_id }) => teams.includes(team_id)).map((grant) => forMember(grant, doctor)),
+  ];
+  return judged(account, doctor, id, { grants, emergencies });
 }
 
 export function canOpen({ grants, emergency }: Patient): boolean {

@@ -1,10 +1,12 @@
 /** Looks a patient up at one hospital or several. */
 
-import { foldName, foldNumber } from "../../client/fold";
+import { foldName } from "../../client/fold";
 import { fullName, type Found, type Search } from "../../client/identity";
 import type { Account } from "../net/account";
 import { Refusal } from "../net/http";
+import { text } from "../text";
 import { reason } from "../ui/async";
+import { birthFrom } from "./birth";
 
 const TOO_MANY_REQUESTS = 429;
 
@@ -14,27 +16,14 @@ export interface Outcome {
   failures: string[];
 }
 
-/** `value` may be a whole `SYSTEM|VALUE`, as a card or another program gives it. */
-export function byNumber(system: string, value: string): Search {
-  const [, ownSystem = system, ownValue = value] = /^([^|]+)\|(.*)$/.exec(value) ?? [];
-  if (!ownSystem.trim() || !foldNumber(ownValue))
-    throw new Error("Give the number, and the system that it belongs to.");
-  return { system: ownSystem.trim(), value: ownValue.trim() };
-}
-
-/** A date in another order is refused, since 03/09 is two different days. */
 export function byName(family: string, born: string): Search {
-  const date = born.trim().replace(/^(\d{4})(\d\d)(\d\d)$/, "$1-$2-$3");
-  if (!foldName(family)) throw new Error("Give the family name.");
-  if (!/^\d{4}(-\d\d){0,2}$/.test(date))
-    throw new Error("Write the birth date as year-month-day, such as 1961-03-09, or the year if only that is known.");
-  return { family: family.trim(), born: date };
+  if (!foldName(family)) throw new Error(text.staff.find.noFamily);
+  return { family: family.trim(), born: birthFrom(born) };
 }
 
 function failureWords(hospital: string, error: unknown): string {
-  if (error instanceof Refusal && error.status === TOO_MANY_REQUESTS)
-    return `${hospital} has had too many searches from you. Wait a little, and try again.`;
-  return `${hospital} was not searched. ${reason(error)}`;
+  if (error instanceof Refusal && error.status === TOO_MANY_REQUESTS) return text.staff.find.tooMany(hospital);
+  return text.staff.find.notSearched(hospital, reason(error));
 }
 
 /** One hospital after another, since each may cost a wallet prompt. */
