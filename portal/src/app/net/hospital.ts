@@ -62,11 +62,12 @@ export class HospitalLink {
     return items;
   }
 
-  async readAll<Item>(path: string, operation: Operation): Promise<Item[]> {
+  /** `seconds` is the time for each page. */
+  async readAll<Item>(path: string, operation: Operation, seconds?: number): Promise<Item[]> {
     const items: Item[] = [];
     const query = new URLSearchParams({ limit: "1000" });
     for (;;) {
-      const page = (await (await this.read(`${path}?${query.toString()}`, operation)).json()) as {
+      const page = (await (await this.read(`${path}?${query.toString()}`, operation, seconds)).json()) as {
         items: Item[];
         next?: string | null;
       };
