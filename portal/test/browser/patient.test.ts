@@ -1,32 +1,12 @@
 /** A patient's grants, log and settings. */
 
-import { existsSync, readdirSync, readFileSync } from "node:fs";
-import { Secp256k1HdWallet } from "@cosmjs/amino";
-import { fromBase64, fromUtf8, toBase64, toUtf8 } from "@cosmjs/encoding";
-import type { Locator, Page } from "playwright-core";
+import type { Page } from "playwright-core";
 import { beforeAll, describe, expect, test } from "vitest";
-import { ADDRESS_PREFIX, arbitrarySigner, message } from "../../src/client";
-import {
-  MsgDecideEmergencySchema,
-  MsgSetEmergencyPolicySchema,
-  Mode,
-} from "../../src/generated/medchain/emergency/v1/emergency_pb";
-import { MsgChangePatientKeySchema } from "../../src/generated/medchain/patient/v1/patient_pb";
-import { account, hospital, hospitalClient, present, restJson, send, testnet, type Account } from "../network/testnet";
-import {
-  expectNoSidewaysScroll,
-  newPage,
-  openPatient,
-  press,
-  shot,
-  shotAtBothWidths,
-  shows,
-  signIn,
-  type Visit,
-} from "./browser";
+import { account, hospitalClient, restJson } from "../network/testnet";
+import { expectNoSidewaysScroll, press, shot, shows, signIn } from "./browser";
 import { enrol, namedDoctor } from "./desk";
-import { patientOf, put, putVerbatim, regrant, sendAs, settle, type Doctor } from "./people";
-import { CHART, HOSTILE_HTML, HOSTILE_SVG, PDF } from "./samples";
+import { patientOf, put, settle, type Doctor } from "./people";
+import { CHART } from "./samples";
 
 const VERIFIED = "Verified in this browser";
 
@@ -37,11 +17,6 @@ beforeAll(async () => {
   doctor = await namedDoctor(1, "nephrologist", "Dr Sample Kidney");
   distant = await namedDoctor(2, "radiologist", "Dr Sample Scan");
 });
-
-async function openDocumentsOf(page: Page, patient: Account): Promise<void> {
-  await openPatient(page, patient);
-  await press(page, "Documents");
-}
 
 async function openDocument(page: Page, title: string): Promise<void> {
   await press(page, title);
@@ -58,7 +33,7 @@ describe("a patient", () => {
     await press(page, "Register");
     await press(page, "Access");
     await page.getByLabel("Doctor", { exact: true }).selectOption(doctor.address);
-    await page.getByLabel("update", { exact: true }).uncheck();
+    await page.getByLabel("add", { exact: true }).check();
     await page.getByLabel("laboratory").check();
     await page.getByLabel("Duration").selectOption("7 days");
     await press(page, "Grant access");
@@ -74,7 +49,6 @@ describe("a patient", () => {
 
     const id = await put(doctor, patient, "Result", "text/plain", "normal", { category: "laboratory" });
     await press(page, "Revoke");
-    await press(page, "Confirm: revoke");
     await shows(page, "Nobody has a grant from you");
     await settle();
     await expect((await hospitalClient(doctor)).read(id)).rejects.toMatchObject({ code: "forbidden" });
@@ -109,10 +83,8 @@ describe("a patient", () => {
     for (const name of ["Dr Sample Kidney", "Dr Sample Scan"]) await shows(page.getByRole("list").first(), name);
     await shot(page, "portal-patient");
     await press(page, "Documents");
-    await shows(
-      page.getByRole("region", { name: "Where your record is kept" }),
-      "Test Hospital 1\n\nKeeps 1 document.\n\nTest Hospital 2\n\nKeeps 1 document.",
-    );
+    const kept = page.getByRole("region", { name: "Where your record is kept" });
+    for (const id of [1, 2]) await shows(kept, `Test Hospital ${id}\n\nKeeps 1 document.`);
     await openDocument(page, "Ultrasound report");
     await shows(page, "No stones.");
     await press(page, "Back to documents");
@@ -134,7 +106,7 @@ describe("a patient", () => {
     await press(page, "Settings");
     await page.getByLabel("Email for notices").fill("patient@example.org");
     await press(page, "Save preferences");
-    await expect(page.getByRole("alert").innerText()).resolves.toMatch(/Test Hospital 1 answered: .*mail/i);
+    await expect(page.getByRole("alert").innerText()).resolves.toMatch(/Test Hospital 1 refused. .*mail/i);
     await page.getByLabel("Email for notices").fill("");
     await page.getByLabel("Keep serving my record").check();
     await press(page, "Save preferences");

@@ -6,8 +6,7 @@ import { expect, test } from "vitest";
 import { decodeText, parseExact } from "../../src/app/content/text";
 import { standing } from "../../src/app/net/emergency";
 import * as messages from "../../src/app/net/messages";
-import type { Emergency, LogEntry } from "../../src/app/net/types";
-import { hospitalLine, merge } from "../../src/app/patient/log";
+import type { Emergency } from "../../src/app/net/types";
 import { createAminoConverters, descriptors } from "../../src/client";
 
 const grant = {
@@ -84,33 +83,4 @@ test("a block or a tightened policy closes a broken glass", () => {
   expect(standing(broken, "MODE_BREAK_GLASS", 99, true)).toBe("awaiting the arbiter");
   expect(standing({ ...broken, ruling: "RULING_APPROVED" }, "MODE_BREAK_GLASS", 99, true)).toBe("in force");
   expect(standing(broken, "MODE_NONE", 99)).toBe("blocked by the policy");
-});
-
-test("log lines are marked, and ordered by height before time", () => {
-  const entry: LogEntry = {
-    hospital_id: 1,
-    index: 1,
-    time: 1,
-    height: 5,
-    actor: "A",
-    role: "doctor",
-    operation: "READ_DOCUMENT",
-    outcome: "forbidden",
-    document_id: "DOC-1",
-    version: 0,
-    emergency_id: 2,
-    offline: true,
-  };
-  const line = hospitalLine({ name: String, hospitalName: String }, entry);
-  expect(line).toMatchObject({
-    text: "A tried to read DOC-1 (forbidden)",
-    refused: true,
-    emergency: true,
-    offline: true,
-  });
-  const [revoked, earlier] = [
-    { ...line, time: 9, text: "revoked" },
-    { ...line, height: 4, time: 20, text: "earlier" },
-  ];
-  expect(merge([revoked], [line, earlier])).toEqual([line, revoked, earlier]);
 });

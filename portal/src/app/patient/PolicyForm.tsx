@@ -3,22 +3,11 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import type { Mode, Policy } from "../net/types";
+import { text } from "../text";
 import { useAction } from "../ui/async";
 import { Check } from "../ui/parts";
 
-const CHOICES: [Mode, string, string][] = [
-  [
-    "MODE_ARBITER",
-    "After an arbiter approves (suggested)",
-    "A licensed doctor gives a reason, and an independent arbiter, such as a court, must agree first.",
-  ],
-  [
-    "MODE_BREAK_GLASS",
-    "At once, reviewed afterwards",
-    "Any licensed doctor can read straight away by giving a reason. Fastest, but misuse is caught only later.",
-  ],
-  ["MODE_NONE", "Never", "Nobody reads without your grant, even if you are unconscious."],
-];
+const MODES: Mode[] = ["MODE_ARBITER", "MODE_BREAK_GLASS", "MODE_NONE"];
 
 export function PolicyForm({
   initial,
@@ -31,17 +20,15 @@ export function PolicyForm({
 }): VNode {
   const [policy, setPolicy] = useState(initial);
   const { run, outcome } = useAction();
+  const words = text.patient.policy;
   return (
-    <form onSubmit={run(() => onSubmit(policy).then(() => "Your emergency policy is saved."))}>
+    <form onSubmit={run(() => onSubmit(policy).then(() => words.saved))}>
       <fieldset>
-        <legend>If you cannot give consent, when may a doctor read your record?</legend>
-        <p class="quiet">
-          Emergency access is for reading only, lasts a limited time and is logged. You can end it at any time. If you
-          allow it, a doctor of any hospital can find you by your exact patient number.
-        </p>
-        <p class="notice">Emergency access reaches your restricted documents too.</p>
-        {CHOICES.map(([mode, title, explanation]) => (
-          <label class="choice">
+        <legend>{words.question}</legend>
+        <p class="quiet">{words.explanation}</p>
+        <p class="notice">{words.restricted}</p>
+        {MODES.map((mode) => (
+          <label key={mode} class="choice">
             <input
               type="radio"
               name="mode"
@@ -51,15 +38,15 @@ export function PolicyForm({
               }}
             />
             <span>
-              <strong>{title}</strong>
+              <strong>{words.modes[mode].title}</strong>
               <br />
-              {explanation}
+              {words.modes[mode].explanation}
             </span>
           </label>
         ))}
       </fieldset>
       <Check
-        label="In an emergency, go ahead even if my notice cannot be sent"
+        label={words.withoutNotice}
         value={policy.allow_without_notice}
         onChange={(allow_without_notice) => {
           setPolicy({ ...policy, allow_without_notice });

@@ -1,14 +1,24 @@
+import { access } from "./patient-access";
+import { asking } from "./patient-asking";
+import { settings } from "./patient-settings";
+
 export const patient = {
-  code: {
-    link: "Show or scan a code",
-    title: "Show this code at the desk",
-    picture: "This record's code",
-    explanation: "The desk scans or types it to find this record. The code alone lets nobody read anything.",
-    requestTitle: "Answer a request",
-    requestHint: "If the desk or a doctor shows you a code, scan it to see what they ask for.",
-    paste: "Or paste the request's link",
-    open: "Open request",
-    noRequest: "That is no request for access, or part of it is missing. Ask for it again.",
-    otherRecord: "That request is for another record. Open that record first, or ask for a new request.",
+  ...access,
+  ...asking,
+  ...settings,
+
+  tabsLabel: "Pages of this record",
+  tabs: { chart: "Chart", access: "Access", documents: "Documents", log: "Log", settings: "Settings" },
+  chooseHospital: "Choose a hospital",
+
+  /** For a delegate, whose record it is not. */
+  asDelegate: {
+    noGrant: "Nobody has a grant.",
+    reached: "This grant reaches restricted documents too. To keep those out, tick the categories that it is for.",
+    kept: "Where this record is kept",
+    cannotEnd: "Only the patient can end it.",
+    cannotAllow: (hospital: string) =>
+      `Only the patient can let ${hospital} recover the record. That part is left out.`,
+    cannotVeto: "Only the patient can stop it. Tell them at once, unless they asked for it.",
   },
 };

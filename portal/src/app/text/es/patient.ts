@@ -1,17 +1,25 @@
 import type { patient as english } from "../en/patient";
+import { access } from "./patient-access";
+import { asking } from "./patient-asking";
+import { settings } from "./patient-settings";
 
 export const patient: typeof english = {
-  code: {
-    link: "Mostrar o escanear un código",
-    title: "Muestre este código en recepción",
-    picture: "El código de este historial",
-    explanation:
-      "Recepción lo escanea o lo escribe para encontrar este historial. El código solo no permite leer nada.",
-    requestTitle: "Responder a una solicitud",
-    requestHint: "Si recepción o un médico le muestra un código, escanéelo para ver qué pide.",
-    paste: "O pegue el enlace de la solicitud",
-    open: "Abrir solicitud",
-    noRequest: "Eso no es una solicitud de acceso, o le falta una parte. Pídala de nuevo.",
-    otherRecord: "Esa solicitud es para otro historial. Abra antes ese historial o pida una solicitud nueva.",
+  ...access,
+  ...asking,
+  ...settings,
+
+  tabsLabel: "Páginas de este historial",
+  tabs: { chart: "Resumen", access: "Acceso", documents: "Documentos", log: "Registro", settings: "Ajustes" },
+  chooseHospital: "Elija un hospital",
+
+  asDelegate: {
+    noGrant: "Nadie tiene permiso.",
+    reached:
+      "Este permiso alcanza también los documentos restringidos. Para excluirlos, marque las categorías que cubre.",
+    kept: "Dónde se guarda este historial",
+    cannotEnd: "Solo el paciente puede ponerle fin.",
+    cannotAllow: (hospital) =>
+      `Solo el paciente puede permitir que ${hospital} recupere el historial. Esa parte se omite.`,
+    cannotVeto: "Solo el paciente puede detenerla. Avísele cuanto antes, salvo que la haya pedido.",
   },
 };

@@ -1,0 +1,145 @@
+/** A request for access, which the patient narrows and agrees to, or declines. */
+
+import type { VNode } from "preact";
+import { useState } from "preact/hooks";
+import { parseAsking, type Asking } from "../../net/asking";
+import { now } from "../../net/hospital";
+import type { Member } from "../../net/types";
+import { text } from "../../text";
+import { Load, useAction } from "../../ui/async";
+import { Heading } from "../../ui/parts";
+import { loadConsents, type Consents } from "../state/consents";
+import type { PatientProps } from "../state/props";
+import { loadState } from "../state/record";
+import { allOf, messagesOf, obstacleTo, stepsOf, type Choice, type Step } from "./answer";
+import { Asker } from "./Asker";
+import { Effect, RecoveryLeave } from "./Effects";
+import { Narrowing } from "./Narrowing";
+
+/** What the chain says now of all that a request touches. */
+interface Present {
+  consents: Consents;
+  recovering: string[];
+  members: Member[];
+}
+
+interface Props extends PatientProps {
+  /** It is given the words that say what was done. */
+  onAnswered: (done: string) => void;
+}
+
+async function loadPresent({ account, patient }: PatientProps, { grantee }: Asking): Promise<Present> {
+  // Whoever asks may have joined, or left, since this page was opened.
+  await account.loadRegistries();
+  const team = grantee && "team" in grantee ? account.teams?.find(({ id }) => id === grantee.team) : undefined;
+
+  const [consents, state, members] = await Promise.all([
+    loadConsents(account, patient),
+    loadState(account, patient),
+    team ? account.chain.members(team.id) : [],
+  ]);
+  return { consents, recovering: state.recovery_hospitals, members };
+}
+
+function replaced(steps: Step[]): string {
+  return JSON.stringify(steps.map(({ held, isKept }) => [held, isKept]));
+}
+
+function Form(props: Props & { asking: Asking; present: Present; reload: () => void }): VNode {
+  const { account, patient, asking, present, reload, onAnswered } = props;
+  const [choice, setChoice] = useState(allOf(asking));
+  const { run, busy, outcome } = useAction();
+  const words = text.patient.ask;
+  const { grantee, recovery } = asking;
+
+  const steps = stepsOf(asking, choice, present.consents, now());
+  const allowsRecovery = choice.allowsRecovery && !account.isDelegate;
+  const onChange = (part: Partial<Choice>): void => {
+    setChoice({ ...choice, ...part });
+  };
+  const shared = { account, choice, onChange };
+
+  async function agree(): Promise<string> {
+    // The page may have stood open, and a message replaces what is there by now.
+    const { consents, recovering } = await loadPresent(props, asking);
+    const fresh = stepsOf(asking, choice, consents, now());
+    if (obstacleTo(account, consents, asking) ?? replaced(fresh) !== replaced(steps)) {
+      reload();
+      throw new Error(words.changed);
+    }
+
+    const messages = messagesOf(patient, asking, { steps: fresh, allowsRecovery, recovering });
+    if (messages.length === 0) return words.unchanged;
+    await account.commit(...messages);
+    return words.agreed;
+  }
+
+  async function submit(): Promise<undefined> {
+    if (steps.length === 0 && !allowsRecovery) throw new Error(words.nothingLeft);
+    onAnswered(await account.wallet.change(agree));
+  }
+
+  return (
+    <form onSubmit={run(submit)}>
+      {grantee && <Asker {...present} account={account} asking={asking} grantee={grantee} />}
+      <p class="notice warn">{words.unsigned}</p>
+      {grantee && <Narrowing {...shared} asking={asking} isTeam={"team" in grantee} />}
+      {recovery && (
+        <>
+          <h3>{words.recoveryTitle(account.hospitalName(recovery))}</h3>
+          <RecoveryLeave {...shared} hospital={recovery} recovering={present.recovering} />
+        </>
+      )}
+      {grantee && (
+        <>
+          <h3>{words.effects}</h3>
+          <div aria-live="polite">
+            {steps.map((step) => (
+              <Effect key={step.terms.scope} {...shared} step={step} />
+            ))}
+            {steps.length === 0 && <p class="given">{words.givesNothing}</p>}
+          </div>
+        </>
+      )}
+      <div class="row answers">
+        {(grantee ?? !account.isDelegate) && <button class="primary">{words.agree}</button>}
+        <button
+          type="button"
+          onClick={() => {
+            if (!busy) onAnswered(words.declined);
+          }}
+        >
+          {words.decline}
+        </button>
+      </div>
+      {outcome}
+    </form>
+  );
+}
+
+function Refused({ why }: { why: string }): VNode {
+  return (
+    <p class="notice bad" role="alert">
+      {why}
+    </p>
+  );
+}
+
+export function AskPage({ terms, ...props }: Props & { terms: string }): VNode {
+  const asking = parseAsking(terms);
+  return (
+    <section class="card">
+      <Heading>{text.patient.ask.title}</Heading>
+      {asking ? (
+        <Load from={() => loadPresent(props, asking)}>
+          {(present, reload) => {
+            const why = obstacleTo(props.account, present.consents, asking);
+            return why ? <Refused why={why} /> : <Form {...props} asking={asking} present={present} reload={reload} />;
+          }}
+        </Load>
+      ) : (
+        <Refused why={text.patient.ask.refusals.malformed} />
+      )}
+    </section>
+  );
+}

@@ -1,0 +1,87 @@
+/** What stands in a request's way, and what agreeing to it would change. */
+
+import type { Account } from "../../net/account";
+import type { Asking } from "../../net/asking";
+import { allowRecovery, type Message } from "../../net/messages";
+import { text } from "../../text";
+import { needsUpgrade } from "../../ui/words";
+import { isBlocked, type Consents } from "../state/consents";
+import { covers, grantTo, heldBy, type Grantee, type Terms } from "../state/grantee";
+import { isActiveHospital, isPractising } from "../state/record";
+
+/** What the patient leaves of a request. */
+export interface Choice {
+  hospitals: string[];
+  rights: number;
+  hours: number;
+  categories: string[];
+  allowsRecovery: boolean;
+  /** By scope, where the patient has said whether a present grant stays. */
+  keeps: Partial<Record<string, boolean>>;
+}
+
+/** What would happen at one hospital. */
+export interface Step {
+  terms: Terms;
+  held?: Terms;
+  /** The new terms lack something that the grantee has now. */
+  wouldLose: boolean;
+  /** The present grant stays, and none is made. */
+  isKept: boolean;
+}
+
+function granteeObstacle(account: Account, consents: Consents, grantee: Grantee): string | undefined {
+  const words = text.patient.ask.refusals;
+  if ("team" in grantee) {
+    if (!account.teams) return needsUpgrade(text.patient.team.later);
+    const team = account.teams.find(({ id }) => id === grantee.team);
+    return team && isActiveHospital(account, team.hospital_id) ? undefined : words.unknownTeam;
+  }
+
+  if (!account.doctor(grantee.doctor)) return words.unknownDoctor;
+  if (!isPractising(account, grantee.doctor)) return words.inactive(account.name(grantee.doctor));
+  return isBlocked(consents, grantee.doctor) ? words.blocked(account.name(grantee.doctor)) : undefined;
+}
+
+/** Why nobody should agree to it, if there is a reason. */
+export function obstacleTo(account: Account, consents: Consents, asking: Asking): string | undefined {
+  const { grantee, hospitals, recovery } = asking;
+  const isKnown = (id: string): boolean => account.hospitals.some((one) => one.id === id);
+
+  if (!hospitals.every(isKnown) || (recovery && !isActiveHospital(account, recovery)))
+    return text.patient.ask.refusals.unknownHospital;
+  return grantee && granteeObstacle(account, consents, grantee);
+}
+
+export function allOf({ hospitals, rights, hours, recovery }: Asking): Choice {
+  return { hospitals, rights, hours, categories: [], allowsRecovery: Boolean(recovery), keeps: {} };
+}
+
+/** Never more than was asked. A grant that already gives all that is chosen stays, unless the patient says otherwise. */
+export function stepsOf(asking: Asking, choice: Choice, consents: Consents, now: number): Step[] {
+  const { grantee } = asking;
+  const rights = asking.rights & choice.rights;
+  if (!grantee || !rights) return [];
+
+  const expires_at = String(now + Math.min(asking.hours, choice.hours) * 3600);
+  const hospitals = [...new Set(asking.hospitals)].filter((id) => choice.hospitals.includes(id));
+  return hospitals.map((id) => {
+    const terms = { scope: `hospital:${id}`, rights, categories: choice.categories, expires_at };
+    const held = heldBy(consents, grantee, terms.scope);
+    if (!held || covers(terms, held)) return { terms, held, wouldLose: false, isKept: false };
+    return { terms, held, wouldLose: true, isKept: choice.keeps[terms.scope] ?? covers(held, terms) };
+  });
+}
+
+/** `recovering` is the hospitals that may recover the record now, and they all stay. */
+export function messagesOf(
+  patient: string,
+  { grantee, recovery }: Asking,
+  { steps, allowsRecovery, recovering }: { steps: Step[]; allowsRecovery: boolean; recovering: string[] },
+): Message[] {
+  const grants = grantee
+    ? steps.filter(({ isKept }) => !isKept).map(({ terms }) => grantTo(patient, grantee, terms))
+    : [];
+  const addsRecovery = recovery && allowsRecovery && !recovering.includes(recovery);
+  return addsRecovery ? [...grants, allowRecovery(patient, [...recovering, recovery])] : grants;
+}

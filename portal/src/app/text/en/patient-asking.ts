@@ -1,0 +1,58 @@
+export const asking = {
+  code: {
+    link: "Show or scan a code",
+    title: "Show this code at the desk",
+    picture: "This record's code",
+    explanation: "The desk scans or types it to find this record. The code alone lets nobody read anything.",
+    requestTitle: "Answer a request",
+    requestHint: "If the desk or a doctor shows you a code, scan it to see what they ask for.",
+    paste: "Or paste the request's link",
+    open: "Open request",
+    noRequest: "That is no request for access, or part of it is missing. Ask for it again.",
+    otherRecord: "That request is for another record. Open that record first, or ask for a new request.",
+  },
+
+  ask: {
+    title: "A request for you to answer",
+    asks: (rights: string, hospitals: string, duration: string) =>
+      `Asks to ${rights} documents at ${hospitals}, for ${duration}.`,
+    unnamed:
+      "No name is shown, because none has come from the hospital, or it failed its check. Ask the hospital who this is before you agree.",
+    unsigned: "Anybody can make a request like this one. Agree only if you expected it.",
+    narrow: "You can give less",
+    hospitals: "Documents at",
+
+    recoveryTitle: (hospital: string) => `${hospital} asks for leave to recover the record`,
+    allowRecovery: (hospital: string) => `Let ${hospital} recover this record`,
+    recoversAlready: (hospital: string) => `${hospital} has that leave already.`,
+    othersStay: (hospitals: string) => `The leave of ${hospitals} stays as it is.`,
+
+    effects: "If you agree",
+    gives: (what: string, until: string) => `They can ${what}, until ${until}.`,
+    givesNothing: "They get no new access.",
+    stays: "Agreeing leaves that as it is.",
+    grows: "Agreeing replaces that, and takes nothing away.",
+    shrinks: "Agreeing replaces that, and takes part of it away.",
+    keep: "Keep that access instead",
+
+    agree: "Agree",
+    decline: "Decline",
+    nothingLeft: "Nothing is left to agree to. Tick something, or decline.",
+    changed:
+      "Access to this record has changed since this page opened. Nothing was sent. Read it again before you agree.",
+    agreed: "You have agreed. You can take it back at any time.",
+    unchanged: "Nothing needed to change: they keep what they had.",
+    declined: "You have declined, and nothing has changed. Whoever asked is not told.",
+
+    refusals: {
+      malformed: "This link is damaged or incomplete, so there is nothing to agree to. Ask for a new one.",
+      unknownDoctor: "This request is for someone who is no doctor in this network. Ask the hospital about it.",
+      inactive: (doctor: string) =>
+        `${doctor} no longer works at a hospital of this network, and cannot be given access. Ask the hospital about it.`,
+      blocked: (doctor: string) =>
+        `${doctor} is blocked. To give them access, unblock them under Access, and open this request again.`,
+      unknownTeam: "This request is for a team that is not in this network. Ask the hospital about it.",
+      unknownHospital: "This request names a hospital that is not in this network. Ask for a new one.",
+    },
+  },
+};
