@@ -50,7 +50,7 @@ export class Account {
   actingAs(wallet: Wallet, isDelegate = false): Account {
     const { chain, settings, demoNames, names, hospitals, doctors, clerks, institutions, categories, teams } = this;
     const other = new Account(chain, wallet, settings, demoNames, isDelegate, names);
-    return Object.assign(other, { hospitals, doctors, clerks, institutions, categories, teams });
+    return Object.assign(other, { seenAs: this.seenAs, hospitals, doctors, clerks, institutions, categories, teams });
   }
 
   async loadRegistries(): Promise<void> {
