@@ -76,7 +76,10 @@ export class Journey {
     await shot(this.page, `${this.name}-${view}`);
     await expectNoSidewaysScroll(this.page);
     await expectAccessible(this.page);
-    expect(await this.page.locator("body").innerText()).not.toMatch(CHAIN_WORDS);
+
+    // A card's random words can be "height" or "anchor".
+    const [cardWords = ""] = await this.page.locator(".paper ol").allInnerTexts();
+    expect((await this.page.locator("body").innerText()).replace(cardWords, "")).not.toMatch(CHAIN_WORDS);
   }
 }
 
