@@ -1,57 +1,66 @@
-/** The page's frame, from its settings to the connected wallet's views. */
+/** The page's frame, from its settings to the views of whoever is signed in. */
 
 import type { VNode } from "preact";
-import { useEffect, useState } from "preact/hooks";
-import { Connect } from "./Connect";
 import { Home } from "./Home";
-import type { Account } from "./net/account";
-import { Chain } from "./net/chain";
-import { requestJson } from "./net/http";
-import type { Settings } from "./net/types";
+import { Entrance } from "./signin/Entrance";
 import { useLanguageSwitch } from "./signin/Language";
+import { Locked } from "./signin/Locked";
+import { useSession, type Session } from "./signin/session";
 import "./signin/signin.css";
-import { remember } from "./signin/storage";
+import { SignInHome } from "./signin/SignInHome";
+import { loadSite, type Site } from "./signin/site";
+import { Start } from "./signin/Start";
 import { text } from "./text";
 import { Load } from "./ui/async";
-import { usePlace } from "./ui/place";
+import { Link, usePlace, type Place } from "./ui/place";
 
-async function loadSettings(): Promise<{ settings: Settings; chain: Chain }> {
-  const settings = await requestJson<Settings>(text.signin.site, "portal.json");
-  if (!settings.rest || !settings.rpc) throw new Error(text.signin.notSetUp);
-  return { settings, chain: new Chain(settings.chain_id, settings.rest) };
+function Page({ site, session, place }: { site: Site; session: Session; place: Place }): VNode {
+  const { state } = session;
+  if (state.is === "out") return <Start site={site} onOpen={session.enter} />;
+  if (state.is === "locked") return <Locked site={site} session={session} {...state} />;
+
+  return (
+    <Entrance key={state.visit} site={site} opened={state.opened}>
+      {(account) => (
+        <Home
+          account={account}
+          place={place}
+          signin={(place) => (
+            <SignInHome site={site} session={session} opened={state.opened} account={account} place={place} />
+          )}
+        />
+      )}
+    </Entrance>
+  );
 }
 
 export function App(): VNode {
-  const [account, setAccount] = useState<Account | undefined>(undefined);
   const languageSwitch = useLanguageSwitch();
+  const session = useSession();
   const place = usePlace();
-  const signOut = (): void => {
-    remember("sessionStorage", "way");
-    setAccount(undefined);
-    location.replace("#/");
-  };
-  // The wallet has switched to another person, who must not inherit the open sessions.
-  useEffect(() => {
-    window.addEventListener("keplr_keystorechange", signOut);
-  }, []);
+  const { state } = session;
+  const wallet = state.is === "open" ? state.opened.wallet : undefined;
+
   return (
     <>
       <header>
         <h1>{text.signin.product}</h1>
+        {wallet?.name && <span class="quiet">{wallet.name}</span>}
         {languageSwitch}
-        {account && (
-          <>
-            <span class="quiet">{account.wallet.name}</span>
-            <button onClick={signOut}>{text.signin.signOut}</button>
-          </>
+        {wallet && (
+          <Link to="#/signin" look="button">
+            {text.signin.account.link}
+          </Link>
         )}
+        {state.is !== "out" && <button onClick={session.signOut}>{text.signin.signOut}</button>}
       </header>
-      {account?.wallet.demo && <aside class="demo">{text.signin.demo.banner}</aside>}
+      {wallet?.demo && <aside class="demo">{text.signin.demo.banner}</aside>}
       <main>
-        {account ? (
-          <Home account={account} place={place} />
+        {/* A static host may not forbid frames, and a page around this one could trick its user into a press. */}
+        {window.top === window ? (
+          <Load from={loadSite}>{(site) => <Page site={site} session={session} place={place} />}</Load>
         ) : (
-          <Load from={loadSettings}>{(loaded) => <Connect {...loaded} onConnect={setAccount} />}</Load>
+          <p class="notice bad">{text.signin.framed}</p>
         )}
       </main>
     </>

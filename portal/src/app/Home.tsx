@@ -44,7 +44,8 @@ function viewsOf(account: Account): Map<Section, View> {
   return views;
 }
 
-export function Home({ account, place }: { account: Account; place: Place }): VNode {
+/** `signin` is the view that the header links to. */
+export function Home({ account, place, signin }: { account: Account; place: Place; signin: View }): VNode {
   useNames(account);
   const views = viewsOf(account);
   const [first = "record"] = views.keys();
@@ -54,7 +55,7 @@ export function Home({ account, place }: { account: Account; place: Place }): VN
   return (
     <>
       <Tabs label={text.common.menu.label} place={place} shown={shown} tabs={tabs} />
-      {views.get(shown as Section)?.(inside(place, first)) ?? <NoSuchPage />}
+      {(shown === "signin" ? signin : views.get(shown as Section))?.(inside(place, first)) ?? <NoSuchPage />}
     </>
   );
 }

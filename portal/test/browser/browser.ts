@@ -10,7 +10,7 @@ import { ADDRESS_PREFIX, arbitrarySigner } from "../../src/client";
 import { hospital, present, testnet } from "../network/testnet";
 
 const ASSETS = ["app.js", "app.css", "dicom.js", "dicom-codecs.js", "hl7-labels.json"];
-const BUILT = { "/": "index.html", ...Object.fromEntries(ASSETS.map((file) => [`/${file}`, file])) };
+export const BUILT = { "/": "index.html", ...Object.fromEntries(ASSETS.map((file) => [`/${file}`, file])) };
 /** Passkeys work at a name, and not at an IP address. */
 export const PORTAL = hospital.url.replace("127.0.0.1", "localhost");
 export const PHONE = 390;
@@ -47,7 +47,9 @@ export async function newPage(options: { width?: number; bypassCSP?: boolean; lo
   if (process.env.PORTAL_FROM_DISK) {
     for (const [path, file] of Object.entries(BUILT)) {
       const body = readFileSync(new URL(`../../../hospital-svc/portal/${file}`, import.meta.url));
-      await page.route(PORTAL + path, async (route) => {
+      const isBuilt = ({ origin, pathname }: URL): boolean =>
+        [PORTAL, hospital.url].includes(origin) && pathname === path;
+      await page.route(isBuilt, async (route) => {
         const response = await route.fetch();
         await route.fulfill({
           response,
@@ -100,8 +102,10 @@ export async function signIn(
       });
     },
     signArbitrary: (chainId: string, signer: string, data: string) => {
-      const { operation, hospital_id } = JSON.parse(data) as { operation: string; hospital_id: string };
-      prompt(chainId, `${operation}@${hospital_id}`);
+      const { operation, hospital_id } = (data.startsWith("{") ? JSON.parse(data) : {}) as Partial<
+        Record<string, string>
+      >;
+      prompt(chainId, operation ? `${operation}@${hospital_id ?? ""}` : data);
       return arbitrarySigner(wallet).signArbitrary(chainId, signer, data);
     },
   };

@@ -1,40 +1,92 @@
+/** Whose record an address names, and under which key it opens. */
+
 import type { VNode } from "preact";
-import type { Account } from "../net/account";
-import { registerPatient, setEmergencyPolicy } from "../net/messages";
+import { isAddress } from "../../client/code";
+import { short, type Account } from "../net/account";
 import { PatientHome } from "../patient/PatientHome";
-import { PolicyForm } from "../patient/PolicyForm";
+import { text } from "../text";
 import { Load } from "../ui/async";
 import { Heading } from "../ui/parts";
-import { href, inside, Redirect, type Place } from "../ui/place";
+import { href, inside, Link, NoSuchPage, Redirect, type Place } from "../ui/place";
+import { Register } from "./Register";
+import { standingWith } from "./standing";
 
-export function RecordHome({ account, place }: { account: Account; place: Place }): VNode {
-  const { address } = account.wallet;
+interface Props {
+  account: Account;
+  place: Place;
+}
+
+function Welcome({ account }: { account: Account }): VNode {
+  const { welcome } = text.family;
   return (
-    <Load from={() => account.chain.patientOf(address)}>
-      {(patient, reload) =>
-        patient ? (
-          place.rest[0] ? (
-            <PatientHome account={account} patient={patient} place={inside(place)} />
-          ) : (
-            <Redirect to={href(place, patient)} />
-          )
-        ) : (
-          <section class="card">
-            <Heading>Register as a patient</Heading>
-            <p>
-              Registering puts only your wallet's address and the choice below on the chain: no name, and nothing
-              medical.
-            </p>
-            <PolicyForm
-              initial={{ mode: "MODE_ARBITER", allow_without_notice: false }}
-              submit="Register"
-              onSubmit={(policy) =>
-                account.commit(registerPatient(address), setEmergencyPolicy(address, policy)).then(reload)
-              }
-            />
-          </section>
-        )
-      }
+    <section class="card">
+      <Heading>{welcome.title}</Heading>
+      <p>{welcome.intro}</p>
+      <p class="row">
+        <Link to="#/signin/staff" look="button">
+          {text.signin.staff.title}
+        </Link>
+        <Link to="#/signin/take-over" look="button">
+          {text.signin.takeOver.title}
+        </Link>
+      </p>
+      <Register account={account} submit={welcome.submit} />
+    </section>
+  );
+}
+
+function Closed({ title, advice }: { title: string; advice: string }): VNode {
+  return (
+    <section class="card">
+      <Heading>{title}</Heading>
+      <p>{advice}</p>
+    </section>
+  );
+}
+
+function OwnRecord({ account, place }: Props): VNode {
+  const { chain, wallet } = account;
+  const load = async (): Promise<{ patient?: string; hasMoved?: boolean }> => {
+    const patient = await chain.patientOf(wallet.address);
+    return patient ? { patient } : { hasMoved: Boolean(await chain.patient(wallet.address)) };
+  };
+
+  return (
+    <Load from={load}>
+      {({ patient, hasMoved }) => {
+        if (patient) return <Redirect to={href(place, patient)} />;
+        return hasMoved ? <Closed {...text.family.moved} /> : <Welcome account={account} />;
+      }}
     </Load>
+  );
+}
+
+function NamedRecord({ account, place, patient }: Props & { patient: string }): VNode {
+  return (
+    <Load from={() => standingWith(account, patient)}>
+      {(standing) => {
+        if (!standing) return <Closed {...text.family[patient === account.wallet.address ? "moved" : "notYours"]} />;
+        return (
+          <>
+            {standing.as !== "self" && (
+              <p class="notice warn">
+                {text.family.acting[standing.as](account.seenAs.get(patient) ?? text.common.code(short(patient)))}
+              </p>
+            )}
+            <PatientHome account={standing.acting} patient={patient} place={inside(place)} />
+          </>
+        );
+      }}
+    </Load>
+  );
+}
+
+export function RecordHome({ account, place }: Props): VNode {
+  const [patient] = place.rest;
+  if (patient === undefined) return <OwnRecord account={account} place={place} />;
+  return isAddress(patient) ? (
+    <NamedRecord key={patient} account={account} place={place} patient={patient} />
+  ) : (
+    <NoSuchPage />
   );
 }

@@ -4,7 +4,7 @@ import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import { isLanguage, speak, text } from "../text";
 import { LANGUAGES, type Language } from "../text/locale";
-import { recall, remember } from "./storage";
+import { recall, remember } from "../wallet/storage";
 
 function adopt(language: Language): Language {
   speak(language, navigator.languages);

@@ -17,6 +17,12 @@ const SIGN_OPTIONS = { preferNoSetFee: true, preferNoSetMemo: true, disableBalan
 
 /** `describeChain` is asked only if there is a wallet to tell. */
 export async function connectKeplr(chainId: string, describeChain: () => Promise<unknown>): Promise<Wallet> {
+  // An extension may arrive after this script, which matters when a reloaded page connects by itself.
+  if (document.readyState !== "complete")
+    await new Promise((loaded) => {
+      addEventListener("load", loaded);
+    });
+
   const { keplr } = window as { keplr?: Keplr };
   if (!keplr) throw new Error(text.signin.keplr.missing);
   await keplr.experimentalSuggestChain(await describeChain());

@@ -1,4 +1,4 @@
-/** Keys that live in this page's memory only: a session's, and the demo wallet's. */
+/** Keys that live in this page's memory only: a session's, and those of a phrase. */
 
 import type { StdSignature, StdSignDoc } from "@cosmjs/amino";
 import { secp256k1 } from "@noble/curves/secp256k1.js";
@@ -18,7 +18,7 @@ export function localWallet(name: string, secret: Uint8Array = secp256k1.utils.r
   return {
     address: addressOf(publicKey),
     name,
-    demo: true,
+    demo: false,
     change: (work) => work(),
     signAmino: (signed) => Promise.resolve({ signed, signature: sign(signed) }),
     signArbitrary: (_chainId, signer, data) => Promise.resolve(sign(arbitrarySignDoc(signer, data))),
@@ -30,8 +30,13 @@ export function prepareKeys(): void {
   localWallet("unused");
 }
 
+/** The key at m/44'/118'/0'/0/0, with the later ones as its children. */
 export async function walletFromMnemonic(name: string, mnemonic: string): Promise<Wallet> {
-  const { privateKey } = HDKey.fromMasterSeed(await mnemonicToSeed(mnemonic)).derive("m/44'/118'/0'/0/0");
-  if (!privateKey) throw new Error("The mnemonic gives no key.");
-  return localWallet(name, privateKey);
+  const keys = HDKey.fromMasterSeed(await mnemonicToSeed(mnemonic)).derive("m/44'/118'/0'/0");
+  const at = (index: number): Wallet => {
+    const { privateKey } = keys.deriveChild(index);
+    if (!privateKey) throw new TypeError("The phrase gives no key.");
+    return localWallet(name, privateKey);
+  };
+  return { ...at(0), child: at };
 }
