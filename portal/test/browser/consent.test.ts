@@ -4,9 +4,11 @@ import { Secp256k1HdWallet } from "@cosmjs/amino";
 import type { Locator, Page } from "playwright-core";
 import { beforeAll, expect, test } from "vitest";
 import { askingLink, type Asking } from "../../src/app/net/asking";
+import { POWERS } from "../../src/app/net/messages";
 import { ADDRESS_PREFIX, arbitrarySigner, message } from "../../src/client";
 import { codeOf } from "../../src/client/code";
 import { signConsent } from "../../src/client/consent";
+import { MsgRevokeSchema } from "../../src/generated/cosmos/authz/v1beta1/authz_pb";
 import { MsgAllowRecoverySchema, MsgProposeRecoverySchema } from "../../src/generated/medchain/patient/v1/patient_pb";
 import { account, hospitalClient, restJson, send, testnet, type Account } from "../network/testnet";
 import { control, newPage, PHONE, PORTAL, shows, signIn, type Visit } from "./browser";
@@ -83,7 +85,7 @@ test("a patient answers requests, sees who can read and who did, and shuts them 
   await shows(page, "Nothing needed to change");
 
   await page.goto(linkFor(patient, { grantee: { team }, hospitals: ["1"], rights: 3, hours: 720, recovery: "1" }));
-  for (const words of ["Sample ward, team at Test Hospital 1", TWO, "You trust", "leave of Test Hospital 2 stays"])
+  for (const words of ["Sample ward, team at Test Hospital 1", TWO, "You trust", "gave Test Hospital 2 stays"])
     await shows(page, words);
   await journey.pick("24 hours");
   await journey.check("desk-asks");
@@ -181,8 +183,15 @@ test("a patient names a delegate, who acts for them until they are removed", asy
       .count(),
   ).toBe(0);
   await theirs.journey.check("log");
-  expect((await logOf(patient, 1)).filter((line) => !line.endsWith("allowed"))).toEqual([]);
   expect(await onChain("access", patient, "/blocks")).toMatchObject({ blocks: [{ doctor: one.address }] });
+
+  const withdrawn = { granter: patient.address, grantee: carer.address, msgTypeUrl: POWERS.grant };
+  await send(patient, [message(MsgRevokeSchema, withdrawn)]);
+  await theirs.page.goto(`${PORTAL}/#/record/${patient.address}`);
+  await theirs.page.reload();
+  await shows(canRead, "Can revoke and block access, and read nothing");
+  expect(await control(theirs.page, /^(Chart|Log|Grant access|Unblock)$/).count()).toBe(0);
+  expect((await logOf(patient, 1)).filter((line) => !line.endsWith("allowed"))).toEqual([]);
 
   await journey.press("Access");
   await journey.press(button(region(page, "Who can read now"), "Delegate", "Revoke"));
@@ -213,7 +222,7 @@ test("on the consortium's page, a patient stops a recovery, and erases the recor
   ]);
 
   await journey.press("Documents");
-  await shows(page.getByRole("alert"), "Test Hospital 2 is handing this record to a new sign-in");
+  await shows(page.getByRole("alert"), "Test Hospital 2 has begun a recovery");
   await journey.check("recovery");
   await journey.press("Stop the recovery");
   await shows(page, "The recovery is stopped");

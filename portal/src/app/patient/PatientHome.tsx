@@ -57,6 +57,8 @@ function Pages({ place, powers, ...props }: Props & { powers: Powers }): VNode {
   const [answered, setAnswered] = useState("");
   useEffect(() => {
     if (page !== "access") setAnswered("");
+    // The desk may have enrolled the patient while their code was on show.
+    if (page === "ask" || page === "access") void identified.reader.update();
   }, [page]);
 
   /** The request leaves the browser's history, so that Back does not offer it again. */

@@ -98,6 +98,7 @@ function Form(props: Props & { asking: Asking; present: Present; reload: () => v
               <Effect key={step.terms.scope} {...shared} step={step} />
             ))}
             {steps.length === 0 && <p class="given">{words.givesNothing}</p>}
+            {recovery && allowsRecovery && <p class="given">{words.givesRecovery(account.hospitalName(recovery))}</p>}
           </div>
         </>
       )}

@@ -10,22 +10,16 @@ import { when } from "../../ui/words";
 import { useChanges } from "../parts/changes";
 import type { PatientProps } from "../state/props";
 
-/** It looks again whenever `occasion` changes. */
-export function RecoveryAlert({ account, patient, occasion }: PatientProps & { occasion: string }): VNode {
-  const [recovery, setRecovery] = useState<PatientState["recovery"]>(undefined);
-  const words = text.patient.recovery;
+type Recovery = PatientState["recovery"];
 
-  function look(): void {
-    account.chain.patient(patient).then(
-      (state) => {
-        setRecovery(state?.recovery);
-      },
-      // If the chain does not answer, the page below says so.
-      () => undefined,
-    );
-  }
-  useEffect(look, [occasion]);
-  const { send, outcome } = useChanges(account, look);
+function Alert({
+  account,
+  patient,
+  recovery,
+  onChange,
+}: PatientProps & { recovery: Recovery; onChange: () => void }): VNode {
+  const words = text.patient.recovery;
+  const { send, outcome } = useChanges(account, onChange);
 
   return (
     <div class="unprinted">
@@ -48,4 +42,22 @@ export function RecoveryAlert({ account, patient, occasion }: PatientProps & { o
       {outcome}
     </div>
   );
+}
+
+/** It looks again whenever `occasion` changes, and then forgets what it last said. */
+export function RecoveryAlert({ occasion, ...props }: PatientProps & { occasion: string }): VNode {
+  const [recovery, setRecovery] = useState<Recovery>(undefined);
+
+  function look(): void {
+    props.account.chain.patient(props.patient).then(
+      (state) => {
+        setRecovery(state?.recovery);
+      },
+      // If the chain does not answer, the page below says so.
+      () => undefined,
+    );
+  }
+  useEffect(look, [occasion]);
+
+  return <Alert key={occasion} {...props} recovery={recovery} onChange={look} />;
 }

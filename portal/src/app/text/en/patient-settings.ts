@@ -2,7 +2,7 @@ export const settings = {
   delegates: {
     title: "Delegates",
     explanation:
-      "A delegate, such as a relative or a carer, signs in as themselves. They can read this record and its log, and give, revoke and block access. Grants that they make outlast their own time.",
+      "A delegate, such as a relative or a carer, signs in as themselves. They can read this record and its log, and give, revoke and block access. Access that they give stays when they are no longer a delegate.",
     one: "Delegate",
     canBoth: "Can read everything, and give, revoke and block access",
     canGrant: "Can read everything, and give access",
@@ -18,7 +18,7 @@ export const settings = {
   recovery: {
     title: "Recovery",
     explanation:
-      "If you lose both your sign-in and your card, a hospital with this leave can hand the record to a new sign-in. It must wait first, and until then you can stop it here.",
+      "If you lose both your sign-in and your card, a hospital with this permission can hand the record to a new sign-in. It must wait first, and until then you can stop it here.",
     none: "No hospital can recover this record. A hospital's desk must enrol you first.",
     may: "May recover this record",
     mayNot: "May not recover this record",
@@ -27,7 +27,7 @@ export const settings = {
     allowed: (hospital: string) => `${hospital} may now recover this record.`,
     forbidden: (hospital: string) => `${hospital} may no longer recover this record.`,
 
-    underWay: (hospital: string) => `${hospital} is handing this record to a new sign-in.`,
+    underWay: (hospital: string) => `${hospital} has begun a recovery, to hand this record to a new sign-in.`,
     from: (time: string) => `It can do so from ${time}. The present sign-in then loses the record.`,
     due: (time: string) => `The wait ended on ${time}, so it can do so at any moment.`,
     advice: "If you did not ask for this, stop it now.",
@@ -96,11 +96,12 @@ export const settings = {
       items: [
         "What other hospitals hold.",
         "Your sign-in and the access that you gave, so a doctor may still add new documents.",
-        "The log, and the network's entries that documents existed. Neither has your name or anything medical.",
+        "The log, and the network's entries that documents existed. Neither has your name, or what the documents said.",
         "Copies that doctors downloaded, and the hospital's backups until they expire.",
       ],
     },
-    warning: "First download any document that you want to keep. A hospital refuses while it must keep records.",
+    warning:
+      "First download any document that you want to keep. The hospital refuses if it must still keep the record.",
     sure: "I understand that this cannot be undone",
     tickFirst: "Nothing was erased. Tick the box first, if you are sure.",
     submit: "Erase for good",

@@ -6,7 +6,7 @@ export const asking: typeof english = {
     title: "Muestre este código en recepción",
     picture: "El código de este historial",
     explanation:
-      "Recepción lo escanea o lo escribe para encontrar este historial. El código solo no permite leer nada.",
+      "Recepción lo escanea o lo escribe para encontrar este historial. No es una contraseña, y mostrarlo no da ningún permiso.",
     requestTitle: "Responder a una solicitud",
     requestHint: "Si recepción o un médico le muestra un código, escanéelo para ver qué pide.",
     paste: "O pegue el enlace de la solicitud",
@@ -31,6 +31,7 @@ export const asking: typeof english = {
 
     effects: "Si acepta",
     gives: (what, until) => `Podrá ${what}, hasta el ${until}.`,
+    givesRecovery: (hospital) => `${hospital} podrá recuperar este historial.`,
     givesNothing: "No recibirá ningún acceso nuevo.",
     stays: "Al aceptar, eso queda como está.",
     grows: "Al aceptar, eso se sustituye sin quitarle nada.",

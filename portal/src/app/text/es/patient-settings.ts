@@ -99,7 +99,7 @@ export const settings: typeof english = {
       items: [
         "Lo que tienen otros hospitales.",
         "Su cuenta y los permisos que dio, así que un médico aún podría añadir documentos nuevos.",
-        "El registro, y la constancia en la red de que hubo documentos. Ninguno contiene su nombre ni datos médicos.",
+        "El registro, y la constancia en la red de que hubo documentos. Ninguno contiene su nombre ni lo que decían los documentos.",
         "Las copias que descargaron los médicos, y las copias de seguridad del hospital hasta que caduquen.",
       ],
     },
