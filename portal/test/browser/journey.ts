@@ -77,9 +77,10 @@ export class Journey {
     await expectNoSidewaysScroll(this.page);
     await expectAccessible(this.page);
 
-    // A card's random words can be "height" or "anchor".
+    // A card's random words can be "height" or "anchor", and the catalogue has a type of document with the first.
     const [cardWords = ""] = await this.page.locator(".paper ol").allInnerTexts();
-    expect((await this.page.locator("body").innerText()).replace(cardWords, "")).not.toMatch(CHAIN_WORDS);
+    const words = await this.page.locator("body").innerText();
+    expect(words.replace(cardWords, "").replaceAll("Body height", "")).not.toMatch(CHAIN_WORDS);
   }
 }
 

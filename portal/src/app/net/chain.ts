@@ -6,6 +6,7 @@ import { poll, Refusal, requestJson, unlessMissing } from "./http";
 import type {
   Anchor,
   Block,
+  CatalogueItem,
   Clerk,
   Delegation,
   Doctor,
@@ -96,7 +97,7 @@ export class Chain {
     return this.one(`licence/v1/doctors/${doctor}/licences`, "licences");
   }
 
-  catalogue(): Promise<{ system: string; code: string; name: string }[]> {
+  catalogue(): Promise<CatalogueItem[]> {
     return this.all("catalogue/v1/entries", "entries");
   }
 

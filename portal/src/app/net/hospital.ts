@@ -17,6 +17,9 @@ const SESSION_SECONDS = 15 * 60;
 /** A session is renewed early, so that it does not run out in flight. */
 const RENEW_SECONDS = 30;
 const FIND_SECONDS = 30;
+/** A write has this long, and as long again as its body takes on a poor mobile line. */
+const WRITE_SECONDS = 120;
+const SLOWEST_BYTES_A_SECOND = 16_000;
 
 type Sent = Pick<RequestInit, "method" | "body"> & { headers?: Record<string, string> };
 
@@ -90,7 +93,8 @@ export class HospitalLink {
       return this.sign(this.wallet, operation);
     });
     const headers = { ...more, ...signed, "X-Medchain-Salt": hex.encode(salt) };
-    return request(this.hospital.name, `${this.url}/v1${path}`, { method, headers, body });
+    const signal = AbortSignal.timeout(1000 * Math.ceil(WRITE_SECONDS + body.length / SLOWEST_BYTES_A_SECOND));
+    return request(this.hospital.name, `${this.url}/v1${path}`, { method, headers, body, signal });
   }
 
   /** An older hospital would store a restricted document or a retraction, and enforce neither. */

@@ -136,6 +136,13 @@ export interface DocumentHead {
   moved_at_height: string;
   moved_from: string;
 }
+/** An entry of the chain's catalogue. */
+export interface CatalogueItem {
+  system: string;
+  code: string;
+  name: string;
+  category: string;
+}
 export interface Anchor {
   document_id: string;
   version: string;

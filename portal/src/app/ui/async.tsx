@@ -78,12 +78,15 @@ export interface Action {
   /** An event handler that runs the work, and shows its error or the words that it returns. */
   run: (work: () => Promise<string | undefined>) => (event: Event) => void;
   outcome: VNode;
+  /** For a view that shows its own progress, in place of `outcome`. */
+  error?: unknown;
 }
 
 export function useAction(): Action {
   const [state, setState] = useState<{ busy?: true; done?: string; error?: unknown }>({});
   return {
     busy: state.busy ?? false,
+    error: state.error,
     run: (work) => (event) => {
       event.preventDefault();
       if (state.busy) return;

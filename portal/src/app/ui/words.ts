@@ -36,8 +36,13 @@ export function durationWords(hours: number): string {
   return hours > 24 && hours % 24 === 0 ? text.common.days(hours / 24) : text.common.hours(hours);
 }
 
+/** The catalogue's word for a name that came from outside, which may be such as "constructor". */
+export function wordFor(words: Record<string, string>, name: string): string | undefined {
+  return Object.hasOwn(words, name) ? words[name] : undefined;
+}
+
 export function categoryWords(name: string): string {
-  return Object.entries(text.common.categories).find(([known]) => known === name)?.[1] ?? name;
+  return wordFor(text.common.categories, name) ?? name;
 }
 
 export function rightsWords(rights: number): string {
