@@ -3,6 +3,7 @@
 import type { VNode } from "preact";
 import { useMemo } from "preact/hooks";
 import type { Verified } from "../net/documents";
+import { text } from "../text";
 import { CdaView } from "./cda/CdaView";
 import "./content.css";
 import { DicomView } from "./dicom/DicomView";
@@ -15,8 +16,8 @@ import { Pdf, Picture } from "./media";
 import { PlainText } from "./PlainText";
 import { decodeText, parseExact } from "./text";
 
-function tooLarge(limits: string): VNode {
-  return <p class="empty">The portal shows {limits}. Download this file to open it.</p>;
+function notShown(why: string): VNode {
+  return <p class="empty">{why}</p>;
 }
 
 /** For what has no signature of its own. */
@@ -26,19 +27,22 @@ function viewByType({ content, metadata }: Verified): VNode {
 
   const json = content.length <= MAX_JSON_MIB * MIB ? parseExact(content) : undefined;
   if (typeof json === "object" && json !== null) return <Fields value={json} />;
-  if (content.length > MAX_TEXT_MIB * MIB)
-    return tooLarge(`text of up to ${MAX_TEXT_MIB} MiB and JSON of up to ${MAX_JSON_MIB} MiB`);
+  if (content.length > MAX_TEXT_MIB * MIB) return notShown(text.content.tooLarge(MAX_TEXT_MIB, MAX_JSON_MIB));
 
-  const text = decodeText(content, metadata.content_type);
-  if (text === undefined) return <p class="empty">This kind of file cannot be shown here. Download it to open it.</p>;
-  return type === "text/html" || type === "application/xhtml+xml" ? <Markup html={text} /> : <PlainText text={text} />;
+  const written = decodeText(content, metadata.content_type);
+  if (written === undefined) return notShown(text.content.unknownKind);
+  return type === "text/html" || type === "application/xhtml+xml" ? (
+    <Markup html={written} />
+  ) : (
+    <PlainText text={written} />
+  );
 }
 
 function view(document: Verified): VNode {
   const { content, metadata } = document;
   const format = formatOf(content);
   if ((format === "cda" || format === "hl7") && content.length > MAX_MESSAGE_MIB * MIB)
-    return tooLarge(`C-CDA and HL7 v2 of up to ${MAX_MESSAGE_MIB} MiB`);
+    return notShown(text.content.messageTooLarge(MAX_MESSAGE_MIB));
 
   switch (format) {
     case "dicom":
@@ -58,5 +62,5 @@ function view(document: Verified): VNode {
 
 /** It keeps its viewer's state: give it a new `key` for another document. */
 export function Content({ document }: { document: Verified }): VNode {
-  return <div class="content">{useMemo(() => view(document), [document])}</div>;
+  return <div class="content">{useMemo(() => view(document), [document, text.language])}</div>;
 }

@@ -4,12 +4,13 @@ import type { VNode } from "preact";
 
 export type Fact = [label: string, value: string];
 
-export function Facts({ facts }: { facts: Fact[] }): VNode {
+/** `lang` is that of the labels, if they are a standard's. */
+export function Facts({ facts, lang }: { facts: Fact[]; lang?: string }): VNode {
   return (
     <dl class="facts">
       {facts.map(([label, value]) => (
         <div>
-          <dt>{label}</dt>
+          <dt lang={lang}>{label}</dt>
           <dd>{value}</dd>
         </div>
       ))}

@@ -1,6 +1,7 @@
 /** Any JSON as labelled fields. A large part is folded, and built only when it is opened. */
 
 import type { VNode } from "preact";
+import { text } from "../text";
 import { Fold, Paged } from "../ui/parts";
 import { MAX_TEXT_MIB, MIB } from "./limits";
 import { Markup } from "./Markup";
@@ -10,11 +11,12 @@ import { FoldedText, MAX_INLINE_CHARACTERS } from "./PlainText";
 const MAX_UNFOLDED_PARTS = 120;
 
 function Value({ name, value }: { name?: string; value: unknown }): VNode {
-  const text = String(value);
+  const written = String(value);
 
   // FHIR keeps the narrative that its author wrote for people under this key, as XHTML.
-  if (name === "div" && text.startsWith("<") && text.length <= MAX_TEXT_MIB * MIB) return <Markup html={text} />;
-  return text.length > MAX_INLINE_CHARACTERS ? <FoldedText text={text} /> : <span class="value">{text}</span>;
+  if (name === "div" && written.startsWith("<") && written.length <= MAX_TEXT_MIB * MIB)
+    return <Markup html={written} />;
+  return written.length > MAX_INLINE_CHARACTERS ? <FoldedText text={written} /> : <span class="value">{written}</span>;
 }
 
 function Folded({ value }: { value: unknown }): VNode {
@@ -62,7 +64,7 @@ export function Fields({ value }: { value: unknown }): VNode {
   if (!isNested(value)) return <Value value={value} />;
 
   const entries = Object.entries(value);
-  if (entries.length === 0) return <span class="quiet">empty</span>;
+  if (entries.length === 0) return <span class="quiet">{text.content.empty}</span>;
   if (Array.isArray(value)) return <Items items={value} />;
 
   return (

@@ -1,6 +1,7 @@
 /** Stored HTML, rebuilt from its text and a few structural tags. No attribute but a cell's span survives. */
 
 import { h, type ComponentChild, type VNode } from "preact";
+import { text } from "../text";
 
 const KEPT = new Set(
   "p div br hr b i u s del em strong sub sup pre code blockquote ul ol li dl dt dd table caption thead tbody tfoot tr th td".split(
@@ -17,9 +18,9 @@ function isStruck(element: Element): boolean {
 function rebuild(node: Node): ComponentChild {
   if (node instanceof Text) return node.data;
   if (!(node instanceof Element)) return null;
-  if (node instanceof HTMLImageElement) return "[image not shown]";
+  if (node instanceof HTMLImageElement) return text.content.imageNotShown;
   // A form's controls can shadow its properties by name.
-  if (node instanceof HTMLFormElement) return "[form not shown]";
+  if (node instanceof HTMLFormElement) return text.content.formNotShown;
   if (DROPPED.has(node.localName)) return null;
 
   const tag = /^h\d$/.test(node.localName) ? "h4" : KEPT.has(node.localName) ? node.localName : "span";

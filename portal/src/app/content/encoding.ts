@@ -1,10 +1,15 @@
 /** Finds a text's encoding from its bytes, and decodes it. */
 
-/** A text, with a warning if some of its characters may be wrong. */
+/** Why some of a text's characters may be wrong. */
+export interface Doubt {
+  kind: "invalid" | "unknown" | "unnamed" | "unreadable";
+  charset: string;
+}
+
 export interface Decoded {
   text: string;
   encoding: string;
-  doubt?: string;
+  doubt?: Doubt;
 }
 
 /** UTF-32 comes first, since its mark starts like that of UTF-16. */
@@ -64,12 +69,11 @@ export function decodeRecord(bytes: Uint8Array, claims: (string | undefined)[]):
   if (exact !== undefined) return { text: exact, encoding };
 
   const patched = declared && decodeAs(bytes, declared, false);
-  if (patched) return { text: patched, encoding, doubt: `Some bytes are not valid ${encoding}, and show as \ufffd.` };
+  if (patched) return { text: patched, encoding, doubt: { kind: "invalid", charset: encoding } };
 
-  const cause = declared ? `The character set "${declared}" is not known here` : "No character set is named";
   return {
     text: byteString(bytes),
     encoding: "windows-1252",
-    doubt: `${cause}, so it was read as Windows-1252. Accented letters and signs such as µ may be wrong.`,
+    doubt: { kind: declared ? "unknown" : "unnamed", charset: encoding },
   };
 }

@@ -2,6 +2,7 @@
 
 import type { VNode } from "preact";
 import { useEffect, useMemo, useRef, useState } from "preact/hooks";
+import { text } from "../text";
 
 type Bytes = Uint8Array<ArrayBuffer>;
 
@@ -31,9 +32,9 @@ export function Picture({ content, svg }: { content: Bytes; svg: boolean }): VNo
       });
   }, [content, svg]);
   return broken ? (
-    <p class="empty">This browser cannot show the image. Download it instead.</p>
+    <p class="empty">{text.content.brokenImage}</p>
   ) : (
-    <canvas ref={canvas} role="img" aria-label="The stored image" />
+    <canvas ref={canvas} role="img" aria-label={text.content.image} />
   );
 }
 
@@ -50,13 +51,13 @@ function useBlobUrl(content: Bytes, type: "application/pdf" | "application/octet
 
 /** Browsers refuse to show a PDF in a sandboxed frame. The fixed type hands it to their own isolated viewer. */
 export function Pdf({ content }: { content: Bytes }): VNode {
-  return <iframe title="The stored PDF" src={useBlobUrl(content, "application/pdf")} />;
+  return <iframe title={text.content.pdf} src={useBlobUrl(content, "application/pdf")} />;
 }
 
 export function Download({ content, name }: { content: Bytes; name: string }): VNode {
   return (
     <a class="button" download={name} href={useBlobUrl(content, "application/octet-stream")}>
-      Download
+      {text.content.download}
     </a>
   );
 }

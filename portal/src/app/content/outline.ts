@@ -1,5 +1,7 @@
 /** Words for the parts of any JSON: a label for a key, and a title for what is folded away. */
 
+import { text } from "../text";
+
 const MAX_TITLE_CHARACTERS = 160;
 
 /** Whether it is an object or a list. */
@@ -36,7 +38,7 @@ function nameOf(value: unknown): string | undefined {
 
 /** Statuses come before the name, so that a refuted or withdrawn entry never looks current. */
 export function titleOf(value: Record<string, unknown>): string {
-  if (Array.isArray(value)) return `${value.length} items`;
+  if (Array.isArray(value)) return text.content.items(value.length);
 
   const subject = isNested(value.resource) ? value.resource : value;
   const namesUnder = (keys: RegExp): string[] =>
@@ -50,6 +52,6 @@ export function titleOf(value: Record<string, unknown>): string {
     ...[...namesUnder(/^(code|title|name|vaccineCode|medication\w*)$/), ...namesUnder(/^type$/)].slice(0, 1),
   ].join(" · ");
 
-  if (!title) return `${Object.keys(value).length} fields`;
+  if (!title) return text.content.fields(Object.keys(value).length);
   return title.length > MAX_TITLE_CHARACTERS ? `${title.slice(0, MAX_TITLE_CHARACTERS)}…` : title;
 }

@@ -1,6 +1,7 @@
 /** A CDA body that is another file, where sections would be. Only plain text is shown. */
 
 import type { VNode } from "preact";
+import { text } from "../../text";
 import { PlainText } from "../PlainText";
 import { decodeText } from "../text";
 import { first } from "./xml";
@@ -19,16 +20,15 @@ function plainTextOf(body: Element, type: string): string | undefined {
 
 export function UnstructuredBody({ body }: { body: Element }): VNode {
   const type = body.getAttribute("mediaType") ?? "text/plain";
-  const text = plainTextOf(body, type);
-  if (text?.trim()) return <PlainText text={text} />;
+  const plain = plainTextOf(body, type);
+  if (plain?.trim()) return <PlainText text={plain} />;
 
   const reference = first(body, "reference")?.getAttribute("value");
   return (
     <p class="notice warn">
-      This document has no sections. Its body is{" "}
       {reference && !body.textContent.trim()
-        ? `a separate file, "${reference}", which is not part of it and is not loaded.`
-        : `an embedded file (${type}), which is not shown here. Download the document to open it.`}
+        ? text.content.cda.separateBody(reference)
+        : text.content.cda.embeddedBody(type)}
     </p>
   );
 }

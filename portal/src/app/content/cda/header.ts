@@ -1,25 +1,10 @@
 /** Whom a CDA document is about, and who wrote it when. */
 
+import { text } from "../../text";
+import { wordFor } from "../../ui/words";
 import type { Fact } from "../Facts";
 import { readableDate } from "../timestamp";
 import { all, first, wordsOf } from "./xml";
-
-/** HL7's reasons for a missing value. */
-const NULL_FLAVORS = new Map([
-  ["NI", "no information"],
-  ["UNK", "unknown"],
-  ["ASKU", "asked, but unknown"],
-  ["NASK", "not asked"],
-  ["NAV", "not available yet"],
-  ["MSK", "withheld"],
-  ["NA", "not applicable"],
-]);
-
-const RELATIONS = new Map([
-  ["RPLC", "Replaces document"],
-  ["APND", "Adds to document"],
-  ["XFRM", "Converted from document"],
-]);
 
 function join(parts: (string | null | undefined)[], separator: string): string {
   return [...new Set(parts.filter(Boolean))].join(separator);
@@ -27,7 +12,7 @@ function join(parts: (string | null | undefined)[], separator: string): string {
 
 export function whyMissing(element: Element | undefined): string {
   const flavor = element?.getAttribute("nullFlavor") ?? "";
-  return NULL_FLAVORS.get(flavor) ?? flavor;
+  return wordFor(text.content.cda.missing, flavor) ?? flavor;
 }
 
 export function codeOf(code: Element | undefined): string {
@@ -50,7 +35,7 @@ function timeOf(time: Element | undefined): string {
   const [value, from, to] = [time, first(time, "low"), first(time, "high")].map((point) =>
     readableDate(point?.getAttribute("value") ?? ""),
   );
-  return value || join([from && `from ${from}`, to && `to ${to}`], " ") || whyMissing(time);
+  return value || join([from && text.content.cda.from(from), to && text.content.cda.to(to)], " ") || whyMissing(time);
 }
 
 function idsAt(parent: Element, path: string): string {
@@ -66,32 +51,35 @@ function partyOf(role: Element): string {
 }
 
 function patientFacts(role: Element): Fact[] {
+  const { labels, notNamed } = text.content.cda;
   return [
-    ["Patient", namesAt(role, "patient/name") || "not named"],
-    ["Born", timeOf(first(role, "patient/birthTime"))],
-    ["Died", timeOf(first(role, "patient/deceasedTime"))],
-    ["Sex", codeOf(first(role, "patient/administrativeGenderCode"))],
-    ["Patient ID", idsAt(role, "id")],
+    [labels.patient, namesAt(role, "patient/name") || notNamed],
+    [labels.born, timeOf(first(role, "patient/birthTime"))],
+    [labels.died, timeOf(first(role, "patient/deceasedTime"))],
+    [labels.sex, codeOf(first(role, "patient/administrativeGenderCode"))],
+    [labels.id, idsAt(role, "id")],
   ];
 }
 
 function authorFacts(parent: Element): Fact[] {
-  return all(parent, "author/assignedAuthor").map((role) => ["Author", partyOf(role)]);
+  return all(parent, "author/assignedAuthor").map((role) => [text.content.cda.labels.author, partyOf(role)]);
 }
 
 function relationFact(related: Element): Fact {
-  const label = RELATIONS.get(related.getAttribute("typeCode") ?? "") ?? "Related document";
+  const { relations, labels } = text.content.cda;
+  const label = wordFor(relations, related.getAttribute("typeCode") ?? "") ?? labels.related;
   return [label, idsAt(related, "parentDocument/id")];
 }
 
 export function documentFacts(root: Element): Fact[] {
+  const { labels } = text.content.cda;
   const facts: Fact[] = [
     ...all(root, "recordTarget/patientRole").flatMap(patientFacts),
-    ["Date", timeOf(first(root, "effectiveTime"))],
-    ["Encounter", timeOf(first(root, "componentOf/encompassingEncounter/effectiveTime"))],
+    [labels.date, timeOf(first(root, "effectiveTime"))],
+    [labels.encounter, timeOf(first(root, "componentOf/encompassingEncounter/effectiveTime"))],
     ...authorFacts(root),
-    ["Signed by", join(all(root, "legalAuthenticator/assignedEntity").map(partyOf), "; ")],
-    ["Kept by", namesAt(root, "custodian/assignedCustodian/representedCustodianOrganization/name")],
+    [labels.signer, join(all(root, "legalAuthenticator/assignedEntity").map(partyOf), "; ")],
+    [labels.custodian, namesAt(root, "custodian/assignedCustodian/representedCustodianOrganization/name")],
     ...all(root, "relatedDocument").map(relationFact),
   ];
   return facts.filter(([, value]) => value);
@@ -101,7 +89,7 @@ export function documentFacts(root: Element): Fact[] {
 export function sectionFacts(section: Element): Fact[] {
   const subjects = all(section, "subject/relatedSubject").map((subject): Fact => {
     const who = join([codeOf(first(subject, "code")), namesAt(subject, "subject/name")], ", ");
-    return ["About", who || "a related person"];
+    return [text.content.cda.labels.subject, who || text.content.cda.relatedPerson];
   });
   return [...subjects, ...authorFacts(section)].filter(([, value]) => value);
 }

@@ -1,6 +1,7 @@
 /** A section's narrative, rebuilt from its text and an allow-list. No attribute but a cell's span is copied. */
 
 import { h, type ComponentChild } from "preact";
+import { text } from "../../text";
 
 const MAX_SPAN = 100;
 
@@ -51,11 +52,11 @@ function contentOf(element: Element): ComponentChild {
 
   switch (element.localName) {
     case "renderMultiMedia":
-      return [inner, <span class="aside"> [image or attachment not shown] </span>];
+      return [inner, <span class="aside"> {text.content.cda.mediaNotShown} </span>];
     case "footnote":
-      return <span class="aside">{[` [${`footnote ${attribute("ID")}`.trim()}: `, inner, "]"]}</span>;
+      return <span class="aside">{[` [${text.content.cda.footnote(attribute("ID")).trim()}: `, inner, "]"]}</span>;
     case "footnoteRef":
-      return <span class="aside"> [see footnote {attribute("IDREF")}]</span>;
+      return <span class="aside"> {text.content.cda.seeFootnote(attribute("IDREF"))}</span>;
     case "linkHtml":
       return [inner, /^[^#]/.test(attribute("href")) && <span class="aside"> [{attribute("href")}]</span>];
     default:
@@ -64,12 +65,12 @@ function contentOf(element: Element): ComponentChild {
 }
 
 /** Some systems paste in typed lines, which would run together. A line break that only indents the XML is a space. */
-function linesOf(text: string): ComponentChild {
-  if (!/\n\S/.test(text.trim())) return text;
+function linesOf(typed: string): ComponentChild {
+  if (!/\n\S/.test(typed.trim())) return typed;
   return (
     <span class="typed">
-      {text.replace(/^\s+/, " ").trimEnd()}
-      {/\s$/.test(text) && " "}
+      {typed.replace(/^\s+/, " ").trimEnd()}
+      {/\s$/.test(typed) && " "}
     </span>
   );
 }

@@ -1,5 +1,6 @@
 /** Parses a CDA document so that it can load nothing and expand no entity, and finds elements in it. */
 
+import { text } from "../../text";
 import { byteString, charsetOf, decodeRecord, type Decoded } from "../encoding";
 import { skipProlog } from "../format";
 
@@ -28,14 +29,16 @@ function isDeeperThan(element: Element, levels: number): boolean {
 
 /** Throws an error that says why, if the text cannot be shown as a document. */
 export function parseXml(xml: string): Element {
+  const words = text.content.cda;
+
   // The parser is given only the root and what follows, so it never sees a style sheet or an entity's declaration.
   const body = skipProlog(skipProlog(xml).replace(PLAIN_DOCTYPE, ""));
-  if (body.startsWith("<!")) throw new Error("it has XML declarations of its own, which the portal never reads");
-  if (countTags(body) > MAX_TAGS) throw new Error(`it has more than ${MAX_TAGS.toLocaleString("en")} tags`);
+  if (body.startsWith("<!")) throw new Error(words.declarations);
+  if (countTags(body) > MAX_TAGS) throw new Error(words.tooManyTags(MAX_TAGS));
 
   const parsed = new DOMParser().parseFromString(body, "application/xml");
-  if (parsed.querySelector("parsererror")) throw new Error("its XML is damaged or cut short");
-  if (isDeeperThan(parsed.documentElement, MAX_DEPTH)) throw new Error(`it nests more than ${MAX_DEPTH} levels deep`);
+  if (parsed.querySelector("parsererror")) throw new Error(words.damaged);
+  if (isDeeperThan(parsed.documentElement, MAX_DEPTH)) throw new Error(words.tooDeep(MAX_DEPTH));
 
   return parsed.documentElement;
 }

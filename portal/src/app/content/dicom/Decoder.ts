@@ -1,5 +1,7 @@
 /** The page's end of the DICOM worker. A file that stalls or crashes a decoder costs only that worker. */
 
+import { Failure } from "../../net/failure";
+import { text } from "../../text";
 import type { Answer, Drawing, Question, Summary, View } from "./protocol";
 
 const DEADLINE_SECONDS = 60;
@@ -28,18 +30,18 @@ export class Decoder {
 
     return new Promise((resolve, reject) => {
       const giveUp = (cause: string): void => {
-        this.failure = new Error(cause);
+        this.failure = new Failure(cause);
         this.close();
         reject(this.failure);
       };
 
-      this.deadline = setTimeout(giveUp, DEADLINE_SECONDS * 1000, `decoding took over ${DEADLINE_SECONDS} seconds`);
+      this.deadline = setTimeout(giveUp, DEADLINE_SECONDS * 1000, text.content.dicom.tooSlow(DEADLINE_SECONDS));
       this.worker.onerror = () => {
-        giveUp("the viewer could not be loaded, or has stopped");
+        giveUp(text.content.dicom.stopped);
       };
       this.worker.onmessage = ({ data }: MessageEvent<Answer>) => {
         clearTimeout(this.deadline);
-        if ("error" in data) reject(new Error(data.error));
+        if ("error" in data) reject(new Failure(text.content.dicom.cause(data.error)));
         else resolve(data.value);
       };
 

@@ -2,11 +2,14 @@
 
 import type { VNode } from "preact";
 import { useEffect, useRef } from "preact/hooks";
+import { Failure } from "../../net/failure";
+import { text } from "../../text";
 import { Load, reason } from "../../ui/async";
+import { DoubtNotice } from "../DoubtNotice";
 import { Facts } from "../Facts";
 import { Decoder } from "./Decoder";
 import { Frames } from "./Frames";
-import type { ReportLine, Summary } from "./protocol";
+import type { Lacks, ReportLine, Summary } from "./protocol";
 
 const MAX_INDENTS = 8;
 
@@ -28,6 +31,17 @@ function Report({ lines }: { lines: ReportLine[] }): VNode {
   );
 }
 
+function lackWords({ isDamaged, unshown, bareClass, reportCutAt }: Lacks): string[] {
+  const words = text.content.dicom;
+  const parts = unshown.map(({ kind, type = "" }) => words.parts[kind](type));
+  return [
+    isDamaged && words.damaged,
+    parts.length > 0 && words.unshown(parts.join("; ")),
+    bareClass !== undefined && words.bare(bareClass),
+    reportCutAt !== undefined && words.reportCut(reportCutAt),
+  ].filter((warning) => warning !== false);
+}
+
 export function DicomView({ content }: { content: Uint8Array }): VNode {
   const running = useRef<Decoder | undefined>(undefined);
   useEffect(() => () => running.current?.close(), []);
@@ -40,17 +54,20 @@ export function DicomView({ content }: { content: Uint8Array }): VNode {
       return { ...(await decoder.open(content)), decoder };
     } catch (error) {
       decoder.close();
-      throw new Error(`This DICOM file cannot be shown: ${reason(error)}. Download it to open it.`);
+      throw new Failure(text.content.dicom.cannotOpen(reason(error)));
     }
   }
 
   return (
     <Load from={open}>
-      {({ facts, warnings, report, frames, decoder }) => (
+      {({ facts, lacks, doubts, report, frames, decoder }) => (
         <div class="record">
-          <Facts facts={facts} />
-          {warnings.map((warning) => (
+          <Facts facts={facts} lang="en" />
+          {lackWords(lacks).map((warning) => (
             <p class="notice warn">{warning}</p>
+          ))}
+          {doubts.map((doubt) => (
+            <DoubtNotice doubt={doubt} />
           ))}
           {frames > 0 && <Frames decoder={decoder} count={frames} />}
           {report.length > 0 && <Report lines={report} />}

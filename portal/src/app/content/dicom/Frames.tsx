@@ -2,6 +2,7 @@
 
 import type { VNode } from "preact";
 import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
+import { text } from "../../text";
 import { reason } from "../../ui/async";
 import type { Decoder } from "./Decoder";
 import type { Drawing, View } from "./protocol";
@@ -54,21 +55,22 @@ function Canvas({ drawing, label }: { drawing: Drawing; label: string }): VNode 
 
 export function Frames({ decoder, count }: { decoder: Decoder; count: number }): VNode {
   const [view, setView] = useState<View>({ frame: 0 });
+  const words = text.content.dicom;
   const outcome = useOutcome(decoder, view);
   const drawing = outcome?.drawing;
 
   return (
     <div class="frames" aria-busy={outcome?.view !== view}>
-      {!outcome && <p class="empty">Decoding the picture…</p>}
+      {!outcome && <p class="empty">{words.decoding}</p>}
       {outcome?.error !== undefined && (
         <p class="notice warn" role="alert">
-          The picture cannot be shown: {outcome.error}. Download the file to open it.
+          {words.cannotDraw(outcome.error)}
         </p>
       )}
-      {drawing && <Canvas drawing={drawing} label={`The DICOM picture, frame ${outcome.view.frame + 1} of ${count}`} />}
+      {drawing && <Canvas drawing={drawing} label={words.picture(outcome.view.frame + 1, count)} />}
       {count > 1 && (
         <Slider
-          label={`Frame (of ${count})`}
+          label={words.frame(count)}
           value={view.frame + 1}
           min={1}
           max={count}
@@ -87,7 +89,7 @@ export function Frames({ decoder, count }: { decoder: Decoder; count: number }):
           }}
         />
       )}
-      {drawing && <p class="quiet">A preview, not for diagnosis.</p>}
+      {drawing && <p class="quiet">{words.preview}</p>}
     </div>
   );
 }

@@ -1,6 +1,7 @@
 /** Window and level for a grey picture. */
 
 import type { VNode } from "preact";
+import { text } from "../../text";
 import type { GreyScale, Windowing } from "./protocol";
 import { Slider } from "./Slider";
 
@@ -18,6 +19,7 @@ function stepFor(span: number): number {
 }
 
 export function WindowControls({ grey, chosen, onChoose }: Props): VNode {
+  const words = text.content.dicom;
   const { width, level } = chosen ?? grey.window;
   const unit = grey.unit && ` (${grey.unit})`;
 
@@ -28,7 +30,7 @@ export function WindowControls({ grey, chosen, onChoose }: Props): VNode {
   return (
     <>
       <Slider
-        label={`Window${unit}`}
+        label={words.window + unit}
         value={width}
         min={step}
         max={Math.max(2 * span, ...grey.presets.map((preset) => preset.width))}
@@ -38,7 +40,7 @@ export function WindowControls({ grey, chosen, onChoose }: Props): VNode {
         }}
       />
       <Slider
-        label={`Level${unit}`}
+        label={words.level + unit}
         value={level}
         min={Math.floor(Math.min(grey.lowest, ...presetLevels) / step) * step}
         max={Math.max(grey.highest, ...presetLevels)}
@@ -54,11 +56,11 @@ export function WindowControls({ grey, chosen, onChoose }: Props): VNode {
               onChoose(preset);
             }}
           >
-            {preset?.name ?? "Reset"}
+            {preset?.name ?? words.reset}
           </button>
         ))}
       </div>
-      {grey.usesTable && <p class="quiet">Drawn with the file's own lookup table, until you change the window.</p>}
+      {grey.usesTable && <p class="quiet">{words.ownTable}</p>}
     </>
   );
 }

@@ -1,6 +1,7 @@
 /** What the page and the DICOM worker say to each other. */
 
 import type { Person } from "../../../client/person";
+import type { Doubt } from "../encoding";
 
 /** The range of values that is spread from black to white. */
 export interface Windowing {
@@ -20,11 +21,25 @@ export interface ReportLine {
   isHeading: boolean;
 }
 
+export interface Unshown {
+  kind: "waveform" | "document" | "overlay";
+  type?: string;
+}
+
+/** What the file holds that is not shown. The page puts it into words. */
+export interface Lacks {
+  isDamaged: boolean;
+  unshown: Unshown[];
+  /** Its SOP class, if nothing but its header was found. */
+  bareClass?: string;
+  reportCutAt?: number;
+}
+
 export interface Summary {
   person: Person;
   facts: [label: string, value: string][];
-  /** What the file holds that is not shown. */
-  warnings: string[];
+  lacks: Lacks;
+  doubts: Doubt[];
   report: ReportLine[];
   /** Zero if it has no picture. */
   frames: number;

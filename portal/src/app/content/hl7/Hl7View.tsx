@@ -1,8 +1,10 @@
 /** An HL7 v2 message, or a batch of them, as labelled fields. */
 
 import type { VNode } from "preact";
+import { text } from "../../text";
 import { Load } from "../../ui/async";
 import { Fold, Paged } from "../../ui/parts";
+import { DoubtNotice } from "../DoubtNotice";
 import type { Decoded } from "../encoding";
 import { PlainText } from "../PlainText";
 import { loadLabels } from "./labels";
@@ -27,20 +29,15 @@ export function Hl7View({ content, contentType }: { content: Uint8Array; content
   const messages = decodeMessages(content, contentType);
   const segments = allSegments(messages);
   if (!segments) {
-    return (
-      <p class="empty">
-        The portal shows HL7 v2 of up to {MAX_MESSAGES.toLocaleString("en")} messages and{" "}
-        {MAX_SEGMENTS.toLocaleString("en")} segments. Download this file to open it.
-      </p>
-    );
+    return <p class="empty">{text.content.hl7.tooLarge(MAX_MESSAGES, MAX_SEGMENTS)}</p>;
   }
 
   const doubt = messages.find((message) => message.doubt)?.doubt;
   const count = segments.filter(({ line }) => line.startsWith("MSH")).length;
   return (
     <div class="record">
-      {doubt && <p class="notice warn">{doubt}</p>}
-      {count > 1 && <p class="notice">This file holds {count} messages. They may be about different people.</p>}
+      {doubt && <DoubtNotice doubt={doubt} />}
+      {count > 1 && <p class="notice">{text.content.hl7.several(count)}</p>}
       <Load from={loadLabels}>
         {(labels) => (
           <Paged items={segments}>
@@ -48,8 +45,8 @@ export function Hl7View({ content, contentType }: { content: Uint8Array; content
           </Paged>
         )}
       </Load>
-      <Fold title="As it was sent">
-        <PlainText text={messages.map(({ text }) => text).join("")} />
+      <Fold title={text.content.hl7.asSent}>
+        <PlainText text={messages.map((message) => message.text).join("")} />
       </Fold>
     </div>
   );

@@ -1,6 +1,7 @@
 /** One HL7 v2 segment: each field that has a value, under its name and number. */
 
 import type { ComponentChild, VNode } from "preact";
+import { text } from "../../text";
 import { FoldedText, MAX_INLINE_CHARACTERS, PlainText } from "../PlainText";
 import { readableDate } from "../timestamp";
 import { unescape } from "./escapes";
@@ -16,8 +17,8 @@ interface Reading {
 const FREE_TEXT = ["ST", "TX", "FT"];
 const DATES = ["DT", "DTM", "TS"];
 
-function text(written: string, type: string, syntax: Syntax): ComponentChild {
-  if (written === '""') return <span class="aside">"" (cleared by the sender)</span>;
+function plain(written: string, type: string, syntax: Syntax): ComponentChild {
+  if (written === '""') return <span class="aside">{text.content.hl7.cleared}</span>;
   if (DATES.includes(type) && /^[\d.+-]+$/.test(written)) return readableDate(written);
 
   const runs = unescape(written, syntax);
@@ -28,18 +29,21 @@ function text(written: string, type: string, syntax: Syntax): ComponentChild {
 /** Splits by each of the delimiters in turn: components, and then their subcomponents. */
 function value(written: string, type: string, delimiters: (string | undefined)[], reading: Reading): ComponentChild {
   const [delimiter, ...finer] = delimiters;
-  if (!delimiter || FREE_TEXT.includes(type)) return text(written, type, reading.syntax);
+  if (!delimiter || FREE_TEXT.includes(type)) return plain(written, type, reading.syntax);
 
   const parts = written.split(delimiter);
   const names = Object.hasOwn(reading.labels.types, type) ? reading.labels.types[type] : undefined;
   if (parts.length === 1) return value(written, names?.[0]?.[1] ?? type, finer, reading);
 
   return parts.map((part, index) => {
-    const [name, partType] = names?.[index] ?? [`Part ${index + 1}`, ""];
+    const [name, partType = ""] = names?.[index] ?? [];
     return (
       part && (
         <span class="part">
-          <span class="aside">{name}</span> {value(part, partType, finer, reading)}{" "}
+          <span class="aside" lang={name && "en"}>
+            {name ?? text.content.hl7.part(index + 1)}
+          </span>{" "}
+          {value(part, partType, finer, reading)}{" "}
         </span>
       )
     );
@@ -65,14 +69,14 @@ function Field({ segment, fields, number, reading }: FieldProps): VNode {
 
   return (
     <div>
-      <dt>
+      <dt lang="en">
         {name} <code>{id}</code>
       </dt>
       <dd>
         {written.split(repetition).map((one) => (
           <div class="repetition">
             {value(one, type, [component, subcomponent], reading)}
-            {meaning && ` (${meaning})`}
+            {meaning && <span lang="en"> ({meaning})</span>}
           </div>
         ))}
       </dd>
@@ -85,18 +89,19 @@ export function SegmentView({ segment, labels }: { segment: Segment; labels: Lab
   if ("fault" in fields) {
     return (
       <section>
-        <h3>A line as written ({fields.fault})</h3>
+        <h3>{text.content.hl7.asWritten(fields.fault)}</h3>
         <PlainText text={segment.line} />
       </section>
     );
   }
 
   const [name = ""] = fields;
+  const label = labels.segments[name]?.name;
   const reading = { labels, syntax: segment.syntax };
   return (
     <section class={name === "MSH" ? "message-start" : undefined}>
-      <h3>
-        {labels.segments[name]?.name ?? "Segment with no standard labels"} <code>{name}</code>
+      <h3 lang={label && "en"}>
+        {label ?? text.content.hl7.unknownSegment} <code>{name}</code>
       </h3>
       <dl class="segment">
         {fields.map(

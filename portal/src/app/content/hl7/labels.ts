@@ -1,5 +1,7 @@
 /** HL7's names for segments, fields and components. `tools/hl7-labels.js` writes them, and they load on demand. */
 
+import { text } from "../../text";
+
 export type Label = [name: string, type: string];
 
 export interface Labels {
@@ -32,7 +34,7 @@ export function meaningOf(field: string, code: string): string | undefined {
 
 export async function loadLabels(): Promise<Labels> {
   const response = await fetch("hl7-labels.json").catch(() => undefined);
-  if (!response?.ok) throw new Error("The names of HL7's fields could not be loaded.");
+  if (!response?.ok) throw new Error(text.content.hl7.noLabels);
 
   return (await response.json()) as Labels;
 }

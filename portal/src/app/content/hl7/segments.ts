@@ -1,5 +1,6 @@
 /** Splits an HL7 v2 message into segments, and a segment into fields. */
 
+import { text } from "../../text";
 import type { Decoded } from "../encoding";
 
 export const MAX_SEGMENTS = 100_000;
@@ -55,10 +56,10 @@ function hasTooManyParts({ line, syntax }: Segment): boolean {
 
 /** The segment's name, and then each field at its number. Otherwise, why the line is shown as written. */
 export function fieldsOf(segment: Segment): string[] | { fault: string } {
-  if (hasTooManyParts(segment)) return { fault: `more than ${MAX_PARTS_A_SEGMENT.toLocaleString("en")} parts` };
+  if (hasTooManyParts(segment)) return { fault: text.content.hl7.tooManyParts(MAX_PARTS_A_SEGMENT) };
 
   const [name = "", ...fields] = segment.line.split(segment.syntax.field);
-  if (!/^[A-Z][A-Z\d]{2}$/.test(name)) return { fault: "not a segment" };
+  if (!/^[A-Z][A-Z\d]{2}$/.test(name)) return { fault: text.content.hl7.noSegment };
 
   // A header's first two fields are the delimiters themselves, and tell a reader nothing.
   return HEADER.test(name) ? [name, "", "", ...fields.slice(1)] : [name, ...fields];

@@ -2,7 +2,7 @@
 
 import { convertBytes } from "dicom-character-set";
 import type { DataSet } from "dicom-parser";
-import { decodeRecord } from "../../encoding";
+import { decodeRecord, type Doubt } from "../../encoding";
 import { TAGS, type Keyword } from "./tags";
 
 const ESCAPE = 0x1b;
@@ -13,7 +13,7 @@ export class Elements {
   constructor(
     readonly dataSet: DataSet,
     /** Where to note text that may be wrong. The items of sequences share it. */
-    readonly doubts: Set<string> = new Set(),
+    readonly doubts: Map<string, Doubt> = new Map(),
     inheritedCharacterSet?: string,
   ) {
     this.characterSet = this.code("SpecificCharacterSet") || inheritedCharacterSet;
@@ -72,12 +72,12 @@ export class Elements {
       try {
         return convertBytes(this.characterSet, bytes, { vr });
       } catch {
-        this.doubts.add(`Some text could not be read as "${this.characterSet}", and may be wrong.`);
+        this.doubts.set(this.characterSet, { kind: "unreadable", charset: this.characterSet });
       }
     }
 
     const { text, doubt } = decodeRecord(bytes, []);
-    if (doubt && !this.characterSet) this.doubts.add(doubt);
+    if (doubt && !this.characterSet) this.doubts.set(doubt.kind, doubt);
     return text;
   }
 }

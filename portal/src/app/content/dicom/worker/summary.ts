@@ -1,7 +1,7 @@
 /** A DICOM file's main header fields and its report, and what it holds that is not shown. */
 
 import { readableDate, readableTime } from "../../timestamp";
-import type { Summary } from "../protocol";
+import type { Summary, Unshown } from "../protocol";
 import type { Elements } from "./Elements";
 import type { DicomFile } from "./file";
 import { frameCount } from "./layout";
@@ -46,12 +46,12 @@ function factsOf(elements: Elements): Summary["facts"] {
   return facts.filter(([, value]) => value);
 }
 
-function unshownParts(elements: Elements): string[] {
-  const documentType = elements.code("MIMETypeOfEncapsulatedDocument") || "of no stated type";
-  const parts = [
-    elements.has("WaveformSequence") && "a waveform, such as an ECG trace, and any marks on it",
-    elements.has("EncapsulatedDocument") && `an embedded document (${documentType})`,
-    Object.keys(elements.dataSet.elements).some((tag) => OVERLAY_DATA.test(tag)) && "an overlay of marks or text",
+function unshownParts(elements: Elements): Unshown[] {
+  const type = elements.code("MIMETypeOfEncapsulatedDocument");
+  const parts: (Unshown | false)[] = [
+    elements.has("WaveformSequence") && { kind: "waveform" },
+    elements.has("EncapsulatedDocument") && { kind: "document", type },
+    Object.keys(elements.dataSet.elements).some((tag) => OVERLAY_DATA.test(tag)) && { kind: "overlay" },
   ];
   return parts.filter((part) => part !== false);
 }
@@ -63,20 +63,14 @@ export function summarize({ elements, isDamaged }: DicomFile): Summary {
   const unshown = unshownParts(elements);
 
   const isBare = frames === 0 && report.length === 0 && unshown.length === 0;
-  const kind = elements.code("SOPClassUID") || "not stated";
-  const warnings = [
-    isDamaged && "This file is damaged or cut short. Only what comes before the fault is shown.",
-    unshown.length > 0 && `Not shown here: ${unshown.join("; ")}. Download the file to see all of it.`,
-    isBare && `No picture or report was found, so only the header is shown. The file's SOP class is ${kind}.`,
-    report.length > MAX_REPORT_LINES &&
-      `Only the report's first ${MAX_REPORT_LINES.toLocaleString("en")} items are shown. Download it for the rest.`,
-    ...elements.doubts,
-  ];
+  const bareClass = isBare ? elements.code("SOPClassUID") : undefined;
+  const reportCutAt = report.length > MAX_REPORT_LINES ? MAX_REPORT_LINES : undefined;
 
   return {
     person: personOf(elements),
     facts,
-    warnings: warnings.filter((warning) => warning !== false),
+    lacks: { isDamaged, unshown, bareClass, reportCutAt },
+    doubts: [...elements.doubts.values()],
     report: report.slice(0, MAX_REPORT_LINES),
     frames,
   };
