@@ -4,6 +4,7 @@ import { readFileSync } from "node:fs";
 import type { Locator, Page } from "playwright-core";
 import { beforeAll, expect, test } from "vitest";
 import { message, parseSignedFacts } from "../../src/client";
+import { codeOf } from "../../src/client/code";
 import { MsgSetHiddenSchema } from "../../src/generated/medchain/document/v1/document_pb";
 import { hospitalClient, present, send, testnet, type Account } from "../network/testnet";
 import { newPage, openPatient, press, shot, shotAtBothWidths, shows, signIn } from "./browser";
@@ -12,7 +13,7 @@ import { CHART, HOSTILE_HTML, PDF } from "./samples";
 
 const NONE_RECORDED = "none recorded in the documents read";
 const MAY_BE_PARTIAL = "This chart may be partial";
-const SECOND_NOT_READ = "hospital 2 holds documents, and was not read: ";
+const SECOND_NOT_READ = "Test Hospital 2: it holds documents, and was not read: ";
 const FIRST_CASES = [
   "allergy-by-substance.json",
   "do-not-give.json",
@@ -119,12 +120,19 @@ test("a key leads from a fact to its verified source and back, and the log has o
   const { page } = await signIn(patient);
   await whenRead(page);
 
-  await row(page, "Medication", "Warfarin").getByRole("button").press("Enter");
+  await row(page, "Medication", "Warfarin").getByRole("link").press("Enter");
   await shows(page.getByRole("article"), "Verified in this browser");
   await shows(page.getByRole("article"), "drug-by-reference.json");
   await shotAtBothWidths(page, "chart-source");
   await press(page, "Back to the chart");
   await shows(page.locator(":focus"), "drug-by-reference.json");
+  await page.goBack();
+  await shows(page.getByRole("article"), "Verified in this browser");
+  expect(page.url()).toMatch(/\/chart\/DOC-\d+\/1$/);
+  await page.goBack();
+  await shows(page.locator(":focus"), "drug-by-reference.json");
+  await press(page, "Results");
+  await shows(page.locator("h3:focus"), "Results");
 
   await press(page, "Log");
   const line = page.getByRole("listitem").filter({ hasText: `You read the chart (${SECOND_CASES.length} documents)` });
@@ -146,7 +154,7 @@ test("a doctor granted at one hospital is told of the other, which is not asked"
   await whenRead(page);
 
   await shows(page, MAY_BE_PARTIAL);
-  await shows(section(page, "Gaps"), `${SECOND_NOT_READ}no READ grant`);
+  await shows(section(page, "Gaps"), `${SECOND_NOT_READ}you have no access there`);
   await shows(row(page, "Problems", "Epilepsy"), "Current");
   expect(await page.locator("main").innerText()).not.toMatch(/Warfarin|Morphine/i);
   expect(prompts).toEqual(["OPEN_SESSION@1"]);
@@ -165,7 +173,7 @@ test("a hospital that holds only hidden documents is not revealed", async () => 
 
   const { page, prompts } = await signIn(second);
   await openPatient(page, owner);
-  await shows(section(page, "Gaps"), "hospital 1 holds documents");
+  await shows(section(page, "Gaps"), "Test Hospital 1: it holds documents");
   await shows(page, MAY_BE_PARTIAL);
   expect(await page.locator("main").innerText()).not.toMatch(/hospital 2|Warfarin/i);
   await press(page, "Documents");
@@ -193,8 +201,8 @@ test("a slow hospital is named, and no section is called empty meanwhile", async
 test("an altered answer, or another hospital's, is a gap and no fact", async () => {
   const honest = await (await hospitalClient(patient, 1)).facts(patient.address);
   const lies: [string, (text: string) => string][] = [
-    ["its answer does not match its signature", (text) => text.replaceAll("Warfarin", "Placebo")],
-    ["its answer is not signed by its own service account", () => new TextDecoder().decode(honest.bytes)],
+    ["its answer failed its check: it is altered", (text) => text.replaceAll("Warfarin", "Placebo")],
+    ["its answer failed its check: it is not signed by that hospital", () => new TextDecoder().decode(honest.bytes)],
   ];
 
   for (const [why, alter] of lies) {
@@ -246,11 +254,12 @@ test("the chart follows a doctor's own upload and retraction, and its text stays
   await page.getByLabel("File").setInputFiles({ name: "sample.json", mimeType: "application/json", buffer });
   await shows(page, "sample.json");
   await press(page, "Store document");
+  await shows(page, "Stored as DOC-");
   await press(page, "Chart");
   await shows(section(page, "Problems"), "<script>");
   expect(await page.locator("main :is(script, img, iframe, form)").count()).toBe(0);
 
-  await section(page, "Problems").getByRole("button").click();
+  await section(page, "Problems").getByRole("link").click();
   await page.getByLabel("Reason for retracting").fill("Wrong patient");
   await press(page, "Retract");
   await press(page, "Confirm: retract");
@@ -270,11 +279,22 @@ test("a print is unfolded and has no controls", async () => {
   await page.emulateMedia({ media: "print" });
   await shows(page, `Letter ${LETTERS} (`);
   const printed = await page.locator("body").innerText();
-  expect(printed).toMatch(
-    new RegExp(`${patient.address}.*${MAY_BE_PARTIAL}.*was not read.*Ceftriaxone.*Letter 1 `, "s"),
-  );
+  expect(printed).toMatch(new RegExp(`${MAY_BE_PARTIAL}.*was not read.*Ceftriaxone.*Letter 1 `, "s"));
+  expect(await page.locator("html").getAttribute("style")).toContain(codeOf(patient.address));
   expect(printed).not.toMatch(/Sign out|Refresh|Save signed facts|All patients/);
   await shot(page, "chart-print");
+});
+
+test("in Spanish, the page's own words and dates are translated, and the entries are not", async () => {
+  const { page } = await signIn(patient, await newPage({ width: 390 }));
+  await whenRead(page);
+  await page.locator("header select").selectOption("es");
+
+  await shows(page, "sin traducir");
+  expect(await row(page, "Alergias", "Aspirin").innerText()).toContain("Negado: no tiene esta alergia");
+  await shows(section(page, "Resultados"), "8 oct 2026");
+  await shows(section(page, "Lagunas"), `${LETTERS} documentos sin lectura automática`);
+  await shotAtBothWidths(page, "chart-spanish");
 });
 
 test("the signed facts are saved as they came", async () => {
@@ -298,6 +318,13 @@ test("documents are searched and filtered", async () => {
   await page.getByLabel("Kept at").selectOption("Test Hospital 2");
   await expect.poll(titles).toEqual(["later-refuted.2.json"]);
   await shotAtBothWidths(page, "documents-filtered");
+  expect(page.url()).toMatch(/\/documents$/);
+
+  await press(page, "later-refuted.2.json");
+  await shows(page, "Verified in this browser");
+  await page.goBack();
+  await expect.poll(titles).toEqual(["later-refuted.2.json"]);
+  await shows(page.locator("a:focus"), "later-refuted.2.json");
 
   await page.getByLabel("Kind").selectOption("laboratory");
   await shows(page.getByRole("search"), "0 of ");

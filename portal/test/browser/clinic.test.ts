@@ -97,7 +97,7 @@ describe("a doctor on the night shift", () => {
     await shows(page.getByRole("article"), DAY);
     await page.emulateMedia({ media: "print" });
     await shows(banner(page), patient.number);
-    expect(await page.locator("html").getAttribute("style")).toContain(`Sample ${family}, born 1961-03-09`);
+    expect(await page.locator("html").getAttribute("style")).toContain(`Sample ${family}, born 9 Mar 1961`);
     await shot(page, "viewer-print");
 
     expect(prompts).toEqual(["OPEN_SESSION@1"]);

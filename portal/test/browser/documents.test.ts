@@ -1,52 +1,19 @@
 /** What is shown of a document, and what is not. */
 
 import { existsSync, readdirSync, readFileSync } from "node:fs";
-import { Secp256k1HdWallet } from "@cosmjs/amino";
-import { fromBase64, fromUtf8, toBase64, toUtf8 } from "@cosmjs/encoding";
-import type { Locator, Page } from "playwright-core";
+import { toBase64, toUtf8 } from "@cosmjs/encoding";
 import { beforeAll, describe, expect, test } from "vitest";
-import { ADDRESS_PREFIX, arbitrarySigner, message } from "../../src/client";
-import {
-  MsgDecideEmergencySchema,
-  MsgSetEmergencyPolicySchema,
-  Mode,
-} from "../../src/generated/medchain/emergency/v1/emergency_pb";
-import { MsgChangePatientKeySchema } from "../../src/generated/medchain/patient/v1/patient_pb";
-import { account, hospital, hospitalClient, present, restJson, send, testnet, type Account } from "../network/testnet";
-import {
-  expectNoSidewaysScroll,
-  newPage,
-  openPatient,
-  press,
-  shot,
-  shotAtBothWidths,
-  shows,
-  signIn,
-  type Visit,
-} from "./browser";
-import { enrol, namedDoctor } from "./desk";
-import { patientOf, put, putVerbatim, regrant, sendAs, settle, type Doctor } from "./people";
-import { CHART, HOSTILE_HTML, HOSTILE_SVG, PDF } from "./samples";
-
-const VERIFIED = "Verified in this browser";
+import { present } from "../network/testnet";
+import { newPage, press, shot, shows, signIn } from "./browser";
+import { logOf, newDoctor, patientOf, put, regrant, type Doctor } from "./people";
+import { openDocument, openDocumentsOf } from "./records";
+import { HOSTILE_HTML, HOSTILE_SVG, PDF } from "./samples";
 
 let doctor: Doctor;
-let distant: Doctor;
 
 beforeAll(async () => {
-  doctor = await namedDoctor(1, "nephrologist", "Dr Sample Kidney");
-  distant = await namedDoctor(2, "radiologist", "Dr Sample Scan");
+  doctor = await newDoctor(1, "nephrologist");
 });
-
-async function openDocumentsOf(page: Page, patient: Account): Promise<void> {
-  await openPatient(page, patient);
-  await press(page, "Documents");
-}
-
-async function openDocument(page: Page, title: string): Promise<void> {
-  await press(page, title);
-  await shows(page, VERIFIED);
-}
 
 describe("documents", () => {
   const synthea = new URL("../../../../shared/data/synthea-r4/", import.meta.url);
@@ -132,6 +99,38 @@ describe("documents", () => {
     expect(new Uint8Array(readFileSync(await download.path()))).toEqual(binary);
   });
 
+  test("an address opens only this patient's documents that are within reach, and asks for no other", async () => {
+    const [patient, other] = await Promise.all([patientOf(doctor), patientOf(doctor)]);
+    const [own, foreign] = await Promise.all([
+      put(doctor, patient, "Own note", "text/plain", "Own words"),
+      put(doctor, other, "Foreign note", "text/plain", "Foreign words"),
+    ]);
+    const { page } = await signIn(doctor);
+    await openDocumentsOf(page, patient);
+    const record = page.url().replace(/\/documents$/, "");
+
+    for (const view of ["documents", "chart"]) {
+      await page.goto(`${record}/${view}/${own}/1`);
+      await page.reload();
+      await shows(page, "Own words");
+      await page.goto(`${record}/${view}/${own}/7`);
+      await shows(page, "no such version");
+
+      for (const id of [foreign, "DOC-999999999", "..%2Fx"]) {
+        await page.goto(`${record}/${view}/${id}`);
+        await shows(page, "Document not available");
+      }
+    }
+    expect(await logOf(other, 1)).toEqual(["CREATE_DOCUMENT as doctor: allowed"]);
+
+    await regrant(patient, doctor, 1);
+    await page.goto(`${record}/documents`);
+    await page.reload();
+    await shows(page, "There are no documents to show");
+    await page.goto(`${record}/documents/${own}`);
+    await shows(page, "Document not available");
+  });
+
   test("the limits on size are stated", async () => {
     const patient = await patientOf(doctor);
     await put(doctor, patient, "Long", "text/plain", "x".repeat(2 * 2 ** 20 + 1));
@@ -142,8 +141,8 @@ describe("documents", () => {
       transfer.items.add(new File([new Uint8Array(100 * 2 ** 20 + 1)], "study.dcm"));
       return transfer;
     });
-    await page.getByText("Drop a file here").dispatchEvent("drop", { dataTransfer });
-    await shows(page.getByRole("alert"), "up to 100 MiB");
+    await page.getByText("Drop files here").dispatchEvent("drop", { dataTransfer });
+    await shows(page.getByRole("alert"), "the limit is 100 MiB");
     await openDocument(page, "Long");
     await shows(page, "text of up to 2 MiB");
     expect(prompts).toEqual(["OPEN_SESSION@1"]);
@@ -210,7 +209,9 @@ describe("documents", () => {
       if (title === "SVG")
         await expect.poll(() => page.locator("canvas").getAttribute("width"), { timeout: 10_000 }).toBe("40");
       expect(
-        await page.locator("main :is(script, img, iframe, meta, svg, [style], [onclick], a:not([download]))").count(),
+        await page
+          .locator("main :is(script, img, iframe, meta, svg, [style], [onclick], a:not([download], [href^='#/']))")
+          .count(),
       ).toBe(0);
       const type = await page
         .getByRole("link", { name: "Download" })

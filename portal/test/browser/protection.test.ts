@@ -1,52 +1,21 @@
 /** Categories, restriction and retraction. */
 
-import { existsSync, readdirSync, readFileSync } from "node:fs";
-import { Secp256k1HdWallet } from "@cosmjs/amino";
-import { fromBase64, fromUtf8, toBase64, toUtf8 } from "@cosmjs/encoding";
+import { fromUtf8 } from "@cosmjs/encoding";
 import type { Locator, Page } from "playwright-core";
 import { beforeAll, describe, expect, test } from "vitest";
-import { ADDRESS_PREFIX, arbitrarySigner, message } from "../../src/client";
-import {
-  MsgDecideEmergencySchema,
-  MsgSetEmergencyPolicySchema,
-  Mode,
-} from "../../src/generated/medchain/emergency/v1/emergency_pb";
-import { MsgChangePatientKeySchema } from "../../src/generated/medchain/patient/v1/patient_pb";
-import { account, hospital, hospitalClient, present, restJson, send, testnet, type Account } from "../network/testnet";
-import {
-  expectNoSidewaysScroll,
-  newPage,
-  openPatient,
-  press,
-  shot,
-  shotAtBothWidths,
-  shows,
-  signIn,
-  type Visit,
-} from "./browser";
-import { enrol, namedDoctor } from "./desk";
-import { patientOf, put, putVerbatim, regrant, sendAs, settle, type Doctor } from "./people";
-import { CHART, HOSTILE_HTML, HOSTILE_SVG, PDF } from "./samples";
-
-const VERIFIED = "Verified in this browser";
+import { hospitalClient, testnet, type Account } from "../network/testnet";
+import { newPage, press, shotAtBothWidths, shows, signIn, type Visit } from "./browser";
+import { newDoctor, patientOf, put, putVerbatim, regrant, settle, type Doctor } from "./people";
+import { openDocument, openDocumentsOf } from "./records";
+import { CHART } from "./samples";
 
 let doctor: Doctor;
 let distant: Doctor;
 
 beforeAll(async () => {
-  doctor = await namedDoctor(1, "nephrologist", "Dr Sample Kidney");
-  distant = await namedDoctor(2, "radiologist", "Dr Sample Scan");
+  doctor = await newDoctor(1, "nephrologist");
+  distant = await newDoctor(2, "radiologist");
 });
-
-async function openDocumentsOf(page: Page, patient: Account): Promise<void> {
-  await openPatient(page, patient);
-  await press(page, "Documents");
-}
-
-async function openDocument(page: Page, title: string): Promise<void> {
-  await press(page, title);
-  await shows(page, VERIFIED);
-}
 
 describe("protection", () => {
   const tags = (where: Locator): Promise<string[]> => where.locator(".tag").allInnerTexts();
@@ -62,7 +31,7 @@ describe("protection", () => {
     await page
       .getByLabel("File")
       .setInputFiles({ name: "next.txt", mimeType: "text/plain", buffer: Buffer.from("Next") });
-    await shows(page, "next.txt");
+    await page.getByLabel("Title").waitFor();
   }
 
   async function storeVersion(page: Page, version: number): Promise<void> {
@@ -111,6 +80,7 @@ describe("protection", () => {
     await openDocument(page, "Private note");
     await storeVersion(page, 2);
     expect(await tags(page.getByRole("article"))).toEqual(["Restricted"]);
+    await attach(page);
     await page.getByLabel("Restricted").uncheck();
     await shows(page.getByRole("alert"), "This lifts the restriction");
     await storeVersion(page, 3);
@@ -157,6 +127,7 @@ describe("protection", () => {
       filename: "next.txt",
       category: "general,hiv clinic,mental-health",
     });
+    await attach(page);
     await page.getByLabel("Category").selectOption("general");
     await shows(page.getByRole("alert"), "from general, hiv clinic, mental-health to general");
     await shotAtBothWidths(page, "marks-viewer");
@@ -251,7 +222,7 @@ describe("protection", () => {
     await shotAtBothWidths(page, "unread");
     await form.getByLabel("Restricted").check();
     await retract(page, "Wrong side");
-    await shows(form, "version 2, and anchored");
+    await shows(form, `Stored as ${id}, version 2`);
     expect(await signedMetadata(patient, id)).toMatchObject({ retraction: true, restricted: true });
   });
 

@@ -2,7 +2,7 @@
 
 import { fromBase64, fromUtf8, toBase64, toUtf8 } from "@cosmjs/encoding";
 import { afterEach, expect, test, vi } from "vitest";
-import { inheritance } from "../../src/app/records/inheritance";
+import { inheritance } from "../../src/app/records/parts/inheritance";
 import type { Listed, Metadata } from "../../src/app/net/types";
 import { categoriesOf, HospitalClient, type Draft } from "../../src/client";
 

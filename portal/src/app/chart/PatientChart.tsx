@@ -4,13 +4,13 @@ import type { VNode } from "preact";
 import { useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
 import { useIdentity } from "../identity/context";
 import type { Account } from "../net/account";
-import type { Reach } from "../records/Records";
+import type { Reach } from "../records/reach";
 import { Viewer } from "../records/Viewer";
-import type { Place } from "../ui/place";
+import { text } from "../text";
+import { href, type Place } from "../ui/place";
 import type { Reader } from "./merge/chart";
 import { RecordReader, type RecordReading } from "./read/reader";
 import { ChartPage } from "./view/ChartPage";
-import type { Opening } from "./view/context";
 
 /** For the view that holds the tabs, so that the facts outlast a visit to another tab. */
 export function useRecordReader(account: Account, patient: string, who: Reader): RecordReader {
@@ -49,35 +49,25 @@ function useReading(reader: RecordReader, isShown: boolean): RecordReading {
   return reader.reading;
 }
 
-export function PatientChart({ reader, reach }: { reader: RecordReader; reach?: Reach; place: Place }): VNode {
-  const [open, setOpen] = useState<Opening | undefined>(undefined);
-  const reading = useReading(reader, !open);
+export function PatientChart({ reader, reach, place }: { reader: RecordReader; reach?: Reach; place: Place }): VNode {
+  const { account, patient } = reader;
+  const [id] = place.rest;
+  const reading = useReading(reader, !id);
 
   // The chart is only hidden meanwhile, so the reader comes back to the fact that they left.
+  const chart = useRef<HTMLDivElement>(null);
   const left = useRef<HTMLElement | undefined>(undefined);
+  const wasAway = useRef(false);
   useLayoutEffect(() => {
-    if (open) scrollTo(0, 0);
-    else left.current?.focus();
-    left.current = open?.from;
-  }, [open]);
+    if (!id && wasAway.current) (left.current?.isConnected ? left.current : chart.current)?.focus();
+    wasAway.current = Boolean(id);
+  }, [id]);
 
   return (
     <>
-      {open && (
-        <Viewer
-          account={reader.account}
-          id={open.summary.document.id}
-          version={open.version}
-          canRead
-          updateIn={reach?.canUpdate(open.summary) ? reach.categories : undefined}
-          from="the chart"
-          onClose={() => {
-            setOpen(undefined);
-          }}
-        />
-      )}
-      <div hidden={Boolean(open)}>
-        <ChartPage reader={reader} reading={reading} onOpen={setOpen} />
+      {id && <Viewer key={id} {...{ account, patient, reach, place }} back={text.chart.back} />}
+      <div hidden={Boolean(id)} ref={chart} tabIndex={-1} class="chart-frame">
+        <ChartPage reader={reader} reading={reading} address={href(place)} onLeave={(link) => (left.current = link)} />
       </div>
     </>
   );

@@ -2,9 +2,12 @@
 
 import type { VNode } from "preact";
 import { useEffect } from "preact/hooks";
+import { codeOf } from "../../client/code";
 import { fullName, type Enrolment, type Identity } from "../../client/identity";
 import { disagreements } from "../../client/person";
 import type { Account } from "../net/account";
+import { text } from "../text";
+import { Details } from "../ui/parts";
 import { useIdentity } from "./context";
 import { enrolmentsOf, type Answer, type Whose } from "./reader";
 import { birthWords, identityWords, together } from "./words";
@@ -44,7 +47,7 @@ export function Named({ identity }: { identity: Identity }): VNode {
 function Differing({ account, enrolments }: { account: Account; enrolments: Enrolment[] }): VNode {
   return (
     <div class="notice bad banner" role="alert">
-      <strong>The hospitals differ on who this patient is.</strong> One of them may have enrolled someone else.
+      <strong>{text.records.identity.differ}</strong> {text.records.identity.differAdvice}
       <ul>
         {enrolments.map((one) => (
           <li>
@@ -60,11 +63,11 @@ function trouble(account: Account, answer: Answer): string | undefined {
   const hospital = account.hospitalName(answer.hospital);
   switch (answer.state) {
     case "unproved":
-      return `Not proved: this is the word of ${hospital} alone, since the chain could not be asked.`;
+      return text.records.identity.unproved(hospital);
     case "unavailable":
-      return `The patient's name could not be had from ${hospital}: ${answer.why}`;
+      return text.records.identity.unavailable(hospital, answer.why);
     case "rejected":
-      return `The name from ${hospital} failed its check, and is not shown: ${answer.why}. Tell the hospital.`;
+      return text.records.identity.rejected(hospital, answer.why);
     default:
       return undefined;
   }
@@ -72,11 +75,12 @@ function trouble(account: Account, answer: Answer): string | undefined {
 
 /** Why there is no name, unless a hospital's own trouble says so. */
 function absence({ isChecked, answers, isWithheld, failure }: Whose, isOwn: boolean): string | undefined {
-  if (!isChecked || answers.some(({ state }) => state === "asked")) return "Asking whose record this is…";
+  const words = text.records.identity;
+  if (!isChecked || answers.some(({ state }) => state === "asked")) return words.asking;
   if (answers.length > 0) return undefined;
-  if (failure) return `The patient's name could not be had. ${failure}`;
-  if (isWithheld) return "No name: this patient is enrolled only where you have no access.";
-  return isOwn ? "Not enrolled: a hospital's desk can add your name." : "Not enrolled: this record has no name.";
+  if (failure) return words.failed(failure);
+  if (isWithheld) return words.withheld;
+  return isOwn ? words.ownNotEnrolled : words.notEnrolled;
 }
 
 export function Banner({ isOwn = false }: { isOwn?: boolean }): VNode {
@@ -87,12 +91,13 @@ export function Banner({ isOwn = false }: { isOwn?: boolean }): VNode {
   const identity = differ ? undefined : together(enrolments);
 
   const isProved = whose.answers.every(({ state }) => state !== "unproved");
-  const printed = identity ? `${identityWords(identity)}${isProved ? "" : " (not proved)"}` : "";
-  usePrintedMargins(differ ? "THE HOSPITALS DIFFER ON WHO THIS PATIENT IS" : printed, `Patient ${patient}`);
+  const { label, differ: differing, printedUnproved, printedCode, askAgain } = text.records.identity;
+  const printed = identity ? (isProved ? String : printedUnproved)(identityWords(identity)) : "";
+  usePrintedMargins(differ ? differing.toUpperCase() : printed, printedCode(codeOf(patient)));
 
   const why = enrolments.length === 0 && absence(whose, isOwn);
   return (
-    <section class="identity" aria-label="Whose record this is">
+    <section class="identity" aria-label={label}>
       {identity && <Named identity={identity} />}
       {differ && <Differing account={account} enrolments={enrolments} />}
       {why && <p class="quiet">{why}</p>}
@@ -100,12 +105,15 @@ export function Banner({ isOwn = false }: { isOwn?: boolean }): VNode {
         const words = trouble(account, answer);
         return (
           words && (
-            <p class={answer.state === "rejected" ? "notice bad" : "notice warn"} role="alert">
-              {words}{" "}
-              <button class="link unprinted" onClick={() => void reader.refresh()}>
-                Ask again
-              </button>
-            </p>
+            <div class={answer.state === "rejected" ? "notice bad" : "notice warn"}>
+              <p role="alert">
+                {words}{" "}
+                <button class="link unprinted" onClick={() => void reader.refresh()}>
+                  {askAgain}
+                </button>
+              </p>
+              {"details" in answer && <Details>{answer.details}</Details>}
+            </div>
           )
         );
       })}

@@ -9,6 +9,7 @@ import { fullName, isSignedIdentity, openIdentity, parseIdentity } from "../../c
 import type { Enrolment, Identity } from "../../client/identity";
 import type { Account } from "../net/account";
 import { now } from "../net/hospital";
+import { text } from "../text";
 import { reason } from "../ui/async";
 
 const ANSWER_SECONDS = 10;
@@ -17,7 +18,7 @@ const ANSWER_SECONDS = 10;
 export type Answer = { hospital: string } & (
   | { state: "asked" }
   | { state: "proved" | "unproved"; identity: Identity }
-  | { state: "unavailable" | "rejected"; why: string }
+  | { state: "unavailable" | "rejected"; why: string; details?: string }
 );
 
 /** What is known so far. It is replaced, never changed. */
@@ -56,9 +57,7 @@ export function isSettledFor(hospital: string, { isChecked, answers }: Whose): b
 
 function judged({ hospital, hash }: Holder, signed: unknown): Answer {
   if (!isSignedIdentity(signed)) {
-    const why = hash
-      ? "it has no identity, though the chain says that it enrolled one"
-      : "it has none, and the chain could not be asked who has";
+    const why = hash ? text.records.identity.lost : text.records.identity.none;
     return { hospital, state: hash ? "rejected" : "unavailable", why };
   }
 
@@ -66,7 +65,7 @@ function judged({ hospital, hash }: Holder, signed: unknown): Answer {
     if (hash) return { hospital, state: "proved", identity: openIdentity(signed, hash) };
     return { hospital, state: "unproved", identity: parseIdentity(signed.body) };
   } catch (error) {
-    return { hospital, state: "rejected", why: reason(error) };
+    return { hospital, state: "rejected", why: text.records.identity.altered, details: String(error) };
   }
 }
 

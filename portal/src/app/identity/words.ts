@@ -2,14 +2,18 @@
 
 import { foldNumber, foldSystem } from "../../client/fold";
 import { fullName, type Identity, type PatientNumber } from "../../client/identity";
+import { text } from "../text";
+import { day } from "../text/locale";
+import { wordFor } from "../ui/words";
 
 export function numberWords({ system, value }: PatientNumber): string {
   return `${value} (${system})`;
 }
 
-/** Such as "born 1961-03-09, female". The date stays in ISO 8601, which nobody reads the wrong way round. */
-export function birthWords({ born, sex }: Identity): string {
-  return [`born ${born}`, sex === "unknown" ? "sex unknown" : sex].filter(Boolean).join(", ");
+/** Such as "born 9 Mar 1961, female". */
+export function birthWords({ born, sex }: Pick<Identity, "born"> & Partial<Identity>): string {
+  const { born: bornOn, sexes } = text.records.identity;
+  return [born && bornOn(day(born)), sex && (wordFor(sexes, sex) ?? sex)].filter(Boolean).join(", ");
 }
 
 export function identityWords(identity: Identity): string {

@@ -4,12 +4,13 @@ import { utf8ToBytes } from "@noble/hashes/utils.js";
 import { base64, hex } from "@scure/base";
 import { digests, matchesDigests, type HashMode } from "../../client/digest";
 import { metadataMembers, needsMetadataFormat } from "../../client/metadata";
+import { text } from "../text";
 import type { Account } from "./account";
+import { Failure } from "./failure";
 import type { Anchor, DocumentHead, Listed, Metadata } from "./types";
 
 /** A document is held whole, since none of it may be shown before all of it is hashed. */
-export const MAX_BYTES = 100 * 2 ** 20;
-export const TOO_LARGE = `The portal holds documents of up to ${MAX_BYTES / 2 ** 20} MiB. For this one, use the medchain command.`;
+export const MAX_MIB = 100;
 
 export interface Verified {
   content: Uint8Array<ArrayBuffer>;
@@ -36,6 +37,18 @@ export async function readHistory(account: Account, { id, hospital_id }: Documen
   return new Map(items.map((item) => [String(item.version), item]));
 }
 
+/** Undefined unless it and the content are those of the anchor. A header that cannot be decoded is not. */
+function anchoredMetadata(headers: Headers, content: Uint8Array, anchor: Anchor): Uint8Array | undefined {
+  try {
+    const salt = hex.decode(headers.get("X-Medchain-Salt") ?? "");
+    const metadataBytes = base64.decode(headers.get("X-Medchain-Metadata") ?? "");
+    const hash_mode = anchor.hash_mode === "HASH_MODE_JSON" ? "json" : "bytes";
+    return matchesDigests({ salt, content, metadataBytes }, { ...anchor, hash_mode }) ? metadataBytes : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
 /** Throws unless the content and the metadata are those of the anchor. */
 export async function readVerified(
   account: Account,
@@ -46,19 +59,17 @@ export async function readVerified(
   const response = await account
     .at(hospital_id)
     .read(`/documents/${id}?version=${version}`, { operation: "READ_DOCUMENT", document_id: id, version });
-  if (Number(response.headers.get("Content-Length")) > MAX_BYTES) {
+  if (Number(response.headers.get("Content-Length")) > MAX_MIB * 2 ** 20) {
     await response.body?.cancel();
-    throw new Error(TOO_LARGE);
+    throw new Failure(text.records.viewer.tooLarge(MAX_MIB));
   }
   const content = new Uint8Array(await response.arrayBuffer());
-  const salt = hex.decode(response.headers.get("X-Medchain-Salt") ?? "");
-  const metadataBytes = base64.decode(response.headers.get("X-Medchain-Metadata") ?? "");
-  const hash_mode = anchor.hash_mode === "HASH_MODE_JSON" ? "json" : "bytes";
-  if (!matchesDigests({ salt, content, metadataBytes }, { ...anchor, hash_mode })) {
-    throw new Error(
-      "Verification failed. What the hospital sent is not what the author anchored on the chain, so it is not shown. Tell the hospital.",
-    );
+  const metadataBytes = anchoredMetadata(response.headers, content, anchor);
+  if (!metadataBytes) {
+    const { failed, mismatch } = text.records.viewer;
+    throw new Failure(failed, mismatch(id, version, anchor.height));
   }
+
   return {
     content,
     metadata: metadataMembers(metadataBytes) as Metadata,
@@ -80,7 +91,7 @@ export async function store(
   const hashes = digests({ salt, content, metadataBytes }, mode);
   const headers = { "Content-Type": metadata.content_type, "X-Medchain-Metadata": base64.encode(metadataBytes) };
   const link = account.at(hospital);
-  if (needsMetadataFormat(metadata)) await link.requireMetadataFormat();
+  if (needsMetadataFormat(metadata) || metadata.by_patient) await link.requireMetadataFormat();
   const response = await (earlier
     ? link.write(
         "PUT",
@@ -96,10 +107,10 @@ export async function store(
         headers,
       )
     : link.write("POST", "/documents", { operation: "CREATE_DOCUMENT", patient, ...hashes }, salt, content, headers));
-  if (response.status === 202)
-    return "The hospital is cut off from the chain. It holds the document, and will anchor it when it is back.";
+  if (response.status === 202) return text.records.filing.held;
+
   const written = (await response.json()) as { document_id: string; version: number; height: number };
   await account.chain.reach(written.height);
   for (const listener of account.onAnchored) listener();
-  return `Stored as ${written.document_id}, version ${written.version}, and anchored on the chain.`;
+  return text.records.filing.stored(written.document_id, written.version);
 }

@@ -3,8 +3,9 @@
 import type { VNode } from "preact";
 import { categoriesOf } from "../../client/metadata";
 import type { Account } from "../net/account";
+import { text } from "../text";
 import { Input, Select } from "../ui/parts";
-import { counted } from "../ui/words";
+import { categoryWords } from "../ui/words";
 import { ANY, matching, yearOf, type Filter, type Item } from "./filter";
 
 interface Props {
@@ -15,6 +16,7 @@ interface Props {
 }
 
 export function FilterFields({ account, items, value, onChange }: Props): VNode {
+  const words = text.records.list;
   const found = matching(account, items, value).length;
 
   function field(name: keyof Filter): { value: string; onChange: (chosen: string) => void } {
@@ -33,7 +35,7 @@ export function FilterFields({ account, items, value, onChange }: Props): VNode 
     say: (choice: string) => string = String,
   ): [string, string][] {
     const present = [...new Set([...items.flatMap(of), value[name]])].filter((choice) => choice !== ANY);
-    return [[ANY, "Any"], ...present.sort().map((choice): [string, string] => [choice, say(choice)])];
+    return [[ANY, words.any], ...present.sort().map((choice): [string, string] => [choice, say(choice)])];
   }
 
   const hospitals = choices(
@@ -43,17 +45,16 @@ export function FilterFields({ account, items, value, onChange }: Props): VNode 
   );
   return (
     <div role="search" class="filters">
-      <Input label="Search documents" {...field("words")} />
-      <Select label="Kept at" options={hospitals} {...field("hospital")} />
+      <Input label={words.search} {...field("words")} />
+      <Select label={words.keptAt} options={hospitals} {...field("hospital")} />
       <Select
-        label="Kind"
-        options={choices("category", ({ listed }) => categoriesOf(listed ?? {}))}
+        label={words.kind}
+        options={choices("category", ({ listed }) => categoriesOf(listed ?? {}), categoryWords)}
         {...field("category")}
       />
-      <Select label="Year" options={choices("year", yearOf)} {...field("year")} />
+      <Select label={words.year} options={choices("year", yearOf)} {...field("year")} />
       <p class="quiet" role="status">
-        {found < items.length && `${found} of `}
-        {counted(items.length, "document")}
+        {found < items.length ? words.found(found, items.length) : text.common.documents(found)}
       </p>
     </div>
   );

@@ -2,46 +2,46 @@
 
 import type { VNode } from "preact";
 import type { Account } from "../net/account";
-import type { Described } from "../net/documents";
-import type { Anchor } from "../net/types";
+import { text } from "../text";
+import { Link } from "../ui/place";
 import { Who } from "../ui/Who";
 import { when } from "../ui/words";
 import { Marks } from "./Marks";
+import type { Opened } from "./opened";
+import { isByPatient } from "./reach";
 
 interface Props {
   account: Account;
-  versions: Anchor[];
-  described: Described;
-  failure?: string;
+  opened: Opened;
+  /** The document's. */
+  address: string;
   shown?: string;
-  onChoose: (version: string) => void;
 }
 
-export function History({ account, versions, described, failure, shown, onChoose }: Props): VNode {
+export function History({ account, opened: { head, versions, described, failure }, address, shown }: Props): VNode {
+  const words = text.records.viewer;
   return (
     <section class="card">
-      <h2>Version history</h2>
-      {failure && <p class="notice warn">Marks such as Retracted may be missing here. {failure}</p>}
+      <h2>{words.history}</h2>
+      {failure && <p class="notice warn">{words.historyFailed(failure)}</p>}
       <ol class="list">
-        {versions.toReversed().map(({ version, author, anchored_at }) => (
-          <li key={version}>
-            <div>
-              <button
-                class="link"
-                onClick={() => {
-                  onChoose(version);
-                }}
-              >
-                Version {version}
-              </button>
-              <p class="quiet">
-                {when(anchored_at)} · <Who account={account} address={author} time={anchored_at} />
-              </p>
-            </div>
-            <Marks status={described.get(version)?.status} metadata={described.get(version)?.metadata} />
-            {version === shown && <span class="tag">Shown</span>}
-          </li>
-        ))}
+        {versions.toReversed().map(({ version, author, anchored_at }) => {
+          const { status, metadata } = described.get(version) ?? {};
+          const isPatients = isByPatient(head, metadata);
+          return (
+            <li key={version}>
+              <div>
+                <Link to={`${address}/${version}`}>{words.versionNumber(version)}</Link>
+                <p class="quiet">
+                  {when(anchored_at)} ·{" "}
+                  {isPatients ? text.records.thePatient : <Who account={account} address={author} time={anchored_at} />}
+                </p>
+              </div>
+              <Marks status={status} metadata={metadata} isByPatient={isPatients} />
+              {version === shown && <span class="tag">{words.shown}</span>}
+            </li>
+          );
+        })}
       </ol>
     </section>
   );

@@ -2,25 +2,31 @@
 
 import type { VNode } from "preact";
 import type { Metadata } from "../net/types";
-import { capitalized } from "../ui/words";
+import { text } from "../text";
+import { capitalized, wordFor } from "../ui/words";
 
-const STATUS = new Map([
-  ["retracted", "Retracted"],
-  ["erased", "Erased"],
-  ["awaiting_content", "Not delivered yet"],
-  ["integrity_violation", "Altered in storage"],
-]);
-
-/** FHIR's `docStatus`, unless it is the usual one. */
-function stage({ doc_status: status }: Metadata): string | undefined {
-  return status && status !== "final" ? capitalized(status) : undefined;
+interface Props {
+  status?: string;
+  metadata?: Metadata | null;
+  isByPatient: boolean;
+  isHidden?: boolean;
 }
 
-export function Marks({ status = "", metadata }: { status?: string; metadata?: Metadata | null }): VNode {
-  const grave = STATUS.get(status) ?? (metadata?.retraction && "Retraction");
-  const cautions = metadata
-    ? [metadata.restricted && "Restricted", metadata.superseded && "Superseded", stage(metadata)]
-    : [];
+/** FHIR's `docStatus`, unless it is the usual one. */
+function stage(status = "final"): string | undefined {
+  return status === "final" ? undefined : (wordFor(text.records.marks.stages, status) ?? capitalized(status));
+}
+
+export function Marks({ status = "", metadata, isByPatient, isHidden }: Props): VNode {
+  const words = text.records.marks;
+  const grave = wordFor(words.statuses, status) ?? (metadata?.retraction && words.retraction);
+  const cautions = [
+    isByPatient && words.byPatient,
+    isHidden && words.hidden,
+    metadata?.restricted && words.restricted,
+    metadata?.superseded && words.superseded,
+    stage(metadata?.doc_status ?? undefined),
+  ];
   return (
     <>
       {grave && <span class="tag bad">{grave}</span>}

@@ -2,11 +2,13 @@
 
 import type { VNode } from "preact";
 import type { Account } from "../net/account";
+import { Failure } from "../net/failure";
 import { now } from "../net/hospital";
 import type { Anchor, DocumentHead } from "../net/types";
+import { text } from "../text";
 import { Load } from "../ui/async";
 import { needsUpgrade } from "../ui/words";
-import type { Protection } from "./inheritance";
+import type { Protection } from "./parts/inheritance";
 import { RetractForm } from "./RetractForm";
 
 interface Props {
@@ -27,7 +29,7 @@ export function isOwnWork(account: Account, { author }: DocumentHead, latest?: A
  */
 async function readProtection(account: Account, head: DocumentHead): Promise<Protection | undefined> {
   const { decision, reason } = await account.chain.mayRetract(account.wallet.address, head, now());
-  if (decision !== "DECISION_ALLOWED") throw new Error(`You cannot retract ${head.id}: ${reason}.`);
+  if (decision !== "DECISION_ALLOWED") throw new Failure(text.records.retract.refused(head.id), reason);
 
   const response = await account
     .at(head.hospital_id)
@@ -37,12 +39,12 @@ async function readProtection(account: Account, head: DocumentHead): Promise<Pro
 }
 
 export function OwnRetraction({ account, head, onRetracted }: Props): VNode {
-  if (!account.isUpgraded) return <p class="notice">{needsUpgrade("You can retract it with no grant")}</p>;
+  if (!account.isUpgraded) return <p class="notice">{needsUpgrade(text.records.retract.needsUpgrade)}</p>;
   return (
     <Load key={head.latest_version} from={() => readProtection(account, head)}>
       {(kept) =>
         !kept ? (
-          <p class="notice">{head.id} is retracted already.</p>
+          <p class="notice">{text.records.retract.already(head.id)}</p>
         ) : (
           <RetractForm
             account={account}

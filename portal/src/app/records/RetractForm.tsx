@@ -8,10 +8,11 @@ import { RETRACTION } from "../../client/metadata";
 import type { Account } from "../net/account";
 import { store } from "../net/documents";
 import type { DocumentHead } from "../net/types";
+import { text } from "../text";
 import { useAction } from "../ui/async";
 import { Confirm, Input } from "../ui/parts";
-import { written, type Protection } from "./inheritance";
-import { ProtectionFields } from "./ProtectionFields";
+import { written, type Protection } from "./parts/inheritance";
+import { ProtectionFields } from "./parts/ProtectionFields";
 
 interface Props {
   account: Account;
@@ -22,6 +23,7 @@ interface Props {
 }
 
 export function RetractForm({ account, head, categories, kept, onRetracted }: Props): VNode {
+  const words = text.records.retract;
   const [reason, setReason] = useState("");
   const [edits, setEdits] = useState<Partial<Protection>>({});
   const { run, outcome } = useAction();
@@ -30,9 +32,15 @@ export function RetractForm({ account, head, categories, kept, onRetracted }: Pr
   const salt = useMemo(randomSalt, [reason, protection.category, protection.restricted, head.latest_version]);
 
   async function retract(): Promise<string> {
-    if (!reason.trim()) throw new Error("Say why the document is wrong.");
+    if (!reason.trim()) throw new Error(words.noReason);
     const { contentType, title } = RETRACTION;
-    const metadata = { content_type: contentType, title, ...written(protection, kept), retraction: true };
+    const metadata = {
+      content_type: contentType,
+      title,
+      ...written(protection, kept),
+      retraction: true,
+      by_patient: head.by_patient || undefined,
+    };
     const content = new Uint8Array(utf8ToBytes(reason.trim()));
     const done = await store(account, head.hospital_id, head.patient, { content, mode: "bytes", metadata, salt }, head);
     setReason("");
@@ -43,20 +51,15 @@ export function RetractForm({ account, head, categories, kept, onRetracted }: Pr
   return (
     <form
       class="card"
-      aria-label="Retraction"
+      aria-label={words.label}
       onSubmit={(event) => {
         event.preventDefault();
       }}
     >
-      <h2>Retract this document</h2>
-      <p>
-        For a document that is wrong, or filed under the wrong patient. No doctor can then open any version so far. The
-        patient still can, marked as retracted. This cannot be undone.
-      </p>
-      <Input label="Reason for retracting" value={reason} onChange={setReason} required />
-      <p class="notice warn">
-        Do not name another patient in the reason. This patient, and everyone who may read the document, will see it.
-      </p>
+      <h2>{words.title}</h2>
+      <p>{head.by_patient ? words.aboutOwn : words.about}</p>
+      <Input label={words.reason} value={reason} onChange={setReason} required />
+      <p class="notice warn">{head.by_patient ? words.cautionOwn : words.caution}</p>
       {!kept?.category && (
         <ProtectionFields
           categories={categories}
@@ -68,7 +71,7 @@ export function RetractForm({ account, head, categories, kept, onRetracted }: Pr
           }}
         />
       )}
-      <Confirm label="Retract" onConfirm={run(retract)} />
+      <Confirm label={words.submit} onConfirm={run(retract)} />
       {outcome}
     </form>
   );

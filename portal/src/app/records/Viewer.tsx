@@ -1,129 +1,108 @@
-/** One document: its verified content, its versions, and the forms for the next one. */
+/** One document: its verified content, its versions, and what its reader may do with it. */
 
 import type { VNode } from "preact";
-import { useState } from "preact/hooks";
+import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import type { Account } from "../net/account";
-import { readHistory, readVerified, type Described, type Verified } from "../net/documents";
-import type { Anchor, DocumentHead, Metadata } from "../net/types";
-import { Load, reason } from "../ui/async";
-import { Fold } from "../ui/parts";
+import { readVerified, type Verified } from "../net/documents";
+import type { Anchor } from "../net/types";
+import { text } from "../text";
+import { Load } from "../ui/async";
+import { Heading } from "../ui/parts";
+import { href, type Place } from "../ui/place";
+import { Changes } from "./Changes";
+import { Hiding } from "./Hiding";
 import { History } from "./History";
-import { inheritance } from "./inheritance";
-import { isOwnWork, OwnRetraction } from "./OwnRetraction";
-import { RetractForm } from "./RetractForm";
-import { Upload } from "./Upload";
+import { open, type Opened } from "./opened";
+import { isOwner, type Reach } from "./reach";
 import { Version, Withheld } from "./Version";
 
 interface Props {
   account: Account;
-  id: string;
-  /** The one to open first, if not the latest. */
-  version?: string;
-  canRead: boolean;
-  /** The categories to offer for a new version, if the reader may write one. */
-  updateIn?: string[];
-  /** What closing leads back to. */
-  from: string;
-  onClose: () => void;
+  patient: string;
+  reach?: Reach;
+  /** That of the view which it leads back to. The rest is the document's ID, and a version if not the latest. */
+  place: Place;
+  /** The words of the link that leads back. */
+  back: string;
 }
 
-interface Loaded {
-  head: DocumentHead;
-  versions: Anchor[];
-  described: Described;
-  /** Why the hospital described no version. */
-  failure?: string;
-}
+function Document({ account, reach, place, opened, reload }: Props & { opened: Opened; reload: () => void }): VNode {
+  const words = text.records.viewer;
+  const { head, versions, described, canRead } = opened;
+  const [, chosen = head.latest_version] = place.rest;
+  const anchor = versions.find(({ version }) => version === chosen);
+  const listed = described.get(chosen);
+  const address = href(place, head.id);
+  const [newest, setNewest] = useState<{ version: string; verified: Verified } | undefined>(undefined);
 
-async function load({ account, id, canRead }: Props): Promise<Loaded> {
-  const [head, versions] = await Promise.all([account.chain.document(id), account.chain.versions(id)]);
-  const bare: Loaded = { head, versions, described: new Map() };
-  try {
-    return canRead ? { ...bare, described: await readHistory(account, head) } : bare;
-  } catch (error) {
-    return { ...bare, failure: reason(error) };
+  async function read(anchor: Anchor): Promise<Verified> {
+    const verified = await readVerified(account, head, anchor);
+    if (anchor.version === head.latest_version) setNewest({ version: anchor.version, verified });
+    return verified;
   }
-}
 
-export function Viewer(props: Props): VNode {
-  const { account, id, canRead, updateIn, from, onClose } = props;
-  const [chosen, choose] = useState(props.version);
-  const [signed, setSigned] = useState<Record<string, Metadata>>({});
+  function content(): VNode {
+    if (!canRead) return <p class="empty">{words.writeOnly(head.id)}</p>;
+    if (!anchor) return <p class="notice warn">{words.noVersion}</p>;
+    // Asking would only put a refusal into the patient's log.
+    if (listed?.status === "retracted" && !listed.metadata) return <Withheld key={chosen} anchor={anchor} />;
+    return (
+      <Load key={chosen} from={() => read(anchor)}>
+        {(verified) => <Version account={account} opened={opened} anchor={anchor} verified={verified} />}
+      </Load>
+    );
+  }
+
   return (
     <>
-      <p>
-        <button onClick={onClose}>Back to {from}</button>
-      </p>
-      <Load from={() => load(props)}>
-        {({ head, versions, described, failure }, reload) => {
-          const anchor = versions.find(({ version }) => version === (chosen ?? head.latest_version));
-          const listed = anchor && described.get(anchor.version);
-          const inherited = inheritance(head, described, signed[head.latest_version]);
-          async function read(anchor: Anchor): Promise<Verified> {
-            const verified = await readVerified(account, head, anchor);
-            setSigned((others) => ({ ...others, [anchor.version]: verified.metadata }));
-            return verified;
-          }
-          function showLatest(): void {
-            choose(undefined);
-            reload();
-          }
-          return (
-            <>
-              <article class="card">
-                {anchor && anchor.version !== head.latest_version && (
-                  <p class="notice warn">This is an earlier version. The latest is version {head.latest_version}.</p>
-                )}
-                {!anchor || !canRead ? (
-                  <p class="empty">You may update {id}, but not read it.</p>
-                ) : listed?.status === "retracted" && !listed.metadata ? (
-                  // Asking would only put a refusal into the patient's log.
-                  <Withheld key={anchor.version} anchor={anchor} />
-                ) : (
-                  <Load key={anchor.version} from={() => read(anchor)}>
-                    {(verified) => <Version account={account} anchor={anchor} verified={verified} listed={listed} />}
-                  </Load>
-                )}
-              </article>
-              <History
-                account={account}
-                versions={versions}
-                described={described}
-                failure={failure}
-                shown={canRead ? anchor?.version : undefined}
-                onChoose={choose}
-              />
-              {updateIn && (
-                <section class="card">
-                  <h2>Add a new version</h2>
-                  <Upload
-                    account={account}
-                    patient={head.patient}
-                    hospital={head.hospital_id}
-                    categories={updateIn}
-                    earlier={head}
-                    inherited={inherited}
-                    onStored={showLatest}
-                  />
-                </section>
-              )}
-              {updateIn && !inherited.isRetracted && (
-                <RetractForm
-                  account={account}
-                  head={head}
-                  categories={updateIn}
-                  kept={inherited.protection}
-                  onRetracted={showLatest}
-                />
-              )}
-              {!updateIn && !inherited.isRetracted && isOwnWork(account, head, versions.at(-1)) && (
-                <Fold title="You wrote this. Is it wrong?">
-                  <OwnRetraction account={account} head={head} onRetracted={showLatest} />
-                </Fold>
-              )}
-            </>
-          );
+      <article class="card">
+        {anchor && chosen !== head.latest_version && <p class="notice warn">{words.earlier(head.latest_version)}</p>}
+        {content()}
+      </article>
+      {isOwner(account, reach) && <Hiding account={account} head={head} onChanged={reload} />}
+      <History account={account} opened={opened} address={address} shown={canRead ? chosen : undefined} />
+      <Changes
+        {...{ account, reach, opened, address }}
+        latest={newest?.version === head.latest_version ? newest.verified : undefined}
+        onChanged={() => {
+          // The reader may have gone on meanwhile.
+          if (location.hash.startsWith(`${address}/`)) location.replace(address);
+          reload();
         }}
+      />
+    </>
+  );
+}
+
+/** Give it the document's ID as its `key`. */
+export function Viewer(props: Props): VNode {
+  const { account, patient, reach, place, back } = props;
+  const [id = ""] = place.rest;
+
+  const link = useRef<HTMLAnchorElement>(null);
+  useLayoutEffect(() => {
+    scrollTo(0, 0);
+    link.current?.focus();
+  }, []);
+
+  return (
+    <>
+      <p class="unprinted">
+        <a class="button" href={href(place)} ref={link}>
+          {back}
+        </a>
+      </p>
+      <Load from={() => open(account, patient, id, reach)}>
+        {(opened, reload) =>
+          opened ? (
+            <Document {...props} opened={opened} reload={reload} />
+          ) : (
+            <section class="card">
+              <Heading>{text.records.viewer.unavailable}</Heading>
+              <p>{text.records.viewer.unavailableAdvice}</p>
+            </section>
+          )
+        }
       </Load>
     </>
   );

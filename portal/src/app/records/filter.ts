@@ -3,6 +3,8 @@
 import { categoriesOf } from "../../client/metadata";
 import type { Account } from "../net/account";
 import type { Listed, Summary } from "../net/types";
+import { text } from "../text";
+import { categoryWords } from "../ui/words";
 
 /** A document on the chain, with what its hospital listed of it. */
 export type Item = Summary & { listed?: Listed };
@@ -19,6 +21,7 @@ export const ANY = ",";
 export const NO_FILTER: Filter = { words: "", hospital: ANY, category: ANY, year: ANY };
 
 export function titleOf({ listed, document }: Item): string {
+  if (listed?.metadata?.retraction) return text.records.marks.statuses.retracted;
   return listed?.metadata?.title || listed?.metadata?.filename || document.id;
 }
 
@@ -29,8 +32,8 @@ export function yearOf({ listed, latest }: Item): string {
 }
 
 /** Without case or accents, which a hurried search leaves out. */
-function plain(text: string): string {
-  return text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
+function plain(words: string): string {
+  return words.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
 }
 
 export function matching(names: Pick<Account, "hospitalName">, items: Item[], filter: Filter): Item[] {
@@ -39,8 +42,9 @@ export function matching(names: Pick<Account, "hospitalName">, items: Item[], fi
   function hasWords({ document, listed }: Item): boolean {
     const { title, filename, code, date } = listed?.metadata ?? {};
     const hospital = names.hospitalName(document.hospital_id);
-    const text = plain([document.id, title, filename, code, date, hospital, ...categoriesOf(listed ?? {})].join(" "));
-    return words.every((word) => text.includes(word));
+    const categories = categoriesOf(listed ?? {}).map(categoryWords);
+    const all = plain([document.id, title, filename, code, date, hospital, ...categories].join(" "));
+    return words.every((word) => all.includes(word));
   }
 
   return items.filter(

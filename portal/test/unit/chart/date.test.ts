@@ -43,9 +43,9 @@ test("a date is shown as exactly as it was written, and never on another clock",
   expect(written.map(dateWords)).toEqual([
     "undated",
     "2019",
-    "2026-03-02 23:30",
-    "2026-03-02 23:30 UTC",
-    "2026-03-02 23:30 UTC-05:00",
+    "2 Mar 2026 23:30",
+    "2 Mar 2026 23:30 UTC",
+    "2 Mar 2026 23:30 UTC-05:00",
   ]);
 });
 

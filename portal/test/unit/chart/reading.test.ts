@@ -6,7 +6,8 @@ import { localWallet } from "../../../src/app/wallet/local";
 import { fact } from "../../facts";
 import { answer, grantFor, sample, World } from "./world";
 
-const NOT_READ = "hospital 1 holds documents, and was not read: ";
+const NOT_READ = "it holds documents, and was not read: ";
+const INVALID = "it is altered, cut short, or in a form that this page does not know";
 
 afterEach(() => {
   vi.unstubAllGlobals();
@@ -17,6 +18,10 @@ function outcome({ hospitals }: RecordReading): { shown: string[]; gaps: string[
     shown: hospitals.flatMap(({ documents }) => documents.map(({ source }) => source.document_id)),
     gaps: hospitals.flatMap(({ gaps }) => gaps.map(({ document_id, reason }) => `${document_id} ${reason}`.trim())),
   };
+}
+
+function notShown(why: string): string {
+  return `its facts failed their check, and are not shown: ${why}. Tell the hospital.`;
 }
 
 async function edited(edit: (text: string) => string): Promise<Response> {
@@ -36,19 +41,45 @@ describe("an answer", () => {
     ["its answer ends before its signature", () => edited(() => "")],
     ["its answer is in format 2, which is newer than this program", () => answer([], { format: 2 })],
     ["its answer has a line that names no document", () => answer([{}])],
-    ["its answer is not signed by its own service account", () => answer([sample(1)], {}, localWallet("other"))],
-    ["its answer is for another chain", () => answer([sample(1)], { chain_id: "other" })],
-    ["its answer is in another hospital's name", () => answer([sample(1)], { hospital_id: 2 })],
-    ["its answer is about another patient", () => answer([sample(1)], { patient: "other" })],
-    ["its answer is for another reader", () => answer([sample(1)], { reader: "other" })],
-    ["its answer is for another part of the record", () => answer([], { after: "1" })],
-    ["Sample Hospital 1 could not be reached.", () => Promise.reject(new Error("down"))],
-    ["Sample Hospital 1 answered: busy", () => Promise.resolve(Response.json({ detail: "busy" }, { status: 503 }))],
+    ["it is not signed by that hospital", () => answer([sample(1)], {}, localWallet("other"))],
+    ["it is for another network", () => answer([sample(1)], { chain_id: "other" })],
+    ["it is in another hospital's name", () => answer([sample(1)], { hospital_id: 2 })],
+    ["it is about another patient", () => answer([sample(1)], { patient: "other" })],
+    ["it is for another reader", () => answer([sample(1)], { reader: "other" })],
+    ["it is for another part of the record", () => answer([], { after: "1" })],
+  ])("that fails its check costs its hospital and no other: %s", async (why, given) => {
+    const world = new World([sample(1), sample(2, 2)]);
+    world.answers[1] = given;
+
+    // Where the answer cannot be parsed, the parser's own words are the details.
+    const isUnparsed = why.startsWith("its answer");
+    const reading = await world.read();
+    expect(outcome(reading).shown).toEqual(["DOC-2"]);
+    expect(reading.hospitals[0]).toMatchObject({
+      answers: [],
+      gaps: [
+        {
+          reason: `${NOT_READ}its answer failed its check: ${isUnparsed ? INVALID : why}. Tell the hospital.`,
+          details: isUnparsed ? why : undefined,
+        },
+      ],
+    });
+  });
+
+  test.each<[string, () => Promise<Response>]>([
+    [
+      "Sample Hospital 1 could not be reached. Check your connection, and try again.",
+      () => Promise.reject(new Error("down")),
+    ],
+    [
+      "Sample Hospital 1 cannot answer now. Busy. Try again in a moment.",
+      () => Promise.resolve(Response.json({ detail: "busy" }, { status: 503 })),
+    ],
     [
       "its software is too old to give facts; open its documents one by one",
       () => Promise.resolve(new Response("", { status: 404 })),
     ],
-  ])("costs its hospital and no other: %s", async (why, given) => {
+  ])("that does not come costs its hospital and no other: %s", async (why, given) => {
     const world = new World([sample(1), sample(2, 2)]);
     world.answers[1] = given;
 
@@ -67,7 +98,9 @@ describe("an answer", () => {
     endless.answers[1] = (after) => answer(after ? [] : [sample(1)], { after, next: "1" });
     expect(outcome(await endless.read())).toEqual({
       shown: ["DOC-1"],
-      gaps: [`${NOT_READ}only the start of its list came: its list does not end`],
+      gaps: [
+        `${NOT_READ}only the start of its list came: its answer failed its check: its list does not end. Tell the hospital.`,
+      ],
     });
   });
 
@@ -76,7 +109,7 @@ describe("an answer", () => {
     world.answers[1] = () => answer([sample(1)], { offline: true });
     expect(outcome(await world.read())).toEqual({
       shown: ["DOC-1"],
-      gaps: [expect.stringContaining("hospital 1 is cut off from the chain")],
+      gaps: [expect.stringContaining("it is cut off from the network")],
     });
   });
 
@@ -93,13 +126,17 @@ describe("an answer", () => {
 describe("a document", () => {
   test.each([
     ["the hospital read version 1, and the newest is 2", sample(2)],
-    ["what the hospital read is not what its author anchored", { ...sample(2, 1, 2), content_hash: "other" }],
-    ["what the hospital read is not what its author anchored", { ...sample(2, 1, 2), metadata_hash: "other" }],
+    ["what the hospital read is not what its author filed", { ...sample(2, 1, 2), content_hash: "other" }],
+    ["what the hospital read is not what its author filed", { ...sample(2, 1, 2), metadata_hash: "other" }],
+    [
+      "the hospital and the network differ on whether the patient added it",
+      { ...sample(2, 1, 2), source: { ...sample(2, 1, 2).source, by_patient: true } },
+    ],
     ["the hospital gave it as another hospital's", sample(2, 2, 2)],
   ])("is a gap if %s", async (why, given) => {
     const world = new World([sample(1), sample(2, 1, 2)]);
     world.answers[1] = () => answer([sample(1), given]);
-    expect(outcome(await world.read())).toEqual({ shown: ["DOC-1"], gaps: [`DOC-2 its facts are not shown: ${why}`] });
+    expect(outcome(await world.read())).toEqual({ shown: ["DOC-1"], gaps: [`DOC-2 ${notShown(why)}`] });
   });
 
   test("is a gap if it is another patient's, another hospital's, or given twice", async () => {
@@ -108,10 +145,19 @@ describe("a document", () => {
     expect(outcome(await world.read())).toEqual({
       shown: ["DOC-1", "DOC-2"],
       gaps: [
-        "DOC-9 its facts are not shown: the chain does not have it in this patient's record",
-        "DOC-2 its facts are not shown: the chain does not have it at this hospital",
-        "DOC-1 its facts are not shown: the hospital gave it a second time",
+        `DOC-9 ${notShown("the network does not have it in this patient's record")}`,
+        `DOC-2 ${notShown("the network does not have it at this hospital")}`,
+        `DOC-1 ${notShown("the hospital gave it a second time")}`,
       ],
+    });
+  });
+
+  test("of the patient's is a gap if the hospital gives it as a clinician's", async () => {
+    const world = new World([sample(1)]);
+    world.heads = { "DOC-1": { by_patient: true } };
+    expect(outcome(await world.read())).toEqual({
+      shown: [],
+      gaps: [expect.stringContaining("whether the patient added it")],
     });
   });
 
@@ -132,7 +178,7 @@ describe("a document", () => {
   });
 
   test.each([
-    ["patient", ["DOC-3 it was not read: the chain has it at this hospital, which left it out"]],
+    ["patient", ["DOC-3 it was not read: the network has it at this hospital, which left it out. Tell the hospital."]],
     ["other", []],
   ] as const)("that is left out and not erased gives the %s the gaps %j", async (who, gaps) => {
     const world = new World([sample(1), sample(2), sample(3)], who);
@@ -149,7 +195,7 @@ describe("a hospital", () => {
     world.grants = [grantFor("hospital:2")];
 
     const reading = await world.read();
-    expect(outcome(reading).gaps).toEqual([`${NOT_READ}no READ grant from this patient`]);
+    expect(outcome(reading).gaps).toEqual([`${NOT_READ}you have no access there. Ask the patient for it.`]);
     expect([reading.hospitals.length, world.asked]).toEqual([1, []]);
   });
 
@@ -160,7 +206,7 @@ describe("a hospital", () => {
 
     expect(outcome(await world.read())).toEqual({
       shown: ["DOC-2"],
-      gaps: [`${NOT_READ}no grant of yours reaches them`],
+      gaps: [`${NOT_READ}your access does not reach them. Ask the patient for it.`],
     });
     expect(world.asked).toEqual(["2"]);
   });

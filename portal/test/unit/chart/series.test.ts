@@ -87,3 +87,8 @@ test.each([
   const band = seriesOf(ranges.map((range) => reading("13 g/dL", { range })))[0]?.band;
   expect(band && { low: band.low, high: band.high }).toEqual(ends);
 });
+
+test("a reading on the patient's word alone is not plotted among a clinician's", () => {
+  const own = [reading("8 U", { status: "unconfirmed" }), reading("9 U", { by_patient: true, status: "preliminary" })];
+  expect(plotted([reading("2 U"), reading("1 U", { date: "2025-01-02" }), ...own])).toEqual([["1 U", "2 U"]]);
+});

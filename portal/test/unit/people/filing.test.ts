@@ -4,7 +4,7 @@ import { utf8ToBytes } from "@noble/hashes/utils.js";
 import { expect, test } from "vitest";
 import { peopleIn } from "../../../src/app/content/people/people";
 import type { Answer } from "../../../src/app/identity/reader";
-import { concernOf } from "../../../src/app/records/concern";
+import { concernOf } from "../../../src/app/records/filing/concern";
 import { describePerson, type Person } from "../../../src/client/person";
 
 const identity = {

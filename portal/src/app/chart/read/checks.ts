@@ -2,7 +2,9 @@
 
 import type { FactsDocument, SignedFacts } from "../../../client/facts";
 import type { Hospital, Summary } from "../../net/types";
+import { text } from "../../text";
 import type { Gap } from "../merge/chart";
+import { ownGap } from "./gaps";
 
 /** What was asked, and of whom. */
 export interface Question {
@@ -16,6 +18,8 @@ export interface Question {
 /** A patient's documents on the chain, by ID. */
 export type Anchored = ReadonlyMap<string, Summary>;
 
+export type AnswerFault = keyof typeof text.chart.gaps.answerFaults;
+
 export interface Checked {
   documents: FactsDocument[];
   gaps: Gap[];
@@ -26,26 +30,26 @@ export function byId(documents: Summary[]): Anchored {
 }
 
 /** Why none of an answer can be used. */
-export function answerFault({ heading, signer }: SignedFacts, question: Question): string | undefined {
-  if (signer !== question.hospital.service_account) return "its answer is not signed by its own service account";
-  if (heading.chain_id !== question.chainId) return "its answer is for another chain";
-  if (String(heading.hospital_id) !== question.hospital.id) return "its answer is in another hospital's name";
-  if (heading.patient !== question.patient) return "its answer is about another patient";
-  if (heading.reader !== question.reader) return "its answer is for another reader";
-  if (heading.after !== question.after) return "its answer is for another part of the record";
+export function answerFault({ heading, signer }: SignedFacts, question: Question): AnswerFault | undefined {
+  if (signer !== question.hospital.service_account) return "signer";
+  if (heading.chain_id !== question.chainId) return "network";
+  if (String(heading.hospital_id) !== question.hospital.id) return "hospital";
+  if (heading.patient !== question.patient) return "patient";
+  if (heading.reader !== question.reader) return "reader";
+  if (heading.after !== question.after) return "part";
   return undefined;
 }
 
 function documentFault(given: FactsDocument, hospital: string, anchored: Anchored): string | undefined {
-  const { document_id, version, hospital_id } = given.source;
+  const faults = text.chart.gaps.documentFaults;
+  const { document_id, version, hospital_id, by_patient = false } = given.source;
   const { document, latest } = anchored.get(document_id) ?? {};
-  if (!document || !latest) return "the chain does not have it in this patient's record";
-  if (document.hospital_id !== hospital) return "the chain does not have it at this hospital";
-  if (String(hospital_id) !== hospital) return "the hospital gave it as another hospital's";
-  if (String(version) !== latest.version)
-    return `the hospital read version ${version}, and the newest is ${latest.version}`;
-  if (given.content_hash !== latest.content_hash || given.metadata_hash !== latest.metadata_hash)
-    return "what the hospital read is not what its author anchored";
+  if (!document || !latest) return faults.patient;
+  if (document.hospital_id !== hospital) return faults.place;
+  if (String(hospital_id) !== hospital) return faults.hospital;
+  if (String(version) !== latest.version) return faults.version(version, latest.version);
+  if (given.content_hash !== latest.content_hash || given.metadata_hash !== latest.metadata_hash) return faults.content;
+  if (by_patient !== (document.by_patient ?? false)) return faults.author;
   return undefined;
 }
 
@@ -55,13 +59,12 @@ export function checkDocuments(given: FactsDocument[], hospital: string, anchore
 
   for (const document of given) {
     const { document_id } = document.source;
-    const fault = seen.has(document_id)
-      ? "the hospital gave it a second time"
-      : documentFault(document, hospital, anchored);
+    const isRepeat = seen.has(document_id);
+    const fault = (): string | undefined =>
+      isRepeat ? text.chart.gaps.documentFaults.twice : documentFault(document, hospital, anchored);
     seen.add(document_id);
 
-    if (fault)
-      checked.gaps.push({ document_id, hospital_id: Number(hospital), reason: `its facts are not shown: ${fault}` });
+    if (fault()) checked.gaps.push(ownGap(hospital, document_id, () => text.chart.gaps.notShown(fault() ?? "")));
     else checked.documents.push(document);
   }
   return checked;
@@ -72,9 +75,5 @@ export function omissions(given: FactsDocument[], owed: Summary[]): Gap[] {
   const listed = new Set(given.map(({ source }) => source.document_id));
   return owed
     .filter(({ document }) => !listed.has(document.id))
-    .map(({ document }) => ({
-      document_id: document.id,
-      hospital_id: Number(document.hospital_id),
-      reason: "it was not read: the chain has it at this hospital, which left it out",
-    }));
+    .map(({ document }) => ownGap(document.hospital_id, document.id, () => text.chart.gaps.omitted));
 }

@@ -12,7 +12,7 @@ export interface Holding {
   /** Those that this reader may ask for. A narrowed grant may still be given fewer. */
   documents: Summary[];
   /** Why it is not to be asked. */
-  refusal?: string;
+  refusal?: { cause: "noAccess" | "notReached"; details?: string };
   /** While this stays the same, so would the hospital's answer. */
   fingerprint: string;
 }
@@ -33,10 +33,10 @@ export function holdingOf(hospital: string, held: Summary[], verdict: Verdict, r
 
   const known = kept.find(({ document }) => reader === "patient" || !document.hidden);
   if (!known) return undefined;
-  const refusal = isAllowed
-    ? "no grant of yours reaches them"
-    : verdict.reason.replace(known.document.patient, "this patient");
-  return { hospital, documents: [], refusal, fingerprint: refusal };
+  const refusal: Holding["refusal"] = isAllowed
+    ? { cause: "notReached" }
+    : { cause: "noAccess", details: verdict.reason };
+  return { hospital, documents: [], refusal, fingerprint: JSON.stringify(refusal) };
 }
 
 export async function loadHoldings({ chain, wallet }: Account, patient: string, reader: Reader): Promise<Holding[]> {

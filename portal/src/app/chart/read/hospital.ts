@@ -1,11 +1,12 @@
 /** Reads one hospital's facts, answer by answer. */
 
-import { parseSignedFacts, type SignedFacts } from "../../../client/facts";
+import { InvalidFacts, parseSignedFacts, type SignedFacts } from "../../../client/facts";
 import type { Account } from "../../net/account";
-import { Refusal } from "../../net/http";
-import { reason } from "../../ui/async";
-import { cutOffGap, hospitalGap, type Gap, type Reader } from "../merge/chart";
-import { answerFault, byId, checkDocuments, omissions, type Anchored, type Checked } from "./checks";
+import { asFailure, Refusal } from "../../net/failure";
+import { text } from "../../text";
+import type { Gap, Reader } from "../merge/chart";
+import { answerFault, byId, checkDocuments, omissions, type Anchored, type AnswerFault, type Checked } from "./checks";
+import { ownGap, type Wording } from "./gaps";
 import type { Holding } from "./holdings";
 
 const ANSWER_SECONDS = 120;
@@ -28,9 +29,27 @@ export interface HospitalReading extends Checked {
   anchored: Anchored;
 }
 
+/** Why a hospital's answer cannot be used. */
+class Unread extends Error {
+  constructor(
+    readonly wording: Wording,
+    readonly details?: string,
+  ) {
+    super(wording());
+  }
+}
+
+function failedCheck(fault: AnswerFault, details?: string): Unread {
+  return new Unread(() => text.chart.gaps.failedCheck(text.chart.gaps.answerFaults[fault]), details);
+}
+
+function hospitalGap(hospital: string, why: Wording, details?: string): Gap {
+  return ownGap(hospital, "", () => text.chart.gaps.notRead(why()), details);
+}
+
 /** Before any answer. One that is not to be asked is finished already. */
 export function unreadHospital({ hospital, documents, refusal }: Holding): HospitalReading {
-  const gaps = refusal === undefined ? [] : [hospitalGap(Number(hospital), refusal)];
+  const gaps = refusal ? [hospitalGap(hospital, () => text.chart.gaps.causes[refusal.cause], refusal.details)] : [];
   return { hospital, isLoading: refusal === undefined, answers: [], anchored: byId(documents), documents: [], gaps };
 }
 
@@ -39,7 +58,7 @@ async function ask({ account, patient }: Subject, hospital: string, after: strin
   const path = `/patients/${patient}/facts${after === null ? "" : `?after=${encodeURIComponent(after)}`}`;
   const response = await link.read(path, { operation: "READ_FACTS", patient }, ANSWER_SECONDS);
   const body = await response.arrayBuffer().catch(() => {
-    throw new Error("its answer broke off");
+    throw new Unread(() => text.chart.gaps.causes.brokeOff);
   });
 
   const answer = parseSignedFacts(new Uint8Array(body));
@@ -51,13 +70,18 @@ async function ask({ account, patient }: Subject, hospital: string, after: strin
     after,
   };
   const fault = answerFault(answer, question);
-  if (fault) throw new Error(fault);
+  if (fault) throw failedCheck(fault);
   return answer;
 }
 
-function whyUnread(error: unknown): string {
-  const lacksRoute = error instanceof Refusal && (error.status === 404 || error.status === 405);
-  return lacksRoute ? "its software is too old to give facts; open its documents one by one" : reason(error);
+function whyUnread(error: unknown): Unread {
+  if (error instanceof Unread) return error;
+  if (error instanceof InvalidFacts) return failedCheck("invalid", error.message);
+  if (error instanceof Refusal && [404, 405].includes(error.status))
+    return new Unread(() => text.chart.gaps.causes.tooOld);
+
+  const { message, details } = asFailure(error);
+  return new Unread(() => message, details);
 }
 
 async function withAnswer(subject: Subject, reading: HospitalReading, answer: SignedFacts): Promise<HospitalReading> {
@@ -74,7 +98,9 @@ async function withAnswer(subject: Subject, reading: HospitalReading, answer: Si
 }
 
 function finished(reading: HospitalReading, lacking: Gap[]): HospitalReading {
-  const cutOff = reading.answers.some(({ heading }) => heading.offline) ? [cutOffGap(Number(reading.hospital))] : [];
+  const cutOff = reading.answers.some(({ heading }) => heading.offline)
+    ? [ownGap(reading.hospital, "", () => text.chart.gaps.cutOff)]
+    : [];
   return { ...reading, isLoading: false, gaps: [...reading.gaps, ...lacking, ...cutOff] };
 }
 
@@ -89,8 +115,7 @@ export async function* readHospital(subject: Subject, holding: Holding): AsyncGe
 
       after = answer.heading.next;
       const repeats = reading.answers.filter(({ heading }) => heading.next === after).length > 1;
-      if (after !== null && (repeats || reading.answers.length === MAX_ANSWERS))
-        throw new Error("its list does not end");
+      if (after !== null && (repeats || reading.answers.length === MAX_ANSWERS)) throw failedCheck("endless");
       if (after !== null) yield reading;
     } while (after !== null);
 
@@ -98,7 +123,8 @@ export async function* readHospital(subject: Subject, holding: Holding): AsyncGe
     const lacking = subject.reader === "patient" ? omissions(given, holding.documents) : [];
     yield finished(reading, lacking);
   } catch (error) {
-    const why = reading.answers.length > 0 ? `only the start of its list came: ${whyUnread(error)}` : whyUnread(error);
-    yield finished(reading, [hospitalGap(Number(holding.hospital), why)]);
+    const { wording, details } = whyUnread(error);
+    const why = reading.answers.length > 0 ? () => text.chart.gaps.partlyRead(wording()) : wording;
+    yield finished(reading, [hospitalGap(holding.hospital, why, details)]);
   }
 }

@@ -4,13 +4,15 @@ import type { VNode } from "preact";
 import { useMemo } from "preact/hooks";
 import { useIdentity } from "../../identity/context";
 import { enrolmentsOf, isSettledFor, type Whose } from "../../identity/reader";
-import { counted, when } from "../../ui/words";
-import { identityGap, mergeChart, NONE_RECORDED, type Chart, type Reader } from "../merge/chart";
+import { text } from "../../text";
+import { when } from "../../ui/words";
+import { mergeChart, type Chart, type Reader } from "../merge/chart";
 import type { CatalogueEntry } from "../merge/results";
+import { ownGap } from "../read/gaps";
 import type { HospitalReading } from "../read/hospital";
 import type { RecordReader, RecordReading } from "../read/reader";
-import { ChartContext, type Opening, type Surroundings } from "./context";
-import { Entries, TITLES } from "./Entries";
+import { ChartContext, type Surroundings } from "./context";
+import { Entries } from "./Entries";
 import { AllGaps, Gaps } from "./Gaps";
 import { sectionId } from "./parts";
 import { usePrinting } from "./printing";
@@ -20,12 +22,11 @@ import { Standing } from "./Standing";
 import { Timeline } from "./Timeline";
 
 const EVENTS = ["procedures", "immunizations", "visits", "conclusions"] as const;
-const FURTHER = [TITLES.problems, "Results", ...EVENTS.map((section) => TITLES[section]), "Timeline", "Sources"];
+const FURTHER = ["problems", "results", ...EVENTS, "timeline", "sources"] as const;
 
-interface Props {
+interface Props extends Pick<Surroundings, "address" | "onLeave"> {
   reader: RecordReader;
   reading: RecordReading;
-  onOpen: (opening: Opening) => void;
 }
 
 /** On the reader's own calendar. */
@@ -41,7 +42,9 @@ function heldBack(reading: HospitalReading, whose: Whose): HospitalReading {
 }
 
 function chartOf(hospitals: HospitalReading[], whose: Whose, catalogue: CatalogueEntry[], reader: Reader): Chart {
-  const unsaid = whose.answers.flatMap((one) => ("why" in one ? identityGap(Number(one.hospital), one.why) : []));
+  const unsaid = whose.answers.flatMap((one) =>
+    "why" in one ? ownGap(one.hospital, "", () => text.chart.gaps.unnamed(one.why)) : [],
+  );
   return mergeChart({
     findings: hospitals.flatMap(({ documents }) => documents),
     identities: enrolmentsOf(whose),
@@ -62,21 +65,31 @@ function openable(hospitals: HospitalReading[]): Surroundings["documents"] {
 
 /** "None recorded" must not be read off a chart that is still growing, or that lacks a whole hospital unremarked. */
 function emptyWordsOf({ gaps }: Chart, isLoading: boolean): string {
-  if (isLoading) return "Not known yet: still reading.";
-  return gaps.length > 0 ? `${NONE_RECORDED} (see the gaps above)` : NONE_RECORDED;
+  const { loading, withGaps, whole } = text.chart.empty;
+  return isLoading ? loading : gaps.length > 0 ? withGaps : whole;
 }
 
+/** These are no links, since the address's fragment names the view. */
 function Contents(): VNode {
   return (
-    <nav class="contents" aria-label="Further in the chart">
-      {FURTHER.map((title) => (
-        <a href={`#${sectionId(title)}`}>{title}</a>
+    <nav class="contents" aria-label={text.chart.further}>
+      {FURTHER.map((name) => (
+        <button
+          class="link"
+          onClick={() => {
+            const heading = document.getElementById(sectionId(name));
+            heading?.focus();
+            heading?.scrollIntoView();
+          }}
+        >
+          {text.chart.sections[name]}
+        </button>
       ))}
     </nav>
   );
 }
 
-export function ChartPage({ reader, reading, onOpen }: Props): VNode {
+export function ChartPage({ reader, reading, address, onLeave }: Props): VNode {
   const { catalogue, isChecking, checkedAt } = reading;
   const { reader: identities, whose } = useIdentity();
   const { isPrinting, print } = usePrinting();
@@ -92,12 +105,12 @@ export function ChartPage({ reader, reading, onOpen }: Props): VNode {
   const hospitalName = (id: number): string => reader.account.hospitalName(id);
 
   return (
-    <ChartContext.Provider value={{ hospitalName, documents, open: onOpen, emptyWords, isPrinting }}>
+    <ChartContext.Provider value={{ hospitalName, documents, address, onLeave, emptyWords, isPrinting }}>
       <div class="patient-chart">
-        <h2 class="only-printed">Chart</h2>
+        <h2 class="only-printed">{text.chart.title}</h2>
         <p class="quiet label">
-          The hospitals' reading of {counted(documentsRead(hospitals), "document")}: signed by them, not anchored.{" "}
-          {checkedAt && `As of ${when(checkedAt)}. `}
+          {text.chart.reading(documentsRead(hospitals))} {checkedAt && text.chart.asOf(when(checkedAt))}{" "}
+          {text.chart.untranslated}{" "}
           <button
             class="link"
             onClick={() => {
@@ -105,13 +118,13 @@ export function ChartPage({ reader, reading, onOpen }: Props): VNode {
               void identities.refresh();
             }}
           >
-            Refresh
+            {text.common.refresh}
           </button>{" "}
           <button class="link" onClick={print}>
-            Print
+            {text.chart.print}
           </button>
         </p>
-        {chart.notice && <p class="notice">{chart.notice}</p>}
+        {chart.notice && <p class="notice">{text.chart.mayBePartial}</p>}
         <Standing reading={{ ...reading, hospitals }} />
         {checkedAt && (
           <>

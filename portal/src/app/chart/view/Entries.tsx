@@ -1,6 +1,7 @@
 /** A section that is a list: every one but the results. */
 
 import type { VNode } from "preact";
+import { text } from "../../text";
 import type { ListSection } from "../merge/chart";
 import type { Entry } from "../merge/lists";
 import { sortedBy } from "../merge/order";
@@ -9,16 +10,6 @@ import { useSurroundings } from "./context";
 import { StateTag } from "./marks";
 import { dateWords, More, Rows, Section } from "./parts";
 import { Sources } from "./Sources";
-
-export const TITLES: Record<ListSection, string> = {
-  allergies: "Allergies",
-  medications: "Medication",
-  problems: "Problems",
-  procedures: "Procedures",
-  immunizations: "Immunizations",
-  visits: "Visits",
-  conclusions: "Conclusions",
-};
 
 const RECENT_EVENTS = 5;
 
@@ -33,7 +24,7 @@ function EntryRow({ section, entry }: { section: ListSection; entry: Entry }): V
       <p>
         <strong>{entry.name}</strong> <StateTag section={section} entry={entry} />
       </p>
-      {entry.detail && entry.detail.split(" | ").map((statement) => <p>{statement}</p>)}
+      {entry.detail && entry.detail.split(" | ").map((statement) => <p lang="en">{statement}</p>)}
       <p class="quiet origin">
         <span>{dateWords(entry.date)}</span> <Sources sources={entry.sources} />
       </p>
@@ -55,17 +46,14 @@ export function Entries({ section, entries }: Props): VNode {
   const row = (entry: Entry): VNode => <EntryRow section={section} entry={entry} />;
 
   return (
-    <Section title={TITLES[section]}>
+    <Section name={section}>
       {shown.length > 0 ? (
         <ul class="facts">{shown.map(row)}</ul>
       ) : (
-        <p class="empty">
-          {folded.length > 0 && "Current: "}
-          {emptyWords}
-        </p>
+        <p class="empty">{folded.length > 0 ? text.chart.empty.current(emptyWords) : emptyWords}</p>
       )}
       {folded.length > 0 && (
-        <More title={`${isEvent(section) ? "Earlier" : "Past"} (${folded.length})`}>
+        <More title={text.chart[isEvent(section) ? "earlier" : "past"](folded.length)}>
           <Rows items={folded} row={row} />
         </More>
       )}

@@ -1,10 +1,11 @@
 /** What the chart lacks. It stays short, so that the allergies below it are on the first screen. */
 
 import type { VNode } from "preact";
-import { Fold } from "../../ui/parts";
-import { counted } from "../../ui/words";
+import { text } from "../../text";
+import { Details, Fold } from "../../ui/parts";
 import type { Gap } from "../merge/chart";
 import { sortedBy } from "../merge/order";
+import { isOwnGap } from "../read/gaps";
 import { useSurroundings } from "./context";
 import { Rows, Section } from "./parts";
 import { DocumentLink } from "./Sources";
@@ -25,22 +26,24 @@ function concernsWhose({ reason }: Gap): boolean {
 }
 
 /** Nothing of the document is in the chart. */
-function concernsWhole({ reason }: Gap): boolean {
-  return /^(it was not read|its facts are not shown)/.test(reason);
+function concernsWhole(gap: Gap): boolean {
+  return isOwnGap(gap) || gap.reason.startsWith("it was not read");
 }
 
-function GapRow({ gap: { document_id, hospital_id, reason } }: { gap: Gap }): VNode {
+function GapRow({ gap }: { gap: Gap }): VNode {
+  const { document_id, hospital_id, reason } = gap;
   const hospital = useSurroundings().hospitalName(hospital_id);
   return (
     <li>
       {document_id ? (
         <>
-          <DocumentLink id={document_id} /> at {hospital}
+          <DocumentLink id={document_id} /> {text.chart.gaps.at(hospital)}
         </>
       ) : (
         <strong>{hospital}</strong>
       )}
-      : {reason}
+      : <span lang={isOwnGap(gap) ? undefined : "en"}>{reason}</span>
+      {isOwnGap(gap) && gap.details && <Details>{gap.details}</Details>}
     </li>
   );
 }
@@ -52,7 +55,7 @@ function row(gap: Gap): VNode {
 function FoldedGaps({ title, gaps }: { title: string; gaps: Gap[] }): VNode | null {
   const { isPrinting } = useSurroundings();
   if (gaps.length === 0) return null;
-  if (isPrinting) return <p>{title}: see Gaps, at the end.</p>;
+  if (isPrinting) return <p>{text.chart.gaps.seeEnd(title)}</p>;
   return (
     <Fold title={title}>
       <Rows items={gaps} row={row} />
@@ -64,7 +67,7 @@ function FoldedGaps({ title, gaps }: { title: string; gaps: Gap[] }): VNode | nu
 export function AllGaps({ gaps }: { gaps: Gap[] }): VNode | null {
   if (gaps.length === 0) return null;
   return (
-    <Section title="Gaps">
+    <Section name="gaps">
       <Rows items={gaps} row={row} />
     </Section>
   );
@@ -75,9 +78,9 @@ function WhoseGaps({ gaps }: { gaps: Gap[] }): VNode | null {
   const rest = gaps.slice(SPELT_OUT);
   return (
     <section class="gaps bad" aria-labelledby="whose-title">
-      <h3 id="whose-title">May be someone else's</h3>
+      <h3 id="whose-title">{text.chart.gaps.whose}</h3>
       <ul class="facts">{gaps.slice(0, SPELT_OUT).map(row)}</ul>
-      <FoldedGaps title={counted(rest.length, "more such document")} gaps={rest} />
+      <FoldedGaps title={text.chart.gaps.moreWhose(rest.length)} gaps={rest} />
     </section>
   );
 }
@@ -94,10 +97,10 @@ function OtherGaps({ gaps }: { gaps: Gap[] }): VNode | null {
   const restDocuments = new Set(rest.map(({ document_id }) => document_id)).size;
   return (
     <section class={isGrave ? "gaps warn" : "gaps"} aria-labelledby="gaps-title">
-      <h3 id="gaps-title">Gaps in this chart</h3>
+      <h3 id="gaps-title">{text.chart.gaps.title}</h3>
       {isGrave && <ul class="facts">{[...ofHospitals, ...unread.slice(0, SPELT_OUT)].map(row)}</ul>}
-      <FoldedGaps title={`${counted(rest.length, "more gap")}, in ${counted(restDocuments, "document")}`} gaps={rest} />
-      <FoldedGaps title={`${counted(unreadable.length, "document")} not machine-readable`} gaps={unreadable} />
+      <FoldedGaps title={text.chart.gaps.more(rest.length, restDocuments)} gaps={rest} />
+      <FoldedGaps title={text.chart.gaps.unreadable(unreadable.length)} gaps={unreadable} />
     </section>
   );
 }

@@ -1,8 +1,9 @@
 /** One test in one unit, over time. Every label is a value as it was written. */
 
 import type { VNode } from "preact";
-import { day } from "../merge/date";
+import { text } from "../../text";
 import { isFlagged } from "./marks";
+import { dayWords } from "./parts";
 import type { Point, Series } from "./series";
 
 const [WIDTH, HEIGHT] = [320, 126];
@@ -25,7 +26,11 @@ function isPreliminary({ reading }: Point): boolean {
 function Dot({ point, x, y }: { point: Point; x: number; y: number }): VNode {
   const { date, value, flag } = point.reading;
   const title = (
-    <title>{[`${day(date)}: ${value}`, flag, isPreliminary(point) && "preliminary"].filter(Boolean).join(", ")}</title>
+    <title>
+      {[`${dayWords(date)}: ${value}`, flag, isPreliminary(point) && text.chart.statuses.preliminary]
+        .filter(Boolean)
+        .join(", ")}
+    </title>
   );
   const kind = isPreliminary(point) ? "dot hollow" : "dot";
   return isFlagged(point.reading) ? (
@@ -41,9 +46,9 @@ function Dot({ point, x, y }: { point: Point; x: number; y: number }): VNode {
 
 function legend({ points, band }: Series): string {
   const keys = [
-    band && `Shaded: range ${band.written}`,
-    points.some(({ reading }) => isFlagged(reading)) && "Diamond: flagged",
-    points.some(isPreliminary) && "Hollow: preliminary",
+    band && text.chart.results.shaded(band.written),
+    points.some(({ reading }) => isFlagged(reading)) && text.chart.results.diamond,
+    points.some(isPreliminary) && text.chart.results.hollow,
   ];
   return keys.filter(Boolean).join(" · ");
 }
@@ -78,12 +83,7 @@ export function Plot({ name, series }: { name: string; series: Series }): VNode 
 
   return (
     <figure>
-      <svg
-        class="trend"
-        viewBox={`0 0 ${WIDTH} ${HEIGHT}`}
-        role="img"
-        aria-label={`${name} over time${unit && `, in ${unit}`}`}
-      >
+      <svg class="trend" viewBox={`0 0 ${WIDTH} ${HEIGHT}`} role="img" aria-label={text.chart.results.plot(name, unit)}>
         {band && <rect x="0" y={bandTop} width={WIDTH} height={Math.max(1, bandBottom - bandTop)} />}
         <polyline points={points.map(({ time, amount }) => `${x(time)},${y(amount)}`).join(" ")} />
         {points.filter(isMarked).map((point) => (
@@ -92,10 +92,10 @@ export function Plot({ name, series }: { name: string; series: Series }): VNode 
         {label(highest, -8)}
         {lowest !== highest && label(lowest, 17)}
         <text x="0" y={HEIGHT - 3}>
-          {day(oldest.reading.date)}
+          {dayWords(oldest.reading.date)}
         </text>
         <text x={WIDTH} y={HEIGHT - 3} text-anchor="end">
-          {day(newest.reading.date)}
+          {dayWords(newest.reading.date)}
         </text>
       </svg>
       {legend(series) && <figcaption class="quiet">{legend(series)}</figcaption>}

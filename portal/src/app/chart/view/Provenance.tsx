@@ -1,12 +1,15 @@
 /** Whose reading the chart is, and the signed facts for a check of one's own. */
 
 import type { VNode } from "preact";
-import { counted, when } from "../../ui/words";
+import { text } from "../../text";
+import { Details } from "../../ui/parts";
+import { when } from "../../ui/words";
 import type { HospitalReading } from "../read/hospital";
 import { useSurroundings } from "./context";
 import { Section } from "./parts";
 
 const FILE_NAME = "signed-facts.jsonl";
+const COMMAND = `medchain report --check-facts ${FILE_NAME}`;
 /** Long enough for the browser to have begun the download. */
 const URL_LIFE_MS = 60_000;
 
@@ -30,20 +33,17 @@ function Signer({ reading }: { reading: HospitalReading }): VNode | null {
   if (!heading) return null;
   return (
     <li>
-      {hospitalName(heading.hospital_id)}: {counted(documentsRead([reading]), "document")}, signed {when(heading.time)}
+      {text.chart.sources.signer(hospitalName(heading.hospital_id), documentsRead([reading]), when(heading.time))}
     </li>
   );
 }
 
 export function Provenance({ hospitals, isLoading }: { hospitals: HospitalReading[]; isLoading: boolean }): VNode {
+  const words = text.chart.sources;
   const hasAnswers = hospitals.some(({ answers }) => answers.length > 0);
   return (
-    <Section title="Sources">
-      <p>
-        Each hospital read its own documents and signed what it found. This browser checked each signature, and that
-        each document is the chain's newest version. The facts themselves are not anchored, so a hospital could have
-        misread one: open its source before you rely on it.
-      </p>
+    <Section name="sources">
+      <p>{words.about}</p>
       {hasAnswers && (
         <>
           <ul class="facts">
@@ -58,12 +58,13 @@ export function Provenance({ hospitals, isLoading }: { hospitals: HospitalReadin
                 save(hospitals);
               }}
             >
-              Save signed facts
+              {words.save}
             </button>
-            <p class="quiet">
-              The file holds medical data, and is not encrypted. To compare it with a reading of your own:
-              <code class="command">medchain report --check-facts {FILE_NAME}</code>
-            </p>
+            <p class="quiet">{words.unencrypted}</p>
+            <Details>
+              <span lang={text.language}>{words.compare}</span>
+              <code class="command">{COMMAND}</code>
+            </Details>
           </div>
         </>
       )}

@@ -2,13 +2,13 @@
 
 import type { VNode } from "preact";
 import { useMemo, useState } from "preact/hooks";
+import { text } from "../../text";
 import { Fold, Input } from "../../ui/parts";
-import { counted } from "../../ui/words";
 import { sortedBy } from "../merge/order";
 import type { Reading, Test } from "../merge/results";
 import { mentions } from "../../../client/words";
 import { useSurroundings } from "./context";
-import { isCritical, isFlagged, Value } from "./marks";
+import { isCritical, isFlagged, PatientsTag, Value } from "./marks";
 import { dateWords, Rows, Section } from "./parts";
 import { Plot } from "./Plot";
 import { seriesOf } from "./series";
@@ -21,9 +21,10 @@ function ReadingLines({ reading }: { reading: Reading }): VNode {
   return (
     <>
       <p>
-        <Value reading={reading} /> {reading.range && <span class="quiet range">range {reading.range}</span>}
+        <Value reading={reading} />{" "}
+        {reading.range && <span class="quiet range">{text.chart.results.range(reading.range)}</span>}
       </p>
-      {reading.note && <p>{reading.note}</p>}
+      {reading.note && <p lang="en">{reading.note}</p>}
       <p class="quiet origin">
         <span>{dateWords(reading.date)}</span> <Sources sources={reading.sources} />
       </p>
@@ -42,21 +43,22 @@ function readingRow(reading: Reading): VNode {
 function Others({ readings }: { readings: Reading[] }): VNode {
   if (!useSurroundings().isPrinting) {
     return (
-      <Fold title={counted(readings.length, "other reading")}>
+      <Fold title={text.chart.results.others(readings.length)}>
         <Rows items={readings} row={readingRow} />
       </Fold>
     );
   }
   return (
     <p class="quiet">
-      Other readings:{" "}
+      {text.chart.results.printedOthers}{" "}
       {readings.slice(0, PRINTED_OTHERS).map((reading, place) => (
         <>
           {place > 0 && "; "}
           <Value reading={reading} /> ({dateWords(reading.date)}, {reading.document_id})
+          {reading.by_patient && <PatientsTag />}
         </>
       ))}
-      {readings.length > PRINTED_OTHERS && `; and ${readings.length - PRINTED_OTHERS} more`}
+      {readings.length > PRINTED_OTHERS && `; ${text.chart.more(readings.length - PRINTED_OTHERS)}`}
     </p>
   );
 }
@@ -73,7 +75,11 @@ function TestRow({ test: { name, caution, history } }: { test: Test }): VNode {
           <strong>{name}</strong>
         </p>
         <ReadingLines reading={latest} />
-        {caution && <p class="notice warn">Caution: {caution}</p>}
+        {caution && (
+          <p class="notice warn">
+            {text.chart.results.caution} <span lang="en">{caution}</span>
+          </p>
+        )}
         {others.length > 0 && <Others readings={others} />}
       </div>
       {series.length > 0 && (
@@ -83,8 +89,8 @@ function TestRow({ test: { name, caution, history } }: { test: Test }): VNode {
           ))}
           {plotted.size < history.length && (
             <p class="quiet">
-              Not plotted: {counted(history.length - plotted.size, "reading")}
-              {!plotted.has(latest) && <strong>, including the latest</strong>}
+              {text.chart.results.notPlotted(history.length - plotted.size)}
+              {!plotted.has(latest) && <strong>, {text.chart.results.latestToo}</strong>}
             </p>
           )}
         </div>
@@ -105,9 +111,11 @@ export function Results({ tests }: { tests: Test[] }): VNode {
   const found = ordered.filter(({ name, code }) => isPrinting || mentions(`${name} ${code}`, search.trim()));
 
   return (
-    <Section title="Results">
-      {(tests.length >= SEARCHABLE_FROM || search) && <Input label="Find a test" value={search} onChange={setSearch} />}
-      {found.length === 0 && <p class="empty">{tests.length === 0 ? emptyWords : "No test here has that name."}</p>}
+    <Section name="results">
+      {(tests.length >= SEARCHABLE_FROM || search) && (
+        <Input label={text.chart.results.find} value={search} onChange={setSearch} />
+      )}
+      {found.length === 0 && <p class="empty">{tests.length === 0 ? emptyWords : text.chart.results.notFound}</p>}
       {found.length > 0 && (
         <Rows items={found} row={(test) => <TestRow key={`${test.system}|${test.code}`} test={test} />} />
       )}

@@ -3,26 +3,32 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import type { Source } from "../../../client/findings";
+import { text } from "../../text";
 import { useSurroundings } from "./context";
+import { isPatients, otherMarks, PatientsTag } from "./marks";
 
 const NAMED = 3;
 
-/** Without a version, it opens the newest. A document that is not in this record is only named. */
-export function DocumentLink({ id, version }: { id: string; version?: number }): VNode {
-  const { documents, open } = useSurroundings();
+/** Without a source, it opens the newest version. A document that is not in this record is only named. */
+export function DocumentLink({ id, source }: { id: string; source?: Source }): VNode {
+  const { documents, address, onLeave } = useSurroundings();
   const known = documents.get(id);
   if (!known) return <>{id}</>;
 
   const { summary, title } = known;
   return (
-    <button
-      class="link"
-      onClick={(event) => {
-        open({ summary, version: String(version ?? summary.latest.version), from: event.currentTarget });
-      }}
-    >
-      {title && title !== id ? `${title} (${id})` : id}
-    </button>
+    <>
+      <a
+        class="link"
+        href={`${address}/${id}/${source?.version ?? summary.latest.version}`}
+        onClick={(event) => {
+          onLeave(event.currentTarget);
+        }}
+      >
+        {title && title !== id ? `${title} (${id})` : id}
+      </a>
+      {(summary.document.by_patient || (source && isPatients(source))) && <PatientsTag />}
+    </>
   );
 }
 
@@ -34,10 +40,10 @@ export function Sources({ sources }: { sources: Source[] }): VNode {
 
   return (
     <>
-      {shown.map(({ document_id, version, hospital_id, marks }) => (
-        <span class="source" key={document_id}>
-          <DocumentLink id={document_id} version={version} /> {hospitalName(hospital_id)}
-          {marks && <strong> ({marks})</strong>}
+      {shown.map((source) => (
+        <span class="source" key={source.document_id}>
+          <DocumentLink id={source.document_id} source={source} /> {hospitalName(source.hospital_id)}
+          {otherMarks(source) && <strong lang="en"> ({otherMarks(source)})</strong>}
         </span>
       ))}
       {sources.length > NAMED && (
@@ -48,7 +54,7 @@ export function Sources({ sources }: { sources: Source[] }): VNode {
             setWhole(!isWhole);
           }}
         >
-          {isWhole ? "Fewer sources" : `and ${sources.length - NAMED} more`}
+          {isWhole ? text.chart.fewerSources : text.chart.more(sources.length - NAMED)}
         </button>
       )}
     </>

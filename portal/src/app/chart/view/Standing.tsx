@@ -1,6 +1,8 @@
 /** How far the chart can be trusted just now: what is still coming, and what may be out of date. */
 
 import type { VNode } from "preact";
+import { text } from "../../text";
+import { listed } from "../../text/locale";
 import type { RecordReading } from "../read/reader";
 import { useSurroundings } from "./context";
 
@@ -12,15 +14,14 @@ export function Standing({ reading: { hospitals, failure, checkedAt } }: { readi
     <>
       {failure && (
         <p class="notice bad" role="alert">
-          {checkedAt ? "This chart may be out of date." : "The chart could not be read."} {failure}
+          {checkedAt ? text.chart.outOfDate : text.chart.unread} {failure}
         </p>
       )}
       <div role="status" class="loading">
-        {!checkedAt && !failure && <p class="notice">Asking the chain which hospitals hold documents…</p>}
+        {!checkedAt && !failure && <p class="notice">{text.chart.asking}</p>}
         {loading.length > 0 && (
           <p class="notice warn">
-            <strong>Not complete yet:</strong> still reading {new Intl.ListFormat("en-GB").format(loading)}. Confirm in
-            your wallet if it asks.
+            <strong>{text.chart.incomplete}</strong> {text.chart.stillReading(listed(loading))}
           </p>
         )}
       </div>

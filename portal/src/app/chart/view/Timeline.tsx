@@ -2,34 +2,23 @@
 
 import type { VNode } from "preact";
 import { useMemo } from "preact/hooks";
+import { text } from "../../text";
 import { Paged } from "../../ui/parts";
-import { counted } from "../../ui/words";
 import type { Chart } from "../merge/chart";
 import { day } from "../merge/date";
 import { groupedBy } from "../merge/order";
 import { useSurroundings } from "./context";
 import { happeningsOf, type Happening } from "./happenings";
 import { StateTag, Value } from "./marks";
-import { Section } from "./parts";
+import { dayWords, Section } from "./parts";
 import { Sources } from "./Sources";
-
-const KINDS: Record<Happening["section"], string> = {
-  allergies: "Allergy",
-  medications: "Medication",
-  problems: "Problem",
-  results: "Result",
-  procedures: "Procedure",
-  immunizations: "Immunization",
-  visits: "Visit",
-  conclusions: "Conclusion",
-};
 
 function HappeningRow({ happening }: { happening: Happening }): VNode {
   const isResult = happening.section === "results";
   return (
     <li>
       <p>
-        <span class="quiet">{KINDS[happening.section]}:</span> {happening.name}{" "}
+        <span class="quiet">{text.chart.kinds[happening.section]}:</span> {happening.name}{" "}
         {isResult ? (
           <Value reading={happening.reading} />
         ) : (
@@ -48,14 +37,14 @@ export function Timeline({ chart }: { chart: Chart }): VNode {
   const { dated, undated } = useMemo(() => happeningsOf(chart), [chart]);
 
   return (
-    <Section title="Timeline">
+    <Section name="timeline">
       {dated.length + undated === 0 && <p class="empty">{emptyWords}</p>}
-      {undated > 0 && <p class="quiet">This leaves out {counted(undated, "undated fact")} of the sections above.</p>}
+      {undated > 0 && <p class="quiet">{text.chart.leftOut(undated)}</p>}
       <Paged items={dated}>
         {(shown) =>
           groupedBy(shown, ({ date }) => [day(date)]).map((ofDay) => (
             <div class="day" key={day(ofDay[0].date)}>
-              <h4>{day(ofDay[0].date)}</h4>
+              <h4>{dayWords(ofDay[0].date)}</h4>
               <ul class="facts">
                 {ofDay.map((happening) => (
                   <HappeningRow happening={happening} />

@@ -4,19 +4,14 @@ import { createContext } from "preact";
 import { useContext } from "preact/hooks";
 import type { Summary } from "../../net/types";
 
-/** A version that the reader chose. */
-export interface Opening {
-  summary: Summary;
-  version: string;
-  /** The control that they chose it with. */
-  from: HTMLElement;
-}
-
 export interface Surroundings {
   hospitalName: (id: number) => string;
   /** The documents that can be opened, by ID. */
   documents: ReadonlyMap<string, { summary: Summary; title?: string }>;
-  open: (opening: Opening) => void;
+  /** The chart's. A document's is below it. */
+  address: string;
+  /** Is told the link that the reader follows to a document. */
+  onLeave: (link: HTMLElement) => void;
   /** What a section with no entry says. */
   emptyWords: string;
   /** Paper has no folds and no next page. */

@@ -1,20 +1,16 @@
 /** States, statuses and flags. Each is a word first, and a colour only beside that. */
 
 import type { VNode } from "preact";
-import type { State } from "../../../client/findings";
-import { capitalized } from "../../ui/words";
+import type { Source, State } from "../../../client/findings";
+import { text } from "../../text";
+import { capitalized, wordFor } from "../../ui/words";
 import type { ListSection } from "../merge/chart";
 import type { Entry } from "../merge/lists";
 import { warningOf, worthOf, type Reading } from "../merge/results";
 import { isEvent } from "../merge/state";
 
-const NEGATIONS: Partial<Record<ListSection, string>> = {
-  allergies: "not allergic",
-  medications: "not taken, or not to be given",
-  problems: "absent",
-  procedures: "not done",
-  immunizations: "not given",
-};
+/** Among the marks that a hospital signs. */
+const PATIENTS_MARK = "added by the patient";
 
 const TONES: Record<State, string> = {
   conflict: "bad",
@@ -37,12 +33,11 @@ export function isCritical({ flag }: Reading): boolean {
 
 function stateWords(section: ListSection, { state, deniesAll }: Entry): string {
   // Beside "No known allergy", the word "negated" would say the opposite of what is meant.
-  if (deniesAll && state === "negated") return "So stated";
+  if (deniesAll && state === "negated") return text.chart.soStated;
   // That an event took place needs no word.
   if (isEvent(section) && state === "past") return "";
 
-  const meaning = state === "negated" && NEGATIONS[section];
-  return meaning ? `Negated: ${meaning}` : capitalized(state);
+  return (state === "negated" && wordFor(text.chart.negations, section)) || text.chart.states[state];
 }
 
 export function StateTag({ section, entry }: { section: ListSection; entry: Entry }): VNode | null {
@@ -51,10 +46,31 @@ export function StateTag({ section, entry }: { section: ListSection; entry: Entr
   return words ? <span class={`tag ${tone}`}>{words}</span> : null;
 }
 
+export function isPatients({ by_patient, marks = "" }: Source): boolean {
+  return by_patient === true || marks.includes(PATIENTS_MARK);
+}
+
+/** Those that `PatientsTag` does not say. */
+export function otherMarks({ marks = "" }: Source): string {
+  return marks
+    .split(", ")
+    .filter((mark) => mark !== PATIENTS_MARK)
+    .join(", ");
+}
+
+export function PatientsTag(): VNode {
+  return (
+    <>
+      {" "}
+      <span class="tag warn">{text.records.marks.byPatient}</span>
+    </>
+  );
+}
+
 /** A value never stands without its status and its flag. */
 export function Value({ reading }: { reading: Reading }): VNode {
   const [value, warning, isVoid] = [
-    reading.value || "no value",
+    reading.value || text.chart.results.noValue,
     warningOf(reading.status),
     worthOf(reading) === "void",
   ];
@@ -62,8 +78,12 @@ export function Value({ reading }: { reading: Reading }): VNode {
   return (
     <>
       {isVoid ? <s>{value}</s> : <span class="value">{value}</span>}{" "}
-      {warning && <span class="tag warn">{capitalized(warning)}</span>}{" "}
-      {reading.flag && <span class={`tag ${tone}`}>{capitalized(reading.flag)}</span>}
+      {warning && <span class="tag warn">{wordFor(text.chart.statuses, warning) ?? capitalized(warning)}</span>}{" "}
+      {reading.flag && (
+        <span class={`tag ${tone}`} lang="en">
+          {capitalized(reading.flag)}
+        </span>
+      )}
     </>
   );
 }

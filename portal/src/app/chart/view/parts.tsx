@@ -1,20 +1,24 @@
 /** The frames that the chart's sections share. */
 
 import type { ComponentChildren, VNode } from "preact";
+import { exactDate } from "../../records/parts/words";
+import { text } from "../../text";
 import { Fold, Paged } from "../../ui/parts";
-import { day, hasTime } from "../merge/date";
+import { day } from "../merge/date";
 import { useSurroundings } from "./context";
 
-export function sectionId(title: string): string {
-  return `chart-${title.toLowerCase()}`;
+type SectionName = keyof typeof text.chart.sections;
+
+export function sectionId(name: SectionName): string {
+  return `chart-${name}`;
 }
 
-export function Section({ title, children }: { title: string; children: ComponentChildren }): VNode {
-  const id = sectionId(title);
+export function Section({ name, children }: { name: SectionName; children: ComponentChildren }): VNode {
+  const id = sectionId(name);
   return (
     <section class={`card ${id}`} aria-labelledby={id}>
       <h3 id={id} tabIndex={-1}>
-        {title}
+        {text.chart.sections[name]}
       </h3>
       {children}
     </section>
@@ -38,10 +42,11 @@ export function Rows<Item>({ items, row }: { items: Item[]; row: (item: Item) =>
   return useSurroundings().isPrinting ? list(items) : <Paged items={items}>{list}</Paged>;
 }
 
-/** As exact as its source. A time stays on its writer's clock, with the zone if one was written. */
 export function dateWords(date: string): string {
-  if (!hasTime(date)) return date || "undated";
-  const zone = /(Z|[+-]\d\d:\d\d)$/.exec(date)?.[0];
-  const clock = `${day(date)} ${date.slice(11, 16)}`;
-  return zone ? `${clock} UTC${zone === "Z" ? "" : zone}` : clock;
+  return date ? exactDate(date) : text.chart.undated;
+}
+
+/** Without its time. */
+export function dayWords(date: string): string {
+  return exactDate(day(date));
 }

@@ -37,9 +37,9 @@ export interface Series {
   band?: Band;
 }
 
-/** Only a plain number that still stands, of a known day, has a place on a plot. */
+/** Only a plain number that still stands, of a known day and not on the patient's word alone, has a place on a plot. */
 function pointOf(reading: Reading): Point | undefined {
-  const stands = ["settled", "preliminary"].includes(worthOf(reading));
+  const stands = reading.status !== "unconfirmed" && ["settled", "preliminary"].includes(worthOf(reading));
   const hasDay = day(reading.date).length === 10 && instant(reading.date) !== UNKNOWN_INSTANT;
   const isBound = /(below|above) the scale/.test(reading.flag);
   const [, number, unit = ""] = QUANTITY.exec(reading.value) ?? [];

@@ -1,3 +1,150 @@
 import type { chart as english } from "../en/chart";
+import { number, plural } from "../locale";
 
-export const chart: typeof english = {};
+const documents = (count: number): string => plural(count, "documento", "documentos");
+
+export const chart: typeof english = {
+  title: "Resumen",
+  back: "Volver al resumen",
+  reading: (count) => `Lectura de ${documents(count)}, hecha y firmada por los hospitales.`,
+  asOf: (time) => `A fecha de ${time}.`,
+  print: "Imprimir",
+  untranslated: "Los datos clínicos se muestran tal como se escribieron, sin traducir.",
+  mayBePartial: "Este resumen puede ser parcial: solo recoge los documentos que usted puede leer.",
+  further: "Más abajo en el resumen",
+
+  outOfDate: "Este resumen puede estar desactualizado.",
+  unread: "No se pudo leer el resumen.",
+  asking: "Consultando qué hospitales tienen documentos…",
+  incomplete: "Aún incompleto:",
+  stillReading: (hospitals) => `leyendo ${hospitals}. Confirme si se le pide.`,
+
+  sections: {
+    allergies: "Alergias",
+    medications: "Medicación",
+    problems: "Problemas",
+    results: "Resultados",
+    procedures: "Procedimientos",
+    immunizations: "Vacunas",
+    visits: "Visitas",
+    conclusions: "Conclusiones",
+    timeline: "Cronología",
+    sources: "Fuentes",
+    gaps: "Lagunas",
+  },
+  kinds: {
+    allergies: "Alergia",
+    medications: "Medicación",
+    problems: "Problema",
+    results: "Resultado",
+    procedures: "Procedimiento",
+    immunizations: "Vacuna",
+    visits: "Visita",
+    conclusions: "Conclusión",
+  },
+  empty: {
+    loading: "Aún no se sabe: se está leyendo.",
+    whole: "no consta nada en los documentos leídos",
+    withGaps: "no consta nada en los documentos leídos (vea las lagunas de arriba)",
+    current: (words) => `Actualmente: ${words}`,
+  },
+  earlier: (count) => `Anteriores (${number(count)})`,
+  past: (count) => `Pasados (${number(count)})`,
+  undated: "sin fecha",
+  leftOut: (count) => `No incluye ${plural(count, "dato sin fecha", "datos sin fecha")} de las secciones anteriores.`,
+  more: (count) => `y ${number(count)} más`,
+  fewerSources: "Menos fuentes",
+
+  states: {
+    conflict: "Contradictorio",
+    current: "Actual",
+    unconfirmed: "No confirmado",
+    negated: "Negado",
+    past: "Pasado",
+  },
+  soStated: "Así consta",
+  negations: {
+    allergies: "Negado: no tiene esta alergia",
+    medications: "Negado: no lo toma, o no debe administrarse",
+    problems: "Negado: ausente",
+    procedures: "Negado: no realizado",
+    immunizations: "Negado: no administrada",
+  },
+  statuses: {
+    unclear: "Dudoso",
+    replaced: "Sustituido",
+    preliminary: "Preliminar",
+    corrected: "Corregido",
+    cancelled: "Anulado",
+    unconfirmed: "No confirmado",
+  },
+
+  results: {
+    noValue: "sin valor",
+    range: (range) => `intervalo ${range}`,
+    others: (count) => plural(count, "medición más", "mediciones más"),
+    printedOthers: "Otras mediciones:",
+    caution: "Atención:",
+    notPlotted: (count) => `Fuera del gráfico: ${plural(count, "medición", "mediciones")}`,
+    latestToo: "incluida la más reciente",
+    find: "Buscar una prueba",
+    notFound: "Ninguna prueba tiene ese nombre.",
+    plot: (name, unit) => (unit ? `Evolución de ${name}, en ${unit}` : `Evolución de ${name}`),
+    shaded: (range) => `Sombreado: intervalo ${range}`,
+    diamond: "Rombo: señalado",
+    hollow: "Hueco: preliminar",
+  },
+
+  sources: {
+    about:
+      "Cada hospital leyó sus propios documentos y firmó lo que encontró. Este navegador comprobó cada firma y que cada documento es la versión más reciente. Aun así, un hospital pudo leer mal un dato: abra su fuente antes de fiarse de él.",
+    signer: (hospital, count, time) => `${hospital}: ${documents(count)}, con firma del ${time}`,
+    save: "Guardar los datos firmados",
+    unencrypted: "El archivo contiene datos médicos y no está cifrado.",
+    compare: "Los documentos están anclados en la cadena, y los datos no. Para compararlos con una lectura propia:",
+  },
+
+  gaps: {
+    title: "Lagunas de este resumen",
+    whose: "Puede ser de otra persona",
+    moreWhose: (count) => plural(count, "documento más así", "documentos más así"),
+    more: (count, among) => `${plural(count, "laguna más", "lagunas más")}, en ${documents(among)}`,
+    unreadable: (count) => `${documents(count)} sin lectura automática`,
+    seeEnd: (title) => `${title}: vea «Lagunas», al final.`,
+    at: (hospital) => `en ${hospital}`,
+
+    notRead: (why) => `tiene documentos y no se leyó: ${why}`,
+    partlyRead: (why) => `solo llegó el principio de su lista: ${why}`,
+    cutOff: "está sin conexión con la red: pueden faltar otros hospitales y lo escrito desde entonces",
+    unnamed: (why) => `no dijo quién es el paciente: ${why}`,
+    omitted: "no se leyó: según la red está en este hospital, que lo omitió. Avise al hospital.",
+    notShown: (why) => `sus datos no superaron la comprobación y no se muestran: ${why}. Avise al hospital.`,
+    failedCheck: (why) => `su respuesta no superó la comprobación: ${why}. Avise al hospital.`,
+
+    causes: {
+      noAccess: "usted no tiene acceso allí. Pídaselo al paciente.",
+      notReached: "su acceso no los abarca. Pídaselo al paciente.",
+      brokeOff: "su respuesta se cortó. Pulse «Actualizar» para volver a consultar.",
+      tooOld: "su programa es demasiado antiguo para dar datos; abra sus documentos uno a uno",
+    },
+    answerFaults: {
+      invalid: "está alterada, incompleta o en un formato que esta página no conoce",
+      signer: "no la firmó ese hospital",
+      network: "es para otra red",
+      hospital: "va a nombre de otro hospital",
+      patient: "trata de otro paciente",
+      reader: "es para otro lector",
+      part: "es de otra parte del historial",
+      endless: "su lista no termina",
+    },
+    documentFaults: {
+      patient: "según la red, no está en el historial de este paciente",
+      place: "según la red, no está en este hospital",
+      hospital: "el hospital lo dio como de otro hospital",
+      version: (read, newest) => `el hospital leyó la versión ${read}, y la más reciente es la ${newest}`,
+      content: "lo que leyó el hospital no es lo que archivó su autor",
+      author: "el hospital y la red no coinciden en si lo añadió el paciente",
+      twice: "el hospital lo dio dos veces",
+    },
+  },
+};

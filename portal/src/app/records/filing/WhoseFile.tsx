@@ -1,21 +1,15 @@
 /** Shows whom a file names beside whose record it is to go into, and asks if they differ. */
 
 import type { VNode } from "preact";
-import { fullName } from "../../client/identity";
-import { standardsAt, type Person } from "../../client/person";
-import { enrolmentsOf, type Whose } from "../identity/reader";
-import { identityWords, numberWords } from "../identity/words";
-import { Check } from "../ui/parts";
+import { fullName } from "../../../client/identity";
+import type { Person } from "../../../client/person";
+import type { Whose } from "../../identity/reader";
+import { birthWords, identityWords, numberWords } from "../../identity/words";
+import { text } from "../../text";
+import { Check } from "../../ui/parts";
 import { concernOf, type Concern, type Naming } from "./concern";
 
 const SHOWN = 5;
-
-const HEADLINES: Record<Concern["kind"], [string, string]> = {
-  another: ["This file names another person.", "If you store it, the chart will not use it."],
-  doubtful: ["This file may be another person's.", "If you store it, the chart will show its entries as unconfirmed."],
-  "not compared": ["This file could not be compared with the patient.", "Their enrolled name is not at hand."],
-  unreadable: ["Whom this file names could not be read.", "Open it yourself first."],
-};
 
 interface Props {
   naming: Naming;
@@ -27,7 +21,7 @@ interface Props {
 }
 
 function personWords({ names, born, ids }: Person): string {
-  const parts = [names.map(fullName).join(" or "), born && `born ${born.slice(0, 10)}`, ...ids.map(numberWords)];
+  const parts = [names.map(fullName).join(" / "), birthWords({ born: born.slice(0, 10) }), ...ids.map(numberWords)];
   return parts.filter(Boolean).join(", ");
 }
 
@@ -35,12 +29,12 @@ function Compared({ people, enrolled }: Pick<Concern, "people" | "enrolled">): V
   if (people.length + enrolled.length === 0) return null;
   return (
     <dl class="compared">
-      {people.length > 0 && <dt>The file names</dt>}
+      {people.length > 0 && <dt>{text.records.whose.names}</dt>}
       {people.slice(0, SHOWN).map((person) => (
         <dd>{personWords(person)}</dd>
       ))}
-      {people.length > SHOWN && <dd>and {people.length - SHOWN} more</dd>}
-      {enrolled.length > 0 && <dt>This record belongs to</dt>}
+      {people.length > SHOWN && <dd>{text.records.whose.more(people.length - SHOWN)}</dd>}
+      {enrolled.length > 0 && <dt>{text.records.whose.belongs}</dt>}
       {enrolled.map((one) => (
         <dd>{identityWords(one)}</dd>
       ))}
@@ -50,10 +44,9 @@ function Compared({ people, enrolled }: Pick<Concern, "people" | "enrolled">): V
 
 export function WhoseFile({ naming, hospital, whose, accepted, onAccept }: Props): VNode {
   const concern = concernOf(naming, hospital, whose);
-  if (!concern)
-    return <Compared people={naming.people} enrolled={standardsAt(Number(hospital), enrolmentsOf(whose))} />;
+  if (!concern) return <Compared people={naming.people} enrolled={[]} />;
 
-  const [headline, consequence] = HEADLINES[concern.kind];
+  const [headline, consequence] = text.records.whose[concern.kind];
   const key = JSON.stringify(concern);
   return (
     <div class={`notice banner ${concern.kind === "another" ? "bad" : "warn"}`}>
@@ -62,7 +55,7 @@ export function WhoseFile({ naming, hospital, whose, accepted, onAccept }: Props
         <Compared {...concern} />
       </div>
       <Check
-        label="I have checked, and it belongs in this record"
+        label={text.records.whose.accept}
         value={accepted === key}
         onChange={(isTicked) => {
           onAccept(isTicked ? key : "");

@@ -1,7 +1,9 @@
 /** The controls that decide which grants reach a version. */
 
 import type { VNode } from "preact";
-import { Check, Select } from "../ui/parts";
+import { text } from "../../text";
+import { Check, Select } from "../../ui/parts";
+import { categoryWords } from "../../ui/words";
 import type { Protection } from "./inheritance";
 
 interface Props {
@@ -15,21 +17,17 @@ interface Props {
 }
 
 function inWords(category: string): string {
-  return category.replaceAll(",", ", ") || "Choose a category";
+  return category.split(",").map(categoryWords).join(", ") || text.records.protection.choose;
 }
 
 export function ProtectionFields({ categories, kept, isUpdate, value, onChange }: Props): VNode {
+  const words = text.records.protection;
   const options = new Set([kept?.category ?? "", ...categories, value.category]);
   return (
     <>
-      {isUpdate && !kept && (
-        <p class="notice">
-          You cannot see how this document is filed, so choose its category. If it is restricted, tick Restricted, or
-          the hospital will refuse.
-        </p>
-      )}
+      {isUpdate && !kept && <p class="notice">{words.unseen}</p>}
       <Select
-        label="Category"
+        label={words.category}
         value={value.category}
         onChange={(category) => {
           onChange({ category });
@@ -38,24 +36,20 @@ export function ProtectionFields({ categories, kept, isUpdate, value, onChange }
       />
       {kept?.category && value.category !== kept.category && (
         <p class="notice warn" role="alert">
-          This moves the document from {inWords(kept.category)} to {inWords(value.category)}, which changes who can read
-          it.
+          {words.moves(inWords(kept.category), inWords(value.category))}
         </p>
       )}
       <Check
-        label="Restricted"
+        label={words.restricted}
         value={value.restricted}
         onChange={(restricted) => {
           onChange({ restricted });
         }}
       />
-      <p class="quiet">
-        A team's grant, or one that is narrowed to categories, does not reach a restricted document, even if it is
-        yours. A doctor's own grant of that document, their own that is not narrowed, and an emergency do.
-      </p>
+      {value.restricted && <p class="quiet">{words.restrictedMeans}</p>}
       {kept?.restricted && !value.restricted && (
         <p class="notice warn" role="alert">
-          This lifts the restriction, so more doctors may be able to read the new version.
+          {words.lifts}
         </p>
       )}
     </>

@@ -1,8 +1,9 @@
 /** What a document's next version takes over from the one before. */
 
-import { categoriesOf } from "../../client/metadata";
-import type { Described } from "../net/documents";
-import type { DocumentHead, Metadata } from "../net/types";
+import { categoriesOf } from "../../../client/metadata";
+import type { Described } from "../../net/documents";
+import type { DocumentHead, Metadata } from "../../net/types";
+import { text } from "../../text";
 
 /** What an offline hospital lists for a category that it cannot look up. */
 const UNKNOWN = "(unknown)";
@@ -42,7 +43,7 @@ export function inheritance(head: DocumentHead, described: Described, verified?:
 
 /** `restricted: false` lifts a restriction, so it is written only by a doctor who saw that there was one. */
 export function written(chosen: Protection, kept?: Protection): Pick<Metadata, "category" | "restricted"> {
-  if (!chosen.category) throw new Error("Choose a category.");
+  if (!chosen.category) throw new Error(text.records.protection.unchosen);
   return {
     category: chosen.category,
     restricted: chosen.restricted || kept?.restricted ? chosen.restricted : undefined,

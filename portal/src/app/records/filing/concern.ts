@@ -1,8 +1,8 @@
 /** Whether a file may be filed without a second look at whose it is. */
 
-import type { Enrolment } from "../../client/identity";
-import { likenessAt, standardsAt, type Person } from "../../client/person";
-import { enrolmentsOf, isSettledFor, type Whose } from "../identity/reader";
+import type { Enrolment } from "../../../client/identity";
+import { likenessAt, standardsAt, type Person } from "../../../client/person";
+import { enrolmentsOf, isSettledFor, type Whose } from "../../identity/reader";
 
 /** Whom a file names. */
 export interface Naming {
