@@ -38,6 +38,7 @@ function Proposal({ account, hospital, patient: { address }, onChanged }: Props)
       <p class="quiet">{words.howTo}</p>
       <Input label={words.token} required verbatim value={token} onChange={setToken} />
       <Scan onRead={setToken} />
+      {!account.seenAs.has(address) && <p class="quiet">{words.nameless}</p>}
       <Check label={words.checked} value={isChecked} onChange={setChecked} />
       <p>
         <button class="primary">{words.propose}</button>

@@ -57,7 +57,7 @@ function FromCode({ account, place }: Pick<Props, "account" | "place">): VNode {
       <h2 id="code-title">{words.fromCode}</h2>
       <CodeField label={text.staff.patientCode} value={code} onChange={setCode} />
       <div class="row">
-        <button>{words.ask.byCode}</button>
+        <button class="primary">{words.ask.byCode}</button>
         <button type="button" onClick={goOn("emergency")}>
           {words.emergency.byCode}
         </button>
@@ -76,7 +76,7 @@ export function FirstPage({ account, doctor, place, patients, onRefresh }: Props
         </p>
       )}
       {/* The patient may have given access only a moment ago. */}
-      <Finder account={account} hospital={doctor.hospital_id} reachesOthers onFound={onRefresh}>
+      <Finder account={account} hospital={doctor.hospital_id} reachesOthers takesFocus onFound={onRefresh}>
         {({ patient: id }) => (
           <Choices place={place} patient={patients.find((one) => one.id === id) ?? { id, grants: [] }} />
         )}

@@ -1,13 +1,13 @@
 /** Finds the patient who is here, by a number or by name and birth date. */
 
 import type { ComponentChildren, VNode } from "preact";
-import { useId, useState } from "preact/hooks";
+import { useState } from "preact/hooks";
 import { fullName, type Found } from "../../client/identity";
 import { Named } from "../identity/Banner";
 import type { Account } from "../net/account";
 import { text } from "../text";
 import { useAction } from "../ui/async";
-import { Input, Select } from "../ui/parts";
+import { Heading, Input, Select } from "../ui/parts";
 import { Address } from "../ui/Who";
 import { needsUpgrade } from "../ui/words";
 import { numberFrom } from "./entered";
@@ -21,6 +21,7 @@ interface Props {
   hospital: string;
   /** Only a doctor may search at other hospitals. */
   reachesOthers?: boolean;
+  takesFocus?: boolean;
   onFound?: () => void;
   /** What can be done about one who was found. */
   children: (found: Found) => ComponentChildren;
@@ -123,10 +124,10 @@ function Form(props: Props): VNode {
 }
 
 export function Finder(props: Props): VNode {
-  const title = useId();
+  const { title } = text.staff.find;
   return (
-    <section class="card" aria-labelledby={title}>
-      <h2 id={title}>{text.staff.find.title}</h2>
+    <section class="card" aria-label={title}>
+      {props.takesFocus ? <Heading>{title}</Heading> : <h2>{title}</h2>}
       {props.account.isUpgraded ? <Form {...props} /> : <p class="quiet">{needsUpgrade(text.staff.find.upgrade)}</p>}
     </section>
   );

@@ -90,6 +90,7 @@ export const admin = {
       `${hospital} has a recovery under way. Yours would replace it, and start the wait anew.`,
     howTo: "The patient makes a new sign-in, and asks for recovery there. Scan or paste the token that it shows.",
     token: "Patient's token",
+    nameless: "To see whom this record is enrolled as, go back and find the patient by their name or number.",
     checked: "I have checked that this person is the patient",
     badToken: "That is no recovery token, or part of it is missing. Scan it, or paste all of it.",
     othersToken:

@@ -92,6 +92,7 @@ export const admin: typeof english = {
     howTo:
       "El paciente crea un inicio de sesión nuevo y pide allí la recuperación. Escanee o pegue el comprobante que le aparece.",
     token: "Comprobante del paciente",
+    nameless: "Para ver a nombre de quién está este historial, vuelva atrás y busque al paciente por nombre o número.",
     checked: "He comprobado que esta persona es el paciente",
     badToken: "Eso no es un comprobante de recuperación, o le falta una parte. Escanéelo o péguelo entero.",
     othersToken: "Ese comprobante se hizo para otro historial. Revise qué código escribió el paciente y pídale otro.",
