@@ -10,6 +10,7 @@ import { account, restJson, type Account } from "../network/testnet";
 import { control, newPage, PHONE, press, shows, signIn } from "./browser";
 import { agreeTo, enrol, newTeam } from "./desk";
 import { Journey, readQr } from "./journey";
+import { enterCard, newPhone, wakeAfter } from "./passkeys";
 import { patientOf, sendAs } from "./people";
 import { givePicture, holdToCamera } from "./scanning";
 
@@ -51,6 +52,7 @@ test("a clerk scans a code, enrols the patient and asks for access in one form, 
   const { page: phone } = await signIn(patient, await newPage({ width: PHONE }));
   await press(phone, "Show or scan a code");
   const picture = await phone.getByRole("img", { name: "code" }).screenshot();
+  await phone.close();
   const { page, prompts } = await signIn(clerk, await newPage({ width: PHONE }));
   const journey = new Journey(page, "desk");
   const enrolAs = (typed: Record<string, string>, outcome: string): Promise<void> =>
@@ -107,15 +109,16 @@ test("a clerk scans a code, enrols the patient and asks for access in one form, 
 });
 
 test("the desk makes a card for an unknown patient, resumes after failures, and keeps no copy", async () => {
-  const page = await newPage({ width: PHONE });
+  const { page, journey, uses } = await newPhone("card");
   const sent: string[] = [];
   page.on("request", (request) => sent.push(JSON.stringify([request.url(), request.headers(), request.postData()])));
-  await signIn(clerk, page);
-  const journey = new Journey(page, "card");
+  await enterCard(journey, clerk.mnemonic, /Keep it on this device/);
+  await journey.press("Make a passkey");
   const enrolled = (): Set<string> =>
     new Set(sent.flatMap((line) => /patients\/(\w+)\/identity/.exec(line)?.[1] ?? []));
 
   await journey.press("Make a card");
+  const usedBefore = await uses();
   await journey.tick("Nobody knows who this patient is");
   await journey.choose("Access for the team", TEAM);
   await journey.tick("Add");
@@ -126,6 +129,7 @@ test("the desk makes a card for an unknown patient, resumes after failures, and 
     { Number: TAKEN.value, "Its system": TAKEN.system },
     "This card is not finished",
   );
+  expect(await uses()).toBe(usedBefore + 1);
   await journey.check("broken-off");
   await page.route("**/tx/v1beta1/txs", (route) => route.abort(), { times: 1 });
   await submit(journey, "Make the card", { Number: `W${RUN}` }, "the team's access and recovery are not set");
@@ -133,6 +137,8 @@ test("the desk makes a card for an unknown patient, resumes after failures, and 
   await control(page, "Try again").or(control(page, "Working…")).waitFor({ state: "detached" });
   await journey.check("print");
 
+  await wakeAfter(page, 11);
+  await journey.press("Unlock");
   const card = page.getByRole("group", { name: "card" });
   const phrase = await readQr(card.getByRole("img"));
   const { address } = await account("direct", phrase);

@@ -114,5 +114,6 @@ export async function agreeTo(link: string, patient: Account): Promise<void> {
   const { page } = await signIn(patient, await newPage({ width: PHONE }), link);
   await press(page, "Agree");
   await shows(page, "You have agreed");
+  await page.close();
   await settle();
 }

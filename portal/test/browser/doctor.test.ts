@@ -121,12 +121,13 @@ describe("a doctor", () => {
     await shows(own, "Unconscious on arrival, 39 °C");
     await shot(own, "emergency");
     await press(own, "End emergency");
-    await press(own, "Confirm: end emergency");
     await shows(own, "ended by the patient");
     await press(own, "Log");
     await shows(own.locator("li.warn", { hasText: `read ${id}` }), "Emergency");
     await settle();
     await press(page, "Back to documents");
-    await shows(page.getByRole("alert"), "no READ grant");
+    await shows(page.getByRole("alert"), "You may not do this now");
+    await page.reload();
+    await shows(page, "Emergency: ended by the patient");
   });
 });

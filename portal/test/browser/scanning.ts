@@ -9,11 +9,13 @@ export async function holdToCamera({ page }: Journey, picture: Buffer): Promise<
     const canvas = Object.assign(document.createElement("canvas"), { width: 640, height: 480 });
     const context = canvas.getContext("2d");
     context?.rotate(0.1);
-    setInterval(() => {
+    const stream = canvas.captureStream();
+    const drawing = setInterval(() => {
+      if (!stream.active) clearInterval(drawing);
       context?.fillRect(0, -100, 800, 700);
       context?.drawImage(code, 220, 80);
     }, 100);
-    navigator.mediaDevices.getUserMedia = () => Promise.resolve(canvas.captureStream());
+    navigator.mediaDevices.getUserMedia = () => Promise.resolve(stream);
   }, picture.toString("base64"));
 }
 

@@ -76,7 +76,7 @@ export function EnrolForm({ account, hospital, draft, onChange, onClear, onEnrol
       <div class="row actions">
         <button class="primary">{words.submit}</button>
         <button type="button" onClick={onClear}>
-          {words.next}
+          {words.clear}
         </button>
       </div>
     </form>

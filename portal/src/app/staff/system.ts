@@ -1,6 +1,6 @@
 /** The system of the last number that was used on this device. It is long, the same all day, and about no patient. */
 
-import { recall, remember } from "../signin/storage";
+import { recall, remember } from "../wallet/storage";
 
 export function lastSystem(): string {
   return recall("localStorage", "numberSystem") ?? "";

@@ -7,7 +7,7 @@ export const admin = {
     name: "Name",
     isPublic: "Anybody can read this name, and earlier ones stay on record.",
     badName: "Give a name, with no code in it.",
-    whereCode: "They sign in on their own device first, and show you their code.",
+    whereCode: "They sign up on their own device first, and find their code under “I work at a hospital”.",
     listed: (name: string) => `That code is on your list already, as ${name}. Check it, or open them from the list.`,
     save: "Save changes",
     saved: "The changes are saved.",

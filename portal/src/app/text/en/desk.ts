@@ -11,8 +11,9 @@ export const desk = {
     noTeam: "No team",
     hasNoTeam: "This hospital has no team yet, so no access can be set here. Its administrator can create one.",
     noRights: "Tick at least one right, or choose no team.",
-    askRecovery: "Leave to recover the record after a lost key",
+    askRecovery: "Permission to recover the record after a lost key",
     submit: "Enrol patient",
+    clear: "Clear the form",
     next: "Next patient",
     numberTaken:
       "A number that you entered belongs to another record here. Check it. If it is right, use Find to see whose it is: this person may have a record already.",
@@ -65,7 +66,7 @@ export const desk = {
     onlyCopy:
       "This is the only key to the record, and the hospital keeps no copy. Print it on paper, and save no file.",
     changeLater:
-      "Hand it to the patient, or seal it in with their belongings. Others have seen this key, so tell the patient to change it once they can.",
+      "Hand it to the patient, or seal it in an envelope with their name or number, among their belongings. Others have seen this key, so tell the patient to change it once they can.",
     printed: "The card is printed, and I can read all its words",
     printFirst: "Print the card and tick the box first. It cannot be shown again.",
     finish: "Finish, and forget the key",

@@ -9,7 +9,7 @@ export const admin: typeof english = {
     name: "Nombre",
     isPublic: "Cualquiera puede leer este nombre, y los anteriores quedan registrados.",
     badName: "Indique un nombre que no contenga ningún código.",
-    whereCode: "Primero inicia sesión en su propio dispositivo y le muestra a usted su código.",
+    whereCode: "Primero se registra en su propio dispositivo, y encuentra su código en «Trabajo en un hospital».",
     listed: (name) => `Ese código ya está en su lista, como ${name}. Revíselo, o ábralo desde la lista.`,
     save: "Guardar cambios",
     saved: "Los cambios están guardados.",

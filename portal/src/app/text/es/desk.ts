@@ -16,6 +16,7 @@ export const desk: typeof english = {
     noRights: "Marque al menos un derecho, o no elija ningún equipo.",
     askRecovery: "Permiso para recuperar el historial si se pierde la clave",
     submit: "Inscribir paciente",
+    clear: "Vaciar",
     next: "Siguiente paciente",
     numberTaken:
       "Uno de los números pertenece aquí a otro historial. Revíselo. Si es correcto, mire en Buscar de quién es: puede que esta persona ya tenga un historial.",
@@ -69,7 +70,7 @@ export const desk: typeof english = {
     onlyCopy:
       "Es la única clave del historial, y el hospital no guarda copia. Imprímala en papel y no guarde ningún archivo.",
     changeLater:
-      "Entréguela al paciente o guárdela en un sobre cerrado con sus pertenencias. Otras personas han visto esta clave: dígale que la cambie en cuanto pueda.",
+      "Entréguela al paciente o guárdela con sus pertenencias, en un sobre cerrado con su nombre o número. Otras personas han visto esta clave: dígale que la cambie en cuanto pueda.",
     printed: "La tarjeta está impresa y puedo leer todas sus palabras",
     printFirst: "Imprima antes la tarjeta y marque la casilla. No se podrá volver a mostrar.",
     finish: "Terminar y olvidar la clave",
