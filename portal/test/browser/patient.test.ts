@@ -95,7 +95,11 @@ describe("a patient", () => {
     await shot(page, "phone-chart");
     expect(prompts.toSorted()).toEqual(["OPEN_SESSION@1", "OPEN_SESSION@2"]);
 
-    await page.clock.setFixedTime(Date.now() + 15 * 60_000);
+    // In steps, so that the page does not lock for being idle.
+    for (const minutes of [5, 10, 15]) {
+      await page.clock.setFixedTime(Date.now() + minutes * 60_000);
+      await page.keyboard.press("Shift");
+    }
     await press(page, "Back to documents");
     await expect.poll(() => prompts.length, { timeout: 30_000 }).toBe(4);
   });
