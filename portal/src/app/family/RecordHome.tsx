@@ -19,19 +19,25 @@ interface Props {
 function Welcome({ account }: { account: Account }): VNode {
   const { welcome } = text.family;
   return (
-    <section class="card">
-      <Heading>{welcome.title}</Heading>
-      <p>{welcome.intro}</p>
-      <p class="row">
-        <Link to="#/signin/staff" look="button">
-          {text.signin.staff.title}
-        </Link>
-        <Link to="#/signin/take-over" look="button">
-          {text.signin.takeOver.title}
-        </Link>
-      </p>
-      <Register account={account} submit={welcome.submit} />
-    </section>
+    <>
+      <section class="card">
+        <Heading>{welcome.greeting}</Heading>
+        <p>{welcome.choices}</p>
+        <div class="row">
+          <Link to="#/signin/staff" look="button">
+            {text.signin.staff.title}
+          </Link>
+          <Link to="#/signin/take-over" look="button">
+            {text.signin.takeOver.title}
+          </Link>
+        </div>
+      </section>
+      <section class="card">
+        <h2>{welcome.title}</h2>
+        <p>{welcome.intro}</p>
+        <Register account={account} submit={welcome.submit} />
+      </section>
+    </>
   );
 }
 

@@ -1,5 +1,7 @@
 export const family = {
   welcome: {
+    greeting: "Welcome",
+    choices: "A new patient registers below. If you have a record already, do not make a second one: take it over.",
     title: "Register as a patient",
     intro: "Registering tells the network only your code and the choice below: no name, and nothing medical.",
     submit: "Register",

@@ -38,7 +38,7 @@ export const signin = {
   card: {
     title: "MedChain card",
     warning:
-      "Keep this card secret and safe. Whoever has these words, or a photo of them, can read and control your record. No hospital will ask for them.",
+      "Keep this card secret and safe. Whoever has these words, or a photo of them, can read and control your record. Do not show it at a desk: no hospital needs the words.",
     qr: "The card's words as a QR code",
     where: "Sign in only at",
     code: "Your code, which you may give to a hospital",

@@ -10,7 +10,7 @@ export const signin: typeof english = {
   framed: "Por su seguridad, MedChain no funciona dentro de otra página. Abra su dirección en una pestaña propia.",
 
   start: {
-    title: "Su historia clínica, bajo su control",
+    title: "Su historial médico, bajo su control",
     intro: "Usted decide qué médicos ven sus documentos y durante cuánto tiempo. Puede ver cada acceso.",
     signUp: "Crear una cuenta",
     signIn: "Entrar",
@@ -41,7 +41,7 @@ export const signin: typeof english = {
   card: {
     title: "Tarjeta MedChain",
     warning:
-      "Guarde esta tarjeta en secreto y en un lugar seguro. Quien tenga estas palabras, o una foto de ellas, puede leer y controlar su historia. Ningún hospital se las pedirá.",
+      "Guarde esta tarjeta en secreto y en un lugar seguro. Quien tenga estas palabras, o una foto de ellas, puede leer y controlar su historial. No la muestre en recepción: ningún hospital necesita las palabras.",
     qr: "Las palabras de la tarjeta como código QR",
     where: "Entre solo en",
     code: "Su código, que puede dar a un hospital",
@@ -126,7 +126,7 @@ export const signin: typeof english = {
     title: "Cuentas guardadas en este dispositivo",
     remove: "Quitar de este dispositivo",
     removing:
-      "Quitar una cuenta de este dispositivo no cambia nada en la historia. Para volver a entrar necesitará su tarjeta.",
+      "Quitar una cuenta de este dispositivo no cambia nada en el historial. Para volver a entrar necesitará su tarjeta.",
     gone: "Este navegador no guarda esa cuenta, o se borraron sus datos. Use su tarjeta.",
     damaged: "Lo que este dispositivo guardaba de esa cuenta está dañado. Use su tarjeta.",
     newer: (version) =>
@@ -177,48 +177,48 @@ export const signin: typeof english = {
   move: {
     title: "Pasar a una nueva llave de acceso",
     when: "Si su tarjeta viene de recepción, se perdió o la ha visto otra persona.",
-    intro: "Creará una cuenta nueva y guardará su tarjeta. Solo después se traslada a ella su historia.",
-    nothing: "Esta cuenta no tiene ninguna historia que trasladar. Salga y cree una cuenta nueva.",
+    intro: "Creará una cuenta nueva y guardará su tarjeta. Solo después se traslada a ella su historial.",
+    nothing: "Esta cuenta no tiene ningún historial que trasladar. Salga y cree una cuenta nueva.",
     resume: "Ya hice la tarjeta nueva",
     useCard: "Usar esta tarjeta",
-    inUse: "Esa tarjeta ya tiene una historia. Recargue la página y cree una nueva llave de acceso.",
-    lastTitle: "Traslade su historia",
+    inUse: "Esa tarjeta ya tiene un historial. Recargue la página y cree una nueva llave de acceso.",
+    lastTitle: "Traslade su historial",
     effect:
-      "Su historia y las de sus hijos pasan a la cuenta nueva, y la tarjeta y la llave anteriores dejan de abrirlas. Su código, sus documentos y el acceso de sus médicos se mantienen.",
+      "Su historial y los de sus hijos pasan a la cuenta nueva, y la tarjeta y la llave anteriores dejan de abrirlos. Su código, sus documentos y el acceso de sus médicos se mantienen.",
     endsDelegations:
       "Esto pone fin a todas las delegaciones: nombre de nuevo a sus delegados, y pida a quienes usted representa que le nombren otra vez.",
     roleStays:
       "Su función en el trabajo se queda en la cuenta anterior. Conserve su tarjeta hasta que la administración añada la nueva.",
-    submit: "Trasladar mi historia",
-    doneTitle: "Su historia se ha trasladado",
+    submit: "Trasladar mi historial",
+    doneTitle: "Su historial se ha trasladado",
     done: "Use desde ahora la cuenta y la tarjeta nuevas. Si otra persona tuvo la tarjeta anterior, revise quién tiene acceso y sus ajustes.",
-    toRecord: "Abrir mi historia",
+    toRecord: "Abrir mi historial",
   },
   giveAway: {
-    title: "Entregar mi historia",
+    title: "Entregar mi historial",
     when: "A una cuenta que usted creó en otro dispositivo.",
     hasChildren:
-      "Esta cuenta también lleva historias de menores, que se quedarían atrás. Entréguelas primero, en Familia, o páselas todas a una nueva llave de acceso.",
+      "Esta cuenta también lleva historiales de menores, que se quedarían atrás. Entréguelos primero, en Familia, o páselos todos a una nueva llave de acceso.",
   },
   takeOver: {
-    title: "Asumir una historia",
+    title: "Asumir un historial",
     when: "De su madre o su padre, de su cuenta anterior, o a través de un hospital si perdió la llave de acceso y la tarjeta.",
     intro:
-      "Para una historia que ya existe: una que su madre o su padre lleva por usted, o la suya si perdió la cuenta. Ellos o el hospital pueden darle su código.",
-    code: "El código de la historia",
-    forChild: "Es la historia de un menor, y la llevaré yo",
+      "Para un historial que ya existe: uno que su madre o su padre lleva por usted, o el suyo si perdió la cuenta. Ellos o el hospital pueden darle su código.",
+    code: "El código del historial",
+    forChild: "Es el historial de un menor, y lo llevaré yo",
     submit: "Crear el comprobante",
-    noRecord: "Ninguna historia tiene ese código. Pida el código de la propia historia.",
-    hasRecord: "Esta cuenta ya tiene su propia historia, y solo puede tener una. Salga y cree una cuenta nueva.",
+    noRecord: "Ningún historial tiene ese código. Pida el código del propio historial.",
+    hasRecord: "Esta cuenta ya tiene su propio historial, y solo puede tener uno. Salga y cree una cuenta nueva.",
     tokenTitle: "Muestre este comprobante",
     tokenIntro:
-      "Déselo a quien lleva ahora la historia. Si su cuenta se perdió, llévelo a la administración de un hospital al que usted permitió recuperarla. No es secreto.",
+      "Déselo a quien lleva ahora el historial. Si su cuenta se perdió, llévelo a la administración de un hospital al que usted permitió recuperarlo. No es secreto.",
     qr: "El comprobante",
     compare: "Antes de confirmar, deben ver este código:",
     copy: "Copiar el comprobante",
     copied: "Se copió el comprobante.",
-    open: "Abrir la historia",
-    notYet: "La historia aún no se ha entregado. Pulse de nuevo cuando lo hayan confirmado.",
+    open: "Abrir el historial",
+    notYet: "El historial aún no se ha entregado. Pulse de nuevo cuando lo hayan confirmado.",
     waiting: (time) =>
       `El hospital inició la recuperación y puede terminarla a partir del ${time}. Vuelva a entrar después.`,
   },
