@@ -84,7 +84,7 @@ test("a parent runs children's records, hands one over, and finds the rest with 
   await settle();
   await child.journey.press("Open the record");
   await child.journey.press("Log");
-  await shows(child.page, "Control of your record passed");
+  await shows(child.page, "This record was handed to a new sign-in");
 
   await parent.page.goto(`${PORTAL}/#/record/${elder}/log`);
   await shows(parent.page, "This is someone else's record");

@@ -56,7 +56,7 @@ test("the first page comes to 250 KB at most, and runs no script but its own", a
 });
 
 test("a hospital's page sends people to the consortium's, which reads from both hospitals", async () => {
-  const [near, far] = await Promise.all([newDoctor(1, "radiologist"), newDoctor(2, "pathologist")]);
+  const [near, far] = [await newDoctor(1, "radiologist"), await newDoctor(2, "pathologist")];
   const patient = await patientOf(near, far);
   const { syntax, stream } = present(
     LOSSLESS.find(({ syntax }) => syntax.endsWith(".4.90")),

@@ -87,7 +87,6 @@ describe("signing in", () => {
     await page.waitForURL(new RegExp(patient.address));
     await press(page, "Access");
     await press(page, "Revoke");
-    await press(page, "Confirm: revoke");
     await shows(page, "Nobody has a grant from you");
 
     await page.reload();
