@@ -2,6 +2,7 @@
 
 import { Secp256k1HdWallet } from "@cosmjs/amino";
 import type { Locator, Page } from "playwright-core";
+import encodeQR from "qr";
 import { beforeAll, expect, test } from "vitest";
 import { askingLink, type Asking } from "../../src/app/net/asking";
 import { POWERS } from "../../src/app/net/messages";
@@ -78,7 +79,9 @@ test("a patient answers requests, sees who can read and who did, and shuts them 
   await page.goBack();
   await shows(page, "Show this code at the desk");
 
-  await page.goto(linkFor(patient, { ...doctors, hospitals: ["1"], rights: 2, hours: 1 }));
+  const smaller = linkFor(patient, { ...doctors, hospitals: ["1"], rights: 2, hours: 1 });
+  const buffer = Buffer.from(encodeQR(smaller, "gif", { scale: 5, border: 4 }));
+  await page.getByLabel("Use a picture of the code").setInputFiles({ name: "code.gif", mimeType: "image/gif", buffer });
   await shows(page, "They can already read, add and update documents at Test Hospital 1");
   await journey.check("has-more");
   await journey.press("Agree");

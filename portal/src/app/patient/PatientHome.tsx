@@ -116,7 +116,9 @@ function Pages({ place, powers, ...props }: Props & { powers: Powers }): VNode {
           <Link to={href(place, "code")}>{text.patient.code.link}</Link>
         </p>
       )}
-      <Tabs label={text.patient.tabsLabel} place={place} shown={page} tabs={tabs} />
+      <div class="record-tabs">
+        <Tabs label={text.patient.tabsLabel} place={place} shown={page} tabs={tabs} />
+      </div>
       {page === "access" && answered && <Answered done={answered} />}
       {view() || <NoSuchPage />}
     </IdentityContext.Provider>

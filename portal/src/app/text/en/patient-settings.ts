@@ -3,7 +3,7 @@ export const settings = {
     title: "Delegates",
     explanation:
       "A delegate, such as a relative or a carer, signs in as themselves. They can read this record and its log, and give, revoke and block access. Access that they give stays when they are no longer a delegate.",
-    one: "Delegate",
+    one: "Delegate:",
     canBoth: "Can read everything, and give, revoke and block access",
     canGrant: "Can read everything, and give access",
     canRevoke: "Can revoke and block access, and read nothing",

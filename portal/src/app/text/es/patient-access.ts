@@ -48,7 +48,7 @@ export const access: typeof english = {
     teamMay: "El equipo puede",
     noRights: "Elija al menos una cosa que pueda hacer.",
     categories: "Solo estas categorías (sin marcar ninguna, todas)",
-    held: (what, until) => `Ya puede ${what}, hasta el ${until}.`,
+    held: (what, until) => `Ese médico o equipo ya puede ${what}, hasta el ${until}.`,
     replaces: "Este permiso sustituye a ese.",
     submit: "Dar el permiso",
     granted: "Se ha dado el acceso.",

@@ -30,9 +30,9 @@ export const asking: typeof english = {
     othersStay: (hospitals) => `La autorización de ${hospitals} no cambia.`,
 
     effects: "Si acepta",
-    gives: (what, until) => `Podrá ${what}, hasta el ${until}.`,
+    gives: (what, until) => `Quien lo pide podrá ${what}, hasta el ${until}.`,
     givesRecovery: (hospital) => `${hospital} podrá recuperar este historial.`,
-    givesNothing: "No recibirá ningún acceso nuevo.",
+    givesNothing: "Quien lo pide no recibirá ningún acceso nuevo.",
     stays: "Al aceptar, eso queda como está.",
     grows: "Al aceptar, eso se sustituye sin quitarle nada.",
     shrinks: "Al aceptar, eso se sustituye y pierde una parte.",

@@ -5,7 +5,7 @@ export const settings: typeof english = {
     title: "Representantes",
     explanation:
       "Un representante, como un familiar o un cuidador, entra con su propia cuenta. Puede leer este historial y su registro, y dar, retirar y bloquear el acceso. Los permisos que dé siguen valiendo cuando él deje de serlo.",
-    one: "Representante",
+    one: "Representante:",
     canBoth: "Puede leerlo todo, y dar, retirar y bloquear el acceso",
     canGrant: "Puede leerlo todo y dar acceso",
     canRevoke: "Puede retirar y bloquear el acceso, pero no leer",
