@@ -121,7 +121,7 @@ describe("documents", () => {
         await shows(page, "Document not available");
       }
     }
-    expect(await logOf(other, 1)).toEqual(["CREATE_DOCUMENT as doctor: allowed"]);
+    expect(await logOf(other, 1)).toEqual(["CREATE_DOCUMENT: allowed"]);
 
     await regrant(patient, doctor, 1);
     await page.goto(`${record}/documents`);

@@ -42,7 +42,7 @@ async function storePanels(doctor: Doctor, patient: Account, numbers: number[]):
 }
 
 /** Runs in the page. Milliseconds until a frame with facts has been painted, and until one with all of them has. */
-async function timeOpening(button: HTMLElement): Promise<{ first: number; whole: number }> {
+async function timeOpening(link: HTMLElement): Promise<{ first: number; whole: number }> {
   const start = performance.now();
   async function painted(isThere: () => unknown): Promise<number> {
     while (!isThere()) await new Promise(requestAnimationFrame);
@@ -50,7 +50,7 @@ async function timeOpening(button: HTMLElement): Promise<{ first: number; whole:
     return Math.round(performance.now() - start);
   }
 
-  button.click();
+  link.click();
   const first = await painted(() => document.querySelector(".chart-results li"));
   return { first, whole: await painted(() => !document.querySelector(".loading p")) };
 }
@@ -83,7 +83,7 @@ test(`the chart of ${DOCUMENTS} documents at two hospitals`, { timeout: 30 * 60_
 
   for (let round = 0; round < ROUNDS; round++) {
     const { page } = await signIn(reader);
-    const { first, whole } = await page.getByRole("button", { name: /^Patient / }).evaluate(timeOpening);
+    const { first, whole } = await page.getByRole("link", { name: /^Patient / }).evaluate(timeOpening);
     const answers = (await page.evaluate(answerTimes)).join(" and ");
     console.log(`first facts after ${first} ms, all after ${whole} ms; the hospitals took ${answers} ms`);
     await shows(page.locator(".label"), `reading of ${DOCUMENTS.toLocaleString("en-GB")} documents`);

@@ -23,7 +23,7 @@ function rebuild(node: Node): ComponentChild {
   if (node instanceof HTMLFormElement) return text.content.formNotShown;
   if (DROPPED.has(node.localName)) return null;
 
-  const tag = /^h\d$/.test(node.localName) ? "h4" : KEPT.has(node.localName) ? node.localName : "span";
+  const tag = /^h\d$/.test(node.localName) ? "h3" : KEPT.has(node.localName) ? node.localName : "span";
   const spans = node instanceof HTMLTableCellElement ? { colSpan: node.colSpan, rowSpan: node.rowSpan } : null;
   return h(tag, { ...spans, class: isStruck(node) ? "struck" : undefined }, [...node.childNodes].map(rebuild));
 }

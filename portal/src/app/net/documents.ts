@@ -6,7 +6,7 @@ import { digests, matchesDigests, type HashMode } from "../../client/digest";
 import { metadataMembers, needsMetadataFormat } from "../../client/metadata";
 import { text } from "../text";
 import type { Account } from "./account";
-import { Failure } from "./failure";
+import { Failure, Refusal } from "./failure";
 import type { Anchor, DocumentHead, Listed, Metadata } from "./types";
 
 /** A document is held whole, since none of it may be shown before all of it is hashed. */
@@ -78,6 +78,12 @@ export async function readVerified(
   };
 }
 
+/** The hospital's own advice for this refusal is for programmers. */
+function inFormsWords(error: unknown): never {
+  const isLifting = error instanceof Refusal && error.said.startsWith("the document is restricted");
+  throw isLifting ? new Failure(text.records.protection.staysRestricted, error.details) : error;
+}
+
 /** A new document, or the next version of `earlier`. Returns the outcome in words. */
 export async function store(
   account: Account,
@@ -92,21 +98,23 @@ export async function store(
   const headers = { "Content-Type": metadata.content_type, "X-Medchain-Metadata": base64.encode(metadataBytes) };
   const link = account.at(hospital);
   if (needsMetadataFormat(metadata) || metadata.by_patient) await link.requireMetadataFormat();
-  const response = await (earlier
-    ? link.write(
-        "PUT",
-        `/documents/${earlier.id}`,
-        {
-          operation: "UPDATE_DOCUMENT",
-          document_id: earlier.id,
-          version: String(Number(earlier.latest_version) + 1),
-          ...hashes,
-        },
-        salt,
-        content,
-        headers,
-      )
-    : link.write("POST", "/documents", { operation: "CREATE_DOCUMENT", patient, ...hashes }, salt, content, headers));
+  const response = await (
+    earlier
+      ? link.write(
+          "PUT",
+          `/documents/${earlier.id}`,
+          {
+            operation: "UPDATE_DOCUMENT",
+            document_id: earlier.id,
+            version: String(Number(earlier.latest_version) + 1),
+            ...hashes,
+          },
+          salt,
+          content,
+          headers,
+        )
+      : link.write("POST", "/documents", { operation: "CREATE_DOCUMENT", patient, ...hashes }, salt, content, headers)
+  ).catch(inFormsWords);
   if (response.status === 202) return text.records.filing.held;
 
   const written = (await response.json()) as { document_id: string; version: number; height: number };

@@ -12,7 +12,7 @@ export interface Holding {
   /** Those that this reader may ask for. A narrowed grant may still be given fewer. */
   documents: Summary[];
   /** Why it is not to be asked. */
-  refusal?: { cause: "noAccess" | "notReached"; details?: string };
+  refusal?: { cause: "noAccess" | "notReached" | "barred"; details?: string };
   /** While this stays the same, so would the hospital's answer. */
   fingerprint: string;
 }
@@ -35,7 +35,7 @@ export function holdingOf(hospital: string, held: Summary[], verdict: Verdict, r
   if (!known) return undefined;
   const refusal: Holding["refusal"] = isAllowed
     ? { cause: "notReached" }
-    : { cause: "noAccess", details: verdict.reason };
+    : { cause: reader === "patient" ? "barred" : "noAccess", details: verdict.reason };
   return { hospital, documents: [], refusal, fingerprint: JSON.stringify(refusal) };
 }
 

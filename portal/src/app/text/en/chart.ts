@@ -121,6 +121,7 @@ export const chart = {
     causes: {
       noAccess: "you have no access there. Ask the patient for it.",
       notReached: "your access does not reach them. Ask the patient for it.",
+      barred: "the network does not let it answer you now. Ask the hospital why.",
       brokeOff: "its answer broke off. Choose Refresh to ask again.",
       tooOld: "its software is too old to give facts; open its documents one by one",
     },

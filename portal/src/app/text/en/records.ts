@@ -159,6 +159,7 @@ export const records = {
     restricted: "Restricted",
     restrictedMeans:
       "A restricted document is kept from teams, and from access that is limited to categories, even its author's. A doctor who was given that document or all documents can read it, and so can one in an emergency.",
+    staysRestricted: "Nothing was stored: the document is restricted. Tick Restricted, and try again.",
     lifts: "This lifts the restriction, so more doctors may be able to read the new version.",
   },
 

@@ -124,6 +124,7 @@ export const chart: typeof english = {
     causes: {
       noAccess: "usted no tiene acceso allí. Pídaselo al paciente.",
       notReached: "su acceso no los abarca. Pídaselo al paciente.",
+      barred: "la red no le permite responderle ahora. Pregunte al hospital por qué.",
       brokeOff: "su respuesta se cortó. Pulse «Actualizar» para volver a consultar.",
       tooOld: "su programa es demasiado antiguo para dar datos; abra sus documentos uno a uno",
     },

@@ -158,6 +158,7 @@ export const records: typeof english = {
     restricted: "Restringido",
     restrictedMeans:
       "Un documento restringido queda fuera del alcance de los equipos y de los accesos limitados a categorías, incluso el de su autor. Puede leerlo el médico al que se dio ese documento o todos, y también uno en una urgencia.",
+    staysRestricted: "No se guardó nada: el documento está restringido. Marque «Restringido» y vuelva a intentarlo.",
     lifts: "Esto quita la restricción, así que más médicos podrían leer la versión nueva.",
   },
 
