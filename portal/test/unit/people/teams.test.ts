@@ -3,7 +3,7 @@
 import { expect, test } from "vitest";
 import { reaches, READ } from "../../../src/app/net/coverage";
 import type { DocumentHead } from "../../../src/app/net/types";
-import { teamsAdmitting } from "../../../src/app/patient/consents";
+import { teamsAdmitting } from "../../../src/app/patient/state/consents";
 import { grantFor } from "../chart/world";
 
 test("a team's grant reaches no hidden document, even one that it names", () => {
