@@ -39,6 +39,8 @@ pub enum State {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Status {
+    /// It is in a document that the patient added.
+    Unconfirmed,
     /// Something in its entry may change its meaning.
     Unclear,
     /// A correction has taken its place, or its document was superseded.
@@ -119,14 +121,36 @@ impl Fact {
     }
 
     /// What it denies or calls over stays in words, since "unconfirmed" alone would turn "no allergy" into one.
-    pub(crate) fn doubt_whose(&mut self) {
-        let said = match (self.state, self.measurement.status) {
+    fn what_it_said(&self) -> &'static str {
+        match (self.state, self.measurement.status) {
             (_, Status::Cancelled) => ", and was cancelled",
             (State::Negated, _) => ", and says that this is NOT so",
             (State::Past, _) if self.section <= Section::Problems => ", and says that this is over",
             _ => "",
+        }
+    }
+
+    pub(crate) fn doubt_whose(&mut self) {
+        self.doubt(&format!(
+            "MAY BE SOMEONE ELSE'S: its document differs on who the patient is{}",
+            self.what_it_said()
+        ));
+    }
+
+    /// No clinician vouches for it. What its document says of its standing stays in words.
+    pub(crate) fn take_as_patients(&mut self) {
+        let (said, status) = match self.measurement.status {
+            // Its name says "none known", and its code would say so to a machine.
+            _ if self.denies_all => ("", Status::Unconfirmed),
+            void @ (Status::Cancelled | Status::Replaced) => ("", void),
+            Status::Unclear => (self.what_it_said(), Status::Unclear),
+            Status::Preliminary => (", and calls this preliminary", Status::Unconfirmed),
+            Status::Corrected => (", and calls this a correction", Status::Unconfirmed),
+            _ => (self.what_it_said(), Status::Unconfirmed),
         };
-        self.doubt(&format!("MAY BE SOMEONE ELSE'S: its document differs on who the patient is{said}"));
+        self.concept.code.take_if(|_| self.denies_all);
+        self.doubt(&format!("its document was ADDED BY THE PATIENT{said}"));
+        (self.measurement.status, self.identity) = (status, String::new());
     }
 
     /// The last time at which it is known to have held.

@@ -24,6 +24,7 @@ impl Findings {
     /// It never fails: what it cannot read is among the gaps. `content` is `None` where `many::has_content` leaves it out.
     pub fn of(mut source: Source, patient: &str, metadata: &Metadata, content: Option<&[u8]>) -> Self {
         source.marks = metadata::marks(&Metadata { restricted: None, ..metadata.clone() }).join(", ");
+        source.by_patient = metadata.by_patient();
         let mut extract = Extract::default();
         // A document that was filed afresh may name its patient's former address.
         let patient = if metadata.provenance.is_some() { "" } else { patient };
@@ -41,6 +42,10 @@ impl Findings {
             facts.extend(pointer(metadata, &source));
         }
         facts.iter_mut().for_each(|fact| qualify(fact, metadata));
+        if source.by_patient {
+            facts.retain(|fact| !fact.is_withdrawn);
+            facts.iter_mut().for_each(Fact::take_as_patients);
+        }
 
         let counted = |(reason, count)| if count > 1 { format!("{reason} ({count} times)") } else { reason };
         Self { source, person, gaps: gaps.into_iter().map(counted).collect(), facts }

@@ -11,11 +11,14 @@ pub struct Source {
     /// Such as `superseded`, or empty.
     #[serde(default, skip_serializing_if = "String::is_empty")]
     pub marks: String,
+    /// The patient added it. Its facts are merged apart from the clinicians'.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub by_patient: bool,
 }
 
 impl Source {
     pub fn new(document_id: &str, version: u64, hospital_id: u64) -> Self {
-        Self { document_id: document_id.into(), version, hospital_id, marks: String::new() }
+        Self { document_id: document_id.into(), version, hospital_id, marks: String::new(), by_patient: false }
     }
 
     /// A longer number is a greater one.

@@ -75,4 +75,5 @@ codes! {
     "team" { TEAM_NUMBER_TAKEN = 2, NOT_OWN_STAFF = 3, TOO_MANY_MEMBERS = 4 }
     "directory" { TOO_MANY_NAMINGS = 2 }
     "enrolment" { NOT_CLERK = 2, STALE_ENROLMENT = 3 }
+    "own" { NOT_ENROLLED = 2, TOO_MANY_OWN_DOCUMENTS = 3, PATIENTS_OWN = 4 }
 }

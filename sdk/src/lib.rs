@@ -29,6 +29,7 @@ mod ids;
 mod keys;
 pub mod many;
 pub mod metadata;
+pub mod own;
 pub mod preferences;
 pub mod problem;
 pub mod record_chain;

@@ -5,16 +5,17 @@ use std::collections::BTreeMap;
 pub use medchain_proto::service::{Metadata, Provenance};
 use serde_json::value::RawValue;
 
-use crate::Invalid;
 use crate::canonical::canonicalize;
 use crate::digest::Hash;
+use crate::{Invalid, own};
 
 /// What an author may write.
 const MAX_BYTES: usize = 4096;
 /// With the provenance that a refiling adds.
 const MAX_REFILED_BYTES: usize = 8192;
 
-/// The newest format, which a hospital names in `/v1/info`. The second adds restriction, retraction and resources.
+/// The newest format, which a hospital names in `/v1/info`. The second adds restriction, retraction, resources and
+/// a patient's own documents.
 pub const FORMAT: u64 = 2;
 /// The resource that is kept beside the metadata.
 pub const MAX_RESOURCE_BYTES: usize = 64 << 10;
@@ -25,7 +26,7 @@ fn parse_with_foreign_members(json: &[u8]) -> Option<Metadata> {
     let is_flag = |value: &RawValue| matches!(value.get(), "true" | "false" | "null");
     let is_unclear = members.get("restricted").is_some_and(|value| !is_flag(value));
     members.retain(|name, value| match name.as_str() {
-        "restricted" | "retraction" | "superseded" => is_flag(value),
+        "restricted" | "retraction" | "superseded" | "by_patient" => is_flag(value),
         "resource_hash" | "doc_status" => value.get().starts_with('"'),
         _ => true,
     });
@@ -68,7 +69,11 @@ pub fn of_retraction() -> Metadata {
 
 /// The words that must stand beside a version's title wherever it is shown.
 pub fn marks(metadata: &Metadata) -> Vec<&str> {
-    let flags = [(metadata.restricted(), "restricted"), (metadata.superseded(), "superseded")];
+    let flags = [
+        (metadata.by_patient(), own::MARK),
+        (metadata.restricted(), "restricted"),
+        (metadata.superseded(), "superseded"),
+    ];
     let flagged = flags.into_iter().filter_map(|(is_set, word)| is_set.then_some(word));
     flagged.chain(metadata.doc_status.as_deref().filter(|status| *status != "final")).collect()
 }

@@ -4,8 +4,8 @@
 //! A module calls only those before it. It may read a later one's record by its key.
 //!
 //! Order: `field`, `context`, `message`, `envelope`, `route`, `counter`, `gov`, `hospital`, `team`, `doctor`,
-//! `institution`, `licence`, `patient`, `access`, `authz`, `document`, `privacy`, `enrolment`, `directory`, `custody`,
-//! `emergency`, `audit`, `catalogue`, `authorize`, `auth`, `rekey`, `voting`, `registry`, `router`.
+//! `institution`, `licence`, `patient`, `access`, `authz`, `document`, `privacy`, `enrolment`, `own`, `directory`,
+//! `custody`, `emergency`, `audit`, `catalogue`, `authorize`, `auth`, `rekey`, `voting`, `registry`, `router`.
 
 pub mod access;
 pub mod audit;
@@ -28,6 +28,7 @@ pub mod hospital;
 pub mod institution;
 pub mod licence;
 mod message;
+pub mod own;
 pub mod patient;
 pub mod privacy;
 pub mod registry;

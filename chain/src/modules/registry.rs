@@ -6,7 +6,7 @@ use medchain_proto::cosmos;
 
 use super::route::{QueryRoute, Route, query, route};
 use super::{
-    Context, access, audit, auth, authz, custody, directory, doctor, document, emergency, enrolment, gov, licence,
+    Context, access, audit, auth, authz, custody, directory, doctor, document, emergency, enrolment, gov, licence, own,
     patient, privacy, rekey, team, voting,
 };
 use crate::store::TableInfo;
@@ -100,6 +100,7 @@ pub const MESSAGES: &[Route] = &[
     route::<enrolment::AddClerk>().since(2),
     route::<enrolment::RemoveClerk>().since(2),
     route::<enrolment::Relay>().since(2),
+    route::<own::Relay>().since(2),
     route::<directory::AnchorName>().since(2),
 ];
 

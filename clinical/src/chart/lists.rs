@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::Serialize;
 
-use super::said::{Said, sources};
+use super::said::{Said, by_author, sources};
 use super::state::{is_event, state};
 use crate::date::{self, day, is_before};
 use crate::fact::{Code, Section, State};
@@ -45,7 +45,18 @@ impl State {
     }
 }
 
-pub(super) fn merge(section: Section, mut said: Vec<Said>, today: &str) -> Vec<Entry> {
+pub(super) fn merge(section: Section, said: Vec<Said>, today: &str) -> Vec<Entry> {
+    let mut entries = Vec::from_iter(by_author(said).into_iter().flat_map(|said| entries(section, said, today)));
+
+    // What needs a decision comes first. Events go by their dates.
+    entries.sort_by_cached_key(|entry| {
+        let urgency = if is_event(section) { entry.state.min(State::Current) } else { entry.state };
+        (urgency, Reverse(date::instant(&entry.date)), entry.name.to_lowercase())
+    });
+    entries
+}
+
+fn entries(section: Section, mut said: Vec<Said>, today: &str) -> Vec<Entry> {
     for Said { fact, .. } in &mut said {
         if section == Section::Medications && fact.state == State::Current && is_before(&fact.ends, today) {
             fact.state = State::Past;
@@ -64,17 +75,10 @@ pub(super) fn merge(section: Section, mut said: Vec<Said>, today: &str) -> Vec<E
     let affirmed = Vec::from_iter(
         groups.iter().flatten().filter(|one| matches!(one.fact.state, State::Current | State::Unconfirmed)),
     );
-    let mut entries = Vec::from_iter(groups.iter().map(|group| match group.iter().all(|one| one.fact.denies_all) {
+    Vec::from_iter(groups.iter().map(|group| match group.iter().all(|one| one.fact.denies_all) {
         true => denial(group, &affirmed),
         false => entry(section, group),
-    }));
-
-    // What needs a decision comes first. Events go by their dates.
-    entries.sort_by_cached_key(|entry| {
-        let urgency = if is_event(section) { entry.state.min(State::Current) } else { entry.state };
-        (urgency, Reverse(date::instant(&entry.date)), entry.name.to_lowercase())
-    });
-    entries
+    }))
 }
 
 fn mark_earlier_versions(said: &mut [Said]) {

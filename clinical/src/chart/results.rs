@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use medchain_sdk::proto::catalogue;
 use serde::Serialize;
 
-use super::said::{Said, sources};
+use super::said::{Said, by_author, sources};
 use crate::date::{self, is_before, is_same};
 use crate::fact::{Code, Fact, Status};
 use crate::source::Source;
@@ -46,6 +46,7 @@ enum Worth {
     Undated,
     Unclear,
     NoValue,
+    PatientsOwn,
     Void,
 }
 
@@ -54,6 +55,7 @@ impl Status {
     pub fn warning(self) -> &'static str {
         match self {
             Self::Unknown | Self::Final => "",
+            Self::Unconfirmed => "unconfirmed",
             Self::Unclear => "unclear",
             Self::Replaced => "replaced",
             Self::Preliminary => "preliminary",
@@ -74,6 +76,7 @@ impl Reading {
     fn worth(&self) -> Worth {
         match self.status {
             Status::Cancelled | Status::Replaced => Worth::Void,
+            _ if self.source.by_patient => Worth::PatientsOwn,
             Status::Unclear => Worth::Unclear,
             _ if self.value.is_empty() => Worth::NoValue,
             _ if self.date.is_empty() => Worth::Undated,
@@ -142,6 +145,13 @@ fn apply_corrections(said: &mut [Said]) {
         }
     }
     replaced.into_iter().for_each(|index| said[index].fact.measurement.status = Status::Replaced);
+}
+
+/// A clinician's comes before any of the patient's own, unless it is void.
+fn history(said: Vec<Said>) -> Vec<Reading> {
+    let mut history = Vec::from_iter(by_author(said).into_iter().flat_map(readings));
+    history.sort_by_key(Reading::worth);
+    history
 }
 
 fn readings(mut said: Vec<Said>) -> Vec<Reading> {
@@ -218,12 +228,13 @@ pub(super) fn merge(said: Vec<Said>, catalogue: &[catalogue::Entry]) -> Vec<Test
         by_test.entry(key).or_default().push(one);
     }
 
-    let test = |((system, code), said): ((String, String), Vec<Said>)| {
+    let test = |((system, code), mut said): ((String, String), Vec<Said>)| {
+        said.sort_by_key(|one| one.source.by_patient);
         let listed =
             catalogue.iter().filter(|entry| entry.system == system && entry.code == code).map(|entry| &entry.name);
         let written = said.iter().map(|one| &one.fact.concept.name).filter(|name| !name.starts_with(&code));
         let name = first(listed.chain(written).chain(said.iter().map(|one| &one.fact.concept.name)).chain([&code]));
-        let history = readings(said);
+        let history = history(said);
         (!history.is_empty()).then(|| Test { caution: caution(&history), system, code, name, history })
     };
     let mut tests = Vec::from_iter(by_test.into_iter().filter_map(test));

@@ -155,10 +155,10 @@ pub fn result(test: &Test, subject: &Value) -> Value {
         Status::Corrected => "corrected",
         Status::Preliminary => "preliminary",
         Status::Cancelled | Status::Replaced => "cancelled",
-        Status::Unknown | Status::Unclear => "unknown",
+        Status::Unknown | Status::Unclear | Status::Unconfirmed => "unknown",
     };
     // A receiver would plot a number whatever its status says.
-    let is_sound = !matches!(best.status, Status::Cancelled | Status::Replaced | Status::Unclear);
+    let is_sound = !matches!(best.status, Status::Cancelled | Status::Replaced | Status::Unclear | Status::Unconfirmed);
     let quantity = quantity(&best.value).filter(|_| is_sound);
     let code = Code::new(&test.system, &test.code).filter(|code| !VITAL_SIGNS.contains(&code.code.as_str()));
     let flag = hl7("v3-ObservationInterpretation", words::flag_code(&best.flag));

@@ -1,6 +1,6 @@
 //! Documents with their right reading. Each test gives the whole chart, so nothing can be added or lost unseen.
 //!
-//! Order: `sample`, `cases`, `fhir`, `ccda`, `hl7`, `dicom`, `merging`, `whose`, `signed`.
+//! Order: `sample`, `cases`, `fhir`, `ccda`, `hl7`, `dicom`, `merging`, `whose`, `own`, `signed`.
 
 mod cases;
 mod ccda;
@@ -8,6 +8,7 @@ mod dicom;
 mod fhir;
 mod hl7;
 mod merging;
+mod own;
 mod sample;
 mod signed;
 mod whose;
@@ -19,7 +20,7 @@ use crate::chart::Enrolment;
 /// The portal's tests hold its merging to this file.
 #[test]
 fn the_merged_charts_are_those_that_the_portal_is_held_to() {
-    let all = [cases::all, fhir::all, ccda::all, hl7::all, dicom::all, merging::all, whose::all]
+    let all = [cases::all, fhir::all, ccda::all, hl7::all, dicom::all, merging::all, whose::all, own::all]
         .into_iter()
         .flat_map(|all| all());
     let line = |sample: sample::Sample| {

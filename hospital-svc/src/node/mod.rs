@@ -11,8 +11,8 @@ use medchain_proto::Call;
 use medchain_proto::audit::{LogHead, QueryLogHeadRequest};
 use medchain_proto::authorize::{QueryAuthorizeRequest, QueryAuthorizeResponse};
 use medchain_proto::document::{
-    MsgRelayRetraction, MsgRelayRetractionResponse, QueryDocumentsByPatientRequest, QueryRecordChainRequest,
-    QueryVersionRequest, Version,
+    Document, MsgRelayOwnDocument, MsgRelayRetraction, QueryDocumentRequest, QueryDocumentsByPatientRequest,
+    QueryRecordChainRequest, QueryVersionRequest, RelayOutcome, Version,
 };
 use medchain_proto::enrolment::MsgRelayEnrolment;
 use medchain_proto::hospital::{Hospital, QueryHospitalRequest};
@@ -104,6 +104,10 @@ impl Node {
         Ok(self.query(QueryPatientRequest { address: id.to_string() }).await?.patient.unwrap_or_default())
     }
 
+    pub async fn document(&self, id: &str) -> Result<Document> {
+        Ok(self.query(QueryDocumentRequest { id: id.into() }).await?.document.unwrap_or_default())
+    }
+
     pub async fn version(&self, document_id: &str, version: u64) -> Result<Option<Version>> {
         Ok(self.query(QueryVersionRequest { document_id: document_id.into(), version }).await?.version)
     }
@@ -159,12 +163,28 @@ impl Node {
     pub async fn relay_retraction(&self, request: SignedRequest, deadline: u64) -> Result<Relayed> {
         let (service_account, hospital_id) = (self.service_account().to_string(), self.hospital.0);
         let message = MsgRelayRetraction { service_account, hospital_id, request: Some(request) };
+        self.relay_alone(message, deadline, |response| response.outcome).await
+    }
+
+    /// As `relay_write`, for a patient's own document.
+    pub async fn relay_own(&self, request: SignedRequest, deadline: u64) -> Result<Relayed> {
+        let (service_account, hospital_id) = (self.service_account().to_string(), self.hospital.0);
+        let message = MsgRelayOwnDocument { service_account, hospital_id, request: Some(request) };
+        self.relay_alone(message, deadline, |response| response.outcome).await
+    }
+
+    async fn relay_alone<M: Call>(
+        &self,
+        message: M,
+        deadline: u64,
+        outcome: fn(M::Response) -> Option<RelayOutcome>,
+    ) -> Result<Relayed> {
         let committed = match self.send_once(message, deadline).await? {
             Ok(committed) => committed,
             Err(rejection) => return Ok(Err(rejection)),
         };
-        let response: MsgRelayRetractionResponse = committed.response().map_err(unavailable)?;
-        Ok(relay::relayed(&committed, response.outcome.unwrap_or_default()))
+        let response = committed.response().map_err(unavailable)?;
+        Ok(relay::relayed(&committed, outcome(response).unwrap_or_default()))
     }
 
     /// Gives the height at which it was recorded, or why it never will be. An error leaves that open until `deadline`.

@@ -1,4 +1,4 @@
-//! Checks what a write says about its document. A doctor says it anew; a patient can file afresh only what a doctor wrote.
+//! Checks what a write says about its document. Its author says it anew; a refiling only repeats an earlier anchor.
 
 use std::sync::Arc;
 
@@ -17,8 +17,6 @@ use crate::components::access::Access;
 use crate::components::catalogue::Catalogue;
 use crate::components::content::{Replaced, Standings};
 use crate::node::Node;
-
-const MAX_REASON_BYTES: u64 = 4096;
 
 pub struct Filing {
     pub node: Arc<Node>,
@@ -49,16 +47,6 @@ fn require_well_formed(metadata: &Metadata, is_update: bool, is_fhir: bool) -> R
     }))
 }
 
-/// All that an author with no grant may write. `size` is the announced one, which the upload is held to.
-pub(super) fn require_only_reason(metadata: &Metadata, size: Option<u64>) -> Result<()> {
-    let is_short_text =
-        metadata.content_type.starts_with("text/plain") && size.is_some_and(|size| size <= MAX_REASON_BYTES);
-    let why = || {
-        format!("with no grant, a retraction is plain text with an announced size of {MAX_REASON_BYTES} bytes at most")
-    };
-    is_short_text.then_some(()).ok_or_else(|| Code::InvalidRequest.because(why()))
-}
-
 impl Filing {
     pub(super) async fn check_metadata(
         &self,
@@ -69,10 +57,14 @@ impl Filing {
     ) -> Result<()> {
         let updated = access.verdict.document.as_ref().zip(access.operation().version());
         require_well_formed(metadata, updated.is_some(), is_fhir)?;
+        if let Some((document, _)) = updated.filter(|_| metadata.by_patient()) {
+            self.standings.require_retractable(document).await?;
+        }
 
         let mirror = access.offline.as_ref();
         let sensitivity = self.catalogue.sensitivity(metadata, mirror.is_some()).await?;
         let replaced = match updated.filter(|_| metadata.retraction() && access.verdict.may_retract) {
+            _ if metadata.by_patient() => self.check_as_author(updated, &sensitivity).await?,
             Some(updated) => self.check_own_retraction(access, updated, (&sensitivity, said)).await?,
             None => {
                 self.standings.require_protection_kept(&access.verdict, mirror, updated, (&sensitivity, said)).await?
@@ -103,11 +95,15 @@ impl Filing {
         if access.verdict.anchor.is_none() && self.standings.is_retracted_now(updated.0).await? {
             return Err(Code::Forbidden.because("the document is retracted already"));
         }
+        self.check_as_author(Some(updated), new).await
+    }
 
+    /// No grant limits the write, and it lowers no protection.
+    async fn check_as_author(&self, updated: Option<(&Document, u64)>, new: &Sensitivity) -> Result<Option<Replaced>> {
         let (grants, categories) = (vec![Grant::default()], vec![EVERY_CATEGORY.into()]);
         let as_author = QueryAuthorizeResponse { grants, categories, ..QueryAuthorizeResponse::default() };
         let unsaid = Said { category: false, restriction: false };
-        self.standings.require_protection_kept(&as_author, None, Some(updated), (new, unsaid)).await
+        self.standings.require_protection_kept(&as_author, None, updated, (new, unsaid)).await
     }
 
     /// `None` for a write that is no refiling.
@@ -139,6 +135,9 @@ impl Filing {
                 "a refiling needs the first anchor's author and hash mode, and its patient's REFILE_CONSENT",
             ));
         }
+        if self.node.document(&first.document_id).await?.by_patient != metadata.by_patient() {
+            return Err(Code::Forbidden.because("a refiling says by_patient if, and only if, the first document does"));
+        }
         Ok(Some(First { salt: provenance.salt.parse()?, content: first_digests.content, anchor: first }))
     }
 }
@@ -157,13 +156,4 @@ fn metadata_is_refused_for_a_nul_a_stray_resource_hash_or_a_misplaced_retraction
     assert!(fault(kept.clone(), false, true).is_none() && fault(kept, false, false).is_some());
     assert!(fault(retraction.clone(), true, false).is_none() && fault(retraction, false, false).is_some());
     assert!(fault(serde_json::json!({"retraction": true, "code": "718-7"}), true, false).is_some());
-}
-
-#[test]
-fn with_no_grant_a_retraction_carries_no_document() {
-    let (reason, page) =
-        (medchain_sdk::metadata::of_retraction(), Metadata { content_type: "text/html".into(), ..Metadata::default() });
-    let passes = |metadata, size| require_only_reason(metadata, size).is_ok();
-    assert!(passes(&reason, Some(4096)));
-    assert!(!passes(&reason, Some(4097)) && !passes(&reason, None) && !passes(&page, Some(1)));
 }

@@ -1,10 +1,10 @@
 //! What can be asked of the hospital, a file for each. An operation holds the components that it uses, and no others.
 //!
-//! Order: `guarded`, `page`, `document`, `retention`, `filing`, `finder`, `selection`, `reading`, `write`, `submit`,
-//! `read`, `list`, `read_documents`, `read_facts`, `summarize`, `read_log`, `read_grants`, `import`, `prove_holding`,
-//! `take_custody`, `erase`, `read_preferences`, `set_preferences`, `read_wrapped_key`, `set_passphrase`, `give_reason`,
-//! `read_reason`, `list_pending`, `read_pending`, `read_protection`, `enrol`, `find_patient`, `read_identity`,
-//! `put_name`, `public`, `readiness`, `rewrap`, `offload`.
+//! Order: `guarded`, `page`, `document`, `retention`, `filing`, `finder`, `selection`, `reading`, `warranted`, `write`,
+//! `submit`, `read`, `list`, `read_documents`, `read_facts`, `summarize`, `read_log`, `read_grants`, `import`,
+//! `prove_holding`, `take_custody`, `erase`, `read_preferences`, `set_preferences`, `read_wrapped_key`,
+//! `set_passphrase`, `give_reason`, `read_reason`, `list_pending`, `read_pending`, `read_protection`, `enrol`,
+//! `find_patient`, `read_identity`, `put_name`, `public`, `readiness`, `rewrap`, `offload`.
 
 pub mod document;
 pub mod enrol;
@@ -43,4 +43,5 @@ pub mod set_preferences;
 pub mod submit;
 pub mod summarize;
 pub mod take_custody;
+mod warranted;
 pub mod write;

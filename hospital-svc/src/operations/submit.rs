@@ -68,7 +68,7 @@ impl SignedOperation for Submit {
 
     async fn act(&self, access: &Access, sent: Sent) -> Result<Logged<Submitted>> {
         // A resource can ask about other documents, so even a retraction needs a grant here.
-        access.require_granted(false)?;
+        access.require_granted()?;
         let held = sent.size.unwrap_or(u64::MAX).min(MAX_BODY_BYTES as u64) * 4;
         let reserved = self.memory.reserve(access.actor(), held).await?;
         let (document, entries) = one_document(sent.interaction, &sent.body.await?, sent.conditions?)?;

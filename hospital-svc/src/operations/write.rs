@@ -14,10 +14,11 @@ use medchain_sdk::problem::{Code, Problem};
 use prost::Message;
 
 use super::document::written;
-use super::filing::{Filing, require_only_reason};
+use super::filing::Filing;
 use super::guarded::{Later, SignedOperation};
+use super::warranted::require_within;
 use crate::Result;
-use crate::components::access::{Access, question};
+use crate::components::access::{Access, Warrant, question};
 use crate::components::content::{Disposal, Expected, Identifiers, Incoming, Shelf, Staged, Staging};
 use crate::components::log::{Entry, Log, Logged};
 use crate::components::offline::{NewWrite, Pending};
@@ -89,10 +90,8 @@ impl Write {
     ) -> Result<Logged<WriteResponse>> {
         let digests = access.operation().digests().ok_or_else(|| Code::InvalidRequest.because("that is no write"))?;
         let metadata = incoming.checked_metadata(&digests)?;
-        access.require_granted(metadata.retraction())?;
-        if access.may_only_retract() {
-            require_only_reason(&metadata, incoming.size)?;
-        }
+        let warrant = access.warrant(&metadata)?;
+        require_within(warrant, access, &metadata, incoming.size)?;
         let first = self.filing.check_provenance(access, &metadata, digests).await?;
         let said = terms.as_ref().map_or(Said::by(&metadata), |terms| terms.said);
         match &first {
@@ -124,15 +123,17 @@ impl Write {
         match earlier {
             Some(anchor) => self.publish(access, &staged, anchor).await,
             None if access.is_offline() => self.keep_pending(access, &staged, said).await,
-            None => self.publish(access, &staged, self.anchor(access, &staged, digests).await?).await,
+            None => self.publish(access, &staged, self.anchor(access, warrant, &staged, digests).await?).await,
         }
     }
 
-    async fn anchor(&self, access: &Access, staged: &Staged, digests: Digests) -> Result<Version> {
+    async fn anchor(&self, access: &Access, warrant: Warrant, staged: &Staged, digests: Digests) -> Result<Version> {
         // If the outcome is unknown, the staged row stays for the follower to publish or discard.
-        let relayed = match access.may_only_retract() {
-            true => self.node.relay_retraction(access.signed().clone(), staged.deadline).await?,
-            false => self.node.relay_write(access.signed().clone(), staged.deadline).await?,
+        let (request, deadline) = (access.signed().clone(), staged.deadline);
+        let relayed = match warrant {
+            Warrant::Allowed => self.node.relay_write(request, deadline).await?,
+            Warrant::Retraction => self.node.relay_retraction(request, deadline).await?,
+            Warrant::Own => self.node.relay_own(request, deadline).await?,
         };
         let outcome = match relayed {
             Ok(place) => Ok(Version {

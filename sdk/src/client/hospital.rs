@@ -228,7 +228,7 @@ impl Hospital {
         operation: Operation,
         upload: Upload,
     ) -> Result<WriteAnswer, HospitalError> {
-        let is_of_format_2 = |about: metadata::Metadata| about.restricted() || about.retraction();
+        let is_of_format_2 = |about: metadata::Metadata| about.restricted() || about.retraction() || about.by_patient();
         if upload.resource.is_some() || metadata::parse(&upload.metadata).is_ok_and(is_of_format_2) {
             self.require_metadata_format().await?;
         }

@@ -18,6 +18,12 @@ pub mod ours {
         serde_json::json!({"coding": [{"system": super::CONFIDENTIALITY[0], "code": "R"}]})
     }
 
+    /// The label of a document that its patient added.
+    pub fn patient_reported_label() -> serde_json::Value {
+        let system = "http://terminology.hl7.org/CodeSystem/v3-ObservationValue";
+        serde_json::json!({"coding": [{"system": system, "code": "PATRPT", "display": "patient reported"}]})
+    }
+
     pub fn category(name: &str) -> serde_json::Value {
         serde_json::json!({"coding": [{"system": CATEGORY, "code": name}]})
     }

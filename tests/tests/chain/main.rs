@@ -11,6 +11,7 @@ mod formats;
 mod fuzz;
 mod governance;
 mod identity;
+mod own_documents;
 mod proposals;
 mod recorded;
 mod simulation;

@@ -14,7 +14,7 @@ use super::question::Question;
 use crate::Result;
 use crate::modules::{
     access, audit, authz, custody, doctor, document, emergency, enrolment, field, gov, hospital, institution, licence,
-    patient, privacy, require,
+    own, patient, privacy, require,
 };
 
 impl Question<'_> {
@@ -95,6 +95,9 @@ impl Question<'_> {
     ) -> Result<()> {
         use Action::*;
         let (state, doctor, role) = (self.state, DoctorId(self.requester), answer.role());
+        let as_own = self.permit_own(id, patient, document, answer);
+        answer.may_write_own = matches!(as_own, Some(Ok(())));
+
         match (role, self.action) {
             (Role::Stranger, _) => {
                 Err(UNAUTHORIZED.because("the signer is not a registered doctor, the patient or a delegate"))
@@ -140,9 +143,33 @@ impl Question<'_> {
                 answer.emergency = Some(emergency);
                 Ok(())
             }
+            (Role::Patient, Create | Update) if as_own.is_some() => {
+                as_own.transpose()?;
+                Err(UNAUTHORIZED.because("only a doctor writes documents, unless the metadata says by_patient"))
+            }
             (_, Create | Update | Retract) => Err(UNAUTHORIZED.because("only a doctor writes documents")),
             _ => Err(UNAUTHORIZED.because("that is for the patient alone")),
         }
+    }
+
+    /// `None` unless it is the patient who would write. They may be a doctor too, and only the hospital sees as which.
+    fn permit_own(
+        &self,
+        id: PatientId,
+        patient: &Patient,
+        document: Option<&Document>,
+        answer: &QueryAuthorizeResponse,
+    ) -> Option<Result<()>> {
+        let is_asked = matches!(self.action, Action::Create | Action::Update)
+            && patient.controller == self.requester.to_string()
+            && gov::protocol(self.state).version >= 2;
+        // A write that is sent again has taken its room already.
+        let is_repeat = answer.anchor.is_some()
+            && (document.is_none() || self.version != 0)
+            && answer.document.as_ref().is_some_and(|document| document.by_patient);
+        is_asked.then(|| {
+            if is_repeat { Ok(()) } else { own::may_write(self.state, self.requester, id, self.hospital, document) }
+        })
     }
 
     fn permit_import(&self, role: Role, patient: &Patient, document: Option<&Document>) -> Result<()> {

@@ -26,6 +26,13 @@ fn may_practise(
     licence::required(state, author, now)
 }
 
+/// Or a document that is marked as the patient's would hold a doctor's words.
+fn not_patients_own(document: Option<&Document>) -> Result<()> {
+    let is_own = document.is_some_and(|document| document.by_patient);
+    require!(!is_own, PATIENTS_OWN, "the patient added this document, so it takes no version; file a new document");
+    Ok(())
+}
+
 fn right_for(document: Option<&Document>) -> Rights {
     if document.is_some() { Rights::UPDATE } else { Rights::CREATE }
 }
@@ -41,7 +48,8 @@ pub fn may_write(
 ) -> Result<(Vec<Grant>, Vec<String>)> {
     let (licensed, right) = (may_practise(state, author, patient, hospital, now)?, right_for(document));
     let grants = access::reaching(state, (patient, author), hospital, document, right, now);
-    Ok((access::at_least_one(grants, patient, right)?, licensed))
+    let grants = access::at_least_one(grants, patient, right)?;
+    not_patients_own(document).map(|()| (grants, licensed))
 }
 
 /// An author needs no grant to take their own work back, as long as nobody else has built on it.
@@ -50,7 +58,7 @@ pub fn may_retract(state: &State, author: DoctorId, document: &Document, now: u6
     may_practise(state, author, patient, HospitalId(document.hospital_id), now)?;
 
     let (author_text, newest) = (author.to_string(), version(state, id, document.latest_version)?);
-    let is_own = document.author == author_text && newest.author == author_text;
+    let is_own = document.author == author_text && newest.author == author_text && !document.by_patient;
     require!(
         is_own && !access::is_blocked(state, patient, author),
         NO_GRANT,
@@ -75,14 +83,34 @@ pub fn may_refile(
     access::not_paused(state)
 }
 
+/// A patient's own document has one more version at most, which the hospital holds to a retraction.
+pub fn may_write_own(
+    state: &State,
+    signer: Address,
+    patient: PatientId,
+    hospital: HospitalId,
+    document: Option<&Document>,
+) -> Result<()> {
+    let is_patient = patient::open(state, patient)?.controller == signer.to_string();
+    require!(is_patient, UNAUTHORIZED, "only the patient's own key adds a document as theirs");
+    if let Some(Document { id, by_patient, latest_version, .. }) = document {
+        require!(*by_patient, UNAUTHORIZED, "{id} is a doctor's document, and only a doctor adds a version to it");
+        require!(*latest_version == 1, PATIENTS_OWN, "{id} is retracted already");
+    }
+    hospital::active(state, hospital)?;
+    access::not_paused(state)
+}
+
 /// What lets an author write.
 #[derive(Clone, Copy)]
 pub(super) enum Warrant {
     Grant,
     /// The patient's offline consent, already verified, to these rights.
     Consent(PatientId, Rights),
-    /// The author is the patient.
+    /// The patient files afresh what a doctor wrote.
     Refiling,
+    /// The document is the patient's own.
+    Own,
     /// The hospital says that the version retracts the author's own document.
     Retraction,
 }
@@ -106,7 +134,10 @@ impl Draft {
     ) -> Result<()> {
         let (state, now) = (&*context.state, context.block.time);
         match self.warrant {
-            Warrant::Refiling => may_refile(state, self.author.0, patient, hospital, document),
+            Warrant::Refiling => {
+                may_refile(state, self.author.0, patient, hospital, document).and(not_patients_own(document))
+            }
+            Warrant::Own => may_write_own(state, self.author.0, patient, hospital, document),
             Warrant::Retraction => may_retract(state, self.author, field::present("document", document)?, now),
             Warrant::Consent(consenting, rights) => {
                 let covered = consenting == patient
@@ -114,7 +145,7 @@ impl Draft {
                     && document.is_none_or(|document| !document.hidden)
                     && !access::is_blocked(state, patient, self.author);
                 require!(covered, NO_GRANT, "the patient's consent does not cover this write");
-                may_practise(state, self.author, patient, hospital, now).map(drop)
+                may_practise(state, self.author, patient, hospital, now).and(not_patients_own(document))
             }
             Warrant::Grant => {
                 let (grants, licensed) = may_write(state, self.author, patient, hospital, document, now)?;
@@ -141,7 +172,11 @@ impl Draft {
             id: DocumentId(counter::next(context.state, DOCUMENT_COUNTER)).to_string(),
             patient: patient.to_string(),
             hospital_id: hospital.0,
-            author: if let Warrant::Refiling = self.warrant { patient.to_string() } else { self.author.to_string() },
+            author: match self.warrant {
+                Warrant::Refiling | Warrant::Own => patient.to_string(),
+                _ => self.author.to_string(),
+            },
+            by_patient: matches!(self.warrant, Warrant::Own),
             ..Document::default()
         };
         self.append_to(context, document)

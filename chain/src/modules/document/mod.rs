@@ -6,7 +6,7 @@ mod query;
 mod relay;
 mod state;
 
-pub use exec::{may_refile, may_retract, may_write, move_to};
+pub use exec::{may_refile, may_retract, may_write, may_write_own, move_to};
 pub use msg::{Anchor, SetHidden, Update};
-pub use relay::{Relay, RelayConsented, RelayRetraction};
+pub use relay::{Relay, RelayConsented, RelayRetraction, anchor_own};
 pub use state::{created_from, get, head, version};

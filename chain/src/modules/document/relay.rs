@@ -20,17 +20,18 @@ const MAX_CHANGES_SINCE_CONSENT: usize = 200;
 fn anchor(context: &mut Context, request: &SignedRequest, payload: Payload, warrant: Warrant) -> Result<Version> {
     let draft =
         |digests, warrant| Draft { author: DoctorId(payload.signer), digests, request: Some(request.clone()), warrant };
-    let hospital = payload.hospital_id;
+    let (hospital, refiling) =
+        (payload.hospital_id, if let Warrant::Own = warrant { warrant } else { Warrant::Refiling });
     match payload.operation {
         Operation::CreateDocument { patient, digests } => draft(digests, warrant).create(context, patient, hospital),
         Operation::UpdateDocument { document_id, version, digests } => {
             draft(digests, warrant).update(context, document_id, version.0, Some(hospital))
         }
         Operation::RefileDocument { patient, document_id: None, version: None, digests } => {
-            draft(digests, Warrant::Refiling).create(context, patient, hospital)
+            draft(digests, refiling).create(context, patient, hospital)
         }
         Operation::RefileDocument { document_id: Some(id), version: Some(version), digests, .. } => {
-            draft(digests, Warrant::Refiling).update(context, id, version.0, Some(hospital))
+            draft(digests, refiling).update(context, id, version.0, Some(hospital))
         }
         _ => Err(INVALID_REQUEST.because("a refiling names both a document and a version, or neither")),
     }
@@ -38,6 +39,11 @@ fn anchor(context: &mut Context, request: &SignedRequest, payload: Payload, warr
 
 fn placed(Version { document_id, version, record_index, .. }: Version) -> RelayOutcome {
     RelayOutcome { document_id, version, record_index, ..RelayOutcome::default() }
+}
+
+/// Only the `own` module calls this, once it has counted the document.
+pub fn anchor_own(context: &mut Context, request: &SignedRequest, payload: Payload) -> Result<RelayOutcome> {
+    anchor(context, request, payload, Warrant::Own).map(placed)
 }
 
 pub struct Relay {

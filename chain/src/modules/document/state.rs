@@ -23,13 +23,14 @@ impl Table for Document {
         let id: DocumentId = field::stored(&self.id)?;
         hospital::get(state, HospitalId(self.hospital_id))?;
         holds(id.0 <= counter::last(state, DOCUMENT_COUNTER), "documents are numbered in order")?;
+        holds(!self.by_patient || self.latest_version <= 2, "a patient's own document is only retracted")?;
         holds(version(state, id, self.latest_version)?.patient == self.patient, "a document has its latest version")
     }
 
     fn may_follow(&self, before: &Self) -> bool {
         let moved_rightly =
             self.hospital_id == before.hospital_id || self.moved_at_height >= before.moved_at_height.max(1);
-        (&self.patient, &self.author) == (&before.patient, &before.author)
+        (&self.patient, &self.author, self.by_patient) == (&before.patient, &before.author, before.by_patient)
             && self.latest_version >= before.latest_version
             && moved_rightly
     }

@@ -48,6 +48,7 @@ impl Message for RelayInstruction {
                 // Both are sealed under the patient's key, which the erasure destroys.
                 instructions.preferences_hash.clear();
                 instructions.identity_hash.clear();
+                instructions.own_documents = 0;
                 instructions.identity_version += u64::from(context.block.version >= 2);
                 Change::Erased
             }

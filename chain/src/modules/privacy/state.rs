@@ -12,9 +12,10 @@ impl Table for Instructions {
     }
 
     fn may_follow(&self, before: &Self) -> bool {
+        let counts = |one: &Self| (one.version, one.identity_version, one.own_documents);
         self.version >= before.version
             && self.identity_version >= before.identity_version
-            && (self.version, self.identity_version) != (before.version, before.identity_version)
+            && counts(self) != counts(before)
             && self.erasures >= before.erasures
             && self.erased_through >= before.erased_through
     }

@@ -1,4 +1,5 @@
 mod bundle;
+mod destination;
 mod list;
 mod pending;
 mod person;
@@ -9,24 +10,25 @@ mod retry;
 mod write;
 
 use anyhow::Result;
+pub use destination::own_hospital;
 use medchain_sdk::client::HospitalError;
 use medchain_sdk::problem::Code;
 use medchain_sdk::{Address, DocumentId, HospitalId};
 pub use pending::review;
 pub use reader::told_anchor;
-pub use write::{own_hospital, upload};
+pub use write::upload;
 
 use crate::output::Output;
 use crate::session::Session;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
-    /// Add a document to a patient's record at your hospital
+    /// Add a document to a patient's record at your hospital or, as a patient, to your own
     Put {
         #[command(flatten)]
         write: write::Write,
-        #[arg(long, value_name = "ADDRESS")]
-        patient: String,
+        #[command(flatten)]
+        whose: destination::Whose,
     },
     /// Add a new version. The earlier ones stay
     Update {
@@ -57,7 +59,7 @@ pub enum Command {
 impl Command {
     pub async fn run(self, session: &Session) -> Result<Output> {
         match self {
-            Self::Put { write, patient } => write.create(session, &patient).await,
+            Self::Put { write, whose } => write.create(session, whose.resolve(session).await?).await,
             Self::Update { document, write } => write.update(session, document).await,
             Self::Retract(command) => command.run(session).await,
             Self::Get(command) => command.run(session).await,

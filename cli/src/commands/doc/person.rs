@@ -3,10 +3,10 @@
 use anyhow::{Result, ensure};
 use medchain_clinical::{Likeness, people_in};
 use medchain_proto::authorize::Action;
-use medchain_sdk::PatientId;
 use medchain_sdk::client::Hospital;
 use medchain_sdk::many::MAX_BYTES;
 use medchain_sdk::request::Target;
+use medchain_sdk::{PatientId, SigningKey};
 
 use crate::identity::enrolled;
 use crate::output::note;
@@ -17,12 +17,12 @@ use crate::source::Source;
 /// Gives its warnings. With nobody to ask, a doubt only warns, and another person's document is refused.
 pub(super) async fn check(
     session: &Session,
-    hospital: &Hospital,
+    (hospital, key): (&Hospital, &SigningKey),
     patient: PatientId,
     source: &mut Source,
     anyway: bool,
 ) -> Result<Vec<String>> {
-    let (people, key) = (people_in(&source.start(MAX_BYTES)?, &patient.to_string()), session.key()?);
+    let people = people_in(&source.start(MAX_BYTES)?, &patient.to_string());
     // If the write will be refused, one refusal in the patient's log is enough.
     let may_ask = !people.is_empty()
         && (session.offline_hospital().await?.is_some()

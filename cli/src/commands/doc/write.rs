@@ -6,7 +6,6 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 use futures::TryStreamExt;
-use medchain_proto::doctor::Doctor;
 use medchain_proto::document::{MsgAnchorDocument, MsgUpdateDocument};
 use medchain_sdk::client::{Hospital, HospitalError, Upload, WriteAnswer};
 use medchain_sdk::date::{Period, Precision};
@@ -14,8 +13,9 @@ use medchain_sdk::digest::{Digests, HashMode, Salt};
 use medchain_sdk::metadata::{self, Metadata};
 use medchain_sdk::problem::Code;
 use medchain_sdk::request::{Operation, Ordinal};
-use medchain_sdk::{DoctorId, DocumentId, HospitalId, SigningKey, codes};
+use medchain_sdk::{DocumentId, HospitalId, SigningKey, codes, own};
 
+use super::destination::Destination;
 use super::protection::Protection;
 use super::reader::Reader;
 use super::retry::Retry;
@@ -77,13 +77,6 @@ fn may_have_landed(error: &HospitalError) -> bool {
         || error.is(Code::StorageUnavailable)
 }
 
-pub async fn own_hospital(session: &Session, me: medchain_sdk::Address) -> Result<HospitalId> {
-    let doctor: Option<Doctor> = session.prover()?.get(&DoctorId(me)).await?;
-    let advice =
-        || format!("{me} is not a doctor; a hospital's administrator can run: medchain hospital add-doctor {me}");
-    Ok(HospitalId(doctor.with_context(advice)?.hospital_id))
-}
-
 /// A version that is ready to be signed and sent.
 struct Draft {
     source: Source,
@@ -103,23 +96,29 @@ impl Write {
         Ok(Draft { source, metadata, mode, direct: self.direct })
     }
 
-    pub async fn create(self, session: &Session, patient: &str) -> Result<Output> {
-        let (mut draft, patient, me) = (self.draft()?, session.patient(patient).await?, session.me()?);
+    pub async fn create(self, session: &Session, destination: Destination) -> Result<Output> {
+        let (mut draft, Destination { patient, hospital, key, is_own }) = (self.draft()?, destination);
+        if is_own {
+            draft.make_own()?;
+        }
         draft.metadata = self.protection.of_new(session, draft.metadata).await?;
-        let hospital = match session.offline_hospital().await? {
-            Some(hospital) => hospital,
-            None => session.hospital(own_hospital(session, me).await?).await?,
-        };
-        let warnings = person::check(session, &hospital, patient, &mut draft.source, self.anyway).await?;
+        let warnings = person::check(session, (&hospital, &key), patient, &mut draft.source, self.anyway).await?;
 
         let operation = |digests, _| Operation::CreateDocument { patient, digests };
-        Ok(draft.send(session, &hospital, (patient.to_string(), 1), operation).await?.with("warnings", warnings))
+        let output = draft.send(session, (&hospital, &key), (patient.to_string(), 1), operation).await?;
+        let output = output.with("warnings", warnings);
+        let meaning = "It is marked as yours, and the chart shows what it says as unconfirmed.";
+        Ok(if is_own { output.followed_by(meaning).with("by_patient", true) } else { output })
     }
 
     pub async fn update(self, session: &Session, id: DocumentId) -> Result<Output> {
         let (mut draft, reader) = (self.draft()?, Reader::find(session, id).await?);
-        let patient = reader.document.patient.parse()?;
-        let warnings = person::check(session, &reader.hospital, patient, &mut draft.source, self.anyway).await?;
+        ensure!(
+            !reader.document.by_patient,
+            "the patient added {id}, so it takes no new version; use `doc put`. They can retract it"
+        );
+        let (patient, writer) = (reader.document.patient.parse()?, (&reader.hospital, session.key()?));
+        let warnings = person::check(session, writer, patient, &mut draft.source, self.anyway).await?;
         Ok(draft.send_as_next(session, &reader, &self.protection).await?.with("warnings", warnings))
     }
 }
@@ -139,6 +138,17 @@ impl Retract {
 }
 
 impl Draft {
+    fn make_own(&mut self) -> Result<()> {
+        ensure!(self.metadata.code.is_none() && !self.direct, "--code and --direct are for a doctor's document");
+        ensure!(
+            self.source.size <= own::MAX_BYTES,
+            "too_large: a document of your own has {} MiB at most",
+            own::MAX_BYTES >> 20
+        );
+        self.metadata.by_patient = Some(true);
+        Ok(())
+    }
+
     async fn send_as_next(mut self, session: &Session, reader: &Reader<'_>, protection: &Protection) -> Result<Output> {
         let document_id: DocumentId = reader.document.id.parse()?;
         let pending = reader.pending().await?;
@@ -147,6 +157,7 @@ impl Draft {
             protection.of_next(session, reader, pending.as_ref(), self.metadata.retraction()).await?;
         let next = &mut self.metadata;
         (next.category, next.restricted) = (category, restricted);
+        next.by_patient = reader.document.by_patient.then_some(true);
         if let Some(code) = next.code.clone().filter(|code| Some(code) != earlier.code.as_ref()) {
             protection.add_category_of(session, &code, next).await?;
         }
@@ -159,20 +170,21 @@ impl Draft {
         }
         let operation =
             |digests, version| Operation::UpdateDocument { document_id, version: Ordinal(version), digests };
-        self.send(session, &reader.hospital, (document_id.to_string(), version), operation).await
+        let key = if reader.document.by_patient { &reader.key } else { session.key()? };
+        self.send(session, (&reader.hospital, key), (document_id.to_string(), version), operation).await
     }
 
     async fn send(
         self,
         session: &Session,
-        hospital: &Hospital,
+        (hospital, key): (&Hospital, &SigningKey),
         (target, version): (String, u64),
         operation: impl Fn(Digests, u64) -> Operation,
     ) -> Result<Output> {
         let Self { mut source, metadata, mode, direct } = self;
         let metadata = serde_json::to_vec(&metadata)?;
         metadata::parse(&metadata)?;
-        let (key, retry) = (session.key()?, Retry::resume(session, &source, &target, &metadata, version)?);
+        let retry = Retry::resume(session, &source, &target, &metadata, version)?;
         let salt = retry.salt;
         let operation = operation(
             Digests { content: source.hash(&salt, mode)?, mode, metadata: salt.hash(&metadata) },

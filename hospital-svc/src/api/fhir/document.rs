@@ -5,6 +5,7 @@ use medchain_sdk::date::{Period, Precision};
 use medchain_sdk::fhir::json::{self, items, printable, push, text, without_blanks};
 use medchain_sdk::fhir::{is_well_formed, ours, system_uri};
 use medchain_sdk::metadata::split_code;
+use medchain_sdk::own;
 use medchain_sdk::time::rfc3339;
 use serde_json::{Value, json};
 
@@ -89,6 +90,10 @@ pub fn document_reference(Listed { item, resource: kept }: &Listed, base: &str) 
         resource["status"] = "entered-in-error".into();
     }
     let signer = account(metadata.provenance.as_ref().map_or(&item.author, |first| &first.author));
+    if metadata.by_patient() {
+        resource["author"] = json!([{"reference": resource["subject"]["reference"], "display": own::MARK}]);
+        push(&mut resource, "securityLabel", ours::patient_reported_label());
+    }
     for (name, default) in [("author", json!([signer])), ("custodian", hospital(item.hospital_id))] {
         if resource[name].is_null() {
             resource[name] = default;

@@ -41,7 +41,7 @@ pub struct Gate {
 fn refusal_in(verdict: &QueryAuthorizeResponse) -> Option<Problem> {
     match verdict.decision() {
         Decision::Allowed => None,
-        Decision::Forbidden if verdict.may_retract => None,
+        Decision::Forbidden if verdict.may_retract || verdict.may_write_own => None,
         Decision::Forbidden => Some(Code::Forbidden.because(&verdict.reason)),
         Decision::NotFound => Some(Code::NotFound.because(&verdict.reason)),
         Decision::Paused => Some(Code::ChainUnavailable.because(&verdict.reason)),

@@ -11,5 +11,5 @@ mod question;
 pub use caller::{Caller, Credentials};
 pub use gate::Gate;
 pub use limits::Limiter;
-pub use permit::{Access, outside_categories};
+pub use permit::{Access, Warrant, outside_categories};
 pub use question::question;

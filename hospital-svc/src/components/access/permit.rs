@@ -11,6 +11,7 @@ use medchain_proto::service::Receipt;
 use medchain_proto::types::SignedRequest;
 use medchain_sdk::access_log::{ADMINISTRATOR, ALLOWED};
 use medchain_sdk::category::Sensitivity;
+use medchain_sdk::metadata::Metadata;
 use medchain_sdk::problem::{Code, Problem};
 use medchain_sdk::request::{Operation, Ordinal, Payload};
 use medchain_sdk::{Address, PatientId, Rights, coverage};
@@ -31,6 +32,17 @@ pub struct Access {
     pub(super) log: Arc<Log>,
     /// It has taken effect, so the error that it ends in is no refusal.
     pub(super) is_logged_later: AtomicBool,
+}
+
+/// What lets a write in.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Warrant {
+    /// A grant, a consent, or a refiling of a doctor's document.
+    Allowed,
+    /// Its author has no grant, and takes it back.
+    Retraction,
+    /// The document is the patient's own.
+    Own,
 }
 
 /// It does not say which category the document has, or whether it is restricted.
@@ -109,14 +121,22 @@ impl Access {
         }
     }
 
-    /// An author with no grant is let in for one purpose. Every update must ask this before it does anything else.
-    pub fn require_granted(&self, is_retraction: bool) -> Result<()> {
-        let is_let_in = is_retraction || !self.may_only_retract();
-        is_let_in.then_some(()).ok_or_else(|| Code::Forbidden.because(&self.verdict.reason))
+    /// An author with no grant, or a patient, is let in for one purpose. Every write must ask this before anything else.
+    pub fn warrant(&self, metadata: &Metadata) -> Result<Warrant> {
+        let is_refiling = matches!(self.operation(), Operation::RefileDocument { .. });
+        let not_theirs = "only the patient adds a document as their own, and only at a hospital that has enrolled them";
+
+        match (metadata.by_patient(), self.require_granted()) {
+            (true, _) if self.verdict.may_write_own || is_refiling => Ok(Warrant::Own),
+            (true, _) => Err(Code::Forbidden.because(not_theirs)),
+            (false, Err(_)) if self.verdict.may_retract && metadata.retraction() => Ok(Warrant::Retraction),
+            (false, granted) => granted.map(|()| Warrant::Allowed),
+        }
     }
 
-    pub fn may_only_retract(&self) -> bool {
-        self.verdict.decision() != Decision::Allowed
+    pub fn require_granted(&self) -> Result<()> {
+        let is_allowed = self.verdict.decision() == Decision::Allowed;
+        is_allowed.then_some(()).ok_or_else(|| Code::Forbidden.because(&self.verdict.reason))
     }
 
     /// Whether only grants let this requester in.

@@ -89,7 +89,9 @@ impl Shelf {
         for row in versions::unpublished(&self.database, std::slice::from_ref(anchor)).await? {
             let Some((signed, payload)) = request_for(anchor, &row.request) else { continue };
             let patient = anchor.patient.parse()?;
-            let role = if let Operation::RefileDocument { .. } = payload.operation { "patient" } else { "doctor" };
+            let is_patients = matches!(payload.operation, Operation::RefileDocument { .. })
+                || self.node.document(&anchor.document_id).await?.by_patient;
+            let role = if is_patients { "patient" } else { "doctor" };
             let anchored = self.node.log_head(patient).await?;
             self.publish(
                 &row.id,

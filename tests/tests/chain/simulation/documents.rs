@@ -2,7 +2,9 @@
 
 use medchain_proto::audit::{LogAnchor, MsgAnchorLogs};
 use medchain_proto::custody::{MsgAllowArchive, MsgMoveCustody};
-use medchain_proto::document::{MsgRelayAnchors, MsgRelayConsented, MsgRelayRetraction, MsgSetHidden};
+use medchain_proto::document::{
+    MsgRelayAnchors, MsgRelayConsented, MsgRelayOwnDocument, MsgRelayRetraction, MsgSetHidden,
+};
 use medchain_proto::patient::QueryPatientRequest;
 use medchain_proto::privacy::MsgRelayInstruction;
 use medchain_proto::types::SignedRequest;
@@ -53,7 +55,7 @@ impl History {
                     && controls
                     && is_next
                     && rights & document.map_or(CREATE, |_| UPDATE) != 0
-                    && known.is_none_or(|known| !known.hidden)
+                    && known.is_none_or(|known| !known.hidden && !known.by_patient)
                     && self.model.may_practise(&doctor, &patient, hospital_id)
                     && !self.model.blocks(&patient, &doctor)
                     && self.model.patients[&patient].revoked_at.get(&doctor) != Some(&now);
@@ -84,10 +86,46 @@ impl History {
         }
     }
 
+    pub fn write_own(&mut self) {
+        let document = self.document().filter(|_| self.one_in(2));
+        let known = document.map(|index| self.model.documents[index].clone());
+        let (patient, hospital_id) =
+            known.as_ref().map_or((self.patient(), self.hospital()), |known| (known.patient.clone(), known.hospital));
+        let ((signer, _), (service, serves)) = (self.key_of(&patient), self.service_of(hospital_id));
+        let digests = digests(&self.unique());
+        let operation = match document.zip(known) {
+            None => Operation::CreateDocument { patient: patient_id(&patient), digests },
+            Some((index, known)) => Operation::UpdateDocument {
+                document_id: DocumentId(index as u64 + 1),
+                version: Ordinal(known.version + 1),
+                digests,
+            },
+        };
+
+        let request = Some(self.request(&signer, hospital_id, operation));
+        let allowed = serves && self.model.may_write_own(&signer, &patient, hospital_id, document);
+        let written = self.send(
+            &service,
+            MsgRelayOwnDocument { service_account: address(&service), hospital_id, request },
+            allowed,
+        );
+        match document {
+            _ if !written => {}
+            Some(index) => self.model.documents[index].version += 1,
+            None => {
+                *self.record(&patient).own_documents.entry(hospital_id).or_default() += 1;
+                let new =
+                    Document { patient, hospital: hospital_id, version: 1, by_patient: true, ..Document::default() };
+                self.model.documents.push(new);
+            }
+        }
+    }
+
     pub fn retract(&mut self) {
         let Some(index) = self.document() else { return };
         let Document { hospital: hospital_id, version, first_author, .. } = self.model.documents[index].clone();
-        let (author, (service, serves)) = (self.usually(&first_author), self.service_of(hospital_id));
+        let author = if first_author.is_empty() { self.doctor() } else { self.usually(&first_author) };
+        let (service, serves) = self.service_of(hospital_id);
         let (document_id, digests) = (DocumentId(index as u64 + 1), digests(&self.unique()));
         let operation = Operation::UpdateDocument { document_id, version: Ordinal(version + 1), digests };
 

@@ -47,7 +47,8 @@ const KINDS: &[(usize, Kind)] = &[
     (3, History::block),
     (1, History::retract),
     (1, History::staff_desk),
-    (1, History::enrol),
+    (2, History::enrol),
+    (3, History::write_own),
     (1, History::name),
 ];
 

@@ -33,6 +33,7 @@ pub struct Patient {
     pub has_escrow: bool,
     pub preferences: BTreeMap<u64, u64>,
     pub identity_versions: BTreeMap<u64, u64>,
+    pub own_documents: BTreeMap<u64, u64>,
     pub blocked: BTreeSet<String>,
     pub revoked_at: BTreeMap<String, u64>,
 }
@@ -54,6 +55,7 @@ pub struct Document {
     pub first_author: String,
     pub last_author: String,
     pub hidden: bool,
+    pub by_patient: bool,
     pub moved_at: u64,
 }
 
@@ -179,6 +181,20 @@ impl Model {
             && !self.blocks(patient, who)
     }
 
+    pub fn may_write_own(&self, who: &str, patient: &str, hospital: u64, document: Option<usize>) -> bool {
+        let has_room = |known: &Patient| {
+            known.identity_versions.contains_key(&hospital)
+                && known.own_documents.get(&hospital).is_none_or(|count| *count < 100)
+        };
+        let fits = match document.map(|index| &self.documents[index]) {
+            Some(document) => document.by_patient && document.version == 1 && document.hospital == hospital,
+            None => self.patient(patient, has_room),
+        };
+        fits && self.patient(patient, |known| known.key == who && !known.closed && !known.retired)
+            && self.active_hospitals.contains(&hospital)
+            && !self.paused
+    }
+
     pub fn may_practise(&self, who: &str, patient: &str, hospital: u64) -> bool {
         self.workplace(who) == Some(hospital)
             && self.patient(patient, |patient| !patient.closed && !patient.retired)
@@ -191,7 +207,8 @@ impl Model {
         let grants = self.grants_reaching(who, patient, hospital, document, document.map_or(CREATE, |_| UPDATE));
         let narrow_licence = self.needs_licence && self.licences.get(who).is_some_and(|held| held.1);
         self.may_practise(who, patient, hospital)
-            && document.is_none_or(|index| self.documents[index].hospital == hospital)
+            && document
+                .is_none_or(|index| self.documents[index].hospital == hospital && !self.documents[index].by_patient)
             && grants
                 .iter()
                 .any(|grant| relayed || !(grant.narrow || narrow_licence || grant.is_teams && document.is_some()))

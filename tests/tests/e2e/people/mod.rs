@@ -3,6 +3,7 @@
 mod enrolling;
 mod finding;
 mod names;
+mod own_documents;
 mod teams;
 mod wrong_person;
 
