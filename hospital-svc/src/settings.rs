@@ -166,13 +166,30 @@ section!(Records { retention_days: u64 = 0, scrub_interval_seconds: u64 = 86_400
 
 section!(Offline { enabled: bool = false, max_seconds: u64 = 86_400, genesis_file: Option<PathBuf> = None });
 
-section!(Portal { rpc_url: Option<String> = None, rest_url: Option<String> = None, demo_accounts: BTreeMap<String, String> = BTreeMap::new() });
+section!(Portal {
+    rpc_url: Option<String> = None,
+    rest_url: Option<String> = None,
+    home_url: Option<String> = None,
+    demo_accounts: BTreeMap<String, String> = BTreeMap::new(),
+});
+
+/// A browser offers passkeys only at a name, and only over HTTPS or on this machine.
+fn takes_passkeys(url: &str) -> bool {
+    reqwest::Url::parse(url).is_ok_and(|url| match url.scheme() {
+        "https" => url.domain().is_some(),
+        scheme => scheme == "http" && url.domain() == Some("localhost"),
+    })
+}
 
 impl Settings {
     pub fn load(file: Option<&Path>, overrides: &Overrides) -> Result<Self> {
         let lists = ["chain.nodes", "admin.allow", "notices.webhook_allow"];
         let settings: Self = medchain_daemon::settings::load(file, "HOSPITAL", &lists, overrides)?;
-        let Self { database, chain, blobs, vault, limits, admin, offline, .. } = &settings;
+        let Self { database, chain, blobs, vault, limits, admin, offline, portal, .. } = &settings;
+        ensure!(
+            portal.home_url.as_deref().is_none_or(takes_passkeys),
+            "portal.home_url is an https URL with a host name"
+        );
         ensure!(!database.url.is_empty(), "database.url is missing");
         ensure!(database.connections >= 4, "database.connections is at least 4");
         ensure!((6..=600).contains(&database.timeout_seconds), "database.timeout_seconds is from 6 to 600");
@@ -206,4 +223,12 @@ impl Settings {
 #[test]
 fn both_listeners_default_to_loopback() {
     assert!(default_listen().ip().is_loopback() && Admin::default().listen.ip().is_loopback());
+}
+
+#[test]
+fn people_are_sent_only_where_a_passkey_works() {
+    assert!(["https://portal.example.org/app/", "http://localhost:8000"].into_iter().all(takes_passkeys));
+    let unfit =
+        ["http://portal.example.org", "https://192.0.2.1", "http://127.0.0.1", "javascript:alert(1)", "example.org"];
+    assert!(!unfit.into_iter().any(takes_passkeys));
 }

@@ -105,7 +105,7 @@ impl Network {
             .plan
             .accounts
             .iter()
-            .filter(|(name, _)| name.starts_with("doctor") || name.starts_with("patient"))
+            .filter(|(name, _)| ["doctor", "patient", "admin", "court"].iter().any(|role| name.starts_with(role)))
             .map(|(name, phrase)| (name.clone(), json!(phrase)))
             .collect();
         let config = json!({
@@ -156,6 +156,7 @@ impl Network {
             json!({
                 "id": hospital.id,
                 "url": hospital.url,
+                "portal": hospital.portal(),
                 "database_url": hospital.database_url,
                 "admin_url": format!("http://{LOOPBACK}:{}", hospital.admin_port),
                 "config": self.dir.join(hospital.name()).join("config.toml"),

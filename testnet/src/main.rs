@@ -56,7 +56,11 @@ async fn run(command: Command) -> Result<()> {
         Command::Up { dir, options } => {
             let network = Network::up(&dir, &options).await?;
             println!("{} is running. To use it: source {}", network.plan.chain_id, network.dir.join("env").display());
-            network.plan.hospitals.iter().for_each(|hospital| println!("  hospital {}: {}", hospital.id, hospital.url));
+            network
+                .plan
+                .hospitals
+                .iter()
+                .for_each(|hospital| println!("  hospital {}: {}", hospital.id, hospital.portal()));
         }
         Command::Tour { dir, options } => {
             println!("Starting a network in {}", dir.display());

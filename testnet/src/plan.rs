@@ -100,6 +100,11 @@ impl NodePlan {
 }
 
 impl HospitalPlan {
+    /// A passkey works at a name, and not at an IP address.
+    pub fn portal(&self) -> String {
+        format!("{}/", self.url.replace(LOOPBACK, "localhost"))
+    }
+
     pub fn name(&self) -> String {
         format!("hospital{}", self.id)
     }

@@ -81,7 +81,7 @@ impl Network {
 
         let dir = self.dir.display();
         println!("\nThe network is still running. To go on by hand:\n  source {dir}/env\n  medchain --help");
-        println!("Or open the portal, and pick a demo wallet:\n  {}/", self.plan.hospitals[0].url);
+        println!("Or open the portal, and sign up or pick a demo wallet:\n  {}", self.plan.hospitals[0].portal());
         println!("To stop it:\n  {} down --dir {dir}", std::env::current_exe()?.display());
         Ok(())
     }

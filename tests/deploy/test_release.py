@@ -1,7 +1,10 @@
 """The release archive, used where there is no checkout."""
 
+import hashlib
+import json
 import re
 from pathlib import Path
+from urllib.request import urlopen
 
 from harness import PROGRAMS, ROOT, Machine, attempt, do_the_main_job, program, run
 
@@ -19,11 +22,19 @@ def test_an_unpacked_archive_runs_a_local_network(machine: Machine) -> None:
         for link in re.findall(r"\]\(([^)#:]+)[)#]", page.read_text()):
             assert (page.parent / link).exists(), f"{page.name} links to {link}"
 
+    (published,) = folder.glob("medchain-*-portal.sha256")
+    assert "app.js: OK" in run(["sha256sum", "--check", published], cwd=release / "portal")
+
     env, network = {"PATH": "/usr/bin:/bin", "HOME": str(folder)}, folder / "network"
     testnet = release / "bin/medchain-testnet"
     folder.chmod(0o711)
     try:
-        run([testnet, "up", "--dir", network], env, cwd=folder)
+        printed = run([testnet, "up", "--dir", network], env, cwd=folder)
+        portal = json.loads((network / "testnet.json").read_text())["hospitals"][0]["portal"]
+        assert portal.startswith("http://localhost:") and portal in printed
+        for digest, name in map(str.split, published.read_text().splitlines()):
+            with urlopen(portal + name.removesuffix("index.html"), timeout=30) as served:
+                assert hashlib.sha256(served.read()).hexdigest() == digest, name
         shell = f"source {network}/env && medchain"
         do_the_main_job(lambda arguments: attempt(["bash", "-c", f"{shell} {arguments}"], env, cwd=folder), folder)
     finally:
