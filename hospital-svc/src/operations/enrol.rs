@@ -46,6 +46,7 @@ impl SignedOperation for Enrol {
             let answer = json!({"version": current.identity_version, "changed": false, "released": []});
             return Ok(access.log().await?.answer(answer));
         }
+        // The portal tells these two refusals apart by "someone else" and "leaves out".
         let is_meant = replaces.is_some_and(|hash| hash.to_string() == current.identity_hash);
         if !is_meant && earlier.as_ref().is_some_and(|earlier| is_someone_else(&identity, earlier)) {
             return Err(Code::VersionConflict.because("this record is enrolled as someone else; check the address"));

@@ -80,6 +80,7 @@ impl Erase {
             stored: self.shelf.places(patient).await?,
         };
 
+        // The portal finds the date by these words.
         match holdings.kept_until(days, time::now()).map(time::rfc3339) {
             Some(until) => Err(Code::Forbidden
                 .because(format!("this hospital must keep records for {days} days: yours until {until}"))),

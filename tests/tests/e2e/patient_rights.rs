@@ -69,7 +69,7 @@ async fn erasure_destroys_content_salts_and_key_and_the_log_still_verifies() {
     let anchors = [world.put(2, &doctor, &patient, b"{}").await, world.put(2, &doctor, &patient, b"a scan").await];
     world.tamper(2, "CREATE TABLE old_keys AS TABLE patient_keys; CREATE TABLE old_versions AS TABLE versions").await;
     world.restart_hospital(2, &["records.retention_days=3650".into()]).await;
-    world.fails(&patient, "patient erase --hospital 2 --yes", "must keep records for 3650 days");
+    world.fails(&patient, "patient erase --hospital 2 --yes", "must keep records for 3650 days: yours until 2");
     world.restart_hospital(2, &[]).await;
     world.fails(&patient, "patient erase --hospital 2", "nothing was erased");
     let by_doctor = Operation::EraseRecord { patient: patient.id(), version: Ordinal(1), record_length: 2 };

@@ -14,8 +14,6 @@ export interface Place {
   rest: string[];
 }
 
-export const TOP: Place = { base: [], rest: [] };
-
 function current(): Place {
   return { base: [], rest: location.hash.replace(/^#/, "").split("/").filter(Boolean) };
 }

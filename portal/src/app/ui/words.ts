@@ -26,11 +26,6 @@ export function when(seconds: string | number): string {
   return Number.isNaN(date.getTime()) ? text.common.farFuture : moment(date);
 }
 
-/** Such as "1 document" or "3 documents". */
-export function counted(count: number, noun: string): string {
-  return `${count.toLocaleString("en-GB")} ${noun}${count === 1 ? "" : "s"}`;
-}
-
 export function durationWords(hours: number): string {
   if (hours % 8760 === 0) return text.common.years(hours / 8760);
   return hours > 24 && hours % 24 === 0 ? text.common.days(hours / 24) : text.common.hours(hours);

@@ -7,17 +7,14 @@
 import type { Findings, Section, Source } from "../../../client/findings";
 import { fullName, type Enrolment } from "../../../client/identity";
 import { disagreements } from "../../../client/person";
-import { line } from "../../../client/words";
 import { mergeList, type Entry } from "./lists";
 import { distinctBy, sortedBy } from "./order";
 import { mergeResults, type CatalogueEntry, type Test } from "./results";
 import { sourceKey, type Said } from "./said";
 import { checkWhose } from "./whose";
 
-/** What an empty section says. It is never "none". */
-export const NONE_RECORDED = "none recorded in the documents read";
 /** For every reader but the patient, whether or not anything is kept from them. */
-export const MAY_BE_PARTIAL = "This chart may be partial: it is drawn only from the documents that you may read.";
+const MAY_BE_PARTIAL = "This chart may be partial: it is drawn only from the documents that you may read.";
 
 /** Whom a chart is made for. */
 export type Reader = "patient" | "other";
@@ -54,29 +51,8 @@ export interface Draft {
   reader: Reader;
 }
 
-/** For a hospital that holds documents, and was not read. */
-export function hospitalGap(hospital_id: number, why: string): Gap {
-  const reason = line(`hospital ${hospital_id} holds documents, and was not read: ${why}`);
-  return { document_id: "", hospital_id, reason };
-}
-
-/** For a hospital that answered while it was cut off from the chain. */
-export function cutOffGap(hospital_id: number): Gap {
-  const lack = "other hospitals, and what was written since, may be missing";
-  return { document_id: "", hospital_id, reason: `hospital ${hospital_id} is cut off from the chain: ${lack}` };
-}
-
 function gapIn({ document_id, hospital_id }: Source, reason: string): Gap {
   return { document_id, hospital_id, reason };
-}
-
-/** For a hospital that has enrolled the patient, and did not say as whom. */
-export function identityGap(hospital_id: number, why: string): Gap {
-  return {
-    document_id: "",
-    hospital_id,
-    reason: line(`hospital ${hospital_id} did not say who the patient is: ${why}`),
-  };
 }
 
 function disagreementGaps(identities: Enrolment[]): Gap[] {
