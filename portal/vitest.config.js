@@ -5,7 +5,7 @@ const IN_BROWSER = "test/browser/**/*.test.ts";
 export default defineConfig({
   test: {
     // Network tests wait for several blocks each, on a machine that may be busy.
-    testTimeout: 120_000,
+    testTimeout: 240_000,
     hookTimeout: 120_000,
     maxConcurrency: 8,
     projects: [

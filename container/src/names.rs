@@ -65,7 +65,9 @@ pub fn file_name(anchor: &Version, metadata: &Metadata, is_retracted: bool) -> S
     let date = metadata.date.clone().unwrap_or_else(|| time::rfc3339(Payload::written_at(anchor)));
     let date = safe_name(&date.replace(['/', '\\'], "-"));
     let (day, title) = (&date[..date.floor_char_boundary(10)], &title[..title.floor_char_boundary(100)]);
-    let label = format!("{day} {}{title}", if is_retracted { "RETRACTED " } else { "" });
+    let marks = [(is_retracted, "RETRACTED "), (metadata.by_patient(), "FROM PATIENT ")];
+    let marks = String::from_iter(marks.into_iter().filter_map(|(is_set, mark)| is_set.then_some(mark)));
+    let label = format!("{day} {marks}{title}");
     format!("{} ({} v{}).{ending}{}", label.trim(), anchor.document_id, anchor.version, if runs { ".txt" } else { "" })
 }
 

@@ -132,7 +132,7 @@ async fn change_key(session: &Session, to: &str) -> Result<Output> {
         session.chain.send(&record.key, MsgChangePatientKey { patient, new_key }).await
     };
     let mut text = format!(
-        "{to} now controls the record of {}. The old key opens nothing, and the delegates that it named are removed.\nIf it was stolen, also go through: medchain access list, and medchain patient show",
+        "{to} now controls the record of {}. The old key opens nothing, and the delegates that it named are removed.\nIf it was stolen, also go through: medchain access list, and medchain patient show\nA child's record, at another --index of the old phrase, stays there until you move it too.",
         main.patient
     );
     for record in session.own_records().await? {

@@ -35,9 +35,9 @@ fn require_only_reason(metadata: &Metadata, size: Option<u64>) -> Result<()> {
 }
 
 fn require_own(metadata: &Metadata, size: Option<u64>, is_later_version: bool) -> Result<()> {
-    // The first release's chart would take a coded document for a clinician's result.
-    if metadata.code.is_some() {
-        return Err(Code::InvalidRequest.because("a patient's own document has no code"));
+    // A code would file it as a result, and a FHIR resource could claim a clinician's signature.
+    if metadata.code.is_some() || metadata.resource_hash.is_some() {
+        return Err(Code::InvalidRequest.because("a patient's own document has no code, and no FHIR resource"));
     }
     if is_later_version != metadata.retraction() {
         return Err(
@@ -70,6 +70,7 @@ fn with_no_grant_a_retraction_carries_no_document() {
 fn a_patients_own_document_is_small_has_no_code_and_is_only_ever_retracted() {
     let (letter, reason) = (Metadata::default(), medchain_sdk::metadata::of_retraction());
     let coded = Metadata { code: Some("2345-7".into()), ..Metadata::default() };
+    let attested = Metadata { resource_hash: Some("00".into()), ..Metadata::default() };
     let refusal = |metadata, size, is_later| require_own(metadata, size, is_later).err().map(|problem| problem.code);
 
     assert_eq!([refusal(&letter, Some(20 << 20), false), refusal(&reason, Some(9), true)], [None; 2]);
@@ -77,6 +78,7 @@ fn a_patients_own_document_is_small_has_no_code_and_is_only_ever_retracted() {
     for (metadata, size, is_later) in [
         (&letter, None, false),
         (&coded, Some(1), false),
+        (&attested, Some(1), false),
         (&letter, Some(1), true),
         (&reason, Some(1), false),
         (&reason, Some(4097), true),

@@ -11,7 +11,7 @@ import { control, newPage, PHONE, press, shows, signIn } from "./browser";
 import { agreeTo, enrol, newTeam } from "./desk";
 import { Journey, readQr } from "./journey";
 import { enterCard, newPhone, wakeAfter } from "./passkeys";
-import { patientOf, sendAs } from "./people";
+import { patientOf, sendAs, settle } from "./people";
 import { givePicture, holdToCamera } from "./scanning";
 
 const RUN = String(randomInt(1e9));
@@ -121,6 +121,7 @@ test("the desk makes a card for an unknown patient, resumes after failures, and 
   const usedBefore = await uses();
   await journey.tick("Nobody knows who this patient is");
   await journey.choose("Access for the team", TEAM);
+  await shows(page, "No team can add documents");
   await journey.tick("Add");
   await submit(journey, "Make the card", { "Birth date": "1970" }, "Enter the number on the wristband, so");
   await submit(
@@ -131,8 +132,13 @@ test("the desk makes a card for an unknown patient, resumes after failures, and 
   );
   expect(await uses()).toBe(usedBefore + 1);
   await journey.check("broken-off");
+  // The enrolment goes through, and its answer is lost.
+  await page.route("**/identity", (route) => route.fetch().then(() => route.abort()), { times: 1 });
+  await submit(journey, "Make the card", { Number: `W${RUN}` }, "could not be reached");
+  await settle();
+  await submit(journey, "Make the card", { "Birth date": "1999" }, "This card is enrolled already, for Unidentified");
   await page.route("**/tx/v1beta1/txs", (route) => route.abort(), { times: 1 });
-  await submit(journey, "Make the card", { Number: `W${RUN}` }, "the team's access and recovery are not set");
+  await submit(journey, "Make the card", { "Birth date": "1970" }, "the team's access and recovery are not set");
   await journey.press("Try again");
   await control(page, "Try again").or(control(page, "Working…")).waitFor({ state: "detached" });
   await journey.check("print");

@@ -92,9 +92,16 @@ describe("a doctor", () => {
     const { page, prompts } = await signIn(distant);
     await page.getByLabel("Patient's code", { exact: true }).fill(codeOf(patient.address));
     await press(page, "Emergency access");
-    await page.getByLabel("Reason").fill("Unconscious on arrival, 39 °C");
-    await press(page, "Request emergency access");
-    await shows(page, "and its reason are filed");
+    await page.route("**/emergency-reason", (route) => route.abort(), { times: 1 });
+    const giveReason = async (reason: string, answer: string): Promise<void> => {
+      await page.getByLabel("Reason").fill(reason);
+      await press(page, "Request emergency access");
+      await shows(page, answer);
+    };
+    await giveReason("Unconscious on arrival, 39 °C", "its reason is not filed");
+    await page.reload();
+    await giveReason("Unconscious", "not exactly the reason that you gave");
+    await giveReason("Unconscious on arrival, 39 °C", "and its reason are filed");
     await shows(page, "Waiting for the arbiter");
     await shotAtBothWidths(page, "emergency-waiting");
     await press(page, "All patients");
@@ -113,7 +120,7 @@ describe("a doctor", () => {
     await press(page, "Allergies");
     await shows(page, "in this browser");
     await shows(page, "Penicillin");
-    expect(prompts).toEqual(["MsgRequestEmergency", "GIVE_REASON@2", "OPEN_SESSION@1"]);
+    expect(prompts).toEqual(["MsgRequestEmergency", "GIVE_REASON@2", "GIVE_REASON@2", "OPEN_SESSION@1"]);
 
     const { page: own } = await signIn(patient);
     await press(own, "See the request");

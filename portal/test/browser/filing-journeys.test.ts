@@ -93,11 +93,14 @@ test("a doctor files several documents, retries the one whose answer was lost, c
 
   const warning = page.waitForEvent("dialog").then(async (dialog) => dialog.dismiss().then(() => dialog.message()));
   await journey.press("Chart");
-  expect(await warning).toContain("the rest will not be stored");
+  expect(await warning).toContain("not stored yet");
   release();
   await shows(page, "2 of 3 stored");
   await shows(group("admission.hl7"), "could not be reached");
   await journey.check("one-failed");
+  const warned = page.waitForEvent("dialog").then((dialog) => dialog.dismiss().then(() => dialog.message()));
+  await journey.press("Chart");
+  expect(await warned).toContain("not stored yet");
 
   await journey.press("Store document");
   await shows(group("admission.hl7"), "Stored as DOC-");
@@ -124,6 +127,10 @@ test("a doctor files several documents, retries the one whose answer was lost, c
   await journey.check("correction");
   await journey.press("Store new version");
   await shows(page.getByRole("article"), "Dated 5 May 2020 · Glucose in serum or plasma · FHIR");
+  await journey.press("Version 1");
+  await page.reload();
+  await journey.press("Open the latest version to correct or retract it");
+  await shows(page, "Add a new version");
 
   await journey.press("Back to documents");
   await journey.press("admission.hl7");

@@ -5,6 +5,7 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
+import { newPhrase } from "../../src/app/wallet/phrase";
 import { message } from "../../src/client";
 import { addressFrom } from "../../src/client/code";
 import { MsgRegisterDoctorSchema } from "../../src/generated/medchain/doctor/v1/doctor_pb";
@@ -288,4 +289,13 @@ test("the page speaks the browser's language, and at a numeric address sends pas
   await page.reload();
   await shows(page, "Nobody has named you");
   expect(await page.locator("html").getAttribute("lang")).toBe("en");
+});
+
+test("a card that is left typed in is forgotten", async () => {
+  const { page, journey } = await newPhone("left");
+  await enterCard(journey, newPhrase(), /Keep it on this device/);
+  await control(page, "Make a passkey").waitFor();
+  await wakeAfter(page, 11);
+
+  expect(await page.getByLabel("The card's words, in order").inputValue()).toBe("");
 });

@@ -109,6 +109,7 @@ fn the_quota_stops_no_retraction_and_an_erasure_frees_it() {
     let txs = Vec::from_iter(letters).into_iter().map(|letter| chain.sign("service1", vec![letter])).collect();
     let refusals = Vec::from_iter(chain.block(txs).tx_results.iter().map(|result| outcome(result).err()));
     assert_eq!(refusals, [&[None; 100][..], &[Some(TOO_MANY_OWN_DOCUMENTS)]].concat());
+    assert_eq!(chain.send("service1", as_own("patient1", refiling("a copy", None))), Err(TOO_MANY_OWN_DOCUMENTS));
     chain.send("service1", as_own("patient1", updating(2, 2))).unwrap();
 
     let erasure = Operation::EraseRecord { patient: patient_id("patient1"), version: Ordinal(1), record_length: 102 };

@@ -41,7 +41,7 @@ fn placed(Version { document_id, version, record_index, .. }: Version) -> RelayO
     RelayOutcome { document_id, version, record_index, ..RelayOutcome::default() }
 }
 
-/// Only the `own` module calls this, once it has counted the document.
+/// Only the `own` module calls this, since it keeps the count.
 pub fn anchor_own(context: &mut Context, request: &SignedRequest, payload: Payload) -> Result<RelayOutcome> {
     anchor(context, request, payload, Warrant::Own).map(placed)
 }

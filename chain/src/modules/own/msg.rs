@@ -1,8 +1,8 @@
 use medchain_proto::document::{MsgRelayOwnDocument, MsgRelayOwnDocumentResponse};
 use medchain_proto::privacy::Instructions;
-use medchain_sdk::request::{Operation, WRITES};
+use medchain_sdk::request::{Operation, Target, WRITES};
 
-use super::state::may_write;
+use super::state::{has_room, may_write};
 use crate::Result;
 use crate::modules::{Context, Message, Signer, document, hospital, privacy};
 
@@ -21,12 +21,18 @@ impl Message for Relay {
 
     fn execute(&self, context: &mut Context) -> Result<MsgRelayOwnDocumentResponse> {
         let (hospital, payload) = (self.0.hospital, self.0.payload(context, WRITES)?);
-        // A refiling counts for nothing: it moves a document to a pseudonym that nobody has enrolled yet.
         if let Operation::CreateDocument { patient, .. } = payload.operation {
             may_write(context.state, payload.signer, patient, hospital, None)?;
+        }
+        let target = payload.operation.target();
+        let outcome = document::anchor_own(context, &self.0.request, payload)?;
+
+        // A refiling needs room too, but no enrolment: it goes to a pseudonym that no desk has seen yet.
+        if let Target::Patient(patient) = target {
             let before = privacy::instructions(context.state, hospital, patient);
+            has_room(&before)?;
             context.state.put(&Instructions { own_documents: before.own_documents + 1, ..before });
         }
-        Ok(MsgRelayOwnDocumentResponse { outcome: Some(document::anchor_own(context, &self.0.request, payload)?) })
+        Ok(MsgRelayOwnDocumentResponse { outcome: Some(outcome) })
     }
 }

@@ -3,11 +3,12 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import type { Account } from "../net/account";
+import { CREATE } from "../net/coverage";
 import type { Mode } from "../net/types";
 import { text } from "../text";
 import { useAction } from "../ui/async";
 import { Check, Confirm, Heading, Select } from "../ui/parts";
-import { askingOf, emptyDraft, identityOf, type Draft } from "./draft";
+import { askingOf, emptyDraft, identityOf, NO_TEAM, type Draft } from "./draft";
 import { AccessFields, PersonFields } from "./fields";
 import type { Making } from "./unfinished";
 
@@ -63,6 +64,7 @@ export function CardForm({ account, hospital, begun, onSubmit, onGiveUp }: Props
         draft={draft}
         onChange={onChange}
       />
+      {(draft.team === NO_TEAM || !(draft.terms.rights & CREATE)) && <p class="notice warn">{words.cannotFile}</p>}
       {outcome}
       {isBrokenOff && <p class="notice warn">{words.brokenOff}</p>}
       <div class="row actions">

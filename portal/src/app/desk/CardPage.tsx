@@ -10,11 +10,11 @@ import { text } from "../text";
 import { Problem, useAction } from "../ui/async";
 import { Check, Heading } from "../ui/parts";
 import { newPhrase } from "../wallet/phrase";
-import { grantUnderCard, isEnrolled, registerAndEnrol } from "./card";
+import { grantUnderCard, isEnrolled, registerAndEnrol, requireSamePerson } from "./card";
 import { CardForm } from "./CardForm";
 import type { Draft } from "./draft";
 import type { Enrolled } from "./enrol";
-import { dropCard, keepCard, unfinishedCard, type Making } from "./unfinished";
+import { dropCard, inTurn, keepCard, unfinishedCard, type Making } from "./unfinished";
 
 interface PrintProps {
   account: Account;
@@ -97,11 +97,12 @@ export function CardPage({
     if (unfinishedCard(account)?.phrase === enrolled.phrase) keep({ ...enrolled, grantFailure });
   }
 
-  function make(draft: Draft, mode: Mode): Promise<undefined> {
-    return account.wallet.change(async () => {
-      const begun = keep({ phrase: newPhrase(), hospital, ...unfinishedCard(account), draft, mode });
-      return grant({ ...begun, enrolled: await registerAndEnrol(account, begun) });
-    });
+  async function make(draft: Draft, mode: Mode): Promise<undefined> {
+    const earlier = unfinishedCard(account);
+    if (earlier) await requireSamePerson(account, earlier, draft);
+
+    const begun = keep({ phrase: newPhrase(), hospital, ...earlier, draft, mode });
+    return grant({ ...begun, enrolled: await registerAndEnrol(account, begun) });
   }
 
   async function giveUp(): Promise<undefined> {
@@ -119,8 +120,8 @@ export function CardPage({
         account={account}
         hospital={making?.hospital ?? hospital}
         begun={making}
-        onSubmit={make}
-        onGiveUp={giveUp}
+        onSubmit={(draft, mode) => account.wallet.change(() => inTurn(() => make(draft, mode)))}
+        onGiveUp={() => inTurn(giveUp)}
       />
     </>
   );

@@ -1,10 +1,12 @@
 /** The steps that make a record under a card's key. Each can be repeated. */
 
+import { identityWords } from "../identity/words";
 import type { Account } from "../net/account";
 import { now } from "../net/hospital";
 import { allowRecovery, grantTeam, registerPatient, setEmergencyPolicy } from "../net/messages";
+import { text } from "../text";
 import { walletFromMnemonic } from "../wallet/local";
-import { identityOf, NO_TEAM } from "./draft";
+import { identityOf, NO_TEAM, type Draft } from "./draft";
 import { enrol, type Enrolled } from "./enrol";
 import type { Making } from "./unfinished";
 
@@ -46,4 +48,10 @@ export async function isEnrolled(account: Account, making: Making): Promise<bool
   const { wallet } = await asPatient(account, making);
   if (!(await account.chain.patient(wallet.address))) return false;
   return Boolean((await account.chain.instructions(making.hospital, wallet.address)).identity_hash);
+}
+
+/** Or the next patient's details would rename a record that is somebody's already. */
+export async function requireSamePerson(account: Account, making: Making, draft: Draft): Promise<void> {
+  const [earlier, entered] = [identityWords(identityOf(making.draft)), identityWords(identityOf(draft))];
+  if (earlier !== entered && (await isEnrolled(account, making))) throw new Error(text.staff.card.otherPerson(earlier));
 }

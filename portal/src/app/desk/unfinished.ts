@@ -24,6 +24,15 @@ export interface Making {
 
 const BY_CLERK = new Map<string, { making: Making; address: string }>();
 
+let lastStep: Promise<unknown> = Promise.resolve();
+
+/** A step outlasts its view, so one that a later view begins must wait for it. */
+export function inTurn<Value>(step: () => Promise<Value>): Promise<Value> {
+  const outcome = lastStep.then(step);
+  lastStep = outcome.catch(() => undefined);
+  return outcome;
+}
+
 function warnOfClosing(event: Event): void {
   event.preventDefault();
 }

@@ -13,21 +13,26 @@ import { Heading, Input } from "../ui/parts";
 import { href, Link } from "../ui/place";
 import { when } from "../ui/words";
 import { EmergencyTag } from "./Access";
-import { fileEmergency } from "./emergency";
+import { fileEmergency, unfiledSalt } from "./emergency";
 import { loadPatient, type Patient } from "./patients";
 import type { PatientProps } from "./props";
+
+function openRequest({ emergency }: Patient): Patient["emergency"] {
+  return emergency && isOpen(emergency.standing) ? emergency : undefined;
+}
 
 function Form({ account, patient, mode, onFiled }: PatientProps & { mode: Mode; onFiled: () => void }): VNode {
   const words = text.doctor.emergency;
   const form = useRef<HTMLFormElement>(null);
   const [reason, setReason] = useState("");
-  const salt = useMemo(randomSalt, [reason]);
+  const unfiled = openRequest(patient);
+  const salt = useMemo(() => (unfiled && unfiledSalt(unfiled)) ?? randomSalt(), [reason]);
   const { run, outcome } = useAction();
   // The reason is all that is left to give.
   useEffect(() => form.current?.querySelector("input")?.focus(), []);
 
   async function submit(): Promise<undefined> {
-    await fileEmergency(account, patient.id, reason, salt);
+    await fileEmergency(account, patient.id, reason, salt, unfiled);
     onFiled();
   }
 
@@ -38,6 +43,7 @@ function Form({ account, patient, mode, onFiled }: PatientProps & { mode: Mode; 
       <p class="quiet">
         {words.purpose} {mode === "MODE_ARBITER" && words.needsArbiter}
       </p>
+      {unfiled && <p class="notice warn">{words.unfiled}</p>}
       <Input label={words.reason} required value={reason} onChange={setReason} />
       <button class="primary">{words.submit}</button>
       {outcome}
@@ -75,6 +81,7 @@ export function EmergencyPage(props: PatientProps): VNode {
   const { account, patient } = props;
   const words = text.doctor.emergency;
   const [isFiled, setFiled] = useState(false);
+  const open = openRequest(patient);
   const onFiled = (): void => {
     setFiled(true);
   };
@@ -83,13 +90,12 @@ export function EmergencyPage(props: PatientProps): VNode {
     <section class="card">
       <Heading key={isFiled}>{isFiled ? words.filed : words.title}</Heading>
       <PatientName account={account} patient={patient.id} />
-      {isFiled || (patient.emergency && isOpen(patient.emergency.standing)) ? (
-        <Outcome {...props} />
-      ) : (
+      {!isFiled && (!open || unfiledSalt(open)) && (
         <Load from={() => account.chain.policy(patient.id)}>
           {({ mode }) => <Form {...props} mode={mode} onFiled={onFiled} />}
         </Load>
       )}
+      {(isFiled || open) && <Outcome {...props} />}
     </section>
   );
 }

@@ -33,7 +33,12 @@ export function OpenPatient({ account, doctor, patient, place }: PatientProps): 
       {patient.emergency?.standing === "in force" && (
         <p class="notice warn">{words.emergency.until(when(patient.emergency.expires_at))}</p>
       )}
-      <Tabs label={words.record} place={place} shown={tab} tabs={{ ...words.tabs, ask: words.ask.more }} />
+      <Tabs
+        label={words.record}
+        place={place}
+        shown={tab}
+        tabs={{ ...words.tabs, ask: words.ask.more, emergency: words.emergency.tab }}
+      />
       {tab === "chart" && <PatientChart place={inside(place, "chart")} reader={reader} reach={reach} />}
       {tab === "documents" && <Records place={inside(place)} account={account} patient={patient.id} reach={reach} />}
     </IdentityContext.Provider>

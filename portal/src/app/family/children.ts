@@ -1,6 +1,7 @@
 /** A child's key is a later one of the parent's phrase. Nothing lists them: the chain says which are in use. */
 
 import type { Chain } from "../net/chain";
+import { privateTag, recall, remember } from "../wallet/storage";
 import type { Wallet } from "../wallet/wallet";
 
 /** Indexes 1 to this are all asked about, so that a gap hides nobody. */
@@ -46,4 +47,20 @@ export async function freeKeys(chain: Chain, wallet: Wallet): Promise<Wallet[]> 
     }),
   );
   return found.flat();
+}
+
+/**
+ * A free key for a child's record that is yet to be handed over. A recovery takes days, and the chain lists none by
+ * its key, so the device notes each offer. It takes the last keys, since a record made meanwhile takes the first.
+ */
+export function reserveKey(free: Wallet[], patient: string): Wallet | undefined {
+  const nameOf = (key: Wallet): string => `offered.${privateTag(key.address)}`;
+  const offeredTo = (key: Wallet): string | undefined => recall("localStorage", nameOf(key));
+  const key =
+    free.find((one) => offeredTo(one) === privateTag(patient)) ??
+    free.findLast((one) => !offeredTo(one)) ??
+    free.at(-1);
+
+  if (key) remember("localStorage", nameOf(key), privateTag(patient));
+  return key;
 }

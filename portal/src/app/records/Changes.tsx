@@ -5,6 +5,7 @@ import type { Account } from "../net/account";
 import { MAX_MIB, type Verified } from "../net/documents";
 import { text } from "../text";
 import { Fold } from "../ui/parts";
+import { Link } from "../ui/place";
 import { Filing } from "./filing/Filing";
 import { useBatch } from "./filing/useBatch";
 import type { Opened } from "./opened";
@@ -20,6 +21,7 @@ interface Props {
   address: string;
   /** The latest version, if it has been read. */
   latest?: Verified;
+  isEarlierShown: boolean;
   onChanged: () => void;
 }
 
@@ -31,7 +33,7 @@ function presentFile(id: string, latest?: Verified): (() => File) | undefined {
   return () => new File([latest.content], filename || id, { type: content_type });
 }
 
-export function Changes({ account, reach, opened, address, latest, onChanged }: Props): VNode | null {
+export function Changes({ account, reach, opened, address, latest, isEarlierShown, onChanged }: Props): VNode | null {
   const { head, versions, described, canUpdate } = opened;
   const batch = useBatch(address);
   const inherited = inheritance(head, described, latest?.metadata);
@@ -55,6 +57,14 @@ export function Changes({ account, reach, opened, address, latest, onChanged }: 
       </Fold>
     );
   }
+
+  // The next version takes its title, type and date from the latest.
+  if (opened.canRead && isEarlierShown && !latest)
+    return (
+      <p class="unprinted">
+        <Link to={address}>{text.records.viewer.toLatest}</Link>
+      </p>
+    );
 
   return (
     <div class="unprinted">

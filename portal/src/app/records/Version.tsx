@@ -72,7 +72,10 @@ export function Version({ account, opened: { head, described, catalogue }, ancho
             isHidden={head.hidden}
           />
         </div>
-        <Download content={content} name={retracted ? `RETRACTED-${filename}` : filename} />
+        <Download
+          content={content}
+          name={`${retracted ? "RETRACTED-" : ""}${isPatients ? "FROM-PATIENT-" : ""}${filename}`}
+        />
       </div>
       <p>{what.filter(Boolean).join(" · ")}</p>
       <p class="quiet">{filing.filter(Boolean).join(" · ")}</p>

@@ -64,6 +64,7 @@ function Document({ account, reach, place, opened, reload }: Props & { opened: O
       <Changes
         {...{ account, reach, opened, address }}
         latest={newest?.version === head.latest_version ? newest.verified : undefined}
+        isEarlierShown={chosen !== head.latest_version}
         onChanged={() => {
           // The reader may have gone on meanwhile.
           if (location.hash.startsWith(`${address}/`)) location.replace(address);

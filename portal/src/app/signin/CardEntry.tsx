@@ -8,6 +8,7 @@ import { Heading } from "../ui/parts";
 import { go } from "../ui/place";
 import { Scan } from "../ui/Scan";
 import { readPhrase } from "../wallet/phrase";
+import { useIdleWhile } from "./idle";
 import { Protect } from "./Protect";
 import { withCard, type Opened } from "./ways";
 
@@ -60,6 +61,10 @@ export function CardEntry({ onOpen }: { onOpen: (opened: Opened) => void }): VNo
   const [toKeep, setToKeep] = useState<string | undefined>(undefined);
   const { run, outcome } = useAction();
   const { entry } = text.signin;
+  useIdleWhile(typed !== "", () => {
+    setTyped("");
+    setToKeep(undefined);
+  });
 
   const submit = run(async () => {
     const phrase = readPhrase(typed);

@@ -57,6 +57,8 @@ function LastStep({ account, next, onMoved }: Pick<Props, "account" | "onMoved">
       <Heading>{move.lastTitle}</Heading>
       <p>{move.effect}</p>
       <p class="notice warn">{move.endsDelegations}</p>
+      <p class="notice warn">{move.pseudonymsStay}</p>
+      {!account.wallet.child && <p class="notice bad">{move.childrenStay}</p>}
       {hasRole(account) && <p class="notice warn">{move.roleStays}</p>}
       <button class="primary" onClick={submit}>
         {move.submit}

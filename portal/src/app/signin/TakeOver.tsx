@@ -4,7 +4,7 @@ import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import { codeOf } from "../../client/code";
 import { consentToken, signConsent } from "../../client/consent";
-import { freeKeys } from "../family/children";
+import { freeKeys, reserveKey } from "../family/children";
 import type { Account } from "../net/account";
 import { text } from "../text";
 import { useAction } from "../ui/async";
@@ -22,14 +22,13 @@ interface Offer {
   token: string;
 }
 
-async function keyToOffer({ chain, wallet }: Account, isForChild: boolean): Promise<Wallet> {
+async function keyToOffer({ chain, wallet }: Account, patient: string, isForChild: boolean): Promise<Wallet> {
   if (!isForChild) {
     if (await chain.patientOf(wallet.address)) throw new Error(text.signin.takeOver.hasRecord);
     return wallet;
   }
 
-  // A recovery takes days. A child's record that is made meanwhile takes the first free key, so this is the last.
-  const key = (await freeKeys(chain, wallet)).at(-1);
+  const key = reserveKey(await freeKeys(chain, wallet), patient);
   if (!key) throw new Error(text.family.full);
   return key;
 }
@@ -37,7 +36,7 @@ async function keyToOffer({ chain, wallet }: Account, isForChild: boolean): Prom
 async function offerFor(account: Account, patient: string, isForChild: boolean): Promise<Offer> {
   if (!(await account.chain.patient(patient))) throw new Error(text.signin.takeOver.noRecord);
 
-  const key = await keyToOffer(account, isForChild);
+  const key = await keyToOffer(account, patient, isForChild);
   const consent = await key.change(() => signConsent(key, account.chain.id, patient));
   return { patient, key: key.address, token: consentToken(consent) };
 }

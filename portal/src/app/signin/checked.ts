@@ -1,12 +1,10 @@
-/** Which cards were checked on this device. It notes a digest, so that the device does not list its users' codes. */
+/** Which cards were checked on this device. */
 
-import { sha256 } from "@noble/hashes/sha2.js";
-import { bytesToHex, utf8ToBytes } from "@noble/hashes/utils.js";
-import { recall, remember } from "../wallet/storage";
+import { privateTag, recall, remember } from "../wallet/storage";
 import type { Wallet } from "../wallet/wallet";
 
 function nameOf({ address }: Wallet): string {
-  return `checked.${bytesToHex(sha256(utf8ToBytes(address)).slice(0, 8))}`;
+  return `checked.${privateTag(address)}`;
 }
 
 export function isCardChecked(wallet: Wallet): boolean {

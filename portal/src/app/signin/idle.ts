@@ -1,6 +1,7 @@
 /** When the page locks. It goes by the clock, since a sleeping phone runs no timer. */
 
-import type { Guard } from "../wallet/guard";
+import { useLayoutEffect } from "preact/hooks";
+import { Guard } from "../wallet/guard";
 import { recall, remember } from "../wallet/storage";
 
 export const IDLE_MINUTES = 10;
@@ -47,4 +48,9 @@ export function watchUser(guard: Guard, lock: () => void): () => void {
     watch.abort();
     clearInterval(timer);
   };
+}
+
+/** For a card's words that are in the page while nobody is signed in. `forget` must drop them. */
+export function useIdleWhile(holdsSecret: boolean, forget: () => void): void {
+  useLayoutEffect(() => (holdsSecret ? watchUser(new Guard(), forget) : undefined), [holdsSecret]);
 }

@@ -1,5 +1,8 @@
 /** The browser's storage, which a user may have switched off. Nothing secret goes into it unencrypted. */
 
+import { sha256 } from "@noble/hashes/sha2.js";
+import { bytesToHex, utf8ToBytes } from "@noble/hashes/utils.js";
+
 type Store = "localStorage" | "sessionStorage";
 
 const PREFIX = "medchain.";
@@ -28,4 +31,9 @@ export function remember(store: Store, name: string, value?: string): void {
 export function namesUnder(store: Store, start: string): string[] {
   const names = attempt(() => Object.keys(window[store])) ?? [];
   return names.filter((name) => name.startsWith(PREFIX + start)).map((name) => name.slice((PREFIX + start).length));
+}
+
+/** Stands for an address, so that a device does not list its users' codes. */
+export function privateTag(address: string): string {
+  return bytesToHex(sha256(utf8ToBytes(address)).slice(0, 8));
 }

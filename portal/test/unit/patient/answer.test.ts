@@ -2,7 +2,7 @@
 
 import { expect, test } from "vitest";
 import { askingLink, type Asking } from "../../../src/app/net/asking";
-import type { Grant } from "../../../src/app/net/types";
+import type { DocumentHead, Grant } from "../../../src/app/net/types";
 import { allOf, messagesOf, obstacleTo, stepsOf, type Choice, type Step } from "../../../src/app/patient/ask/answer";
 import { termsIn } from "../../../src/app/patient/ask/link";
 import type { Consents } from "../../../src/app/patient/state/consents";
@@ -12,9 +12,9 @@ const ASKING: Asking = { grantee: { doctor: DOCTOR }, hospitals: ["1"], rights: 
 const NOTHING: Consents = { grants: [], teamGrants: [], members: [], blocks: [] };
 const ASKED = { scope: "hospital:1", rights: 3, categories: [], expires_at: "7200" };
 
-function steps(choice: Partial<Choice>, held?: Partial<Grant>): Step[] {
+function steps(choice: Partial<Choice>, held?: Partial<Grant>, documents: DocumentHead[] = []): Step[] {
   const grants = held ? [{ ...ASKED, patient: PATIENT, doctor: DOCTOR, height: "1", ...held }] : [];
-  return stepsOf(ASKING, { ...allOf(ASKING), ...choice }, { ...NOTHING, grants }, 0);
+  return stepsOf(ASKING, { ...allOf(ASKING), ...choice }, { ...NOTHING, grants }, documents, 0);
 }
 
 test("no choice widens a request", () => {
@@ -67,4 +67,13 @@ test("of a scanned link, only the terms are taken", () => {
   expect(() => termsIn(link, CARER)).toThrow("another record");
   for (const other of [PATIENT, "https://elsewhere.invalid/", `${link}/more`, link.slice(0, -3)])
     expect(() => termsIn(other, PATIENT)).toThrow("no request");
+});
+
+test("a longer grant is not kept unasked if documents have moved in since", () => {
+  const movedTo = (hospital_id: string, moved_at_height: string): Step | undefined =>
+    steps({}, { expires_at: "99999" }, [{ hospital_id, moved_at_height } as DocumentHead])[0];
+
+  expect(movedTo("1", "2")).toMatchObject({ missesMoved: true, isKept: false });
+  for (const step of [movedTo("1", "0"), movedTo("2", "2")])
+    expect(step).toMatchObject({ missesMoved: false, isKept: true });
 });

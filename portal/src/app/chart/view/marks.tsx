@@ -67,6 +67,10 @@ export function PatientsTag(): VNode {
   );
 }
 
+function flagWords(flag: string): string {
+  return flag.replace(/[^;, ][^;,]*/g, (one) => wordFor(text.chart.flags, one) ?? one);
+}
+
 /** A value never stands without its status and its flag. */
 export function Value({ reading }: { reading: Reading }): VNode {
   const [value, warning, isVoid] = [
@@ -79,11 +83,7 @@ export function Value({ reading }: { reading: Reading }): VNode {
     <>
       {isVoid ? <s>{value}</s> : <span class="value">{value}</span>}{" "}
       {warning && <span class="tag warn">{wordFor(text.chart.statuses, warning) ?? capitalized(warning)}</span>}{" "}
-      {reading.flag && (
-        <span class={`tag ${tone}`} lang="en">
-          {capitalized(reading.flag)}
-        </span>
-      )}
+      {reading.flag && <span class={`tag ${tone}`}>{capitalized(flagWords(reading.flag))}</span>}
     </>
   );
 }

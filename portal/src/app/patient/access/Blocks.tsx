@@ -2,7 +2,7 @@
 
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import { blockDoctor, unblockDoctor } from "../../net/messages";
+import { unblockDoctor } from "../../net/messages";
 import { text } from "../../text";
 import { Confirm, Fold } from "../../ui/parts";
 import { Who } from "../../ui/Who";
@@ -10,6 +10,7 @@ import { needsUpgrade, when } from "../../ui/words";
 import { useChanges } from "../parts/changes";
 import { isBlocked } from "../state/consents";
 import type { ConsentProps } from "../state/props";
+import { blockMessages } from "./blocking";
 import { DoctorChoice } from "./DoctorChoice";
 
 function Controls({ account, patient, powers, consents, onChange }: ConsentProps): VNode {
@@ -41,7 +42,7 @@ function Controls({ account, patient, powers, consents, onChange }: ConsentProps
       </ul>
       {powers.revoke && (
         <Fold title={words.another}>
-          <form onSubmit={send(() => [blockDoctor(patient, chosen)], words.blocked)}>
+          <form onSubmit={send(() => blockMessages({ account, patient }, chosen), words.blocked)}>
             <DoctorChoice account={account} label={words.whom} among={others} value={chosen} onChange={setChoice} />
             <button>{words.submit}</button>
           </form>

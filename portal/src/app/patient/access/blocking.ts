@@ -1,9 +1,18 @@
-import { blockDoctor } from "../../net/messages";
+import { blockDoctor, removeDelegate, type Message } from "../../net/messages";
 import { text } from "../../text";
 import type { Send } from "../parts/changes";
 import type { Act } from "../parts/Row";
 import { isBlocked } from "../state/consents";
-import type { ConsentProps } from "../state/props";
+import { loadDelegations } from "../state/powers";
+import type { ConsentProps, PatientProps } from "../state/props";
+
+/** A block does not stop a delegate, who could even lift it. Only the patient can end a delegation. */
+export async function blockMessages({ account, patient }: PatientProps, doctor: string): Promise<Message[]> {
+  const held = (await loadDelegations(account, patient)).filter(({ delegate }) => delegate === doctor);
+  if (held.length > 0 && account.isDelegate) throw new Error(text.patient.blocks.isDelegate);
+
+  return [blockDoctor(patient, doctor), ...held.map((one) => removeDelegate(patient, doctor, one.message_type))];
+}
 
 /** The button that blocks someone, if they can be blocked from here. */
 export function blocking(
@@ -14,5 +23,5 @@ export function blocking(
   if (!powers.revoke || !account.isUpgraded || !account.doctor(doctor) || isBlocked(consents, doctor)) return false;
 
   const { block, blocked } = text.patient.blocks;
-  return { label: block, onClick: send(() => [blockDoctor(patient, doctor)], blocked) };
+  return { label: block, onClick: send(() => blockMessages({ account, patient }, doctor), blocked) };
 }

@@ -4,7 +4,7 @@ import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import { parseAsking, type Asking } from "../../net/asking";
 import { now } from "../../net/hospital";
-import type { Member } from "../../net/types";
+import type { DocumentHead, Member } from "../../net/types";
 import { text } from "../../text";
 import { Load, useAction } from "../../ui/async";
 import { Heading } from "../../ui/parts";
@@ -21,6 +21,7 @@ interface Present {
   consents: Consents;
   recovering: string[];
   members: Member[];
+  documents: DocumentHead[];
 }
 
 interface Props extends PatientProps {
@@ -33,12 +34,18 @@ async function loadPresent({ account, patient }: PatientProps, { grantee }: Aski
   await account.loadRegistries();
   const team = grantee && "team" in grantee ? account.teams?.find(({ id }) => id === grantee.team) : undefined;
 
-  const [consents, state, members] = await Promise.all([
+  const [consents, state, members, summaries] = await Promise.all([
     loadConsents(account, patient),
     loadState(account, patient),
     team ? account.chain.members(team.id) : [],
+    account.chain.documents(patient),
   ]);
-  return { consents, recovering: state.recovery_hospitals, members };
+  return {
+    consents,
+    recovering: state.recovery_hospitals,
+    members,
+    documents: summaries.map(({ document }) => document),
+  };
 }
 
 function replaced(steps: Step[]): string {
@@ -52,7 +59,7 @@ function Form(props: Props & { asking: Asking; present: Present; reload: () => v
   const words = text.patient.ask;
   const { grantee, recovery } = asking;
 
-  const steps = stepsOf(asking, choice, present.consents, now());
+  const steps = stepsOf(asking, choice, present.consents, present.documents, now());
   const allowsRecovery = choice.allowsRecovery && !account.isDelegate;
   const onChange = (part: Partial<Choice>): void => {
     setChoice({ ...choice, ...part });
@@ -61,8 +68,8 @@ function Form(props: Props & { asking: Asking; present: Present; reload: () => v
 
   async function agree(): Promise<string> {
     // The page may have stood open, and a message replaces what is there by now.
-    const { consents, recovering } = await loadPresent(props, asking);
-    const fresh = stepsOf(asking, choice, consents, now());
+    const { consents, recovering, documents } = await loadPresent(props, asking);
+    const fresh = stepsOf(asking, choice, consents, documents, now());
     if (obstacleTo(account, consents, asking) ?? replaced(fresh) !== replaced(steps)) {
       reload();
       throw new Error(words.changed);

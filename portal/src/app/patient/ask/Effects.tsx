@@ -16,7 +16,7 @@ interface Props {
 }
 
 export function Effect({ account, step, choice, onChange }: Props & { step: Step }): VNode {
-  const { terms, held, wouldLose, isKept } = step;
+  const { terms, held, wouldLose, missesMoved, isKept } = step;
   const words = text.patient.ask;
   const given = <p class="given">{words.gives(grantWords(account, terms), when(terms.expires_at))}</p>;
   if (!held) return given;
@@ -25,7 +25,8 @@ export function Effect({ account, step, choice, onChange }: Props & { step: Step
     <>
       <div class="notice warn">
         <p>
-          {heldWords(account, held)} {isKept ? words.stays : wouldLose ? words.shrinks : words.grows}
+          {heldWords(account, held)} {missesMoved && words.missesMoved}{" "}
+          {isKept ? words.stays : wouldLose ? words.shrinks : words.grows}
         </p>
         {wouldLose && (
           <Check

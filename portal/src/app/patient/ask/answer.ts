@@ -3,6 +3,7 @@
 import type { Account } from "../../net/account";
 import type { Asking } from "../../net/asking";
 import { allowRecovery, type Message } from "../../net/messages";
+import type { DocumentHead } from "../../net/types";
 import { text } from "../../text";
 import { needsUpgrade } from "../../ui/words";
 import { isBlocked, type Consents } from "../state/consents";
@@ -26,6 +27,8 @@ export interface Step {
   held?: Terms;
   /** The new terms lack something that the grantee has now. */
   wouldLose: boolean;
+  /** Documents have moved there since the present grant, which does not reach them. */
+  missesMoved?: boolean;
   /** The present grant stays, and none is made. */
   isKept: boolean;
 }
@@ -58,7 +61,13 @@ export function allOf({ hospitals, rights, hours, recovery }: Asking): Choice {
 }
 
 /** Never more than was asked. A grant that already gives all that is chosen stays, unless the patient says otherwise. */
-export function stepsOf(asking: Asking, choice: Choice, consents: Consents, now: number): Step[] {
+export function stepsOf(
+  asking: Asking,
+  choice: Choice,
+  consents: Consents,
+  documents: DocumentHead[],
+  now: number,
+): Step[] {
   const { grantee } = asking;
   const rights = asking.rights & choice.rights;
   if (!grantee || !rights) return [];
@@ -69,7 +78,12 @@ export function stepsOf(asking: Asking, choice: Choice, consents: Consents, now:
     const terms = { scope: `hospital:${id}`, rights, categories: choice.categories, expires_at };
     const held = heldBy(consents, grantee, terms.scope);
     if (!held || covers(terms, held)) return { terms, held, wouldLose: false, isKept: false };
-    return { terms, held, wouldLose: true, isKept: choice.keeps[terms.scope] ?? covers(held, terms) };
+
+    const missesMoved = documents.some(
+      (one) => one.hospital_id === id && Number(one.moved_at_height) >= Number(held.height),
+    );
+    const isKept = choice.keeps[terms.scope] ?? (covers(held, terms) && !missesMoved);
+    return { terms, held, wouldLose: true, missesMoved, isKept };
   });
 }
 

@@ -2,12 +2,12 @@
 
 import type { Account } from "../../net/account";
 import { now } from "../../net/hospital";
-import type { Block, Grant, Member, Summary, TeamGrant } from "../../net/types";
+import type { Block, Member, StoredGrant, StoredTeamGrant, Summary } from "../../net/types";
 
 /** Only grants that are live are here. */
 export interface Consents {
-  grants: Grant[];
-  teamGrants: TeamGrant[];
+  grants: StoredGrant[];
+  teamGrants: StoredTeamGrant[];
   /** Of the teams that have a grant. */
   members: Member[];
   blocks: Block[];

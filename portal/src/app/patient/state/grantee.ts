@@ -8,6 +8,8 @@ import type { Consents } from "./consents";
 
 export type Grantee = NonNullable<Asking["grantee"]>;
 export type Terms = Omit<Grant, "patient" | "doctor">;
+/** With the height at which it was granted. */
+export type Held = Terms & { height: string };
 
 export function granteeName(account: Account, grantee: Grantee): string {
   return "team" in grantee ? account.teamName(grantee.team) : account.name(grantee.doctor);
@@ -20,8 +22,8 @@ export function grantTo(patient: string, grantee: Grantee, terms: Terms): Messag
 }
 
 /** What a new grant for that scope would replace. */
-export function heldBy({ grants, teamGrants }: Consents, grantee: Grantee, scope: string): Terms | undefined {
-  const theirs: Terms[] =
+export function heldBy({ grants, teamGrants }: Consents, grantee: Grantee, scope: string): Held | undefined {
+  const theirs: Held[] =
     "team" in grantee
       ? teamGrants.filter(({ team_id }) => team_id === grantee.team)
       : grants.filter(({ doctor }) => doctor === grantee.doctor);

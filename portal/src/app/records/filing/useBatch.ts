@@ -1,4 +1,4 @@
-/** Keeps a batch for as long as a view is open, and warns whoever leaves it while files are being sent. */
+/** Keeps a batch for as long as a view is open, and warns whoever leaves it with files that are not stored yet. */
 
 import { useLayoutEffect, useMemo, useState } from "preact/hooks";
 import { text } from "../../text";
@@ -10,14 +10,16 @@ export function useBatch(address: string): Batch {
   const [, setEntries] = useState(batch.entries);
 
   useLayoutEffect(() => {
+    const isUnfinished = (): boolean => batch.unsent.length > 0;
+
     function beforeUnload(event: Event): void {
-      if (batch.progress) event.preventDefault();
+      if (isUnfinished()) event.preventDefault();
     }
 
     // A change of address cannot be cancelled. This event comes before the page hears of one, so it can be undone.
     let last = location.href;
     function beforeMove(): void {
-      const isLeaving = batch.progress && !`${location.hash}/`.startsWith(`${address}/`);
+      const isLeaving = isUnfinished() && !`${location.hash}/`.startsWith(`${address}/`);
       if (isLeaving && !confirm(text.records.filing.leaving)) history.pushState(null, "", last);
       last = location.href;
     }

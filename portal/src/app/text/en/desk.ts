@@ -56,9 +56,13 @@ export const desk = {
       MODE_BREAK_GLASS: "At once, reviewed afterwards",
       MODE_NONE: "Never",
     },
+    cannotFile:
+      "No team can add documents to this record, and a patient who cannot use a device cannot allow it later. Choose a team, tick Add, and give it enough time.",
     allowRecovery: "This hospital may recover the record if the card is lost",
     submit: "Make the card",
     brokenOff: "This card is not finished. Send the form again: it goes on with the same record.",
+    otherPerson: (person: string) =>
+      `This card is enrolled already, for ${person}. Enter exactly that to get their card. You can correct it under Find afterwards.`,
     giveUp: "Give up this card",
     isEnrolled: "The patient was enrolled after all. Send the form again to get their card.",
     print: "Print the card",

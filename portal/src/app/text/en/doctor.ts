@@ -41,7 +41,10 @@ export const doctor = {
       "This patient has not allowed emergency access, so it cannot be requested. Only they, or someone who acts for them, can let you in.",
     reason: "Reason",
     submit: "Request emergency access",
+    tab: "Emergency",
     noReason: "Say why you need this record now.",
+    unfiled: "Your request is made, but its reason did not reach the hospital. Type the same reason again, exactly.",
+    otherReason: "That is not exactly the reason that you gave. Try again, or tell it to the arbiter another way.",
     notListed: "The network does not list the request yet. Send this form again, unchanged.",
     halfFiled: (why: string) =>
       `The request is made, but its reason is not filed: send this form again, unchanged. ${why}`,

@@ -71,11 +71,12 @@ export const access = {
     title: "Blocked doctors",
     later: "You can block a doctor",
     explanation:
-      "No grant lets a blocked doctor in, whether it is their own or a team's. In an emergency they must wait for an arbiter's approval.",
+      "No grant lets a blocked doctor in, whether it is their own or a team's. In an emergency they must wait for an arbiter's approval. One who is a delegate stops being one.",
     tag: "Blocked",
     since: (time: string) => `Blocked since ${time}`,
     block: "Block",
     blocked: "The doctor is blocked.",
+    isDelegate: "That doctor is a delegate too, so a block would not keep them out. Ask the patient to block them.",
     unblock: "Unblock",
     unblocked: "The doctor is unblocked. Any grant to them or to their teams applies again.",
     another: "Block a doctor",

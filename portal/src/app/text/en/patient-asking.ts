@@ -31,6 +31,7 @@ export const asking = {
     gives: (what: string, until: string) => `They can ${what}, until ${until}.`,
     givesRecovery: (hospital: string) => `${hospital} may recover this record.`,
     givesNothing: "They get no new access.",
+    missesMoved: "It does not reach the documents that have moved there since.",
     stays: "Agreeing leaves that as it is.",
     grows: "Agreeing replaces that, and takes nothing away.",
     shrinks: "Agreeing replaces that, and takes part of it away.",

@@ -62,6 +62,7 @@ export const records = {
     unavailableAdvice:
       "This record has no such document that you can open. Go back and choose one. If you were given access just now, reload the page.",
     noVersion: "This document has no such version. Choose one below.",
+    toLatest: "Open the latest version to correct or retract it",
     earlier: (latest: string) => `This is an earlier version. The latest is version ${latest}.`,
     writeOnly: (id: string) => `You may update ${id}, but not read it.`,
     retracted: "This version was retracted.",
@@ -129,7 +130,7 @@ export const records = {
     sent: (done: number, all: number) => `Sending ${number(done + 1)} of ${number(all)}. Keep this page open.`,
     outcome: (stored: number, all: number) => `${number(stored)} of ${number(all)} stored.`,
     someLeft: "The others are still here: see what each one needs, and store them again.",
-    leaving: "Files are still being sent. If you leave now, the rest will not be stored. Leave?",
+    leaving: "Some files are not stored yet. If you leave now, they will not be. Leave?",
     stored: (id: string, version: number) => `Stored as ${id}, version ${version}.`,
     held: "The hospital is cut off from the network. It holds the document, and will file it when it is back.",
   },

@@ -178,6 +178,10 @@ export const signin = {
       "Your record and your children's move to the new sign-in, and the old card and passkey stop opening them. Your code, your documents and your doctors' access stay.",
     endsDelegations:
       "This ends every delegation: name your delegates again, and ask anyone you act for to name you again.",
+    pseudonymsStay:
+      "Pseudonyms that you made with the medchain command stay with the old card. If you have any, change your key with that command instead.",
+    childrenStay:
+      "Keplr does not let this page find children's records, so those do not move. To move them too, sign in with your card.",
     roleStays:
       "Your role at work stays with the old sign-in. Keep its card, until the administrator has added the new one.",
     submit: "Move my record",

@@ -37,7 +37,7 @@ export const admin: typeof english = {
     unlicensed: "Sin licencia",
     licensed: (until) => `Con licencia hasta el ${until}.`,
     needsLicence: "Este médico no tiene licencia en vigor, así que aún no puede abrir ningún historial.",
-    lacksLicence: "Este médico no tiene licencia en vigor, así que no puede obtener acceso de emergencia.",
+    lacksLicence: "Este médico no tiene licencia en vigor, así que no puede obtener acceso de urgencia.",
     issuers: (names) => `Las licencias se piden a ${names}. Envíe allí el código del médico.`,
     noIssuer: "Nadie expide aún licencias en esta red. Pregunte al consorcio.",
   },

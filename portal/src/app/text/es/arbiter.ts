@@ -4,7 +4,7 @@ import { plural } from "../locale";
 export const arbiter: typeof english = {
   pages: "Páginas del árbitro",
   tabs: { waiting: "Pendientes", ruled: "Decisiones recientes" },
-  title: "Emergencias pendientes de decisión",
+  title: "Urgencias pendientes de decisión",
   count: (count) =>
     `${count === 0 ? "No hay solicitudes pendientes" : plural(count, "solicitud pendiente", "solicitudes pendientes")}. Las nuevas aparecen solas.`,
   outOfDate: "Puede que la lista no esté al día.",
@@ -16,7 +16,7 @@ export const arbiter: typeof english = {
   },
   effects: {
     blocking: "El médico no puede leer nada hasta que usted lo apruebe.",
-    forbidden: "El paciente ha desactivado el acceso de emergencia. Una aprobación solo vale si vuelve a activarlo.",
+    forbidden: "El paciente ha desactivado el acceso de urgencia. Una aprobación solo vale si vuelve a activarlo.",
     past: "Esta solicitud ha terminado. Su decisión queda registrada y no abre nada.",
   },
   readsUntil: (time) => `El médico puede leer hasta el ${time}. Una denegación lo termina al instante.`,

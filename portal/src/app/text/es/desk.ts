@@ -53,15 +53,19 @@ export const desk: typeof english = {
     needsNumber: "Indique el número de la pulsera, para que este historial no se confunda con otro.",
     setForThem: "Decidir en nombre del paciente",
     askThem: "Pregunte al paciente si puede. Podrá cambiarlo todo más adelante.",
-    policy: "En una emergencia, otros médicos pueden leer",
+    policy: "En una urgencia, otros médicos pueden leer",
     modes: {
       MODE_ARBITER: "Cuando lo apruebe un árbitro",
       MODE_BREAK_GLASS: "Al instante, con revisión posterior",
       MODE_NONE: "Nunca",
     },
+    cannotFile:
+      "Ningún equipo podrá añadir documentos a este historial, y un paciente que no puede usar un dispositivo no podrá permitirlo después. Elija un equipo, marque Añadir y dele tiempo suficiente.",
     allowRecovery: "Este hospital puede recuperar el historial si se pierde la tarjeta",
     submit: "Hacer la tarjeta",
     brokenOff: "Esta tarjeta no está terminada. Envíe de nuevo el formulario: continúa con el mismo historial.",
+    otherPerson: (person) =>
+      `Esta tarjeta ya está inscrita para ${person}. Escriba exactamente eso para obtenerla. Después podrá corregirlo en Buscar.`,
     giveUp: "Descartar esta tarjeta",
     isEnrolled: "El paciente sí quedó inscrito. Envíe de nuevo el formulario para obtener su tarjeta.",
     print: "Imprima la tarjeta",

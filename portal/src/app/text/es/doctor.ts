@@ -35,30 +35,34 @@ export const doctor: typeof english = {
   },
 
   emergency: {
-    start: "Es una emergencia",
-    byCode: "Acceso de emergencia",
-    title: "Acceso de emergencia",
+    start: "Es una urgencia",
+    byCode: "Acceso de urgencia",
+    title: "Acceso de urgencia",
     purpose:
       "Para un paciente que no puede dar su consentimiento. El paciente y un árbitro verán su solicitud y el motivo.",
     needsArbiter: "El historial de este paciente solo se abre cuando el árbitro lo aprueba.",
     forbidden:
-      "Este paciente no ha permitido el acceso de emergencia, así que no se puede solicitar. Solo él, o quien actúe en su nombre, puede darle acceso.",
+      "Este paciente no ha permitido el acceso de urgencia, así que no se puede solicitar. Solo él, o quien actúe en su nombre, puede darle acceso.",
     reason: "Motivo",
-    submit: "Solicitar acceso de emergencia",
+    submit: "Solicitar acceso de urgencia",
+    tab: "Urgencia",
     noReason: "Diga por qué necesita este historial ahora.",
+    unfiled:
+      "Su solicitud está hecha, pero el motivo no llegó al hospital. Escriba de nuevo exactamente el mismo motivo.",
+    otherReason: "Ese no es exactamente el motivo que dio. Inténtelo de nuevo o comuníqueselo al árbitro por otra vía.",
     notListed: "La red aún no muestra la solicitud. Envíe de nuevo este formulario, sin cambios.",
     halfFiled: (why) =>
       `La solicitud está hecha, pero falta registrar el motivo: envíe de nuevo este formulario, sin cambios. ${why}`,
     filed: "La solicitud y su motivo están registrados",
     waiting: "Esperando al árbitro. Esta página mostrará la decisión por sí sola.",
-    until: (time) => `Acceso de emergencia hasta el ${time}. El paciente ve cada lectura en su registro.`,
+    until: (time) => `Acceso de urgencia hasta el ${time}. El paciente ve cada lectura en su registro.`,
     standings: {
-      "in force": "Emergencia: en vigor",
-      "awaiting the arbiter": "Emergencia: a la espera del árbitro",
-      refused: "Emergencia: denegada",
-      "ended by the patient": "Emergencia: terminada por el paciente",
-      expired: "Emergencia: caducada",
-      "blocked by the policy": "Emergencia: el paciente ya no la permite",
+      "in force": "Urgencia: en vigor",
+      "awaiting the arbiter": "Urgencia: a la espera del árbitro",
+      refused: "Urgencia: denegada",
+      "ended by the patient": "Urgencia: terminada por el paciente",
+      expired: "Urgencia: caducada",
+      "blocked by the policy": "Urgencia: el paciente ya no la permite",
     },
   },
 

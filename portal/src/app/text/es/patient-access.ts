@@ -71,11 +71,13 @@ export const access: typeof english = {
     title: "Médicos bloqueados",
     later: "Podrá bloquear a un médico",
     explanation:
-      "Ningún permiso, ni propio ni de un equipo, deja entrar a un médico bloqueado. En una urgencia debe esperar la aprobación de un árbitro.",
+      "Ningún permiso, ni propio ni de un equipo, deja entrar a un médico bloqueado. En una urgencia debe esperar la aprobación de un árbitro. Si es representante, deja de serlo.",
     tag: "Bloqueado",
     since: (time) => `Bloqueado desde el ${time}`,
     block: "Bloquear",
     blocked: "El médico está bloqueado.",
+    isDelegate:
+      "Ese médico también es representante, así que un bloqueo no le impediría entrar. Pida al paciente que lo bloquee.",
     unblock: "Desbloquear",
     unblocked: "El médico está desbloqueado. Vuelven a valer sus permisos y los de sus equipos.",
     another: "Bloquear a un médico",

@@ -33,6 +33,7 @@ export const asking: typeof english = {
     gives: (what, until) => `Quien lo pide podrá ${what}, hasta el ${until}.`,
     givesRecovery: (hospital) => `${hospital} podrá recuperar este historial.`,
     givesNothing: "Quien lo pide no recibirá ningún acceso nuevo.",
+    missesMoved: "No alcanza los documentos que se trasladaron allí después.",
     stays: "Al aceptar, eso queda como está.",
     grows: "Al aceptar, eso se sustituye sin quitarle nada.",
     shrinks: "Al aceptar, eso se sustituye y pierde una parte.",

@@ -62,6 +62,7 @@ export const records: typeof english = {
     unavailableAdvice:
       "Este historial no tiene ese documento, o usted no puede abrirlo. Vuelva y elija uno. Si acaban de darle acceso, recargue la página.",
     noVersion: "Este documento no tiene esa versión. Elija una de las de abajo.",
+    toLatest: "Abra la versión más reciente para corregirla o retirarla",
     earlier: (latest) => `Esta es una versión anterior. La más reciente es la versión ${latest}.`,
     writeOnly: (id) => `Puede actualizar ${id}, pero no leerlo.`,
     retracted: "Esta versión fue retirada.",
@@ -88,9 +89,9 @@ export const records: typeof english = {
   hiding: {
     title: "Quién puede ver este documento",
     offer:
-      "Si lo oculta, solo podrán abrirlo usted, sus delegados y el médico al que dé este documento en concreto. Los demás médicos y equipos dejarán de verlo, y también sus datos en el resumen, incluso en una urgencia. Las copias ya hechas no se recuperan.",
+      "Si lo oculta, solo podrán abrirlo usted, sus representantes y el médico al que dé este documento en concreto. Los demás médicos y equipos dejarán de verlo, y también sus datos en el resumen, incluso en una urgencia. Las copias ya hechas no se recuperan.",
     isHidden:
-      "Está oculto. Solo pueden abrirlo usted, sus delegados y el médico al que dé este documento en concreto. Nadie más lo ve, ni ve sus datos en el resumen, ni siquiera en una urgencia.",
+      "Está oculto. Solo pueden abrirlo usted, sus representantes y el médico al que dé este documento en concreto. Nadie más lo ve, ni ve sus datos en el resumen, ni siquiera en una urgencia.",
     hide: "Ocultar este documento",
     unhide: "Dejar de ocultar este documento",
     hidden: "El documento está oculto.",
@@ -129,7 +130,7 @@ export const records: typeof english = {
     sent: (done, all) => `Enviando ${number(done + 1)} de ${number(all)}. No cierre esta página.`,
     outcome: (stored, all) => `Guardados: ${number(stored)} de ${number(all)}.`,
     someLeft: "Los demás siguen aquí: mire qué necesita cada uno y vuelva a guardarlos.",
-    leaving: "Aún se están enviando archivos. Si sale ahora, el resto no se guardará. ¿Quiere salir?",
+    leaving: "Hay archivos sin guardar. Si sale ahora, no se guardarán. ¿Quiere salir?",
     stored: (id, version) => `Guardado como ${id}, versión ${version}.`,
     held: "El hospital está sin conexión con la red. Conserva el documento y lo archivará cuando la recupere.",
   },

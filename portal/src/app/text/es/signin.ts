@@ -186,7 +186,11 @@ export const signin: typeof english = {
     effect:
       "Su historial y los de sus hijos pasan a la cuenta nueva, y la tarjeta y la llave anteriores dejan de abrirlos. Su código, sus documentos y el acceso de sus médicos se mantienen.",
     endsDelegations:
-      "Esto pone fin a todas las delegaciones: nombre de nuevo a sus delegados, y pida a quienes usted representa que le nombren otra vez.",
+      "Esto pone fin a todas las delegaciones: nombre de nuevo a sus representantes, y pida a quienes usted representa que le nombren otra vez.",
+    pseudonymsStay:
+      "Los seudónimos creados con el comando medchain se quedan con la tarjeta anterior. Si tiene alguno, cambie su clave con ese comando.",
+    childrenStay:
+      "Keplr no deja que esta página encuentre los historiales de sus hijos, así que no se trasladan. Para trasladarlos, entre con su tarjeta.",
     roleStays:
       "Su función en el trabajo se queda en la cuenta anterior. Conserve su tarjeta hasta que la administración añada la nueva.",
     submit: "Trasladar mi historial",

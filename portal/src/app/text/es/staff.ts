@@ -61,7 +61,7 @@ export const staff: typeof english = {
     submit: "Buscar paciente",
     noFamily: "Indique los apellidos.",
     nobody: "No se ha encontrado a nadie. Solo cuenta una coincidencia exacta: revise lo que ha escrito.",
-    elsewhere: "Otro hospital solo muestra a los pacientes que permiten el acceso de emergencia.",
+    elsewhere: "Otro hospital solo muestra a los pacientes que permiten el acceso de urgencia.",
     several: (count) => `Coinciden ${count} historiales distintos. Compruebe cuál es el de su paciente.`,
     withheld: "No se muestra el nombre: este paciente pidió que se le avisara antes, y no fue posible.",
     enrolledAt: (hospital) => `Inscrito en ${hospital}`,
