@@ -106,7 +106,8 @@ test("a patient answers requests, sees who can read and who did, and shuts them 
   const id = await put(one, patient, "Note", "text/plain", "Well");
   await (await hospitalClient(two)).read(id);
   const [canRead, didRead] = [region(page, "Who can read now"), region(page, "Who read it")];
-  await journey.press(control(didRead, "Refresh"));
+  await journey.press("Settings");
+  await journey.press("Access");
   await shows(didRead, TWO);
   await shows(didRead, "Last read documents at Test Hospital 1");
   await journey.check("access");

@@ -54,6 +54,8 @@ describe("a doctor", () => {
     await journey.choose("For how long", "7 days");
     await journey.tick("Test Hospital 1");
     expect(await readQr(code)).toBe(`${start}team=${team}&at=2&rights=3&hours=168`);
+    await page.reload();
+    expect(await readQr(code)).toBe(`${start}team=${team}&at=2&rights=3&hours=168`);
 
     await page.goto(`${PORTAL}/#/patients/${patient.address}/documents`);
     await shows(page, "You cannot open this record");

@@ -81,7 +81,7 @@ describe("a patient", () => {
     await press(page, "Access");
     await shows(page, "Can read, add and update documents at Test Hospital 2");
     for (const name of ["Dr Sample Kidney", "Dr Sample Scan"]) await shows(page.getByRole("list").first(), name);
-    await shot(page, "portal-patient");
+    await shot(page, "access");
     await press(page, "Documents");
     const kept = page.getByRole("region", { name: "Where your record is kept" });
     for (const id of [1, 2]) await shows(kept, `Test Hospital ${id}\n\nKeeps 1 document.`);

@@ -1,7 +1,8 @@
 /** Asks a patient for access by a code and a link, and notices when they have agreed. */
 
 import type { VNode } from "preact";
-import { useState } from "preact/hooks";
+import { useEffect, useState } from "preact/hooks";
+import { askingSegment, parseAsking } from "../net/asking";
 import { Awaiting } from "../staff/Awaiting";
 import { PatientName } from "../staff/PatientName";
 import { hospitalsFor, newestOf, USUAL_TERMS } from "../staff/request";
@@ -21,14 +22,29 @@ function Request({
   account,
   doctor,
   patient,
+  place,
   offered,
   teams,
 }: PatientProps & { offered: string[]; teams: string[] }): VNode {
   const words = text.doctor.ask;
-  const [whom, setWhom] = useState(MYSELF);
-  const [terms, setTerms] = useState(USUAL_TERMS);
-  const [hospitals, setHospitals] = useState(offered);
+  const earlier = parseAsking(place.rest[1] ?? "");
+  const {
+    grantee: asked,
+    hospitals: at,
+    rights,
+    hours,
+  } = earlier?.grantee ? earlier : { ...USUAL_TERMS, grantee: undefined, hospitals: offered };
+  const [whom, setWhom] = useState(asked && "team" in asked && teams.includes(asked.team) ? asked.team : MYSELF);
+  const [terms, setTerms] = useState({ rights, hours });
+  const [hospitals, setHospitals] = useState(offered.filter((id) => at.includes(id)));
   const grantee = whom === MYSELF ? { doctor: doctor.address } : { team: whom };
+  const asking = { grantee, hospitals, ...terms };
+
+  // So that a reload shows the code that the patient was asked to scan.
+  const address = href(place, "ask", askingSegment(asking));
+  useEffect(() => {
+    if (location.hash.startsWith(href(place, "ask"))) history.replaceState(null, "", address);
+  }, [address]);
 
   return (
     <div class="columns">
@@ -37,7 +53,7 @@ function Request({
           {words.nothing}
         </p>
       ) : (
-        <RequestCode account={account} patient={patient.id} asking={{ grantee, hospitals, ...terms }} />
+        <RequestCode account={account} patient={patient.id} asking={asking} />
       )}
       <div>
         <h3>{words.terms}</h3>

@@ -71,7 +71,8 @@ function NamedRecord({ account, place, patient }: Props & { patient: string }): 
   return (
     <Load from={() => standingWith(account, patient)}>
       {(standing) => {
-        if (!standing) return <Closed {...text.family[patient === account.wallet.address ? "moved" : "notYours"]} />;
+        if (!standing && patient === account.wallet.address) return <Redirect to={href(place)} />;
+        if (!standing) return <Closed {...text.family.notYours} />;
         return (
           <>
             {standing.as !== "self" && (

@@ -95,7 +95,7 @@ export function Banner({ isOwn = false }: { isOwn?: boolean }): VNode {
   const printed = identity ? (isProved ? String : printedUnproved)(identityWords(identity)) : "";
   usePrintedMargins(differ ? differing.toUpperCase() : printed, printedCode(codeOf(patient)));
 
-  const why = enrolments.length === 0 && absence(whose, isOwn);
+  const why = enrolments.length === 0 && absence(whose, isOwn && account.isUpgraded);
   return (
     <section class="identity" aria-label={label}>
       {identity && <Named identity={identity} />}

@@ -89,7 +89,7 @@ function Pages({ place, powers, ...props }: Props & { powers: Powers }): VNode {
       case "log":
         return <AccessLog {...props} log={log} />;
       case "code":
-        return <CodePage patient={patient} record={place} />;
+        return <CodePage patient={patient} />;
       case "ask":
         return <AskPage key={detail} {...props} terms={detail} onAnswered={leaveRequest} />;
       case "settings": {

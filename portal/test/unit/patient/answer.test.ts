@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 import { askingLink, type Asking } from "../../../src/app/net/asking";
 import type { DocumentHead, Grant } from "../../../src/app/net/types";
 import { allOf, messagesOf, obstacleTo, stepsOf, type Choice, type Step } from "../../../src/app/patient/ask/answer";
-import { termsIn } from "../../../src/app/patient/ask/link";
+import { requestIn } from "../../../src/app/patient/ask/link";
 import type { Consents } from "../../../src/app/patient/state/consents";
 import { CARER, DOCTOR, PATIENT, signedInAs } from "./world";
 
@@ -61,12 +61,11 @@ test("a request that names nobody who can be let in is refused", () => {
   expect(why({ grantee: { team: "1" } })).toContain("a team that is not in this network");
 });
 
-test("of a scanned link, only the terms are taken", () => {
+test("of a scanned link, only the fragment is taken", () => {
   const link = askingLink({}, "https://elsewhere.invalid/page", PATIENT, ASKING);
-  expect(termsIn(` ${link}\n`, PATIENT)).toBe(`doctor=${DOCTOR}&at=1&rights=3&hours=2&recovery=1`);
-  expect(() => termsIn(link, CARER)).toThrow("another record");
+  expect(requestIn(` ${link}\n`)).toBe(`#/record/${PATIENT}/ask/doctor=${DOCTOR}&at=1&rights=3&hours=2&recovery=1`);
   for (const other of [PATIENT, "https://elsewhere.invalid/", `${link}/more`, link.slice(0, -3)])
-    expect(() => termsIn(other, PATIENT)).toThrow("no request");
+    expect(() => requestIn(other)).toThrow("no request");
 });
 
 test("a longer grant is not kept unasked if documents have moved in since", () => {

@@ -55,20 +55,14 @@ export function Readers({ log: reader, record, ...props }: ConsentProps & { log:
     <section class="card" aria-labelledby="readers-title">
       <h2 id="readers-title">{words.title}</h2>
       {outcome}
-      <Load from={() => reader.recent()}>
+      <Load from={() => reader.read("holders")}>
         {(log, reload) => (
           <>
             <Missing account={props.account} log={log} />
             <List {...props} log={log} send={send} />
             <div class="row spread under-list">
               <Link to={href(record, "log")}>{words.wholeLog}</Link>
-              <button
-                type="button"
-                onClick={() => {
-                  reader.forget();
-                  reload();
-                }}
-              >
+              <button type="button" onClick={reload}>
                 {text.common.refresh}
               </button>
             </div>

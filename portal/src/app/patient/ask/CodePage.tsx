@@ -5,19 +5,18 @@ import { useState } from "preact/hooks";
 import { text } from "../../text";
 import { useAction } from "../../ui/async";
 import { Heading, Input } from "../../ui/parts";
-import { go, href, type Place } from "../../ui/place";
+import { go } from "../../ui/place";
 import { AccountCode } from "../../ui/Qr";
 import { Scan } from "../../ui/Scan";
-import { termsIn } from "./link";
+import { requestIn } from "./link";
 
-/** `record` is the place of the record's own pages. */
-export function CodePage({ patient, record }: { patient: string; record: Place }): VNode {
+export function CodePage({ patient }: { patient: string }): VNode {
   const [pasted, setPasted] = useState("");
   const { run, outcome } = useAction();
   const words = text.patient.code;
 
   function open(link: string): undefined {
-    go(href(record, "ask", termsIn(link, patient)));
+    go(requestIn(link));
   }
 
   return (

@@ -4,10 +4,9 @@ import { isAddress } from "../../../client/code";
 import { parseAsking } from "../../net/asking";
 import { text } from "../../text";
 
-/** Its terms, for this page's own address. The site that the link names is never used. */
-export function termsIn(link: string, patient: string): string {
-  const [, whose = "", terms = ""] = /#\/record\/([^/]+)\/ask\/([^/]+)$/.exec(link.trim()) ?? [];
+/** Its address on this page, which may be a child's record. The site that the link names is never used. */
+export function requestIn(link: string): string {
+  const [address = "", whose = "", terms = ""] = /#\/record\/([^/]+)\/ask\/([^/]+)$/.exec(link.trim()) ?? [];
   if (!isAddress(whose) || !parseAsking(terms)) throw new Error(text.patient.code.noRequest);
-  if (whose !== patient) throw new Error(text.patient.code.otherRecord);
-  return terms;
+  return address;
 }

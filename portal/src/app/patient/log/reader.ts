@@ -1,12 +1,10 @@
 /** Reads the hospitals' logs. Each hospital may cost a wallet's prompt, and each reading is itself a line in its log. */
 
 import type { Account } from "../../net/account";
-import { now } from "../../net/hospital";
 import type { HistoryEntry, Hospital, LogEntry } from "../../net/types";
 import { reason } from "../../ui/async";
 import { everHeldBy } from "../state/copies";
 
-const FRESH_SECONDS = 60;
 const PAGE_SECONDS = 20;
 
 export interface Log {
@@ -21,22 +19,10 @@ export interface Log {
 type Asked = "holders" | "linked" | "all";
 
 export class LogReader {
-  private last?: { at: number; log: Log };
-
   constructor(
     private readonly account: Account,
     private readonly patient: string,
   ) {}
-
-  /** Enough to tell who read. A whole reading of a moment ago serves again. */
-  async recent(): Promise<Log> {
-    const { last } = this;
-    return last && last.log.missing.length === 0 && now() - last.at < FRESH_SECONDS ? last.log : this.read("holders");
-  }
-
-  forget(): void {
-    this.last = undefined;
-  }
 
   async read(asked: Asked): Promise<Log> {
     const { account, patient } = this;
@@ -46,9 +32,7 @@ export class LogReader {
 
     const answers = await Promise.all(hospitals.map((hospital) => this.readAt(hospital)));
     const entries = answers.flatMap((answer) => ("why" in answer ? [] : answer));
-    const log = { history, entries, missing: answers.filter((answer) => "why" in answer), unasked };
-    this.last = { at: now(), log };
-    return log;
+    return { history, entries, missing: answers.filter((answer) => "why" in answer), unasked };
   }
 
   private async choose(asked: Asked, history: HistoryEntry[]): Promise<string[]> {

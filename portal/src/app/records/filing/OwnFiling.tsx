@@ -32,7 +32,7 @@ function Form({ account, patient, batch, onStored }: Props): VNode {
         const { id, name, used } = keeper;
         return (
           <>
-            <p>{words.about}</p>
+            <p>{words.about(name)}</p>
             {keepers.length > 1 && !batch.progress && (
               <Select
                 label={words.hospital}

@@ -9,7 +9,6 @@ export const asking = {
     paste: "Or paste the request's link",
     open: "Open request",
     noRequest: "That is no request for access, or part of it is missing. Ask for it again.",
-    otherRecord: "That request is for another record. Open that record first, or ask for a new request.",
   },
 
   ask: {

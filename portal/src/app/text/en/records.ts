@@ -137,8 +137,8 @@ export const records = {
 
   own: {
     title: "Add a document of your own",
-    about:
-      "Such as an old letter. Doctors who have access can read it. It is marked “Added by the patient”, and the chart shows what it says as unconfirmed. Tick Restricted to keep it from care teams.",
+    about: (hospital: string) =>
+      `Such as an old letter. Doctors who have access to your documents at ${hospital} can read it. It is marked “Added by the patient”, and the chart shows what it says as unconfirmed. Tick Restricted to keep it from care teams.`,
     hospital: "Keep it at",
     quota: (used: number, most: number, hospital: string) =>
       `You have added ${used} of the ${most} documents that ${hospital} keeps for you. Retracted ones count too.`,

@@ -12,7 +12,6 @@ export const asking: typeof english = {
     paste: "O pegue el enlace de la solicitud",
     open: "Abrir solicitud",
     noRequest: "Eso no es una solicitud de acceso, o le falta una parte. Pídala de nuevo.",
-    otherRecord: "Esa solicitud es para otro historial. Abra antes ese historial o pida una solicitud nueva.",
   },
 
   ask: {

@@ -137,8 +137,8 @@ export const records: typeof english = {
 
   own: {
     title: "Añadir un documento propio",
-    about:
-      "Por ejemplo, un informe antiguo. Pueden leerlo los médicos que tengan acceso. Lleva la marca «Añadido por el paciente», y el resumen muestra lo que dice como no confirmado. Marque «Restringido» para que no lo vean los equipos.",
+    about: (hospital) =>
+      `Por ejemplo, un informe antiguo. Pueden leerlo los médicos con acceso a sus documentos en ${hospital}. Lleva la marca «Añadido por el paciente», y el resumen muestra lo que dice como no confirmado. Marque «Restringido» para que no lo vean los equipos.`,
     hospital: "Guardarlo en",
     quota: (used, most, hospital) =>
       `Ha añadido ${used} de los ${most} documentos que ${hospital} le guarda. Los retirados también cuentan.`,
