@@ -31,7 +31,8 @@ def test_an_unpacked_archive_runs_a_local_network(machine: Machine) -> None:
     try:
         printed = run([testnet, "up", "--dir", network], env, cwd=folder)
         portal = json.loads((network / "testnet.json").read_text())["hospitals"][0]["portal"]
-        assert portal.startswith("http://localhost:") and portal in printed
+        assert portal.startswith("http://localhost:")
+        assert portal in printed
         for digest, name in map(str.split, published.read_text().splitlines()):
             with urlopen(portal + name.removesuffix("index.html"), timeout=30) as served:
                 assert hashlib.sha256(served.read()).hexdigest() == digest, name
