@@ -71,7 +71,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         config
             .message_attribute(format!(".{HOSPITAL_API}.{message}"), "#[derive(serde::Serialize, serde::Deserialize)]");
     }
-    let since_format_2 = ["restricted", "retraction", "resource_hash", "superseded", "doc_status"];
+    let since_format_2 = ["restricted", "retraction", "resource_hash", "superseded", "doc_status", "by_patient"];
     for field in ["title", "filename", "category", "code", "date", "provenance"].into_iter().chain(since_format_2) {
         config.field_attribute(
             format!(".{HOSPITAL_API}.Metadata.{field}"),
