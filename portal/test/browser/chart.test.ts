@@ -290,7 +290,7 @@ test("in Spanish, the page's own words and dates are translated, and the entries
   await whenRead(page);
   await page.locator("header select").selectOption("es");
 
-  await shows(page, "sin traducir");
+  await shows(page, "se muestran tal como se escribieron");
   expect(await row(page, "Alergias", "Aspirin").innerText()).toContain("Negado: no tiene esta alergia");
   await shows(section(page, "Resultados"), "8 oct 2026");
   await shows(section(page, "Lagunas"), `${LETTERS} documentos sin lectura automática`);
