@@ -3,15 +3,14 @@
 import { randomInt } from "node:crypto";
 import type { Locator, Page } from "playwright-core";
 import { beforeAll, describe, expect, test } from "vitest";
-import { message, type Identity } from "../../src/client";
+import { message } from "../../src/client";
 import { MsgGrantTeamSchema, MsgRevokeAccessSchema } from "../../src/generated/medchain/access/v1/access_pb";
 import { Mode, MsgSetEmergencyPolicySchema } from "../../src/generated/medchain/emergency/v1/emergency_pb";
-import { hospitalClient, send, TOMORROW, type Account } from "../network/testnet";
+import { hospitalClient, send, TOMORROW } from "../network/testnet";
 import { press, shot, shotAtBothWidths, shows, signIn } from "./browser";
-import { enrol, namedDoctor, newTeam } from "./desk";
+import { enrolledPatientOf, namedDoctor, newTeam, SYSTEM } from "./desk";
 import { logOf, patientOf, put, settle, type Doctor } from "./people";
 
-const SYSTEM = "urn:oid:2.999.1";
 const DAY = "Sample Daylight, nephrologist at Test Hospital 1";
 
 let day: Doctor;
@@ -25,17 +24,6 @@ beforeAll(async () => {
   distant = await namedDoctor(2, "radiologist", "Sample <b>Faraway</b>");
   ward = await newTeam(1, "Sample night ward", [day, night]);
 });
-
-type Enrolled = Account & { identity: Identity; number: string };
-
-/** Enrolled at hospital 1, with a number that is theirs alone. */
-async function enrolledPatientOf(doctors: Doctor[], more: Partial<Identity> = {}): Promise<Enrolled> {
-  const [patient, number] = [await patientOf(...doctors), `AB-${randomInt(1e6, 1e7)}`];
-  const ids = [{ system: SYSTEM, value: number }];
-  const identity = { given: "Sample", family: "Exämple", born: "1961-03-09", sex: "female", ids, ...more };
-  await enrol(1, patient, identity);
-  return { ...patient, identity, number };
-}
 
 function allergy(given: string, family: string, birthDate: string, substance: string): string {
   const resources = [

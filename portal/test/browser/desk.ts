@@ -1,5 +1,6 @@
 /** What a hospital's staff do, for a test that is about something else: names, teams, enrolment and emergencies. */
 
+import { randomInt } from "node:crypto";
 import { Secp256k1HdWallet } from "@cosmjs/amino";
 import { toHex } from "@cosmjs/encoding";
 import {
@@ -18,7 +19,7 @@ import { MsgRequestEmergencySchema } from "../../src/generated/medchain/emergenc
 import { MsgAddTeamMemberSchema, MsgCreateTeamSchema } from "../../src/generated/medchain/team/v1/team_pb";
 import { present, restJson, send, testnet, type Account } from "../network/testnet";
 import { newPage, PHONE, press, shows, signIn } from "./browser";
-import { newDoctor, sendAs, settle, type Doctor } from "./people";
+import { newDoctor, patientOf, sendAs, settle, type Doctor } from "./people";
 
 /** Sends a salted body to a route such as `POST directory`, and gives its hash. */
 async function instruct(
@@ -116,4 +117,17 @@ export async function agreeTo(link: string, patient: Account): Promise<void> {
   await shows(page, "You have agreed");
   await page.close();
   await settle();
+}
+
+export const SYSTEM = "urn:oid:2.999.1";
+
+type Enrolled = Account & { identity: Identity; number: string };
+
+/** Enrolled at hospital 1, with a number that is theirs alone. */
+export async function enrolledPatientOf(doctors: Doctor[], more: Partial<Identity> = {}): Promise<Enrolled> {
+  const [patient, number] = [await patientOf(...doctors), `AB-${randomInt(1e6, 1e7)}`];
+  const ids = [{ system: SYSTEM, value: number }];
+  const identity = { given: "Sample", family: "Exämple", born: "1961-03-09", sex: "female", ids, ...more };
+  await enrol(1, patient, identity);
+  return { ...patient, identity, number };
 }

@@ -1,17 +1,13 @@
 /** A patient sees people in place of addresses: names, identities, care teams and blocks. */
 
-import { randomInt } from "node:crypto";
 import type { Locator, Page } from "playwright-core";
 import { beforeAll, describe, expect, test } from "vitest";
 import { askingLink } from "../../src/app/net/asking";
-import type { Identity } from "../../src/client";
 import { codeOf } from "../../src/client/code";
-import type { Account } from "../network/testnet";
 import { control, newPage, press, shotAtBothWidths, shows, signIn } from "./browser";
-import { enrol, giveName, namedDoctor, newTeam } from "./desk";
+import { enrol, enrolledPatientOf, giveName, namedDoctor, newTeam } from "./desk";
 import { patientOf, put, settle, type Doctor } from "./people";
 
-const SYSTEM = "urn:oid:2.999.1";
 const DAY = "Sample Daylight, nephrologist at Test Hospital 1";
 const NIGHT = "Sample Nightowl, registrar at Test Hospital 1";
 const WARD = "Sample night ward, team at Test Hospital 1";
@@ -28,17 +24,6 @@ beforeAll(async () => {
   distant = await namedDoctor(2, "radiologist", "Sample <b>Faraway</b>");
   ward = await newTeam(1, "Sample night ward", [day, night]);
 });
-
-type Enrolled = Account & { identity: Identity; number: string };
-
-/** Enrolled at hospital 1, with a number that is theirs alone. */
-async function enrolledPatientOf(doctors: Doctor[], more: Partial<Identity> = {}): Promise<Enrolled> {
-  const [patient, number] = [await patientOf(...doctors), `AB-${randomInt(1e6, 1e7)}`];
-  const ids = [{ system: SYSTEM, value: number }];
-  const identity = { given: "Sample", family: "Exämple", born: "1961-03-09", sex: "female", ids, ...more };
-  await enrol(1, patient, identity);
-  return { ...patient, identity, number };
-}
 
 function region(page: Page, name: string): Locator {
   return page.getByRole("region", { name, exact: true });

@@ -6,7 +6,7 @@ import type { Account } from "./account";
 import { unlessMissing } from "./http";
 import type { Emergency, Mode } from "./types";
 
-const REASON_SECONDS = 30;
+const REASON_SECONDS = 20;
 
 export type Standing =
   "in force" | "awaiting the arbiter" | "refused" | "ended by the patient" | "expired" | "blocked by the policy";

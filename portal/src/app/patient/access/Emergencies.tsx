@@ -1,13 +1,8 @@
 /** The emergency requests about a patient: their reasons, and ending them. */
 
-import { utf8ToBytes } from "@noble/hashes/utils.js";
-import { hex } from "@scure/base";
 import type { VNode } from "preact";
-import { saltedHash } from "../../../client/digest";
-import type { Account } from "../../net/account";
-import { isOpen } from "../../net/emergency";
+import { isOpen, readReason } from "../../net/emergency";
 import { endEmergency } from "../../net/messages";
-import type { Emergency } from "../../net/types";
 import { text } from "../../text";
 import { Load } from "../../ui/async";
 import { Fold } from "../../ui/parts";
@@ -18,20 +13,6 @@ import { Row } from "../parts/Row";
 import type { ConsentProps } from "../state/props";
 import { blocking } from "./blocking";
 import type { EmergencyRequest } from "./requests";
-
-const ANSWER_SECONDS = 20;
-
-async function readReason(account: Account, { id, patient, hospital_id, reason_hash }: Emergency): Promise<string> {
-  const operation = { operation: "READ_REASON", patient, emergency_id: id } as const;
-  const response = await account
-    .at(hospital_id)
-    .read(`/patients/${patient}/emergency-reason`, operation, ANSWER_SECONDS);
-  const { reason, salt } = (await response.json()) as { reason: string; salt: string };
-
-  const isTheirs = saltedHash(hex.decode(salt), utf8ToBytes(reason)) === reason_hash;
-  if (!isTheirs) throw new Error(text.patient.emergencies.forgedReason);
-  return reason;
-}
 
 export function EmergencyRow(props: ConsentProps & { request: EmergencyRequest; send: Send }): VNode {
   const { account, patient, powers, request, send } = props;

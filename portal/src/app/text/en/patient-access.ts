@@ -100,7 +100,6 @@ export const access = {
     },
     approved: "An arbiter has approved it, so a block does not stop it.",
     reason: "The doctor's reason",
-    forgedReason: "The hospital's text is not the reason that the doctor signed. Tell the hospital.",
     end: "End emergency",
     ended: "The emergency is ended.",
   },

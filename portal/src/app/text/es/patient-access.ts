@@ -101,7 +101,6 @@ export const access: typeof english = {
     },
     approved: "Lo ha aprobado un árbitro, así que un bloqueo no lo detiene.",
     reason: "El motivo del médico",
-    forgedReason: "El texto del hospital no es el motivo que firmó el médico. Avise al hospital.",
     end: "Poner fin",
     ended: "Se ha puesto fin al acceso de urgencia.",
   },
