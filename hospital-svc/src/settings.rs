@@ -121,6 +121,7 @@ section!(Limits {
     address_requests_per_second: NonZeroU32 = rate(2000),
     stranger_requests_per_minute: NonZeroU32 = rate(60),
     finds_per_minute: NonZeroU32 = rate(30),
+    matches_per_minute: NonZeroU32 = rate(1200),
 });
 
 impl Limits {

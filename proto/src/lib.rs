@@ -17,8 +17,8 @@ mod generated {
 pub use generated::medchain::{
     access::v1 as access, audit::v1 as audit, auth::v1 as auth, authorize::v1 as authorize, authz::v1 as authz,
     catalogue::v1 as catalogue, custody::v1 as custody, directory::v1 as directory, doctor::v1 as doctor,
-    document::v1 as document, emergency::v1 as emergency, enrolment::v1 as enrolment, gov::v1 as gov,
-    hospital::v1 as hospital, institution::v1 as institution, licence::v1 as licence, node::v1 as node,
+    document::v1 as document, emergency::v1 as emergency, enrolment::v1 as enrolment, gateway::v1 as gateway,
+    gov::v1 as gov, hospital::v1 as hospital, institution::v1 as institution, licence::v1 as licence, node::v1 as node,
     patient::v1 as patient, privacy::v1 as privacy, service::v1 as service, team::v1 as team, types::v1 as types,
 };
 pub use generated::{cosmos, tendermint};

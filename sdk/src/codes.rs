@@ -76,4 +76,5 @@ codes! {
     "directory" { TOO_MANY_NAMINGS = 2 }
     "enrolment" { NOT_CLERK = 2, STALE_ENROLMENT = 3 }
     "own" { NOT_ENROLLED = 2, TOO_MANY_OWN_DOCUMENTS = 3, PATIENTS_OWN = 4 }
+    "gateway" { GATEWAY_INACTIVE = 2, NOT_GATEWAYS_OWN = 3 }
 }

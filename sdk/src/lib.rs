@@ -28,6 +28,7 @@ pub mod identity;
 mod ids;
 mod keys;
 pub mod many;
+pub mod matching;
 pub mod metadata;
 pub mod own;
 pub mod preferences;

@@ -3,7 +3,7 @@
 //! A key is the table's byte, then each part: a number as 8 bytes big-endian, text behind one byte of length.
 
 use medchain_proto::{
-    access, audit, auth, authz, catalogue, directory, doctor, document, emergency, enrolment, gov, hospital,
+    access, audit, auth, authz, catalogue, directory, doctor, document, emergency, enrolment, gateway, gov, hospital,
     institution, licence, patient, privacy, team, types,
 };
 
@@ -128,6 +128,7 @@ records! {
     0x1b "team_members" team::Member { team_id: TeamId, doctor: DoctorId }
     0x1c "directory_heads" directory::Head { hospital_id: HospitalId }
     0x1d "directory_entries" directory::Entry { hospital_id: HospitalId, index: u64 }
+    0x1e "gateways" gateway::Gateway { address: Address }
     0x20 "patients" patient::Patient { address: PatientId }
     0x21 "patient_history" patient::HistoryEntry { patient: PatientId, index: u64 }
     0x28 "delegations" authz::Delegation { patient: PatientId, delegate: Address, message_type: String }

@@ -3,9 +3,10 @@
 //!
 //! A module calls only those before it. It may read a later one's record by its key.
 //!
-//! Order: `field`, `context`, `message`, `envelope`, `route`, `counter`, `gov`, `hospital`, `team`, `doctor`,
-//! `institution`, `licence`, `patient`, `access`, `authz`, `document`, `privacy`, `enrolment`, `own`, `directory`,
-//! `custody`, `emergency`, `audit`, `catalogue`, `authorize`, `auth`, `rekey`, `voting`, `registry`, `router`.
+//! Order: `field`, `context`, `message`, `envelope`, `route`, `counter`, `gov`, `hospital`, `team`, `gateway`,
+//! `doctor`, `institution`, `licence`, `patient`, `access`, `authz`, `document`, `privacy`, `enrolment`, `own`,
+//! `directory`, `custody`, `emergency`, `audit`, `catalogue`, `authorize`, `auth`, `rekey`, `voting`, `registry`,
+//! `router`.
 
 pub mod access;
 pub mod audit;
@@ -23,6 +24,7 @@ pub mod emergency;
 pub mod enrolment;
 mod envelope;
 pub(crate) mod field;
+pub mod gateway;
 pub mod gov;
 pub mod hospital;
 pub mod institution;

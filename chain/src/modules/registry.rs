@@ -6,8 +6,8 @@ use medchain_proto::cosmos;
 
 use super::route::{QueryRoute, Route, query, route};
 use super::{
-    Context, access, audit, auth, authz, custody, directory, doctor, document, emergency, enrolment, gov, licence, own,
-    patient, privacy, rekey, team, voting,
+    Context, access, audit, auth, authz, custody, directory, doctor, document, emergency, enrolment, gateway, gov,
+    licence, own, patient, privacy, rekey, team, voting,
 };
 use crate::store::TableInfo;
 
@@ -47,6 +47,7 @@ pub const TABLES: &[TableInfo] = &[
     TableInfo::of::<proto::enrolment::Clerk>(),
     TableInfo::of::<proto::directory::Head>(),
     TableInfo::of::<proto::directory::Entry>(),
+    TableInfo::of::<proto::gateway::Gateway>(),
 ];
 
 /// What a transaction may carry.
@@ -102,6 +103,8 @@ pub const MESSAGES: &[Route] = &[
     route::<enrolment::Relay>().since(2),
     route::<own::Relay>().since(2),
     route::<directory::AnchorName>().since(2),
+    route::<gateway::Add>().since(2),
+    route::<gateway::Remove>().since(2),
 ];
 
 pub const QUERIES: &[QueryRoute] = &[
@@ -155,6 +158,7 @@ pub const QUERIES: &[QueryRoute] = &[
     query::<proto::access::QueryTeamGrantsByTeamRequest>(),
     query::<proto::access::QueryBlocksRequest>(),
     query::<proto::enrolment::QueryClerksRequest>(),
+    query::<proto::gateway::QueryGatewaysRequest>(),
     query::<proto::directory::QueryEntriesRequest>(),
     query::<proto::directory::QueryNamingsRequest>(),
     query::<proto::authorize::QueryAuthorizeRequest>(),

@@ -99,7 +99,7 @@ impl Event {
         let name_of = |whom: &str| book.seen_from(entry.hospital_id, whom, entry.time);
         let entry = &as_meant(entry);
         let who = match book.label_from(entry.hospital_id, &entry.actor, entry.time) {
-            Some(_) if ["doctor", "clerk"].contains(&entry.role.as_str()) => name_of(&entry.actor),
+            Some(_) if ["doctor", "clerk", "gateway"].contains(&entry.role.as_str()) => name_of(&entry.actor),
             _ => format!("{} {}", entry.role, name_of(&entry.actor)),
         };
         let is_list = lists_versions(&entry.operation);
@@ -125,6 +125,7 @@ impl Event {
             op::READ_HISTORY => format!("{who} saw the history of {what}"),
             op::LIST_DOCUMENTS => format!("{who} listed the documents"),
             op::FIND_PATIENT => format!("{who} found the record by a name or a number"),
+            op::MATCH_PATIENT => format!("{who} matched a number to the record, and saw nothing of it"),
             op::READ_IDENTITY => format!("{who} saw the name, birth date and numbers"),
             op::ENROL_PATIENT => format!("{who} recorded the name, birth date and numbers"),
             op::SHARE_DOCUMENT => format!("{who} handed {what} to {}", name_of(&recipient(entry).unwrap_or_default())),

@@ -1,4 +1,5 @@
 use anyhow::Result;
+use medchain_sdk::Rights;
 use medchain_sdk::client::Names;
 use medchain_sdk::directory::{Label, Subject};
 
@@ -56,6 +57,15 @@ impl<'a> Book<'a> {
 
     pub fn label(&self, whom: &str) -> Option<Label> {
         self.label_at(whom, u64::MAX)
+    }
+
+    pub fn is_gateway(&self, whom: &str) -> bool {
+        subjects(whom).any(|subject| self.names.gateway(subject).is_some())
+    }
+
+    /// The rights that a grant really gives them.
+    pub fn effective_rights(&self, whom: &str, rights: u32) -> u32 {
+        if self.is_gateway(whom) { rights & !Rights::READ.bits() } else { rights }
     }
 
     /// Such as `Sample Doctor, physician at Test Hospital (medchain1…)`, as it was at that time.

@@ -9,9 +9,9 @@ use crate::operations::guarded::Guarded;
 use crate::operations::public::Public;
 use crate::operations::readiness::Readiness;
 use crate::operations::{
-    enrol, erase, find_patient, give_reason, import, list, list_pending, prove_holding, put_name, read, read_documents,
-    read_facts, read_grants, read_identity, read_log, read_pending, read_preferences, read_protection, read_reason,
-    read_wrapped_key, set_passphrase, set_preferences, submit, summarize, take_custody, write,
+    enrol, erase, find_patient, give_reason, import, list, list_pending, match_patient, prove_holding, put_name, read,
+    read_documents, read_facts, read_grants, read_identity, read_log, read_pending, read_preferences, read_protection,
+    read_reason, read_wrapped_key, set_passphrase, set_preferences, submit, summarize, take_custody, write,
 };
 use crate::settings;
 
@@ -36,6 +36,7 @@ pub struct Api {
     pub import: Guarded<import::Import>,
     pub list: Guarded<list::List>,
     pub list_pending: Guarded<list_pending::ListPending>,
+    pub match_patient: Guarded<match_patient::MatchPatient>,
     pub prove_holding: Guarded<prove_holding::ProveHolding>,
     pub put_name: Guarded<put_name::PutName>,
     pub read: Guarded<read::Read>,

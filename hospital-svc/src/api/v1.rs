@@ -75,6 +75,7 @@ routes! {
     GET "/v1/patients/{address}/identity" READ_IDENTITY read_identity -> object,
     PUT "/v1/patients/{address}/identity" ENROL_PATIENT enrol -> object,
     POST "/v1/find" FIND_PATIENT find_patient -> object,
+    POST "/v1/match" MATCH_PATIENT match_patient -> object,
     POST "/v1/directory" PUT_NAME put_name -> object,
     GET "/v1/documents/{id}/protection" READ_PROTECTION read_protection -> object,
 }
@@ -225,6 +226,12 @@ async fn enrol(State(api): Shared, request: Signed) -> Answer {
 async fn find_patient(State(api): Shared, request: Signed) -> Answer {
     let body = salted(&request.headers, request.body).await?;
     Ok(Json(serde_json::json!({"items": api.find_patient.serve(request.caller, body).await?})).into_response())
+}
+
+async fn match_patient(State(api): Shared, request: Signed) -> Answer {
+    let body = salted(&request.headers, request.body).await?;
+    let found = api.match_patient.serve(request.caller, body).await?;
+    Ok(Json(serde_json::json!({"items": found.as_slice()})).into_response())
 }
 
 async fn put_name(State(api): Shared, request: Signed) -> Answer {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use medchain_proto::access::Grant;
-use medchain_proto::authorize::QueryAuthorizeResponse;
+use medchain_proto::authorize::{QueryAuthorizeResponse, Role};
 use medchain_proto::document::{Document, Version};
 use medchain_sdk::category::{Said, Sensitivity};
 use medchain_sdk::coverage::EVERY_CATEGORY;
@@ -73,7 +73,8 @@ impl Filing {
 
         // Another system's type need not be in the catalogue, and the next version may keep it.
         let is_kept = updated.is_some() && replaced.is_none_or(|replaced| replaced.code == metadata.code);
-        match metadata.code.as_ref().filter(|_| !is_fhir && mirror.is_none() && !is_kept) {
+        let is_foreign = is_fhir || access.verdict.role() == Role::Gateway;
+        match metadata.code.as_ref().filter(|_| !is_foreign && mirror.is_none() && !is_kept) {
             Some(code) => self.catalogue.require_one_entry(code).await,
             None => Ok(()),
         }

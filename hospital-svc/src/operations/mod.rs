@@ -4,7 +4,7 @@
 //! `submit`, `read`, `list`, `read_documents`, `read_facts`, `summarize`, `read_log`, `read_grants`, `import`,
 //! `prove_holding`, `take_custody`, `erase`, `read_preferences`, `set_preferences`, `read_wrapped_key`,
 //! `set_passphrase`, `give_reason`, `read_reason`, `list_pending`, `read_pending`, `read_protection`, `enrol`,
-//! `find_patient`, `read_identity`, `put_name`, `public`, `readiness`, `rewrap`, `offload`.
+//! `find_patient`, `match_patient`, `read_identity`, `put_name`, `public`, `readiness`, `rewrap`, `offload`.
 
 pub mod document;
 pub mod enrol;
@@ -17,6 +17,7 @@ pub mod guarded;
 pub mod import;
 pub mod list;
 pub mod list_pending;
+pub mod match_patient;
 pub mod offload;
 pub mod page;
 pub mod prove_holding;

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use bytes::Bytes;
 use futures::StreamExt;
+use medchain_proto::authorize::Role;
 use medchain_proto::service::{VersionItem, WriteResponse};
 use medchain_sdk::DocumentId;
 use medchain_sdk::category::{self, Said};
@@ -110,6 +111,11 @@ impl Submit {
             .map(|id| submission.replaced_version(if_match.as_deref()).map(|version| (id, version)))
             .transpose()?;
         let unless = match if_none_exist {
+            Some(_) if access.verdict.role() == Role::Gateway => {
+                return Err(
+                    Code::Forbidden.because("a condition asks about other documents, and a gateway reads nothing")
+                );
+            }
             Some(_) if updated.is_some() => {
                 return Err(
                     Code::InvalidRequest.because("an update takes no If-None-Exist, and no parameter in its URL")

@@ -17,6 +17,7 @@ use crate::operations::guarded::Guarded;
 use crate::operations::import::Import;
 use crate::operations::list::List;
 use crate::operations::list_pending::ListPending;
+use crate::operations::match_patient::MatchPatient;
 use crate::operations::prove_holding::ProveHolding;
 use crate::operations::public::Public;
 use crate::operations::put_name::PutName;
@@ -98,6 +99,7 @@ impl Parts {
             read_protection: Guarded::new(gate, handing!(self => ReadProtection { standings })),
             enrol: Guarded::new(gate, handing!(self => Enrol { node, limiter, vault, identities })),
             find_patient: Guarded::new(gate, find_patient),
+            match_patient: Guarded::new(gate, handing!(self => MatchPatient { gate, limiter, identities })),
             read_identity: Guarded::new(gate, handing!(self => ReadIdentity { gate, vault, identities })),
             put_name: Guarded::new(gate, handing!(self => PutName { gate, directory })),
         })

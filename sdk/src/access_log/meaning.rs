@@ -86,6 +86,7 @@ pub fn describe_operation(operation: &str) -> &str {
         op::READ_REASON => "read the reason for an emergency request",
         op::ENROL_PATIENT => "record or change the name, birth date and numbers",
         op::FIND_PATIENT => "find the record by a name or a number",
+        op::MATCH_PATIENT => "match a number and a birth date to the record",
         op::READ_IDENTITY => "see the name, birth date and numbers",
         op::PUT_NAME => "put a name in the directory",
         op::READ_PROTECTION => "see how their own document is protected, to retract it",

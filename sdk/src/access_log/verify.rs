@@ -150,7 +150,9 @@ impl Verifier {
         };
         let payload = Payload::verify(&request, &[&entry.operation]).map_err(|error| Invalid(error.to_string()))?;
         let same_target = match payload.operation.target() {
-            Target::Patient(PatientId::NOBODY) => entry.operation == op::FIND_PATIENT,
+            Target::Patient(PatientId::NOBODY) => {
+                [op::FIND_PATIENT, op::MATCH_PATIENT].contains(&entry.operation.as_str())
+            }
             Target::Patient(patient) => patient == self.patient,
             Target::Document(id) => id.to_string() == entry.document_id,
         };

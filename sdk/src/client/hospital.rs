@@ -388,6 +388,7 @@ fn route(operation: &Operation) -> (Method, String) {
         EnrolPatient { patient, .. } => (Method::PUT, format!("patients/{patient}/identity")),
         ReadIdentity { patient } => (Method::GET, format!("patients/{patient}/identity")),
         FindPatient { .. } => (Method::POST, "find".into()),
+        MatchPatient { .. } => (Method::POST, "match".into()),
         PutName { .. } => (Method::POST, "directory".into()),
         ReadProtection { document_id } => (Method::GET, format!("documents/{document_id}/protection")),
         // These go with other requests, and have no route.

@@ -5,11 +5,15 @@ use std::collections::{BTreeMap, BTreeSet};
 use futures::future::join_all;
 use medchain_proto::directory::{Entry, QueryNamingsRequest, QueryNamingsResponse};
 use medchain_proto::doctor::Doctor;
+use medchain_proto::gateway::Gateway;
 use medchain_proto::hospital::Hospital as Registered;
 
 use super::{Chain, ChainError, Hospital, HospitalError, Prover};
 use crate::directory::{Label, MAX_SUBJECTS, SignedName, Subject};
-use crate::{DoctorId, HospitalId};
+use crate::{Address, DoctorId, HospitalId};
+
+/// What every gateway is called. No administrator can name one, so none can pass for a person.
+const GATEWAY_NAME: &str = "Hospital systems";
 
 /// Only a name that passed its checks is here.
 #[derive(Debug, Clone, Default)]
@@ -18,6 +22,7 @@ pub struct Names {
     namings: BTreeMap<Subject, Vec<(Entry, Option<String>)>>,
     hospitals: BTreeMap<u64, Registered>,
     doctors: BTreeMap<String, Doctor>,
+    gateways: BTreeMap<String, Gateway>,
     /// Why a hospital's names are missing.
     gaps: BTreeMap<HospitalId, String>,
 }
@@ -32,6 +37,7 @@ impl Names {
             all.entries.extend(answer.entries);
             all.hospitals.extend(answer.hospitals);
             all.doctors.extend(answer.doctors);
+            all.gateways.extend(answer.gateways);
         }
         Ok(Self::of(all))
     }
@@ -52,13 +58,16 @@ impl Names {
 
         let doctors: Vec<DoctorId> = claimed.doctors.keys().filter_map(|address| address.parse().ok()).collect();
         all.doctors = prover.get_many::<Doctor>(&doctors).await?.into_iter().flatten().collect();
+        let gateways: Vec<Address> = claimed.gateways.keys().filter_map(|address| address.parse().ok()).collect();
+        all.gateways = prover.get_many::<Gateway>(&gateways).await?.into_iter().flatten().collect();
         Ok(Self::of(all))
     }
 
-    fn of(QueryNamingsResponse { mut entries, hospitals, doctors }: QueryNamingsResponse) -> Self {
+    fn of(QueryNamingsResponse { mut entries, hospitals, doctors, gateways }: QueryNamingsResponse) -> Self {
         let mut names = Self {
             hospitals: hospitals.into_iter().map(|hospital| (hospital.id, hospital)).collect(),
             doctors: doctors.into_iter().map(|doctor| (doctor.address.clone(), doctor)).collect(),
+            gateways: gateways.into_iter().map(|gateway| (gateway.address.clone(), gateway)).collect(),
             ..Self::default()
         };
         entries.sort_by_key(|entry| (entry.time, entry.index));
@@ -122,6 +131,17 @@ impl Names {
 
     /// As `at`, and for that hospital's clerks too. Any hospital can call any key its clerk, so no other's word counts.
     pub fn seen_from(&self, hospital_id: u64, subject: Subject, time: u64) -> Option<Label> {
+        if let Some(Gateway { hospital_id, .. }) = self.gateway(subject) {
+            let (name, position, hospital) =
+                (GATEWAY_NAME.into(), "gateway".into(), &self.hospitals.get(hospital_id)?.name);
+            return Some(Label {
+                name,
+                position,
+                hospital_id: *hospital_id,
+                hospital: hospital.clone(),
+                formerly: Vec::new(),
+            });
+        }
         let counts = |entry: &Entry| !matches!(subject, Subject::Clerk(_)) || entry.hospital_id == hospital_id;
         let namings = Vec::from_iter(self.namings.get(&subject)?.iter().filter(|(entry, _)| counts(entry)));
         let place = namings.iter().rposition(|(entry, _)| entry.time <= time).unwrap_or_default();
@@ -147,6 +167,12 @@ impl Names {
 
     pub fn now(&self, subject: Subject) -> Option<Label> {
         self.at(subject, u64::MAX)
+    }
+
+    /// Grants and teams name a gateway as they do a doctor.
+    pub fn gateway(&self, subject: Subject) -> Option<&Gateway> {
+        let Subject::Doctor(id) = subject else { return None };
+        self.gateways.get(&id.to_string())
     }
 
     /// Whether it has a name, even if that could not be had.
@@ -177,6 +203,7 @@ fn an_old_entry_keeps_the_name_and_the_hospital_of_its_time() {
         entries: vec![entry(2, 200, "registrar"), entry(1, 100, "intern")],
         hospitals: [1, 2].map(|id| Registered { id, name: format!("H{id}"), ..Registered::default() }).into(),
         doctors: vec![Doctor { address, hospital_id: 2, position: "consultant".into(), ..Doctor::default() }],
+        ..QueryNamingsResponse::default()
     });
     let shown = |names: &Names, time| names.at(Subject::Doctor(id), time).map(|label| label.to_string());
 
@@ -196,7 +223,7 @@ fn a_clerk_has_only_the_name_that_their_own_hospital_gave() {
     let mut names = Names::of(QueryNamingsResponse {
         entries: vec![entry(1), entry(2)],
         hospitals: [1, 2].map(|id| Registered { id, name: format!("H{id}"), ..Registered::default() }).into(),
-        doctors: Vec::new(),
+        ..QueryNamingsResponse::default()
     });
     names.namings.values_mut().flatten().for_each(|(entry, name)| *name = Some(format!("Sample {}", entry.time)));
 

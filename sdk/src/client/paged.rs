@@ -2,7 +2,7 @@
 
 use medchain_proto::cosmos::base::query::v1beta1::PageRequest;
 use medchain_proto::{
-    Call, access, audit, authz, catalogue, directory, doctor, document, emergency, enrolment, gov, hospital,
+    Call, access, audit, authz, catalogue, directory, doctor, document, emergency, enrolment, gateway, gov, hospital,
     institution, patient, team,
 };
 
@@ -50,6 +50,7 @@ paged! {
     team::QueryMembershipsRequest => members: team::Member,
     directory::QueryEntriesRequest => entries: directory::Entry,
     enrolment::QueryClerksRequest => clerks: enrolment::Clerk,
+    gateway::QueryGatewaysRequest => gateways: gateway::Gateway,
     document::QueryHistoryRequest => versions: document::Version,
     document::QueryDocumentsByPatientRequest => documents: document::Summary,
     document::QueryDocumentsByDoctorRequest => documents: document::Summary,

@@ -10,6 +10,7 @@ use super::{Hospital, HospitalError};
 use crate::digest::{Hash, Salt};
 use crate::directory::{MAX_DIGESTS, SignedName, Subject};
 use crate::identity::{Enrolled, Found, Identity, Overwrite, Search};
+use crate::matching::{Match, Wanted};
 use crate::problem::Problem;
 use crate::request::{Operation, Ordinal, header};
 use crate::{PatientId, SigningKey};
@@ -45,6 +46,14 @@ impl Hospital {
             self.instruct(key, search.to_bytes(), |content_hash| Operation::FindPatient { content_hash }).await?;
         let found = serde_json::from_value::<Items<Found>>(answer);
         found.map(|found| found.items).map_err(|_| self.unreachable("the answer is no list of patients"))
+    }
+
+    /// A gateway's look-up. `None` does not say whether it is the number or the birth date that nobody has.
+    pub async fn match_patient(&self, key: &SigningKey, wanted: &Wanted) -> Result<Option<Match>, HospitalError> {
+        let answer =
+            self.instruct(key, wanted.to_bytes(), |content_hash| Operation::MatchPatient { content_hash }).await?;
+        let found = serde_json::from_value::<Items<Match>>(answer);
+        found.map(|mut found| found.items.pop()).map_err(|_| self.unreachable("the answer is no list of addresses"))
     }
 
     /// As it was signed, and unchecked. `None` if the hospital says that the patient is not enrolled.

@@ -18,7 +18,7 @@ use serde_json::Value;
 pub use submission::{Described, Replaced, Submission, is_well_formed};
 pub use token::{Token, identifiers, naming_identifiers, split_list};
 pub use transaction::{Conditions, Document, Entry, Transaction};
-pub use vocabulary::{ours, system_name, system_uri};
+pub use vocabulary::{Label, SERVICE_SECTION, category_for, label, ours, system_name, system_uri};
 
 use crate::request::{Operation, Ordinal};
 use crate::{DoctorId, DocumentId, Invalid, PatientId};

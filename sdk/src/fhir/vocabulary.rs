@@ -70,7 +70,8 @@ pub(super) fn is_icd_10(uri: &str) -> bool {
 }
 
 const US_CORE: &str = "http://hl7.org/fhir/us/core/CodeSystem/us-core-documentreference-category";
-const SERVICE_SECTION: &str = "http://terminology.hl7.org/CodeSystem/v2-0074";
+/// HL7 v2's table of diagnostic services, as in OBR-24.
+pub const SERVICE_SECTION: &str = "http://terminology.hl7.org/CodeSystem/v2-0074";
 const XDS_CLASS: &str = "urn:oid:1.3.6.1.4.1.19376.1.2.6.1";
 
 /// A category of ours, a system, and the codes of that system that mean it.
@@ -98,7 +99,7 @@ const CATEGORIES: &[(&str, &str, &[&str])] = &[
 ];
 
 /// A code with no system is looked for in LOINC.
-pub(super) fn category_for(system: Option<&str>, code: &str) -> Option<&'static str> {
+pub fn category_for(system: Option<&str>, code: &str) -> Option<&'static str> {
     let system = system.unwrap_or(LOINC);
     // ICD-10's chapter F is that of mental and behavioural disorders.
     if is_icd_10(system) && code.starts_with('F') {
@@ -119,7 +120,7 @@ const HARMLESS: [&str; 2] =
 
 /// What a security label asks for.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Label {
+pub enum Label {
     Harmless,
     /// A confidentiality below restricted.
     Normal,
@@ -140,7 +141,7 @@ pub(super) fn has_labels(system: &str) -> bool {
 }
 
 /// A label that is not known restricts.
-pub(super) fn label(system: Option<&str>, code: &str) -> Label {
+pub fn label(system: Option<&str>, code: &str) -> Label {
     match code {
         "U" | "L" | "M" | "N" if system.is_none_or(is_confidentiality) => Label::Normal,
         "T" if system.is_none_or(is_confidentiality) => Label::Impossible,

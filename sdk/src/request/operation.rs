@@ -96,6 +96,8 @@ operations! {
     PutName = PUT_NAME { subject: Subject, content_hash: Hash }
     /// The category and restriction that its author's retraction must keep.
     ReadProtection = READ_PROTECTION { document_id: DocumentId }
+    /// A gateway's look-up. The body is a number and a birth date, and the patient who has both gets it in their log.
+    MatchPatient = MATCH_PATIENT { content_hash: Hash }
 }
 
 /// The operations that become anchors.
@@ -162,7 +164,9 @@ impl Operation {
             | Self::EmergencyConsent { patient, .. }
             | Self::RefileConsent { patient, .. } => Target::Patient(patient),
             Self::OpenSession { session_key, .. } => Target::Patient(PatientId(session_key)),
-            Self::FindPatient { .. } | Self::PutName { .. } => Target::Patient(PatientId::NOBODY),
+            Self::FindPatient { .. } | Self::MatchPatient { .. } | Self::PutName { .. } => {
+                Target::Patient(PatientId::NOBODY)
+            }
         }
     }
 

@@ -9,6 +9,7 @@ mod fhir_fuzz;
 mod floods;
 mod formats;
 mod fuzz;
+mod gateways;
 mod governance;
 mod identity;
 mod own_documents;

@@ -18,7 +18,7 @@ const READERS: &str = "patient delegate doctor";
 const OWNERS: &str = "patient delegate";
 
 struct Ward {
-    /// `doctor` holds a hospital-wide grant, and `ungranted` none.
+    /// `doctor` and `gateway` hold every right at the hospital, and `ungranted` none.
     roles: Vec<(&'static str, Person)>,
     /// Each operation, and the roles that it lets in. None of them changes anything, for want of the right body.
     table: Vec<(Operation, &'static str)>,
@@ -51,7 +51,7 @@ impl Ward {
         let (digests, recipient) = (World::upload(b"{}", salt, Value::Null).0, DoctorId(colleague.key.address()));
         use Operation::*;
         let table = vec![
-            (CreateDocument { patient, digests }, "doctor"),
+            (CreateDocument { patient, digests }, "doctor gateway"),
             (UpdateDocument { document_id, version: Ordinal(2), digests }, "doctor"),
             (ReadDocument { document_id, version: Some(version) }, READERS),
             (ReadHistory { document_id }, READERS),
@@ -81,15 +81,18 @@ impl Ward {
                 "clerk admin2",
             ),
             (FindPatient { content_hash: hash }, "doctor ungranted clerk admin2"),
+            (MatchPatient { content_hash: hash }, "gateway"),
             (PutName { subject: Subject::Doctor(recipient), content_hash: hash }, "admin2"),
         ];
-        let clerk = Person::random();
+        let (clerk, gateway) = (Person::random(), Person::random());
+        world.json(&world.account("admin2"), &format!("hospital add-gateway {gateway}"));
+        world.grant(&owner, &gateway, "hospital:2", 7, 3600).await;
         world.json(&world.account("admin2"), &format!("hospital add-clerk {clerk}"));
         world.settle().await;
         let service = std::fs::read_to_string(world.dir.join("hospital2/service.key")).unwrap();
         let mut roles = vec![("patient", owner), ("delegate", delegate), ("doctor", doctor), ("ungranted", ungranted)];
         roles.extend([("other", other), ("stranger", Person::random()), ("service", Person::of(&service))]);
-        roles.push(("clerk", clerk));
+        roles.extend([("clerk", clerk), ("gateway", gateway)]);
         roles.extend(
             ["admin2", "admin1", "operator1", "insurer", "court", "chamber"].map(|name| (name, world.account(name))),
         );

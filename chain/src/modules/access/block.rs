@@ -5,9 +5,9 @@ use medchain_proto::patient::{Change, HistoryEntry};
 use medchain_sdk::codes::NOTHING_TO_UNDO;
 use medchain_sdk::{DoctorId, PatientId};
 
-use super::state::is_blocked;
+use super::state::{is_blocked, require_blockable};
 use crate::Result;
-use crate::modules::{Context, Message, Signer, doctor, field, patient, require};
+use crate::modules::{Context, Message, Signer, field, patient, require};
 
 const MAX_BLOCKS: usize = 256;
 
@@ -30,7 +30,7 @@ impl Message for BlockDoctor {
 
     fn execute(&self, context: &mut Context) -> Result<MsgBlockDoctorResponse> {
         let Self(patient, doctor) = *self;
-        doctor::get(context.state, doctor)?;
+        require_blockable(context.state, doctor)?;
         if is_blocked(context.state, patient, doctor) {
             return Ok(MsgBlockDoctorResponse {});
         }

@@ -7,7 +7,7 @@ use medchain_sdk::{DoctorId, PatientId, Rights, Scope};
 use super::state::is_blocked;
 use super::terms::{grantable, require_own_scope, require_within_limit, require_writable_expiry};
 use crate::Result;
-use crate::modules::{Context, Message, Signer, doctor, field, institution, patient, require};
+use crate::modules::{Context, Message, Signer, doctor, field, gateway, institution, patient, require};
 
 pub(super) fn grant_key(patient: &str, doctor: &str, scope: &str) -> Result<(PatientId, DoctorId, Scope)> {
     Ok((field::parse("patient", patient)?, field::parse("doctor", doctor)?, field::parse("scope", scope)?))
@@ -56,6 +56,9 @@ impl Message for GrantAccess {
                     reader.name,
                     reader.categories.join(", ")
                 );
+            }
+            Err(_) if gateway::get(context.state, doctor.0).is_some() => {
+                drop(gateway::active(context.state, doctor.0)?)
             }
             Err(_) => drop(doctor::active(context.state, doctor)?),
         }

@@ -3,7 +3,7 @@ use medchain_proto::document::Document;
 use medchain_sdk::{DoctorId, HospitalId, PatientId, Rights, Scope, TeamId, coverage};
 
 use crate::Result;
-use crate::modules::{Context, counter, doctor, field, institution, patient, require, team};
+use crate::modules::{Context, counter, doctor, field, gateway, institution, patient, require, team};
 use crate::store::{Broken, Index, State, Table, holds};
 
 pub const MAX_GRANTS: usize = 256;
@@ -26,7 +26,7 @@ impl Table for Grant {
         patient::get(state, field::stored(&self.patient)?)?;
         let grantee: DoctorId = field::stored(&self.doctor)?;
         if institution::get(state, grantee.0).is_none() {
-            doctor::get(state, grantee)?;
+            require_blockable(state, grantee)?;
         }
         field::stored::<Scope>(&self.scope)?;
         Rights::from_bits(self.rights)?;
@@ -63,7 +63,7 @@ impl Table for Block {
 
     fn check(&self, state: &State) -> Result<(), Broken> {
         patient::get(state, field::stored(&self.patient)?)?;
-        Ok(doctor::get(state, field::stored(&self.doctor)?).map(drop)?)
+        Ok(require_blockable(state, field::stored(&self.doctor)?)?)
     }
 
     fn may_follow(&self, before: &Self) -> bool {
@@ -81,6 +81,11 @@ impl Table for Pause {
     fn may_follow(&self, _: &Self) -> bool {
         true
     }
+}
+
+/// A doctor or a gateway: those whom a team can let in.
+pub(super) fn require_blockable(state: &State, id: DoctorId) -> Result<()> {
+    if gateway::get(state, id.0).is_some() { Ok(()) } else { doctor::get(state, id).map(drop) }
 }
 
 pub fn not_paused(state: &State) -> Result<()> {

@@ -13,8 +13,8 @@ use super::desk;
 use super::question::Question;
 use crate::Result;
 use crate::modules::{
-    access, audit, authz, custody, doctor, document, emergency, enrolment, field, gov, hospital, institution, licence,
-    own, patient, privacy, require,
+    access, audit, authz, custody, doctor, document, emergency, enrolment, field, gateway, gov, hospital, institution,
+    licence, own, patient, privacy, require,
 };
 
 impl Question<'_> {
@@ -71,6 +71,8 @@ impl Question<'_> {
         } else if self.action == Action::Import && hospital::is_service(self.state, self.requester) {
             // Before the rest, since any hospital can make another's service account its doctor.
             Role::Hospital
+        } else if gateway::is_at(self.state, self.requester, self.hospital) {
+            Role::Gateway
         } else if authz::may_read(self.state, id, self.requester, self.now) {
             Role::Delegate
         } else if institution::get(self.state, self.requester).is_some() {
@@ -103,6 +105,12 @@ impl Question<'_> {
                 Err(UNAUTHORIZED.because("the signer is not a registered doctor, the patient or a delegate"))
             }
             (Role::Clerk, _) => Err(UNAUTHORIZED.because("a clerk only enrols and finds patients")),
+            (Role::Gateway, Create | Update) => {
+                (answer.grants, answer.categories) =
+                    document::may_write(state, doctor, id, self.hospital, document, self.now)?;
+                Ok(())
+            }
+            (Role::Gateway, _) => Err(UNAUTHORIZED.because("a gateway only adds documents, and reads nothing")),
             // Even at an inactive hospital, or its closing would take their record from them.
             (Role::Patient | Role::Delegate, Read | List | ReadLog | Review | ReadIdentity)
             | (Role::Patient, Manage) => Ok(()),

@@ -1,21 +1,25 @@
-//! The rules for what needs no grant: finding and enrolling patients, and keeping the directory.
+//! The rules for what needs no grant: finding, matching and enrolling patients, and keeping the directory.
 
 use medchain_proto::authorize::{Action, QueryAuthorizeResponse, Role};
 use medchain_proto::emergency::Mode;
-use medchain_sdk::DoctorId;
 use medchain_sdk::codes::UNAUTHORIZED;
+use medchain_sdk::{DoctorId, Rights};
 
 use super::question::Question;
 use crate::Result;
-use crate::modules::{audit, doctor, emergency, enrolment, gov, hospital, licence, patient, privacy, require};
+use crate::modules::{
+    access, audit, doctor, emergency, enrolment, gateway, gov, hospital, licence, patient, privacy, require,
+};
 
 pub(super) fn is_its_action(action: Action) -> bool {
-    matches!(action, Action::Find | Action::Enrol | Action::Administer)
+    matches!(action, Action::Find | Action::Match | Action::Enrol | Action::Administer)
 }
 
 fn role(question: &Question, is_doctor: bool) -> Role {
     let Question { state, hospital, requester, .. } = *question;
-    if hospital::get(state, hospital).is_ok_and(|hospital| hospital.admin == requester.to_string()) {
+    if gateway::is_at(state, requester, hospital) {
+        Role::Gateway
+    } else if hospital::get(state, hospital).is_ok_and(|hospital| hospital.admin == requester.to_string()) {
         Role::Administrator
     } else if enrolment::is_clerk(state, hospital, requester) {
         Role::Clerk
@@ -42,6 +46,15 @@ pub(super) fn decide(question: &Question, answer: &mut QueryAuthorizeResponse) -
     hospital::active(state, hospital)?;
 
     match (answer.role(), question.action) {
+        (Role::Gateway, Action::Match) => {
+            gateway::active(state, requester)?;
+            let granted =
+                |id| access::reaching(state, (id, DoctorId(requester)), hospital, None, Rights::CREATE, question.now);
+            answer.grants = question.patient.map(granted).unwrap_or_default();
+            Ok(())
+        }
+        (Role::Gateway, _) => Err(UNAUTHORIZED.because("a gateway only matches a number and a birth date")),
+        (_, Action::Match) => Err(UNAUTHORIZED.because("that look-up is for the hospital's gateway")),
         (Role::Administrator, _) | (Role::Clerk, Action::Find | Action::Enrol) => Ok(()),
         (Role::Doctor, Action::Find) => permit_doctor_to_find(question),
         (_, Action::Find) => Err(UNAUTHORIZED.because("only a hospital's staff, and licensed doctors, find patients")),

@@ -16,7 +16,7 @@ fn is_well_aimed(action: Action, has_patient: bool, has_document: bool) -> bool 
     match action {
         Action::Read | Action::Update | Action::Retract => has_document && !has_patient,
         Action::Refile | Action::Import => has_document != has_patient,
-        Action::Find => !has_document,
+        Action::Find | Action::Match => !has_document,
         Action::Administer => !has_document && !has_patient,
         _ => has_patient && !has_document,
     }
@@ -42,8 +42,8 @@ impl Query for QueryAuthorizeRequest {
         require!(
             is_well_aimed(question.action, question.patient.is_some(), question.document.is_some()),
             INVALID_REQUEST,
-            "READ, UPDATE and RETRACT take a document_id, REFILE and IMPORT that or a patient, FIND a patient or none, \
-             ADMINISTER neither, and the rest a patient"
+            "READ, UPDATE and RETRACT take a document_id, REFILE and IMPORT that or a patient, FIND and MATCH a patient or \
+             none, ADMINISTER neither, and the rest a patient"
         );
 
         let mut answer = refusal(state);

@@ -9,7 +9,7 @@ use super::DELEGABLE;
 use super::state::{is_delegable, may_send, power_for};
 use crate::Result;
 use crate::modules::route::{self, decode_strictly};
-use crate::modules::{Action, Context, Message, Signer, field, patient, require};
+use crate::modules::{Action, Context, Message, Signer, field, gateway, patient, require};
 
 const MAX_DELEGATIONS: usize = 16;
 const MAX_MESSAGES: usize = 16;
@@ -67,6 +67,7 @@ impl Message for NameDelegate {
 
     fn execute(&self, context: &mut Context) -> Result<MsgGrantResponse> {
         require!(self.delegate != context.sender, INVALID_REQUEST, "a patient cannot be their own delegate");
+        gateway::require_none(context.state, self.delegate)?;
         require!(self.expires_at > context.block.time, BAD_EXPIRY, "the expiration has passed");
         let delegation = Delegation {
             patient: self.patient.to_string(),

@@ -6,7 +6,7 @@ use medchain_sdk::directory::{MAX_SUBJECTS, Subject};
 
 use super::state::BY_SUBJECT;
 use crate::Result;
-use crate::modules::{Query, doctor, field, hospital, require};
+use crate::modules::{Query, doctor, field, gateway, hospital, require};
 use crate::store::State;
 
 /// Of one subject, by all hospitals together.
@@ -29,10 +29,13 @@ impl Query for QueryNamingsRequest {
             answer.entries.extend(state.indexed(&BY_SUBJECT, subject.to_string(), MAX_ANSWERED));
             if let Subject::Doctor(id) = subject {
                 answer.doctors.extend(doctor::get(state, id));
+                answer.gateways.extend(gateway::get(state, id.0));
             }
         }
 
-        let naming = BTreeSet::from_iter(answer.entries.iter().map(|entry| HospitalId(entry.hospital_id)));
+        let naming = answer.entries.iter().map(|entry| entry.hospital_id);
+        let naming =
+            BTreeSet::from_iter(naming.chain(answer.gateways.iter().map(|one| one.hospital_id)).map(HospitalId));
         answer.hospitals = naming.into_iter().map(|id| hospital::get(state, id)).collect::<Result<_>>()?;
         Ok(answer)
     }

@@ -5,7 +5,7 @@ use medchain_sdk::{Address, DoctorId, HospitalId};
 
 use super::state::{active, get};
 use crate::Result;
-use crate::modules::{Context, Message, Signer, field, hospital, require, team};
+use crate::modules::{Context, Message, Signer, field, gateway, hospital, require, team};
 
 fn save(context: &mut Context, doctor: Doctor) {
     context.state.put(&doctor);
@@ -37,6 +37,7 @@ impl Message for Register {
 
     fn execute(&self, context: &mut Context) -> Result<MsgRegisterDoctorResponse> {
         hospital::administered_by(context.state, self.hospital, self.admin)?;
+        gateway::require_none(context.state, self.doctor.0)?;
         let is_institution = context.state.get::<Institution>(&self.doctor.0).is_some();
         require!(!is_institution, ROLE_TAKEN, "{} is an institution, and cannot be a doctor too", self.doctor);
         if let Ok(Doctor { hospital_id, .. }) = active(context.state, self.doctor) {

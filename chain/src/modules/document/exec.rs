@@ -9,7 +9,7 @@ use medchain_sdk::{Address, DoctorId, DocumentId, HospitalId, PatientId, Rights,
 
 use super::state::{DOCUMENT_COUNTER, created_from, get, head, version};
 use crate::Result;
-use crate::modules::{Context, access, counter, doctor, field, hospital, licence, patient, require};
+use crate::modules::{Context, access, counter, doctor, field, gateway, hospital, licence, patient, require};
 use crate::store::State;
 
 fn may_practise(
@@ -26,6 +26,30 @@ fn may_practise(
     licence::required(state, author, now)
 }
 
+/// Whether the author wrote the document's first version and its newest.
+fn is_author_of(state: &State, author: DoctorId, document: &Document) -> Result<bool> {
+    let (author, newest) = (author.to_string(), version(state, document.id.parse()?, document.latest_version)?);
+    Ok(document.author == author && newest.author == author && !document.by_patient)
+}
+
+/// A gateway needs no licence. It adds no version to what anybody else has written.
+fn may_feed(
+    state: &State,
+    author: DoctorId,
+    patient: PatientId,
+    hospital: HospitalId,
+    document: Option<&Document>,
+) -> Result<Vec<String>> {
+    let home = gateway::active(state, author.0)?.hospital_id;
+    require!(home == hospital.0, WRONG_HOSPITAL, "a gateway of hospital {home} cannot write at hospital {hospital}");
+    patient::open(state, patient)?;
+    access::not_paused(state)?;
+
+    let is_own = document.map_or(Ok(true), |document| is_author_of(state, author, document))?;
+    require!(is_own, NOT_GATEWAYS_OWN, "a gateway updates only its own documents");
+    Ok(vec![coverage::EVERY_CATEGORY.into()])
+}
+
 /// Or a document that is marked as the patient's would hold a doctor's words.
 fn not_patients_own(document: Option<&Document>) -> Result<()> {
     let is_own = document.is_some_and(|document| document.by_patient);
@@ -37,7 +61,7 @@ fn right_for(document: Option<&Document>) -> Rights {
     if document.is_some() { Rights::UPDATE } else { Rights::CREATE }
 }
 
-/// The grants and the licensed categories under which a doctor may update `document` or, with none, create one.
+/// The grants and the licensed categories under which an author may update `document` or, with none, create one.
 pub fn may_write(
     state: &State,
     author: DoctorId,
@@ -46,7 +70,11 @@ pub fn may_write(
     document: Option<&Document>,
     now: u64,
 ) -> Result<(Vec<Grant>, Vec<String>)> {
-    let (licensed, right) = (may_practise(state, author, patient, hospital, now)?, right_for(document));
+    let licensed = match gateway::get(state, author.0) {
+        Some(_) => may_feed(state, author, patient, hospital, document)?,
+        None => may_practise(state, author, patient, hospital, now)?,
+    };
+    let right = right_for(document);
     let grants = access::reaching(state, (patient, author), hospital, document, right, now);
     let grants = access::at_least_one(grants, patient, right)?;
     not_patients_own(document).map(|()| (grants, licensed))
@@ -54,13 +82,11 @@ pub fn may_write(
 
 /// An author needs no grant to take their own work back, as long as nobody else has built on it.
 pub fn may_retract(state: &State, author: DoctorId, document: &Document, now: u64) -> Result<()> {
-    let (id, patient) = (document.id.parse()?, document.patient.parse()?);
+    let patient = document.patient.parse()?;
     may_practise(state, author, patient, HospitalId(document.hospital_id), now)?;
 
-    let (author_text, newest) = (author.to_string(), version(state, id, document.latest_version)?);
-    let is_own = document.author == author_text && newest.author == author_text && !document.by_patient;
     require!(
-        is_own && !access::is_blocked(state, patient, author),
+        is_author_of(state, author, document)? && !access::is_blocked(state, patient, author),
         NO_GRANT,
         "{}",
         coverage::no_grant(patient, Rights::UPDATE)

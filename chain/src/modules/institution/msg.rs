@@ -4,7 +4,7 @@ use medchain_sdk::{Address, DoctorId};
 
 use super::state::get;
 use crate::Result;
-use crate::modules::{Context, Message, Signer, doctor, field, gov, not_found, require};
+use crate::modules::{Context, Message, Signer, doctor, field, gateway, gov, not_found, require};
 
 fn save(context: &mut Context, institution: Institution) {
     context.state.put(&institution);
@@ -38,6 +38,7 @@ impl Message for Register {
 
     fn execute(&self, context: &mut Context) -> Result<MsgRegisterInstitutionResponse> {
         let Self(address, institution) = self;
+        gateway::require_none(context.state, *address)?;
         let is_free = get(context.state, *address).map_or_else(
             || doctor::get(context.state, DoctorId(*address)).is_err(),
             |known| known.kind == institution.kind,

@@ -76,7 +76,7 @@ impl Message for AddMember {
         require!(
             works_for(state, doctor, &team),
             NOT_OWN_STAFF,
-            "{doctor} is no active doctor of hospital {}",
+            "{doctor} is no active doctor or gateway of hospital {}",
             team.hospital_id
         );
         if is_member(state, self.0.team, doctor) {

@@ -1,4 +1,5 @@
 use medchain_proto::doctor::Doctor;
+use medchain_proto::gateway::Gateway;
 use medchain_proto::team::{EventMembership, Member, Team};
 use medchain_proto::types::Status;
 use medchain_sdk::state::TEAM_COUNTER;
@@ -39,7 +40,7 @@ impl Table for Member {
 
     fn check(&self, state: &State) -> Result<(), Broken> {
         let (team, doctor) = (get(state, TeamId(self.team_id))?, field::stored(&self.doctor)?);
-        holds(works_for(state, doctor, &team), "a member is an active doctor of the team's hospital")
+        holds(works_for(state, doctor, &team), "a member is an active doctor or gateway of the team's hospital")
     }
 
     /// One transaction may remove a member and add them again.
@@ -53,8 +54,9 @@ pub fn get(state: &State, id: TeamId) -> Result<Team> {
 }
 
 pub(super) fn works_for(state: &State, doctor: DoctorId, team: &Team) -> bool {
-    let is_own = |doctor: Doctor| doctor.hospital_id == team.hospital_id && doctor.status() == Status::Active;
-    state.get(&doctor).is_some_and(is_own)
+    let as_doctor = state.get::<Doctor>(&doctor).map(|one| (one.hospital_id, one.status()));
+    let as_gateway = || state.get::<Gateway>(&doctor.0).map(|one| (one.hospital_id, one.status()));
+    as_doctor.or_else(as_gateway) == Some((team.hospital_id, Status::Active))
 }
 
 pub fn is_member(state: &State, team: TeamId, doctor: DoctorId) -> bool {

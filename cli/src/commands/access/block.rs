@@ -3,6 +3,7 @@ use medchain_proto::access::{MsgBlockDoctor, MsgUnblockDoctor};
 use medchain_proto::authz::QueryDelegationsRequest;
 use medchain_proto::doctor::Doctor;
 use medchain_proto::emergency::{Emergency, QueryEmergenciesRequest, Ruling};
+use medchain_proto::gateway::Gateway;
 use medchain_proto::pack;
 use medchain_sdk::{PatientId, time};
 
@@ -47,7 +48,12 @@ impl Blocking {
     pub(super) async fn block(self, session: &Session) -> Result<Output> {
         let (doctor, records, mut last) = (self.doctor(session).await?, self.whose.records(session).await?, None);
         let is_doctor = session.prover()?.get::<Doctor>(&doctor.parse()?).await?.is_some();
-        ensure!(is_doctor, "{} is no doctor, so no team admits them; use `medchain access revoke`", self.doctor);
+        let is_gateway = session.prover()?.get::<Gateway>(&doctor.parse()?).await?.is_some();
+        ensure!(
+            is_doctor || is_gateway,
+            "{} is no doctor, so no team admits them; use `medchain access revoke`",
+            self.doctor
+        );
 
         let mut still = Vec::new();
         for record in &records {

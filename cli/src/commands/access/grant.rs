@@ -1,4 +1,4 @@
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use medchain_proto::access::{MsgGrantAccess, MsgGrantTeam};
 use medchain_proto::pack;
 use medchain_sdk::{Rights, Scope, TeamId};
@@ -42,6 +42,13 @@ pub(super) async fn run(session: &Session, to: Grantee, terms: Terms, categories
     let book = Book::of(session, [&whom]).await;
     let meaning = match party {
         Party::Team(id) => Some(meaning_for_team(session, id).await?),
+        Party::Doctor(_) if book.is_gateway(&whom) => {
+            ensure!(
+                rights != Rights::READ,
+                "a gateway reads nothing; to let it file results, give --rights create,update"
+            );
+            Some("A gateway reads nothing, and updates only the documents that it added.".into())
+        }
         Party::Doctor(_) if rights == Rights::CREATE => None,
         Party::Doctor(_) => Some(describe_restricted(targets[0].1[0], &categories).to_owned()),
     };
@@ -77,7 +84,7 @@ pub(super) async fn run(session: &Session, to: Grantee, terms: Terms, categories
             format!(
                 "{} can {} {what} until {}.{known_as}",
                 book.now(&whom),
-                describe_rights(rights.bits()),
+                describe_rights(book.effective_rights(&whom, rights.bits())),
                 when(expires_at)
             )
         }));

@@ -87,6 +87,7 @@ impl<'a> Listing<'a> {
     fn rows(&self) -> Vec<[String; 5]> {
         let row = |patient: &str, whom: &str, (scope, categories): (&str, &[String]), rights, expires_at| {
             let mark = if self.is_blocked(patient, whom) { "BLOCKED: " } else { "" };
+            let rights = self.book.effective_rights(whom, rights);
             let (whom, scope) =
                 (format!("{mark}{}", self.book.now(whom)), scope.to_owned() + &describe_categories(categories));
             [self.book.now(patient), whom, scope, describe_rights(rights), when(expires_at)]

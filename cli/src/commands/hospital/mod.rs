@@ -1,8 +1,9 @@
 //! `medchain hospital`.
 //!
-//! Order: `naming`, `staff`, `team`, `patients`, `sheet`, `enrol`, `numbers`.
+//! Order: `naming`, `staff`, `gateways`, `team`, `patients`, `sheet`, `enrol`, `numbers`.
 
 mod enrol;
+mod gateways;
 mod naming;
 mod numbers;
 mod patients;
@@ -22,6 +23,8 @@ pub enum Command {
     List,
     #[command(flatten)]
     Staff(staff::Command),
+    #[command(flatten)]
+    Gateways(gateways::Command),
     /// Care teams, which a patient grants as one
     #[command(subcommand)]
     Team(team::Command),
@@ -50,6 +53,7 @@ impl Command {
                 ))
             }
             Self::Staff(command) => command.run(session).await,
+            Self::Gateways(command) => command.run(session).await,
             Self::Team(command) => command.run(session).await,
             Self::Enrol(command) => command.run(session).await,
             Self::Numbers(command) => command.run(session).await,

@@ -29,7 +29,7 @@ pub enum Command {
         #[arg(value_parser = checked_name)]
         name: String,
     },
-    /// Put one of your doctors in a team. Every patient who has granted it lets them in at once
+    /// Put one of your doctors or gateways in a team. Every patient who has granted it lets them in at once
     Add { team: String, doctor: String },
     /// Take a doctor out of a team
     Remove { team: String, doctor: String },

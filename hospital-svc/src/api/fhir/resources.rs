@@ -135,7 +135,7 @@ pub fn audit_event(entry: &LogEntry) -> Value {
         op::UPDATE_DOCUMENT | op::ENROL_PATIENT => ("U", "update"),
         op::READ_DOCUMENT | op::READ_HISTORY | op::SHARE_DOCUMENT | op::READ_IDENTITY => ("R", "read"),
         op::READ_DOCUMENTS | op::READ_FACTS => ("R", "operation"),
-        op::LIST_DOCUMENTS | op::READ_ACCESS_LOG | op::FIND_PATIENT => ("E", "search-type"),
+        op::LIST_DOCUMENTS | op::READ_ACCESS_LOG | op::FIND_PATIENT | op::MATCH_PATIENT => ("E", "search-type"),
         op::ERASE_RECORD => ("D", "delete"),
         _ => ("E", "operation"),
     };

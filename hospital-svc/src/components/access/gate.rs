@@ -165,7 +165,8 @@ impl Gate {
         }
 
         // Anyone who saw a request can send it again, so a replay is not held against its signer.
-        let forget_at = is_stranger.then(|| payload.issued_at + 2 * MAX_CLOCK_SKEW_SECONDS);
+        let is_fleeting = is_stranger || matches!(payload.operation, Operation::MatchPatient { .. });
+        let forget_at = is_fleeting.then(|| payload.issued_at + 2 * MAX_CLOCK_SKEW_SECONDS);
         let is_new =
             self.sequences.submit(Use { signer: payload.signer, sequence: payload.sequence, forget_at }).await?;
         let replay = (!is_new)
@@ -199,6 +200,12 @@ impl Gate {
         stranger_log::add(&self.database, own_entry(access.caller.address, Some(&access.caller.payload), outcome))
             .await?;
         Ok(Logged::exempt(()))
+    }
+
+    /// A gateway asks again and again about whoever is not enrolled, so that is only counted.
+    pub fn count_unmatched(&self) -> Logged<()> {
+        self.metrics.unmatched.inc();
+        Logged::exempt(())
     }
 
     /// The refusal stands even if it cannot be logged.

@@ -18,7 +18,8 @@ pub struct Limiter {
     stranger_log: DefaultDirectRateLimiter,
     finds: DefaultKeyedRateLimiter<Address>,
     outsiders_finds: DefaultKeyedRateLimiter<Address>,
-    rates: [u32; 5],
+    matches: DefaultKeyedRateLimiter<Address>,
+    rates: [u32; 6],
 }
 
 /// One IPv6 client has a whole /64 to pick from.
@@ -37,11 +38,12 @@ impl Limiter {
         Self {
             finds: RateLimiter::keyed(Quota::per_minute(finds)),
             outsiders_finds: RateLimiter::keyed(Quota::per_minute(outsiders)),
+            matches: RateLimiter::keyed(Quota::per_minute(limits.matches_per_minute)),
             signers: RateLimiter::keyed(Quota::per_second(signer)),
             addresses: RateLimiter::keyed(Quota::per_second(address)),
             strangers: RateLimiter::keyed(Quota::per_minute(stranger)),
             stranger_log: RateLimiter::direct(Quota::per_minute(stranger)),
-            rates: [signer, address, stranger, finds, outsiders].map(NonZeroU32::get),
+            rates: [signer, address, stranger, finds, outsiders, limits.matches_per_minute].map(NonZeroU32::get),
         }
     }
 
@@ -70,6 +72,11 @@ impl Limiter {
         limiter.check_key(&finder).map_err(refuse)
     }
 
+    pub fn admit_match(&self, gateway: Address) -> Result<()> {
+        let refuse = |_| Code::RateLimited.because(format!("a gateway may look up {} numbers a minute", self.rates[5]));
+        self.matches.check_key(&gateway).map_err(refuse)
+    }
+
     pub(super) fn has_room_in_stranger_log(&self) -> bool {
         self.stranger_log.check().is_ok()
     }
@@ -80,6 +87,7 @@ impl Limiter {
         self.strangers.retain_recent();
         self.finds.retain_recent();
         self.outsiders_finds.retain_recent();
+        self.matches.retain_recent();
     }
 }
 

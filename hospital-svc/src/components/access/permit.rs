@@ -51,7 +51,7 @@ pub fn outside_categories() -> Problem {
 }
 
 pub(super) fn holds_grants(verdict: &QueryAuthorizeResponse) -> bool {
-    matches!(verdict.role(), Role::Doctor | Role::Institution)
+    matches!(verdict.role(), Role::Doctor | Role::Institution | Role::Gateway)
 }
 
 pub(super) fn is_erased(verdict: &QueryAuthorizeResponse, anchor: &Version) -> bool {
@@ -116,6 +116,7 @@ impl Access {
             Role::Institution => "institution",
             Role::Hospital => "hospital",
             Role::Clerk => "clerk",
+            Role::Gateway => "gateway",
             Role::Administrator => ADMINISTRATOR,
             Role::Stranger => "stranger",
         }

@@ -22,6 +22,7 @@ fn action(operation: &Operation) -> Action {
         ListPending { .. } | ReadPending { .. } => Action::Review,
         GiveReason { .. } | ReadReason { .. } => Action::EmergencyReason,
         FindPatient { .. } => Action::Find,
+        MatchPatient { .. } => Action::Match,
         EnrolPatient { .. } => Action::Enrol,
         PutName { .. } => Action::Administer,
         ReadIdentity { .. } => Action::ReadIdentity,
@@ -47,7 +48,8 @@ pub fn question(
         ..QueryAuthorizeRequest::default()
     };
     match operation.target() {
-        Target::Patient(PatientId::NOBODY) if matches!(question.action(), Action::Find | Action::Administer) => {}
+        Target::Patient(PatientId::NOBODY)
+            if matches!(question.action(), Action::Find | Action::Match | Action::Administer) => {}
         Target::Patient(id) => question.patient = id.to_string(),
         Target::Document(id) => question.document_id = id.to_string(),
     }

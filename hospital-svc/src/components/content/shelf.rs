@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use medchain_proto::authorize::Role;
 use medchain_proto::document::Version;
 use medchain_proto::types::SignedRequest;
 use medchain_sdk::access_log::ALLOWED;
@@ -16,6 +17,7 @@ use super::incoming::Staged;
 use super::publisher::{Publication, Publisher, publisher};
 use crate::Result;
 use crate::base::{Batcher, Metrics, Shape, storage_failed};
+use crate::components::access::question;
 use crate::components::log::{Draft, Entry, Log};
 use crate::node::Node;
 use crate::store::versions::{self, Milestones, Place, Placed, RowId, Stored};
@@ -91,7 +93,12 @@ impl Shelf {
             let patient = anchor.patient.parse()?;
             let is_patients = matches!(payload.operation, Operation::RefileDocument { .. })
                 || self.node.document(&anchor.document_id).await?.by_patient;
-            let role = if is_patients { "patient" } else { "doctor" };
+            let asked = question(self.node.hospital_id(), payload.signer, &payload.operation, None);
+            let role = match self.node.authorize(asked).await?.role() {
+                _ if is_patients => "patient",
+                Role::Gateway => "gateway",
+                _ => "doctor",
+            };
             let anchored = self.node.log_head(patient).await?;
             self.publish(
                 &row.id,

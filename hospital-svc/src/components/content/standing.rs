@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use medchain_proto::authorize::QueryAuthorizeResponse;
+use medchain_proto::authorize::{QueryAuthorizeResponse, Role};
 use medchain_proto::document::Document;
 use medchain_sdk::category::{Said, Sensitivity};
 use medchain_sdk::problem::Code;
@@ -44,8 +44,14 @@ pub struct Replaced {
 fn require_writable(verdict: &QueryAuthorizeResponse, new: &Sensitivity, replaced: Option<&Replaced>) -> Result<()> {
     let reaches = |sensitivity: &Sensitivity| sensitivity.is_reached(verdict.grants.iter(), verdict);
     // Anyone who may write a document may restrict it.
-    let is_within = reaches(&Sensitivity { restricted: false, ..new.clone() })
-        && replaced.is_none_or(|replaced| reaches(&replaced.sensitivity));
+    let reaches_unrestricted =
+        |sensitivity: &Sensitivity| reaches(&Sensitivity { restricted: false, ..sensitivity.clone() });
+    // A gateway updates only its own documents, and must be able to correct one that it restricted.
+    let may_replace = |Replaced { sensitivity, .. }: &Replaced| match verdict.role() {
+        Role::Gateway => reaches_unrestricted(sensitivity) && (new.restricted || !sensitivity.restricted),
+        _ => reaches(sensitivity),
+    };
+    let is_within = reaches_unrestricted(new) && replaced.is_none_or(may_replace);
     is_within.then_some(()).ok_or_else(outside_categories)
 }
 

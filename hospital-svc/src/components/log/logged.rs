@@ -29,7 +29,7 @@ impl Deref for Entry {
 pub struct Logged<T>(T);
 
 impl<T> Logged<T> {
-    /// Only for `Access::log_unless_own_log` and `Gate::log_as_own`.
+    /// Only for `Access::log_unless_own_log`, `Gate::log_as_own` and `Gate::count_unmatched`.
     pub(in crate::components) fn exempt(answer: T) -> Self {
         Self(answer)
     }

@@ -6,6 +6,7 @@ use medchain_proto::privacy::Instructions;
 use medchain_sdk::PatientId;
 use medchain_sdk::digest::Hash;
 use medchain_sdk::identity::{Enrolled, Identity, Number, Search};
+use medchain_sdk::matching::Wanted;
 use medchain_sdk::problem::{Code, Problem};
 
 use crate::Result;
@@ -98,6 +99,11 @@ impl Identities {
     /// Checks the identity as a read would, and gives out nothing.
     pub async fn verify(&self, current: &Instructions) -> Result<()> {
         self.open(current).await.map(drop)
+    }
+
+    /// Says only yes or no.
+    pub async fn fits(&self, current: &Instructions, wanted: &Wanted) -> Result<bool> {
+        Ok(self.open(current).await?.is_some_and(|(identity, _)| wanted.fits(&identity)))
     }
 
     /// Stores it before it looks for others with its numbers. So of two that race for one, at least one sees the other.

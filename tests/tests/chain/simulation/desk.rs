@@ -1,10 +1,12 @@
-//! Clerks, enrolments and names.
+//! Clerks, gateways, enrolments and names.
 
 use medchain_proto::directory::MsgAnchorName;
 use medchain_proto::enrolment::*;
+use medchain_proto::gateway::MsgRemoveGateway;
 
 use super::history::History;
 use crate::enrolment::enrolling;
+use crate::gateways::add_gateway;
 use crate::prelude::*;
 
 const CLERK: &str = "carer2";
@@ -21,6 +23,21 @@ impl History {
             }
         } else if self.send(&signer, MsgAddClerk { admin, hospital_id, clerk }, administers) {
             self.model.clerks.insert(post);
+        }
+    }
+
+    pub fn connect_gateway(&mut self) {
+        let (name, hospital_id) = (format!("gateway{}", self.random.u8(1..=3)), self.hospital());
+        let ((signer, administers), home) = (self.admin_of(hospital_id), self.model.gateways.get(&name).copied());
+        if self.one_in(3) {
+            let allowed = home.is_some_and(|home| self.model.administers(&signer, home));
+            self.send(&signer, MsgRemoveGateway { admin: address(&signer), gateway: address(&name) }, allowed);
+            return;
+        }
+
+        let allowed = administers && home.is_none_or(|home| home == hospital_id);
+        if self.send(&signer, add_gateway(&signer, hospital_id, &name), allowed) {
+            self.model.gateways.insert(name, hospital_id);
         }
     }
 

@@ -50,6 +50,7 @@ const KINDS: &[(usize, Kind)] = &[
     (2, History::enrol),
     (3, History::write_own),
     (1, History::name),
+    (1, History::connect_gateway),
 ];
 
 /// A relayed write fails alone, within a transaction that succeeds.

@@ -86,6 +86,8 @@ pub struct Model {
     pub teams: Vec<(u64, BTreeSet<String>)>,
     pub team_grants: BTreeMap<(String, usize, Scope), Grant>,
     pub clerks: BTreeSet<(u64, String)>,
+    /// Each gateway's hospital.
+    pub gateways: BTreeMap<String, u64>,
     /// How often each hospital has named each subject.
     pub namings: BTreeMap<(u64, String), usize>,
     /// By patient, delegate and whether it is for granting or for revoking.
