@@ -144,11 +144,14 @@ impl Person {
         }
     }
 
+    pub(crate) fn name(&self) -> String {
+        self.names.first().map(Name::text).unwrap_or_default()
+    }
+
     /// Such as `Sample Patient, born 1961-03-09, number 123`.
     pub fn describe(&self) -> String {
-        let name = self.names.first().map(Name::text).unwrap_or_default();
         let number = self.ids.first().map(|id| words::labelled("number", &id.value)).unwrap_or_default();
-        words::join([name, words::labelled("born", date::day(&self.born)), number], ", ")
+        words::join([self.name(), words::labelled("born", date::day(&self.born)), number], ", ")
     }
 }
 

@@ -2,10 +2,13 @@
 
 use std::borrow::Cow;
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, ISO_2022_JP, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+const ESCAPE: u8 = 0x1b;
 
 pub struct Decoded<'a> {
     pub text: Cow<'a, str>,
+    pub encoding: &'static Encoding,
     pub is_guessed: bool,
 }
 
@@ -19,8 +22,13 @@ fn stated(content: &[u8]) -> Option<&'static Encoding> {
     }
 
     let header = start.split_once("MSH")?.1.split(['\r', '\n']).next()?;
+    // Japanese letters are pairs of ASCII bytes, which may look like separators.
+    if header.contains("ISO IR87") {
+        return Some(ISO_2022_JP);
+    }
     let label = header.split(header.chars().next()?).nth(17)?.split('~').next()?.trim();
     let label = match label {
+        "ISO IR14" => "shift_jis".into(),
         "GB 18030-2000" => "gb18030".into(),
         "KS X 1001" => "euc-kr".into(),
         "BIG-5" => "big5".into(),
@@ -38,15 +46,19 @@ pub fn decode(content: &[u8]) -> Decoded<'_> {
     };
 
     // Text in an older set is next to never valid UTF-8, and an editor that saves UTF-8 leaves the statement as it was.
-    let strictly = |encoding: &'static Encoding| encoding.decode_without_bom_handling_and_without_replacement(body);
+    let strictly = |encoding: &'static Encoding| {
+        let text = encoding.decode_without_bom_handling_and_without_replacement(body)?;
+        Some(Decoded { text, encoding, is_guessed: false })
+    };
     let found = match marked {
         Some(encoding) => strictly(encoding),
+        None if body.contains(&ESCAPE) && stated(body) == Some(ISO_2022_JP) => strictly(ISO_2022_JP),
         None => strictly(UTF_8).or_else(|| strictly(stated(body)?)),
     };
-    match found {
-        Some(text) => Decoded { text, is_guessed: false },
-        None => Decoded { text: marked.unwrap_or(WINDOWS_1252).decode_without_bom_handling(body).0, is_guessed: true },
-    }
+    found.unwrap_or_else(|| {
+        let encoding = marked.unwrap_or(WINDOWS_1252);
+        Decoded { text: encoding.decode_without_bom_handling(body).0, encoding, is_guessed: true }
+    })
 }
 
 #[test]
@@ -55,6 +67,7 @@ fn the_stated_set_is_used_and_a_guess_is_owned_up_to() {
     for (content, ending, is_guessed) in [
         (b"<?xml version='1.0' encoding='ISO-8859-2'?>\xb3".to_vec(), "ł", false),
         ([header.as_bytes(), b"\xec"].concat(), "μ", false),
+        (format!("MSH|^~\\&{}~ISO IR87\r\x1b$B;3ED\x1b(B", "|".repeat(16)).into(), "山田", false),
         ("<?xml encoding=\"utf-16\"?>µ".into(), "µ", false),
         (b"{\0}\0\xb5\0".to_vec(), "{}µ", false),
         (b"{\xb5".to_vec(), "µ", true),

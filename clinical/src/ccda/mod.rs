@@ -1,25 +1,27 @@
 //! C-CDA and CCD. A section's code says what its entries are.
 //!
-//! Order: `depth`, `node`, `statement`, `concerns`, `medication`, `events`.
+//! Order: `depth`, `node`, `header`, `statement`, `concerns`, `medication`, `events`, `label`.
 
 mod concerns;
 mod depth;
 mod events;
+mod header;
+mod label;
 mod medication;
 mod node;
 mod statement;
 
 use std::collections::BTreeSet;
 
-use self::node::{Narrative, Node, V3};
+use self::header::{parse, person};
+pub use self::label::label;
+use self::node::{Narrative, Node};
 use self::statement::Reader;
 use crate::date;
 use crate::extract::Extract;
 use crate::fact::{Concept, Fact, Section, State};
-use crate::person::Person;
 use crate::words::{first, join};
 
-const MAX_DEPTH: usize = 100;
 /// In any one element of an entry.
 const MAX_PARTS: usize = 500;
 /// Medication that was given during a visit, or taken before it. Neither list says what is taken now.
@@ -45,30 +47,11 @@ fn kind_of(section: Node) -> Option<Section> {
     })
 }
 
-fn person(target: Node) -> Person {
-    let (role, mut person) = (target.child("patientRole"), Person::default());
-    person.born = date::from_compact(role.path(&["patient", "birthTime"]).attribute("value")).unwrap_or_default();
-    for name in role.child("patient").children("name") {
-        let [given, family] = ["given", "family"].map(|part| join(name.children(part).map(Node::text), " "));
-        let whole = if given.is_empty() && family.is_empty() { name.text() } else { family };
-        person.add_name(&given, &whole);
-    }
-    role.children("id").for_each(|id| person.add_id(id.attribute("root"), id.attribute("extension")));
-    person
-}
-
 pub fn read(text: &str, extract: &mut Extract) {
-    if !text.contains("ClinicalDocument") {
-        return extract.not_machine_readable();
-    }
-    if depth::exceeds(text, MAX_DEPTH) {
-        return extract.gap(format!("it looks like C-CDA, but is nested over {MAX_DEPTH} deep"));
-    }
-    // The parser refuses a DTD, so there is no entity to resolve.
-    let document = match roxmltree::Document::parse(text) {
-        Ok(document) if document.root_element().has_tag_name((V3, "ClinicalDocument")) => document,
-        Ok(_) => return extract.not_machine_readable(),
-        Err(error) => return extract.gap(format!("it looks like C-CDA, but is not XML that can be read: {error}")),
+    let document = match parse(text) {
+        Ok(Some(document)) => document,
+        Ok(None) => return extract.not_machine_readable(),
+        Err(why) => return extract.gap(why),
     };
 
     let narrative = Narrative::of(&document);

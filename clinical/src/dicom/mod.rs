@@ -1,38 +1,24 @@
 //! DICOM: a study from the header, and a structured report's content. Pixels are not read.
 //!
-//! Order: `item`, `report`.
+//! Order: `item`, `header`, `report`, `label`.
 
+mod header;
 mod item;
+mod label;
 mod report;
 
 use dicom_dictionary_std::tags;
 
+use self::header::{person, study_date, study_name};
 use self::item::Item;
+pub use self::label::label;
 use crate::date;
 use crate::extract::Extract;
 use crate::fact::{Concept, Fact, Section, State};
-use crate::person::Person;
-use crate::words::{first, join};
+use crate::words::join;
 
 pub fn is_dicom(content: &[u8]) -> bool {
     item::after_preamble(content).is_some()
-}
-
-fn person(file: &Item) -> Person {
-    let born = date::from_compact(file.text(tags::PATIENT_BIRTH_DATE)).unwrap_or_default();
-    let mut person = Person { born, ..Person::default() };
-    // In letters, in ideographs and in sounds.
-    for written in file.text(tags::PATIENT_NAME).split('=') {
-        let parts = Vec::from_iter(written.split('^').take(3));
-        person.add_name(&parts[1..].join(" "), parts[0]);
-    }
-
-    let universal = file.items(tags::ISSUER_OF_PATIENT_ID_QUALIFIERS_SEQUENCE).iter();
-    let issuers = universal.map(|issuer| issuer.text(tags::UNIVERSAL_ENTITY_ID));
-    for issuer in issuers.chain([file.text(tags::ISSUER_OF_PATIENT_ID)]) {
-        person.add_id(issuer, file.text(tags::PATIENT_ID));
-    }
-    person
 }
 
 pub fn read(content: &[u8], extract: &mut Extract) {
@@ -41,7 +27,7 @@ pub fn read(content: &[u8], extract: &mut Extract) {
         Err(cause) => return extract.gap(format!("it looks like DICOM, but cannot be read: {cause:.200}")),
     };
     extract.person = person(&file);
-    let date = extract.date(&first([file.text(tags::STUDY_DATE), file.text(tags::CONTENT_DATE)]), date::from_compact);
+    let date = extract.date(&study_date(&file), date::from_compact);
 
     // A scanner copies these from an order, as free text.
     for (tag, section) in [(tags::ALLERGIES, Section::Allergies), (tags::MEDICAL_ALERTS, Section::Problems)] {
@@ -53,10 +39,7 @@ pub fn read(content: &[u8], extract: &mut Extract) {
 
     let is_report = file.text(tags::VALUE_TYPE) == "CONTAINER";
     let modality = if is_report { "" } else { file.text(tags::MODALITY) };
-    let name = join(
-        [modality, &first([file.text(tags::STUDY_DESCRIPTION), &file.concept(tags::PROCEDURE_CODE_SEQUENCE).name])],
-        ": ",
-    );
+    let name = join([modality, &study_name(&file)], ": ");
     if !name.is_empty() {
         let parts = [tags::BODY_PART_EXAMINED, tags::LATERALITY, tags::IMAGE_LATERALITY, tags::CONTRAST_BOLUS_AGENT];
         let fact = Fact::new(Section::Procedures, Concept::named(&name), State::Past);

@@ -1,11 +1,12 @@
 //! FHIR R4 in JSON: one resource, or a bundle of them.
 //!
-//! Order: `element`, `dosage`, `bundle`, `entry`, `lists`, `results`.
+//! Order: `element`, `dosage`, `bundle`, `entry`, `lists`, `results`, `label`.
 
 mod bundle;
 mod dosage;
 mod element;
 mod entry;
+mod label;
 mod lists;
 mod results;
 
@@ -19,6 +20,7 @@ use self::element::Element;
 use self::entry::Entry;
 use crate::date;
 use crate::extract::Extract;
+use crate::label::Label;
 use crate::person::Person;
 use crate::words::join;
 
@@ -91,6 +93,19 @@ pub fn read(text: &str, patient: &str, extract: &mut Extract) {
             read_entry(Entry { resources: &resources, resource, extract, may_be_anothers });
         }
     }
+}
+
+pub fn label(text: &str) -> Result<Label, String> {
+    let root = json::parse(text.as_bytes()).map_err(|error| format!("it is not valid JSON: {error}"))?;
+    if !root["resourceType"].is_string() {
+        return Err("it is JSON, but no FHIR resource".into());
+    }
+
+    let mut extract = Extract::default();
+    read(text, "", &mut extract);
+    let resources = Resources::of(Element(&root), &mut extract);
+    let has_several = people(&resources).len() > 1 || !extract.others.is_empty();
+    Ok(label::of(&root, extract.person, has_several))
 }
 
 fn person(patient: Element) -> Person {

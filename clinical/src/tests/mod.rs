@@ -1,12 +1,13 @@
 //! Documents with their right reading. Each test gives the whole chart, so nothing can be added or lost unseen.
 //!
-//! Order: `sample`, `cases`, `fhir`, `ccda`, `hl7`, `dicom`, `merging`, `whose`, `own`, `signed`.
+//! Order: `sample`, `cases`, `fhir`, `ccda`, `hl7`, `dicom`, `labels`, `merging`, `whose`, `own`, `signed`.
 
 mod cases;
 mod ccda;
 mod dicom;
 mod fhir;
 mod hl7;
+mod labels;
 mod merging;
 mod own;
 mod sample;
