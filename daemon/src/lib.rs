@@ -1,5 +1,6 @@
-//! What `medchaind` and `hospital-svc` share as servers.
+//! What `medchaind`, `hospital-svc` and `medchain-gateway` share as servers.
 
+mod acceptor;
 mod listener;
 pub mod settings;
 mod tls;
@@ -7,10 +8,11 @@ mod unsent;
 
 use std::sync::Arc;
 
+pub use acceptor::{Acceptor, Connection, Stream};
 use axum::routing::{MethodRouter, get};
 pub use listener::{Listener, Peer};
-use prometheus_client::registry::Registry;
-pub use tls::Tls;
+use prometheus_client::registry::{Metric, Registry};
+pub use tls::{ClientCertificate, Tls};
 use tokio::signal::unix::{SignalKind, signal};
 use tokio_util::sync::CancellationToken;
 
@@ -37,12 +39,27 @@ pub fn shutdown_on_signal() -> std::io::Result<CancellationToken> {
     Ok(token)
 }
 
+/// A new metric, which the registry now has too.
+pub fn registered<M: Metric + Default + Clone>(registry: &mut Registry, name: &str, help: &str) -> M {
+    let metric = M::default();
+    registry.register(name, help, metric.clone());
+    metric
+}
+
 pub fn metrics_route<S: Clone + Send + Sync + 'static>(registry: Arc<Registry>) -> MethodRouter<S> {
     get(async move || {
         let mut text = String::new();
         prometheus_client::encoding::text::encode(&mut text, &registry).expect("writing to a string");
         ([("content-type", "application/openmetrics-text; version=1.0.0; charset=utf-8")], text)
     })
+}
+
+/// The completion script of a program whose name has a hyphen.
+pub fn completions(shell: clap_complete::Shell, mut command: clap::Command) -> anyhow::Result<String> {
+    let (name, mut script) = (command.get_name().to_owned(), Vec::new());
+    clap_complete::generate(shell, &mut command, &name, &mut script);
+    // For bash, clap_complete spells a hyphenated name in two ways that never match.
+    Ok(String::from_utf8(script)?.replace(&name.replace('-', "__subcmd__"), &name.replace('-', "__")))
 }
 
 /// Prints an error with its causes on one line, and gives the exit status.

@@ -4,25 +4,22 @@ use std::net::SocketAddr;
 use std::sync::Arc;
 use std::time::Duration;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use axum::Router;
 use axum::response::Response;
 use hyper_util::rt::{TokioExecutor, TokioIo, TokioTimer};
 use hyper_util::server::conn::auto::Builder;
 use hyper_util::server::graceful::{GracefulShutdown, Watcher};
 use hyper_util::service::TowerToHyperService;
-use tokio::io::{AsyncRead, AsyncWrite};
-use tokio::net::{TcpListener, TcpStream};
-use tokio::sync::{Semaphore, watch};
+use tokio::sync::Notify;
 use tokio::time::timeout;
-use tokio_rustls::TlsAcceptor;
 use tokio_util::sync::CancellationToken;
 use tower::ServiceExt;
 
+use crate::acceptor::{Acceptor, Connection};
 use crate::tls::Tls;
 use crate::unsent::Unsent;
 
-const MAX_CONNECTIONS: usize = 4096;
 const MAX_HEADER_BYTES: usize = 64 * 1024;
 const HEADER_TIMEOUT: Duration = Duration::from_secs(10);
 const SEND_TIMEOUT: Duration = Duration::from_secs(120);
@@ -32,19 +29,21 @@ const DRAIN_TIMEOUT: Duration = Duration::from_secs(10);
 #[derive(Debug, Clone, Copy)]
 pub struct Peer(pub SocketAddr);
 
+/// A request also has the client's `ClientCertificate` as an extension, if it showed one.
 pub struct Listener {
-    socket: TcpListener,
-    tls: Option<watch::Receiver<TlsAcceptor>>,
+    acceptor: Acceptor,
     send_timeout: Duration,
+    request_timeout: Duration,
 }
 
 impl Listener {
     /// `setting` names the key to blame if the address is taken.
     pub async fn bind(setting: &str, address: SocketAddr, tls: Option<&Tls>) -> Result<Self> {
-        let tls = tls.map(|tls| tls.watch(setting)).transpose()?;
-        let socket =
-            TcpListener::bind(address).await.with_context(|| format!("{setting}: cannot listen on {address}"))?;
-        Ok(Self { socket, tls, send_timeout: SEND_TIMEOUT })
+        Acceptor::bind(setting, address, tls, None).await.map(Self::on)
+    }
+
+    pub fn on(acceptor: Acceptor) -> Self {
+        Self { acceptor, send_timeout: SEND_TIMEOUT, request_timeout: Duration::MAX }
     }
 
     /// How long a client may take over one part of an answer before its connection is closed.
@@ -52,51 +51,34 @@ impl Listener {
         Self { send_timeout, ..self }
     }
 
+    /// Closes a connection on which no request has begun for so long, even if one is still under way.
+    pub fn request_timeout(self, request_timeout: Duration) -> Self {
+        Self { request_timeout, ..self }
+    }
+
     /// Serves until `shutdown`, then lets requests under way finish for a few seconds.
     pub async fn serve(self, router: Router, shutdown: CancellationToken) {
-        let router = router.with_state(());
-        let slots = Arc::new(Semaphore::new(MAX_CONNECTIONS));
-        let connections = GracefulShutdown::new();
-        let accept = async || (slots.clone().acquire_owned().await, self.socket.accept().await);
-        while let Some((slot, accepted)) = shutdown.run_until_cancelled(accept()).await {
-            let Ok((stream, peer)) = accepted else {
-                tokio::time::sleep(Duration::from_millis(100)).await;
-                continue;
-            };
-            let (router, watcher) = (router.clone(), connections.watcher());
-            let client = Client { router, peer: Peer(peer), watcher, send_timeout: self.send_timeout };
-            let tls = self.tls.as_ref().map(|current| current.borrow().clone());
-            tokio::spawn(async move {
-                connect(stream, tls, client).await;
-                drop(slot);
-            });
-        }
-        drop(self.socket);
+        let (router, connections) = (router.with_state(()), GracefulShutdown::new());
+        let Self { acceptor, send_timeout, request_timeout } = self;
+        let prepare = || {
+            let client =
+                Client { router: router.clone(), watcher: connections.watcher(), send_timeout, request_timeout };
+            move |connection| converse(connection, client)
+        };
+        acceptor.run(&shutdown, prepare).await;
         let _ = timeout(DRAIN_TIMEOUT, connections.shutdown()).await;
     }
 }
 
 struct Client {
     router: Router,
-    peer: Peer,
     watcher: Watcher,
     send_timeout: Duration,
+    request_timeout: Duration,
 }
 
-async fn connect(stream: TcpStream, tls: Option<TlsAcceptor>, client: Client) {
-    let _ = stream.set_nodelay(true);
-    match tls {
-        None => converse(stream, client).await,
-        Some(acceptor) => {
-            if let Ok(Ok(stream)) = timeout(HEADER_TIMEOUT, acceptor.accept(stream)).await {
-                converse(stream, client).await;
-            }
-        }
-    }
-}
-
-async fn converse(stream: impl AsyncRead + AsyncWrite + Unpin + Send + 'static, client: Client) {
-    let Client { router, peer, watcher, send_timeout } = client;
+async fn converse(Connection { stream, peer, certificate }: Connection, client: Client) {
+    let Client { router, watcher, send_timeout, request_timeout } = client;
     let mut builder = Builder::new(TokioExecutor::new());
     builder.http1().timer(TokioTimer::new()).header_read_timeout(HEADER_TIMEOUT).max_buf_size(4 * MAX_HEADER_BYTES);
     builder
@@ -107,19 +89,23 @@ async fn converse(stream: impl AsyncRead + AsyncWrite + Unpin + Send + 'static, 
         .max_header_list_size(MAX_HEADER_BYTES as u32);
 
     // hyper's own time-out starts only once it knows the protocol, so a client that stays silent is timed here.
-    let first_request = CancellationToken::new();
-    let seen = first_request.clone();
+    let requested = Arc::new(Notify::new());
+    let seen = requested.clone();
     let router = router.map_request(move |mut request: axum::http::Request<_>| {
-        seen.cancel();
-        request.extensions_mut().insert(peer);
+        seen.notify_one();
+        request.extensions_mut().insert(Peer(peer));
+        if let Some(certificate) = &certificate {
+            request.extensions_mut().insert(certificate.clone());
+        }
         request
     });
     let unsent = Unsent::default();
     let watched = unsent.clone();
     let router = router.map_response(move |response: Response| response.map(|body| watched.watch(body)));
     let silent = async {
-        if timeout(HEADER_TIMEOUT, first_request.cancelled()).await.is_ok() {
-            std::future::pending::<()>().await;
+        let mut patience = HEADER_TIMEOUT;
+        while timeout(patience, requested.notified()).await.is_ok() {
+            patience = request_timeout;
         }
     };
     let connection = builder.serve_connection(TokioIo::new(stream), TowerToHyperService::new(router)).into_owned();

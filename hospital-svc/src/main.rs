@@ -66,13 +66,6 @@ enum Admin {
     Rewrap(commands::rewrap::Rewrap),
 }
 
-fn completions(shell: clap_complete::Shell) -> anyhow::Result<String> {
-    let mut script = Vec::new();
-    clap_complete::generate(shell, &mut Arguments::command(), "hospital-svc", &mut script);
-    // For bash, clap_complete spells a hyphenated name in two ways that never match.
-    Ok(String::from_utf8(script)?.replace("hospital__subcmd__svc", "hospital__svc"))
-}
-
 async fn run(Arguments { config, overrides, command }: Arguments) -> anyhow::Result<()> {
     let settings = || Settings::load(config.as_deref(), &overrides);
     match command {
@@ -83,7 +76,7 @@ async fn run(Arguments { config, overrides, command }: Arguments) -> anyhow::Res
         Command::Openapi => println!("{:#}", api::openapi::document()),
         Command::Audit(audit) => audit.run(&settings()?).await?,
         Command::Admin(Admin::Rewrap(rewrap)) => println!("{}", rewrap.run(&settings()?).await?),
-        Command::Completions { shell } => print!("{}", completions(shell)?),
+        Command::Completions { shell } => print!("{}", medchain_daemon::completions(shell, Arguments::command())?),
     }
     Ok(())
 }

@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
+use medchain_daemon::registered as add;
 use medchain_sdk::problem::{Code, Problem};
 use prometheus_client::metrics::counter::Counter;
 use prometheus_client::metrics::family::Family;
 use prometheus_client::metrics::gauge::Gauge;
-use prometheus_client::registry::{Metric, Registry};
+use prometheus_client::registry::Registry;
 
 /// One series for each value of one label.
 type ByLabel<M> = Family<[(&'static str, &'static str); 1], M>;
@@ -33,11 +34,6 @@ pub struct Metrics {
 
 impl Metrics {
     pub fn new() -> Self {
-        fn add<M: Metric + Default + Clone>(registry: &mut Registry, name: &str, help: &str) -> M {
-            let metric = M::default();
-            registry.register(name, help, metric.clone());
-            metric
-        }
         let mut registry = Registry::with_prefix("medchain_hospital");
         let all = &mut registry;
         Self {
