@@ -7,9 +7,9 @@ use anyhow::Result;
 use futures::future::try_join_all;
 use medchain_sdk::files::{Existing, write_private};
 
-use crate::plan::secret;
+use crate::plan::{GATEWAY, secret};
 use crate::ports::LOOPBACK;
-use crate::{HospitalPlan, Network, NodePlan, Options, Plan, S3Plan, free_port};
+use crate::{GatewayPlan, HospitalPlan, Network, NodePlan, Options, Plan, S3Plan, free_port};
 
 const VALIDATORS: u8 = 4;
 const HOSPITALS: u8 = 2;
@@ -41,8 +41,18 @@ fn plan(loopback: bool) -> Result<Plan> {
         })
     };
     let nodes = (1..=VALIDATORS).map(node).collect::<Result<_>>()?;
-    let hospitals = (1..=HOSPITALS).map(hospital).collect::<Result<_>>()?;
-    Ok(Plan::of(&Options::new(VALIDATORS, HOSPITALS), if loopback { LOOPBACK } else { "0.0.0.0" }, nodes, hospitals))
+    let hospitals = (1..=HOSPITALS).map(hospital).collect::<Result<Vec<_>>>()?;
+    let gateway = GatewayPlan {
+        name: GATEWAY.into(),
+        hospital_id: 1,
+        hospital_url: format!("http://{}:{}", host(hospitals[0].name()), hospitals[0].port),
+        mllp: port(2575)?,
+        dicom: port(11112)?,
+        fhir: port(8096)?,
+        metrics: port(8095)?,
+    };
+    let listen = if loopback { LOOPBACK } else { "0.0.0.0" };
+    Ok(Plan::of(&Options::new(VALIDATORS, HOSPITALS), listen, nodes, hospitals).with_gateway(gateway))
 }
 
 impl Network {
@@ -59,7 +69,8 @@ impl Network {
                 fs::create_dir_all(minio.join("data").join(&s3.bucket))?;
             }
         }
-        Ok(())
+        let mut gateways = network.plan.gateway.iter();
+        gateways.try_for_each(|one| network.configure_gateway(one, &network.plan.accounts[&one.name]).map(drop))
     }
 
     /// For validators and databases that are already healthy.
@@ -76,6 +87,7 @@ impl Network {
             hospitals.iter().for_each(|plan| self.process(&plan.name()).stop());
             outcome?;
         }
+        self.enlist_gateway().await?;
         self.write_summary()
     }
 }

@@ -118,7 +118,7 @@ impl Network {
             "admin": {"listen": format!("{LOOPBACK}:{}", hospital.admin_port)},
             "portal": {"rpc_url": public(first.rpc), "rest_url": public(first.rest), "demo_accounts": demo_accounts},
             // Here one address and a few keys stand in for everybody.
-            "limits": {"signer_requests_per_second": 50_000, "address_requests_per_second": 100_000, "stranger_requests_per_minute": 600},
+            "limits": {"signer_requests_per_second": 50_000, "address_requests_per_second": 100_000, "stranger_requests_per_minute": 600, "matches_per_minute": 600_000},
         });
         write_private(&folder.join("config.toml"), toml::to_string(&config)?.as_bytes(), Existing::Replace)?;
         if !folder.join("service.key").exists() {
@@ -147,20 +147,27 @@ impl Network {
         for (name, value) in self.wallet_environment() {
             env += &format!("export {name}={}\n", quoted(Path::new(&value)));
         }
+        if let Some(gateway) = &plan.gateway {
+            env += &format!("export MEDCHAIN_GATEWAY_CONFIG={}\n", quoted(&self.gateway_config(gateway)));
+        }
         fs::write(self.dir.join("env"), env)?;
 
         let account = |(name, mnemonic): (&String, _)| {
             Ok((name.clone(), json!({"address": plan.key(name)?.address().to_string(), "mnemonic": mnemonic})))
         };
         let hospital = |hospital: &HospitalPlan| {
-            json!({
+            let mut summary = json!({
                 "id": hospital.id,
                 "url": hospital.url,
                 "portal": hospital.portal(),
                 "database_url": hospital.database_url,
                 "admin_url": format!("http://{LOOPBACK}:{}", hospital.admin_port),
                 "config": self.dir.join(hospital.name()).join("config.toml"),
-            })
+            });
+            if let Some(gateway) = plan.gateway.as_ref().filter(|gateway| gateway.hospital_id == hospital.id) {
+                summary["gateway"] = gateway.addresses();
+            }
+            summary
         };
         let summary = json!({
             "chain_id": plan.chain_id,

@@ -2,6 +2,7 @@
 
 mod compose;
 mod configure;
+mod gateway;
 mod names;
 mod network;
 mod plan;
@@ -14,6 +15,6 @@ mod tour;
 mod upgrade;
 
 pub use network::Network;
-pub use plan::{HospitalPlan, NodePlan, Options, Plan, S3Plan};
+pub use plan::{GatewayPlan, HospitalPlan, NodePlan, Options, Plan, S3Plan};
 pub use ports::free_port;
 pub use process::{Process, wait_for};

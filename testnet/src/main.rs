@@ -61,10 +61,21 @@ async fn run(command: Command) -> Result<()> {
                 .hospitals
                 .iter()
                 .for_each(|hospital| println!("  hospital {}: {}", hospital.id, hospital.portal()));
+            if let Some(gateway) = &network.plan.gateway {
+                let addresses = gateway.addresses();
+                let at = |feed: &str| addresses[feed].as_str().unwrap_or_default();
+                println!(
+                    "  {}: MLLP at {}, DICOM at {}, FHIR at {}",
+                    gateway.name,
+                    at("mllp"),
+                    at("dicom"),
+                    at("fhir")
+                );
+            }
         }
         Command::Tour { dir, options } => {
             println!("Starting a network in {}", dir.display());
-            let network = Network::up(&dir, &options).await?;
+            let mut network = Network::up(&dir, &options).await?;
             network.tour().await.inspect_err(|_| network.down())?;
         }
         Command::Upgrade { dir } => match Network::open(&dir)?.upgrade().await? {

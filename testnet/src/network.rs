@@ -3,7 +3,6 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 use futures::future::try_join_all;
@@ -11,10 +10,10 @@ use medchain_sdk::client::Chain;
 use medchain_sdk::files::{Existing, read_text, write_private};
 use medchain_sdk::{format, time};
 
-use crate::plan::FORMAT;
+use crate::plan::{FORMAT, GATEWAY};
 use crate::ports::LOOPBACK;
-use crate::process::POSTGRES;
-use crate::{HospitalPlan, NodePlan, Options, Plan, Process, tools};
+use crate::process::{POSTGRES, answers};
+use crate::{GatewayPlan, HospitalPlan, NodePlan, Options, Plan, Process, tools};
 
 const PLAN_FILE: &str = "plan.json";
 
@@ -22,13 +21,6 @@ const PLAN_FILE: &str = "plan.json";
 pub struct Network {
     pub dir: PathBuf,
     pub plan: Plan,
-}
-
-async fn answers(url: &str) -> bool {
-    let Ok(client) = medchain_sdk::client::http().no_proxy().timeout(Duration::from_secs(5)).build() else {
-        return false;
-    };
-    client.get(url).send().await.is_ok_and(|response| response.status().is_success())
 }
 
 impl Network {
@@ -76,7 +68,7 @@ impl Network {
 
     /// Starts what is not running, and returns when all is ready. If it fails, it leaves nothing running.
     pub async fn up(dir: &Path, options: &Options) -> Result<Self> {
-        let network = Self::prepare(dir, || Plan::local(options))?;
+        let mut network = Self::prepare(dir, || Plan::local(options))?;
         let (validators, hospitals) = (network.plan.nodes.len(), network.plan.hospitals.len());
         ensure!(
             options.validators.is_none_or(|count| usize::from(count) == validators)
@@ -89,7 +81,29 @@ impl Network {
             "the network in {} has its parameters; change them with: medchain gov propose params",
             dir.display()
         );
-        network.start_all().await.inspect_err(|_| network.down()).map(|()| network)
+        let started = async {
+            network.start_all().await?;
+            if options.gateway && network.plan.gateway.is_none() { network.add_gateway().await } else { Ok(()) }
+        };
+        started.await.inspect_err(|_| network.down()).map(|()| network)
+    }
+
+    /// To a running network, new or old.
+    pub(crate) async fn add_gateway(&mut self) -> Result<()> {
+        let gateway = GatewayPlan::local(GATEWAY, &self.plan.hospitals[0])?;
+        let version = self.chain()?.status().await?.protocol_version;
+        ensure!(version >= 2, "a gateway needs protocol 2; run `medchain-testnet upgrade` first");
+        self.plan = self.plan.clone().with_gateway(gateway);
+        write_private(&self.dir.join(PLAN_FILE), &serde_json::to_vec_pretty(&self.plan)?, Existing::Replace)?;
+        self.configure_wallet()?;
+        self.start_own_gateway().await?;
+        self.write_summary()
+    }
+
+    async fn start_own_gateway(&self) -> Result<()> {
+        let Some(gateway) = &self.plan.gateway else { return Ok(()) };
+        self.enlist_gateway().await?;
+        self.start_gateway(gateway, &[]).await
     }
 
     pub(crate) async fn start_all(&self) -> Result<()> {
@@ -102,6 +116,7 @@ impl Network {
         if is_new {
             self.name_doctors().await?;
         }
+        self.start_own_gateway().await?;
         self.write_summary()
     }
 
@@ -117,10 +132,11 @@ impl Network {
         Ok(is_new)
     }
 
-    /// The hospitals first, since they need all the rest.
+    /// The hospitals and their gateways first, since they need all the rest.
     pub fn down(&self) {
-        let (hospitals, others): (Vec<_>, Vec<_>) =
-            Process::names(&self.dir).into_iter().partition(|name| name.starts_with("hospital"));
+        let (hospitals, others): (Vec<_>, Vec<_>) = Process::names(&self.dir)
+            .into_iter()
+            .partition(|name| name.starts_with("hospital") || name.starts_with("gateway"));
         for names in [hospitals, others] {
             std::thread::scope(|scope| names.iter().for_each(|name| drop(scope.spawn(|| self.process(name).stop()))));
         }

@@ -12,6 +12,7 @@ use crate::ports::{LOOPBACK, free_port};
 pub(crate) const INSTITUTIONS: [(&str, Kind); 4] =
     [("chamber", Kind::Licenser), ("insurer", Kind::Reader), ("court", Kind::Arbiter), ("registrar", Kind::Registrar)];
 pub const FORMAT: u64 = 1;
+pub(crate) const GATEWAY: &str = "gateway1";
 
 #[derive(Clone, clap::Args)]
 pub struct Options {
@@ -21,6 +22,9 @@ pub struct Options {
     /// The first keeps its blobs on S3, the others in a folder [default: 2]
     #[arg(long, value_parser = clap::value_parser!(u8).range(1..=16))]
     pub hospitals: Option<u8>,
+    /// Add a gateway for hospital 1, which takes HL7 v2, DICOM and FHIR
+    #[arg(long)]
+    pub gateway: bool,
     /// The engine's timing
     #[arg(long, default_value = "fast", value_parser = ["fast", "standard"])]
     pub profile: String,
@@ -31,7 +35,13 @@ pub struct Options {
 
 impl Options {
     pub fn new(validators: u8, hospitals: u8) -> Self {
-        Self { validators: Some(validators), hospitals: Some(hospitals), profile: "fast".into(), params: Vec::new() }
+        Self {
+            validators: Some(validators),
+            hospitals: Some(hospitals),
+            gateway: false,
+            profile: "fast".into(),
+            params: Vec::new(),
+        }
     }
 }
 
@@ -45,6 +55,8 @@ pub struct Plan {
     pub listen: String,
     pub nodes: Vec<NodePlan>,
     pub hospitals: Vec<HospitalPlan>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub gateway: Option<GatewayPlan>,
     pub postgres_port: u16,
     pub postgres_password: String,
     /// The port of our own S3 server, unless the environment named another.
@@ -76,6 +88,19 @@ pub struct HospitalPlan {
 }
 
 #[derive(Clone, Serialize, Deserialize)]
+pub struct GatewayPlan {
+    /// Of its folder, its process and its account.
+    pub name: String,
+    pub hospital_id: u64,
+    /// Where it reaches its hospital.
+    pub hospital_url: String,
+    pub mllp: u16,
+    pub dicom: u16,
+    pub fhir: u16,
+    pub metrics: u16,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
 pub struct S3Plan {
     pub endpoint: String,
     pub bucket: String,
@@ -96,6 +121,21 @@ impl NodePlan {
 
     pub fn url(&self, port: u16) -> String {
         format!("http://{}:{port}", self.host)
+    }
+}
+
+impl GatewayPlan {
+    pub fn local(name: &str, hospital: &HospitalPlan) -> Result<Self> {
+        let (mllp, dicom, fhir, metrics) = (free_port()?, free_port()?, free_port()?, free_port()?);
+        Ok(Self {
+            name: name.into(),
+            hospital_id: hospital.id,
+            hospital_url: hospital.url.clone(),
+            mllp,
+            dicom,
+            fhir,
+            metrics,
+        })
     }
 }
 
@@ -166,12 +206,18 @@ impl Plan {
                 .chain(INSTITUTIONS.map(|(name, _)| name.into()))
                 .map(|name| (name, new_mnemonic().to_string()))
                 .collect(),
+            gateway: None,
             postgres_port: 0,
             postgres_password: String::new(),
             s3_port: None,
             nodes,
             hospitals,
         }
+    }
+
+    pub(crate) fn with_gateway(mut self, gateway: GatewayPlan) -> Self {
+        self.accounts.insert(gateway.name.clone(), new_mnemonic().to_string());
+        Self { gateway: Some(gateway), ..self }
     }
 
     pub fn key(&self, name: &str) -> Result<SigningKey> {

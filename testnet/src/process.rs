@@ -44,6 +44,13 @@ pub async fn wait_for<T>(limit: Duration, mut ask: impl AsyncFnMut() -> Option<T
     }
 }
 
+pub(crate) async fn answers(url: &str) -> bool {
+    let Ok(client) = medchain_sdk::client::http().no_proxy().timeout(Duration::from_secs(5)).build() else {
+        return false;
+    };
+    client.get(url).send().await.is_ok_and(|response| response.status().is_success())
+}
+
 impl Process {
     pub fn new(network: &Path, name: &str) -> Self {
         Self { name: name.into(), folder: network.join("run") }

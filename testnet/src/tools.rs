@@ -20,7 +20,10 @@ pub fn find(name: &str) -> Result<PathBuf> {
 pub fn command(name: &str) -> Result<Command> {
     let mut command = Command::new(find(name)?);
     for (key, _) in std::env::vars_os() {
-        if ["MEDCHAIN_", "MEDCHAIND_", "HOSPITAL_"].iter().any(|prefix| key.to_string_lossy().starts_with(prefix)) {
+        if ["MEDCHAIN_", "MEDCHAIND_", "HOSPITAL_", "GATEWAY__"]
+            .iter()
+            .any(|prefix| key.to_string_lossy().starts_with(prefix))
+        {
             command.env_remove(key);
         }
     }

@@ -1,16 +1,34 @@
 //! A guided walk through the main job, printing each command as it runs.
 
 use std::fs;
+use std::io::{BufRead, BufReader, Write};
+use std::net::TcpStream;
+use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
+use medchain_proto::document::QueryRecordChainRequest;
 
-use crate::{Network, tools};
+use crate::ports::LOOPBACK;
+use crate::{GatewayPlan, Network, tools, wait_for};
+
+const FILING_TIME: Duration = Duration::from_secs(60);
 
 fn observation(value: &str, day: &str) -> String {
     let code = r#"{"coding": [{"system": "http://loinc.org", "code": "2345-7"}]}"#;
     let quantity = format!(r#"{{"value": {value}, "unit": "mmol/L"}}"#);
     format!(
         r#"{{"resourceType": "Observation", "status": "final", "code": {code}, "effectiveDateTime": "{day}", "valueQuantity": {quantity}}}"#
+    )
+}
+
+/// Each tour's has its own order number, or the gateway would know it for a resend.
+fn laboratory_message() -> String {
+    let order = medchain_sdk::time::now();
+    format!(
+        "MSH|^~\\&|SAMPLE-LAB|TEST|||202603030915||ORU^R01|{order}|P|2.5\r\
+         PID|1||1001^^^sample-mrn^MR||Patient^Sample||19610309\r\
+         OBR|1||{order}|2823-3^Potassium^LN|||202603030830\r\
+         OBX|1|NM|2823-3^Potassium^LN||4.2|mmol/L|3.5-5.1|N|||F\r"
     )
 }
 
@@ -29,7 +47,32 @@ impl Network {
         Ok(printed)
     }
 
-    pub async fn tour(&self) -> Result<()> {
+    /// Sends the message as a laboratory would, and waits until the gateway has filed it.
+    async fn feed(&self, gateway: &GatewayPlan, message: &str) -> Result<()> {
+        let asked =
+            QueryRecordChainRequest { patient: self.plan.key("patient1")?.address().to_string(), pagination: None };
+        let (chain, mut stream) = (self.chain()?, TcpStream::connect((LOOPBACK, gateway.mllp))?);
+        let before = chain.list(asked.clone()).await?.len();
+        stream.set_read_timeout(Some(FILING_TIME))?;
+        stream.write_all(format!("\x0b{message}\x1c\r").as_bytes())?;
+        let mut answer = Vec::new();
+        BufReader::new(stream).read_until(0x1c, &mut answer)?;
+
+        let answer = String::from_utf8_lossy(&answer);
+        let acknowledgement =
+            answer.split('\r').find(|segment| segment.starts_with("MSA|AA")).context("it was not acknowledged")?;
+        println!("(to {LOOPBACK}:{} over MLLP)", gateway.mllp);
+        message.split_terminator('\r').for_each(|segment| println!("> {segment}"));
+        println!("< {acknowledgement}");
+        let is_filed = async || chain.list(asked.clone()).await.ok().filter(|versions| versions.len() > before);
+        wait_for(FILING_TIME, is_filed).await.map(drop).context("it was not filed; see: medchain-gateway held")
+    }
+
+    pub async fn tour(&mut self) -> Result<()> {
+        let has_protocol_2 = self.chain()?.status().await?.protocol_version >= 2;
+        if has_protocol_2 && self.plan.gateway.is_none() {
+            self.add_gateway().await?;
+        }
         let folder = self.dir.join("tour");
         fs::create_dir_all(&folder)?;
         fs::write(folder.join("glucose.json"), observation("7.10", "2026-03-02"))?;
@@ -37,7 +80,7 @@ impl Network {
         let step = |title| println!("\n# {title}");
         let run = |arguments: &str| self.show(arguments, None);
 
-        if self.chain()?.status().await?.protocol_version >= 2 {
+        if has_protocol_2 {
             step("The front desk records who a patient is. The chain gets only a salted hash");
             run(
                 "hospital enrol patient1 --given Sample --family Patient --born 1961-03-09 --id sample-mrn|1001 --from admin1",
@@ -56,6 +99,15 @@ impl Network {
         step("A correction is a new version. The old one stays");
         run(&format!("doc update {id} glucose-corrected.json --title Glucose --category laboratory --from doctor1"))?;
         run(&format!("doc history {id} --from patient1"))?;
+        if let Some(gateway) = &self.plan.gateway {
+            step("The patient lets the hospital's own systems add results. They can never read");
+            run("access grant gateway1 --hospital 1 --rights create,update --for 365d --from patient1")?;
+            step("The laboratory sends a result as HL7 v2, and the gateway finds whose it is");
+            self.feed(gateway, &laboratory_message()).await?;
+            step("The doctor sees it in the chart");
+            let chart = run("report --patient patient1 --from doctor1")?;
+            ensure!(chart.contains("Potassium"), "the result is not in the chart");
+        }
         step("A doctor at the other hospital can read only once the patient allows it");
         let referral = format!("doc get {id} --out referral.json --from doctor3");
         self.show(&referral, Some("forbidden"))?;

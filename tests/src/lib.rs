@@ -2,6 +2,7 @@
 
 pub mod abci;
 mod data;
+pub mod gateway;
 mod mail;
 mod world;
 

@@ -87,6 +87,15 @@ impl Wanted {
     }
 }
 
+/// The `Patient` that one of the resource's references points to: an entry of its bundle, or one that it contains.
+pub fn referred<'a>(reference: &Value, resource: &'a Value, entries: &'a [Value]) -> Option<&'a Value> {
+    let reference = text(&reference["reference"])?;
+    let has_id = |patient: &Value, prefix| reference.strip_prefix(prefix).is_some_and(|id| patient["id"] == id);
+    let listed = entries.iter().filter(|entry| entry["fullUrl"] == reference || has_id(&entry["resource"], "Patient/"));
+    let contained = items(&resource["contained"]).filter(|one| has_id(one, "#"));
+    listed.map(|entry| &entry["resource"]).chain(contained).find(|one| one["resourceType"] == "Patient")
+}
+
 /// The numbers among a `Patient`'s identifiers, or in a reference's one.
 pub fn numbers(identifiers: &Value) -> Vec<Number> {
     let all = items(identifiers).chain([identifiers]).filter(|identifier| identifier["system"] != ours::ADDRESS);

@@ -11,6 +11,7 @@ pub mod ours {
     pub const SIGNER: &str = "urn:medchain:signer";
     pub const DATE_AS_WRITTEN: &str = "urn:medchain:date-as-written";
     pub const SENT_WITH: &str = "urn:medchain:sent-with";
+    pub const REPLACES: &str = "urn:medchain:replaces";
     pub const RETRACTION_REASON: &str = "urn:medchain:retraction-reason";
 
     /// The label that a restricted document comes back with.

@@ -16,6 +16,7 @@ MAY_LINK: dict[str, set[str]] = {
     "container": {"proto", "sdk"},
     "chain": {"proto", "sdk", "daemon"},
     "hospital-svc": {"proto", "sdk", "daemon", "clinical", "container"},
+    "gateway": {"proto", "sdk", "daemon", "clinical"},
     "cli": {"proto", "sdk", "clinical", "container"},
 }
 MAY_LINK_ANY_LIBRARY = {"testnet", "tests"}

@@ -126,7 +126,7 @@ fn a_team_lets_it_in_until_it_is_blocked_or_removed() {
 #[test]
 fn its_key_has_no_other_role() {
     let mut chain = with_gateway();
-    for taken in ["doctor1", "doctor3", "admin1", "service2"] {
+    for taken in ["doctor1", "doctor3", "admin1", "service2", "patient2"] {
         assert_eq!(chain.send("admin1", add_gateway("admin1", 1, taken)), Err(ROLE_TAKEN), "{taken}");
     }
     assert_eq!(chain.send("admin2", add_gateway("admin2", 2, "gateway1")), Err(ROLE_TAKEN));

@@ -1,17 +1,29 @@
 use medchain_proto::doctor::Doctor;
+use medchain_proto::enrolment::Clerk;
 use medchain_proto::gateway::*;
 use medchain_proto::institution::Institution;
+use medchain_proto::patient::Patient;
 use medchain_proto::types::Status;
-use medchain_sdk::{Address, DoctorId, HospitalId};
+use medchain_sdk::{Address, DoctorId, HospitalId, PatientId};
 
 use super::state::get;
 use crate::Result;
 use crate::modules::{Context, Message, Signer, field, hospital, not_found, require, team};
+use crate::store::State;
 
 fn save(context: &mut Context, address: Address, hospital: HospitalId, status: Status) {
     let (hospital_id, status) = (hospital.0, status.into());
     context.state.put(&Gateway { address: address.to_string(), hospital_id, status });
     context.emit(EventGateway { gateway: address.to_string(), hospital_id, status });
+}
+
+fn has_role(state: &State, key: Address, hospital: HospitalId) -> bool {
+    state.get::<Doctor>(&DoctorId(key)).is_some()
+        || state.get::<Institution>(&key).is_some()
+        || state.get::<Patient>(&PatientId(key)).is_some()
+        || state.get::<Clerk>(&(hospital, key)).is_some()
+        || hospital::is_admin(state, key)
+        || hospital::is_service(state, key)
 }
 
 pub struct Add {
@@ -36,11 +48,10 @@ impl Message for Add {
         let Self { admin, hospital, gateway } = *self;
         let state = &*context.state;
         hospital::administered_by(state, hospital, admin)?;
-        let is_taken = state.get::<Doctor>(&DoctorId(gateway)).is_some()
-            || state.get::<Institution>(&gateway).is_some()
-            || hospital::is_admin(state, gateway)
-            || hospital::is_service(state, gateway)
-            || get(state, gateway).is_some_and(|known| known.hospital_id != hospital.0);
+        let is_taken = match get(state, gateway) {
+            Some(known) => known.hospital_id != hospital.0,
+            None => has_role(state, gateway, hospital),
+        };
         require!(!is_taken, ROLE_TAKEN, "{gateway} has another role; a gateway needs a key of its own");
 
         save(context, gateway, hospital, Status::Active);

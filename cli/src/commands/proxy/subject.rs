@@ -43,15 +43,6 @@ fn numbers_of(subject: &Value, bundled: Option<&Value>) -> Result<Vec<Number>, P
     Ok(numbers)
 }
 
-/// The `Patient` that the subject refers to: an entry of the bundle, or one that the resource contains.
-fn referred<'a>(resource: &'a Value, entries: &'a [Value]) -> Option<&'a Value> {
-    let reference = text(&resource["subject"]["reference"])?;
-    let has_id = |patient: &Value, prefix| reference.strip_prefix(prefix).is_some_and(|id| patient["id"] == id);
-    let listed = entries.iter().filter(|entry| entry["fullUrl"] == reference || has_id(&entry["resource"], "Patient/"));
-    let contained = items(&resource["contained"]).filter(|one| has_id(one, "#"));
-    listed.map(|entry| &entry["resource"]).chain(contained).find(|one| one["resourceType"] == "Patient")
-}
-
 impl Signer {
     async fn find(&self, number: &Number) -> Result<Option<Found>, Problem> {
         Ok(self.hospital.find(&self.key, &Search::Number(number.clone())).await.map_err(problem)?.pop())
@@ -87,7 +78,7 @@ impl Signer {
 
         let mut known = Vec::<(Vec<Number>, Found)>::new();
         for resource in resources {
-            let bundled = referred(resource, &entries);
+            let bundled = people::referred(&resource["subject"], resource, &entries);
             let numbers = numbers_of(&resource["subject"], bundled)?;
             if numbers.is_empty() || !resource["subject"].is_object() {
                 continue;

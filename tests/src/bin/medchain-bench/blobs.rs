@@ -17,7 +17,7 @@ use crate::report::Report;
 
 pub async fn measure(report: &mut Report, mib: usize) -> Result<()> {
     let clinic = Clinic::of_size(Options::new(1, 2), 1).await?;
-    let (hospital, Visit { patient, doctor }) = (clinic.world.hospital(HOSPITAL), &clinic.patients[0]);
+    let (hospital, Visit { patient, doctor, .. }) = (clinic.world.hospital(HOSPITAL), &clinic.patients[0]);
     let (content, salt) = (Bytes::from(random::<4096>().repeat(mib << 8)), Salt::random());
     let speed_since = |started: Instant| mib as f64 / started.elapsed().as_secs_f64();
 

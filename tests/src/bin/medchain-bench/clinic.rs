@@ -16,6 +16,7 @@ const DOCTORS: usize = 50;
 #[derive(Clone)]
 pub struct Visit {
     pub patient: PatientId,
+    pub key: SigningKey,
     pub doctor: SigningKey,
 }
 
@@ -45,7 +46,7 @@ impl Clinic {
                 expires_at: time::now() + 86_400,
                 categories: Vec::new(),
             };
-            let visit = Visit { patient: PatientId(patient.address()), doctor: doctor.clone() };
+            let visit = Visit { patient: PatientId(patient.address()), key: patient.clone(), doctor: doctor.clone() };
             chain.send(patient, grant).await.map(|_| visit)
         };
         let grants = stream::iter(patients.iter().zip(doctors.iter().cycle())).map(grant);

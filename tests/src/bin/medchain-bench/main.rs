@@ -5,6 +5,7 @@ mod blobs;
 mod chart;
 mod clinic;
 mod cpu;
+mod feed;
 mod latency;
 mod machine;
 mod report;
@@ -28,6 +29,8 @@ enum Group {
     /// anchor_latency, and the write rate of four validators
     Four,
     Blobs,
+    /// The gateway against write, one sender alone, and a study of --blob-mib
+    Feed,
     /// A chart of 300 documents and one of 3,000
     Chart,
     /// read and write at --anchors and at a tenth of it
@@ -106,6 +109,9 @@ async fn main() -> Result<()> {
     }
     if wanted(Group::Blobs) {
         blobs::measure(&mut report, blob_mib).await?;
+    }
+    if wanted(Group::Feed) {
+        feed::measure(&mut report, count, blob_mib).await?;
     }
     if wanted(Group::Chart) {
         chart::measure(&mut report).await?;

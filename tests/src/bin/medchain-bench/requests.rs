@@ -62,7 +62,7 @@ pub fn content() -> Bytes {
 pub async fn write(clinic: &Clinic, count: usize, visits: &[Visit]) -> Result<(Speed, Vec<Document>)> {
     let hospital = clinic.world.hospital(HOSPITAL);
     let planned: Vec<_> = visits.iter().cycle().take(count).map(|visit| (visit, content())).collect();
-    let sign = |(Visit { patient, doctor }, content): &(&Visit, Bytes)| {
+    let sign = |(Visit { patient, doctor, .. }, content): &(&Visit, Bytes)| {
         let (digests, upload) = World::upload(content, Salt::random(), Value::Null);
         hospital
             .request(doctor, Operation::CreateDocument { patient: *patient, digests })

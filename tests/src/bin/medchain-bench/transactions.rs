@@ -104,7 +104,7 @@ fn number(text: &Value) -> Result<u64> {
 /// `count` transactions, each with `anchors` messages for patients of one doctor.
 pub async fn sign_anchors(clinic: &Clinic, count: usize, anchors: usize) -> Result<Vec<Vec<u8>>> {
     let deadline = clinic.world.node().status().await?.block_time.min(time::now()) + 500;
-    let message = |Visit { patient, doctor }: &Visit| {
+    let message = |Visit { patient, doctor, .. }: &Visit| {
         pack(&MsgAnchorDocument {
             doctor: doctor.address().to_string(),
             patient: patient.to_string(),

@@ -1,0 +1,6 @@
+//! Order: `init`, `serve`, `held`, `backfill`.
+
+pub mod backfill;
+pub mod held;
+pub mod init;
+pub mod serve;

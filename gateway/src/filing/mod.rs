@@ -1,0 +1,18 @@
+//! From the spool to the record, exactly once. A write is noted before it is sent, and the chain says if it landed.
+//!
+//! Order: `stop`, `network`, `whose`, `place`, `content`, `resource`, `write`, `lane`, `turns`.
+
+mod content;
+mod lane;
+mod network;
+mod place;
+mod resource;
+mod stop;
+mod turns;
+mod whose;
+mod write;
+
+pub use network::Network;
+pub use turns::run;
+pub use whose::question;
+pub use write::Filer;

@@ -1,0 +1,180 @@
+//! Reads a DocumentReference or an ITI-65 transaction into documents that each stand alone.
+
+use medchain_clinical::{Format, Id, Label, Lineage, Obstacle, Subject, label_of};
+use medchain_sdk::digest::Hash;
+use medchain_sdk::fhir::json::{self, items, text};
+use medchain_sdk::fhir::people::{self, Wanted};
+use medchain_sdk::fhir::{self, Conditions, Entry, Interaction, Submission, Token, Transaction, ours};
+use medchain_sdk::identity::Search;
+use medchain_sdk::{Invalid, PatientId, fold};
+use serde_json::{Value, json};
+
+use super::document::{Body, Document};
+use crate::spool::{Kind, Spool};
+
+/// The system of the IDs that the gateway answers with, by which a later document may name what it replaces.
+const OWN_IDS: &str = "urn:medchain:gateway";
+
+pub struct Submitted {
+    pub documents: Vec<Document>,
+    /// For each, the resource to answer with: it has its ID, and no data.
+    pub answers: Vec<Value>,
+    /// Empty, unless it was a transaction.
+    pub entries: Vec<Entry>,
+}
+
+/// Whether it brings documents. Other FHIR is a document itself.
+pub fn is_submission(body: &Value) -> bool {
+    let mut kinds = items(&body["entry"]).map(|entry| &entry["resource"]["resourceType"]);
+    let is_set = |kind: &Value| kind == "List" || kind == "DocumentManifest" || kind == "Binary";
+    let has_set =
+        kinds.clone().any(is_set) || kinds.clone().all(|kind| kind == "DocumentReference" || kind == "Patient");
+    body["resourceType"] == "DocumentReference"
+        || body["type"] == "transaction" && has_set && kinds.any(|kind| kind == "DocumentReference")
+}
+
+/// Another birth date, or another number of the same authority.
+fn contradicts(one: &Subject, other: &Subject) -> bool {
+    let is_comparable =
+        |id: &Id, other: &Id| !id.system.is_empty() && fold::system(&id.system) == fold::system(&other.system);
+    let pairs = one.numbers.iter().flat_map(|id| other.numbers.iter().map(move |other| (id, other)));
+    let mut comparable = pairs.filter(|(id, other)| is_comparable(id, other)).peekable();
+    let numbers_differ = comparable.peek().is_some()
+        && comparable.all(|(id, other)| fold::number(&id.value) != fold::number(&other.value));
+    numbers_differ || !one.born.starts_with(&other.born) && !other.born.starts_with(&one.born)
+}
+
+/// Adds what another part of the submission says of the same patient.
+fn corroborate(label: &mut Label, other: Subject) {
+    if contradicts(&label.subject, &other) {
+        label.obstruct(Obstacle::SeveralPeople);
+    }
+    let Subject { born, name, .. } = &mut label.subject;
+    if other.born.len() > born.len() {
+        *born = other.born;
+    }
+    if name.is_empty() {
+        *name = other.name;
+    }
+}
+
+/// A label that has only the subject.
+fn whose(resource: &Value, entries: &[Value]) -> Result<Label, Invalid> {
+    let (subject, mut label) = (&resource["subject"], Label::new(Format::Fhir));
+    let mut numbers = people::numbers(&subject["identifier"]);
+    if let Some(query) = text(&subject["reference"]).and_then(|reference| reference.strip_prefix("Patient?"))
+        && let Wanted::Found(Search::Number(number)) = Wanted::by_parameters(&fhir::parameters(query.as_bytes()))?
+    {
+        numbers.push(number);
+    }
+
+    let references = [subject, &resource["context"]["sourcePatientInfo"]];
+    for patient in references.into_iter().filter_map(|reference| people::referred(reference, resource, entries)) {
+        let own = people::numbers(&patient["identifier"]);
+        let named = label_of(json::write(patient).as_bytes()).map_err(Invalid)?.subject;
+        let born = text(&patient["birthDate"]).unwrap_or_default();
+        label.subject.numbers =
+            numbers.iter().map(|one| Id { system: one.system.clone(), value: one.value.clone() }).collect();
+        corroborate(&mut label, Subject { born: format!("{born:.10}"), ..named });
+        numbers.extend(own);
+    }
+
+    label.subject.numbers.clear();
+    for id in numbers.into_iter().map(|number| Id { system: number.system, value: number.value }) {
+        if !label.subject.numbers.contains(&id) {
+            label.subject.numbers.push(id);
+        }
+    }
+    Ok(label)
+}
+
+/// Gives what it replaces. The hospital would look for that among its own IDs, so the relation becomes an extension.
+fn take_replaced(resource: &mut Value) -> Result<Vec<Token>, Invalid> {
+    let (replacing, others): (Vec<_>, Vec<_>) =
+        items(&resource["relatesTo"]).cloned().partition(|one| one["code"] == "replaces");
+    let target = match &replacing[..] {
+        [] => return Ok(Vec::new()),
+        [relation] => &relation["target"],
+        _ => return Err(Invalid::new("relatesTo replaces several documents; replace one at a time")),
+    };
+    resource["relatesTo"] = others.into();
+    json::push(resource, "extension", json!({"url": ours::REPLACES, "valueReference": target}));
+
+    let id = text(&target["reference"]).and_then(|url| url.split_once("DocumentReference/")?.1.split('/').next());
+    let by_id = id.map(|id| Token { system: Some(OWN_IDS.into()), code: id.into() });
+    Ok(by_id.into_iter().chain(Token::of_identifier(&target["identifier"])).collect())
+}
+
+/// The document inside speaks too: its marks count, and it must not be someone else's.
+fn heed_content(label: &mut Label, content: &[u8]) {
+    let Ok(inner) = label_of(content) else { return };
+    corroborate(label, inner.subject);
+    inner.obstacle.into_iter().for_each(|obstacle| label.obstruct(obstacle));
+    label.categories.extend(inner.categories);
+    label.restricted |= inner.restricted;
+}
+
+fn document(spool: &Spool, mut resource: Value, mut label: Label) -> Result<(Document, Value), Invalid> {
+    if !resource["subject"].is_object() {
+        return Err(Invalid::new("subject is missing: name the patient by an identifier, with its system"));
+    }
+    let (mut answer, replaced) = (resource.clone(), take_replaced(&mut resource)?);
+    let own_id = json::remove(&mut resource, "id");
+    // Filing puts the patient's address here.
+    resource["subject"]["reference"] = format!("Patient/{}", PatientId::NOBODY).into();
+
+    let submission = Submission::of(resource)?;
+    let content = submission.content.as_deref().filter(|_| !submission.is_retraction()).ok_or_else(|| {
+        Invalid::new("the gateway takes a document with its data. It follows no link, and only a doctor retracts")
+    })?;
+    let described = submission.describe(&[])?;
+    submission.operation(&described, &medchain_sdk::digest::Salt([0; 32]), None)?;
+    heed_content(&mut label, content);
+
+    let (body, about) = (submission.to_body(), described.metadata);
+    let identity = Hash::of_fields(&[&body, &json!(label.subject).to_string()]);
+    let id = hex::encode(&spool.token(&["resource", &identity.to_string()])[..16]);
+    let mut names = submission.naming_identifiers();
+    label.reference = names.first().map_or_else(|| id.clone(), Token::to_string);
+    names.extend(
+        [Some(id.as_str()), text(&own_id)]
+            .into_iter()
+            .flatten()
+            .map(|id| Token { system: Some(OWN_IDS.into()), code: id.into() }),
+    );
+    label.lineage = Lineage::of_identifiers(&names, &replaced, about.doc_status());
+    (label.title, label.date) = (about.title.or(about.filename).unwrap_or_default(), about.date.unwrap_or_default());
+
+    answer["id"] = id.into();
+    json::remove(&mut answer["content"][0]["attachment"], "data");
+    Ok((Document { kind: Kind::Resource, label, identity, gist: identity, body: Body::Held(body.into()) }, answer))
+}
+
+/// Refuses all of it, by name, for anything in it that the hospital could not honour.
+pub fn read(spool: &Spool, body: Value) -> Result<Submitted, Invalid> {
+    let (is_bundle, entries) =
+        (body["resourceType"] == "Bundle", body["entry"].as_array().map_or(&[][..], Vec::as_slice));
+    let resources =
+        if is_bundle { Vec::from_iter(entries.iter().map(|entry| &entry["resource"])) } else { vec![&body] };
+    let subject = |resource: &Value| match resource["resourceType"] == "DocumentReference" {
+        true => whose(resource, entries),
+        false => Ok(Label::new(Format::Fhir)),
+    };
+    let labels = resources.into_iter().map(subject).collect::<Result<Vec<_>, _>>()?;
+
+    let interaction = if is_bundle { Interaction::Transaction } else { Interaction::Create };
+    let Transaction { documents, entries } = Transaction::of(interaction, body, Conditions::default())?;
+    let mut submitted = Submitted { documents: Vec::new(), answers: Vec::new(), entries };
+    for fhir::Document { position, resource, updated, .. } in documents {
+        let placed = |why| if is_bundle { Invalid(format!("Bundle.entry[{position}]: {why}")) } else { why };
+        if updated.is_some() {
+            return Err(placed(Invalid::new(
+                "the gateway takes no PUT: POST the new document, with relatesTo replaces",
+            )));
+        }
+        let (document, answer) = document(spool, resource, labels[position].clone()).map_err(placed)?;
+        submitted.documents.push(document);
+        submitted.answers.push(answer);
+    }
+    Ok(submitted)
+}
