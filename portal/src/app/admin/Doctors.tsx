@@ -3,6 +3,7 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import { deactivateDoctor } from "../net/messages";
+import { isActive } from "../net/status";
 import type { Doctor } from "../net/types";
 import { text } from "../text";
 import { useAction } from "../ui/async";
@@ -70,12 +71,12 @@ function OneDoctor({ doctor, ...props }: AdminProps & { doctor: Doctor }): VNode
   const words = text.staff.doctors;
   const [fields, save] = useDoctorFields(props, doctor);
   const { run, outcome } = useAction();
-  const isActive = doctor.status === "STATUS_ACTIVE";
+  const isHere = isActive(doctor);
 
   async function submit(): Promise<string> {
     await save(doctor.address);
     onChanged();
-    return isActive ? text.staff.admin.saved : words.isBack;
+    return isHere ? text.staff.admin.saved : words.isBack;
   }
 
   async function remove(): Promise<string> {
@@ -86,16 +87,16 @@ function OneDoctor({ doctor, ...props }: AdminProps & { doctor: Doctor }): VNode
 
   return (
     <form class="card" onSubmit={run(submit)}>
-      <Heading key={isActive}>{doctorName(props, doctor.address)}</Heading>
+      <Heading key={isHere}>{doctorName(props, doctor.address)}</Heading>
       <p>
-        <Address address={doctor.address} /> {!isActive && <span class="tag">{words.removed}</span>}
+        <Address address={doctor.address} /> {!isHere && <span class="tag">{words.removed}</span>}
       </p>
-      {isActive && <Licence account={account} doctor={doctor.address} />}
+      {isHere && <Licence account={account} doctor={doctor.address} />}
       {fields}
-      <p class="quiet">{isActive ? words.removing : words.returning}</p>
+      <p class="quiet">{isHere ? words.removing : words.returning}</p>
       <div class="row">
-        <button class="primary">{isActive ? text.staff.admin.save : words.bringBack}</button>
-        {isActive && <Confirm label={words.remove} onConfirm={run(remove)} />}
+        <button class="primary">{isHere ? text.staff.admin.save : words.bringBack}</button>
+        {isHere && <Confirm label={words.remove} onConfirm={run(remove)} />}
       </div>
       {outcome}
     </form>
@@ -112,7 +113,7 @@ export function Doctors(props: AdminProps): VNode {
     more: (
       <>
         <span class="quiet">{position}</span>
-        {status === "STATUS_ACTIVE" ? (
+        {isActive({ status }) ? (
           <LicenceTag account={account} doctor={address} />
         ) : (
           <span class="tag">{words.removed}</span>

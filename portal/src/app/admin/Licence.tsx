@@ -3,6 +3,7 @@
 import type { VNode } from "preact";
 import type { Account } from "../net/account";
 import { now } from "../net/hospital";
+import { isActive } from "../net/status";
 import { useWatch } from "../staff/watch";
 import { text } from "../text";
 import { listed } from "../text/locale";
@@ -28,7 +29,7 @@ export function LicenceTag(props: Props): VNode | null {
 export function Licence(props: Props): VNode {
   const words = text.staff.doctors;
   const { institutions, chain } = props.account;
-  const issuers = institutions.filter(({ kind, status }) => kind === "KIND_LICENSER" && status === "STATUS_ACTIVE");
+  const issuers = institutions.filter((one) => one.kind === "KIND_LICENSER" && isActive(one));
 
   return (
     <Load from={() => Promise.all([licensedUntil(props), chain.requiresLicences()])}>

@@ -4,6 +4,7 @@ import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import { short } from "../net/account";
 import { addTeamMember, removeTeamMember } from "../net/messages";
+import { isActive } from "../net/status";
 import type { Member } from "../net/types";
 import { text } from "../text";
 import { useAction } from "../ui/async";
@@ -21,7 +22,7 @@ export function Members(props: Office & { team: string; members: Member[]; onCha
   const admin = account.wallet.address;
 
   const others = account.doctors
-    .filter(({ hospital_id, status }) => hospital_id === hospital && status === "STATUS_ACTIVE")
+    .filter((one) => one.hospital_id === hospital && isActive(one))
     .filter(({ address }) => members.every(({ doctor }) => doctor !== address))
     .map(({ address, position }): [string, string] => [
       address,

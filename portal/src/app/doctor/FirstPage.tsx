@@ -3,6 +3,7 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import type { Account } from "../net/account";
+import { isActive } from "../net/status";
 import type { Doctor } from "../net/types";
 import { patientFrom } from "../staff/entered";
 import { Finder } from "../staff/Finder";
@@ -70,7 +71,7 @@ function FromCode({ account, place }: Pick<Props, "account" | "place">): VNode {
 export function FirstPage({ account, doctor, place, patients, onRefresh }: Props): VNode {
   return (
     <>
-      {doctor.status !== "STATUS_ACTIVE" && (
+      {!isActive(doctor) && (
         <p class="notice bad" role="alert">
           {text.doctor.deactivated}
         </p>

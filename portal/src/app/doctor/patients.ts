@@ -4,6 +4,7 @@ import type { Account } from "../net/account";
 import { CREATE, forMember, reaches, READ, UPDATE } from "../net/coverage";
 import { standing, type Standing } from "../net/emergency";
 import { now } from "../net/hospital";
+import { isLive } from "../net/status";
 import type { Doctor, Emergency, StoredGrant, Summary } from "../net/types";
 import type { Reach } from "../records/Records";
 import { mapFew } from "../staff/few";
@@ -27,7 +28,7 @@ export async function teamsOf(account: Account, doctor: string): Promise<string[
 /** What is left of one patient's grants and requests, after expiry, a block and their policy. */
 async function judged(account: Account, doctor: string, id: string, held: Held): Promise<Patient> {
   const { chain } = account;
-  const grants = held.grants.filter(({ patient, expires_at }) => patient === id && Number(expires_at) > now());
+  const grants = held.grants.filter((grant) => grant.patient === id && isLive(grant));
   // Only the newest request counts.
   const [request] = held.emergencies
     .filter(({ patient }) => patient === id)

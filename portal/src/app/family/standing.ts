@@ -1,7 +1,7 @@
 /** By what right a sign-in opens a record. The chain and the hospitals decide; this only chooses the key. */
 
 import type { Account } from "../net/account";
-import { now } from "../net/hospital";
+import { isLive } from "../net/status";
 import { childKeys } from "./children";
 
 export interface Standing {
@@ -12,7 +12,7 @@ export interface Standing {
 /** The patients who have named this account, and whose word has not run out. */
 export async function delegatorsOf({ chain, wallet }: Account): Promise<string[]> {
   const delegations = await chain.delegations("delegates", wallet.address);
-  const live = delegations.filter(({ expires_at }) => Number(expires_at) > now());
+  const live = delegations.filter(isLive);
   return [...new Set(live.map(({ patient }) => patient))];
 }
 

@@ -6,6 +6,7 @@ import type { Chain } from "./chain";
 import { HospitalLink } from "./hospital";
 import { asDelegate, type Message } from "./messages";
 import { labelWords, Names } from "./names";
+import { isActive } from "./status";
 import { commit } from "./transaction";
 import type { Clerk, Doctor, Hospital, Institution, Settings, Team } from "./types";
 
@@ -92,6 +93,10 @@ export class Account {
     const link = this.links.get(id) ?? new HospitalLink(hospital, this.chain.id, this.wallet, () => this.lastCommit);
     this.links.set(id, link);
     return link;
+  }
+
+  isActiveHospital(id: string): boolean {
+    return this.hospitals.some((one) => one.id === id && isActive(one));
   }
 
   hospitalName(id: string | number): string {

@@ -1,6 +1,7 @@
 /** What an account is in the consortium. The chain and the hospitals decide; this only chooses the pages. */
 
 import type { Account } from "./account";
+import { isActive } from "./status";
 import type { Doctor, Hospital } from "./types";
 
 export interface Roles {
@@ -13,7 +14,7 @@ export interface Roles {
 
 export function rolesOf(account: Account): Roles {
   const { address } = account.wallet;
-  const active = account.hospitals.filter(({ status }) => status === "STATUS_ACTIVE");
+  const active = account.hospitals.filter(isActive);
   const isClerkAt = (id: string): boolean =>
     account.clerks.some((clerk) => clerk.address === address && clerk.hospital_id === id);
 
@@ -22,7 +23,7 @@ export function rolesOf(account: Account): Roles {
     desks: active.filter(({ id, admin }) => admin === address || isClerkAt(id)),
     administers: active.filter(({ admin }) => admin === address),
     isArbiter: account.institutions.some(
-      (one) => one.address === address && one.kind === "KIND_ARBITER" && one.status === "STATUS_ACTIVE",
+      (one) => one.address === address && one.kind === "KIND_ARBITER" && isActive(one),
     ),
   };
 }

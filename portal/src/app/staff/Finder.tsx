@@ -5,6 +5,7 @@ import { useState } from "preact/hooks";
 import { fullName, type Found } from "../../client/identity";
 import { Named } from "../identity/Banner";
 import type { Account } from "../net/account";
+import { isActive } from "../net/status";
 import { text } from "../text";
 import { useAction } from "../ui/async";
 import { Heading, Input, Select } from "../ui/parts";
@@ -69,7 +70,7 @@ function Form(props: Props): VNode {
   const [born, setBorn] = useState("");
   const [result, setResult] = useState<Outcome | undefined>(undefined);
   const { run, outcome } = useAction();
-  const active = account.hospitals.filter(({ status }) => status === "STATUS_ACTIVE");
+  const active = account.hospitals.filter(isActive);
 
   function searchNumber(): Promise<Outcome> {
     const wanted = numberFrom(system, value);

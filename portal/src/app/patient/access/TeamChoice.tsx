@@ -7,7 +7,6 @@ import { Select } from "../../ui/parts";
 import { needsUpgrade } from "../../ui/words";
 import { Members } from "../parts/Members";
 import type { ConsentProps } from "../state/props";
-import { isActiveHospital } from "../state/record";
 
 interface Props extends Pick<ConsentProps, "account" | "consents"> {
   value: string;
@@ -18,7 +17,7 @@ export function TeamChoice({ account, consents, value, onChange }: Props): VNode
   const words = text.patient.team;
   if (!account.teams) return <p class="notice warn">{needsUpgrade(words.later)}</p>;
 
-  const teams = account.teams.filter(({ hospital_id }) => isActiveHospital(account, hospital_id));
+  const teams = account.teams.filter(({ hospital_id }) => account.isActiveHospital(hospital_id));
   const chosen = teams.find(({ id }) => id === value);
   const options = teams
     .map(({ id }): [string, string] => [id, account.teamName(id)])

@@ -8,7 +8,7 @@ import { text } from "../../text";
 import { needsUpgrade } from "../../ui/words";
 import { isBlocked, type Consents } from "../state/consents";
 import { covers, grantTo, heldBy, type Grantee, type Terms } from "../state/grantee";
-import { isActiveHospital, isPractising } from "../state/record";
+import { isPractising } from "../state/record";
 
 /** What the patient leaves of a request. */
 export interface Choice {
@@ -38,7 +38,7 @@ function granteeObstacle(account: Account, consents: Consents, grantee: Grantee)
   if ("team" in grantee) {
     if (!account.teams) return needsUpgrade(text.patient.team.later);
     const team = account.teams.find(({ id }) => id === grantee.team);
-    return team && isActiveHospital(account, team.hospital_id) ? undefined : words.unknownTeam;
+    return team && account.isActiveHospital(team.hospital_id) ? undefined : words.unknownTeam;
   }
 
   if (!account.doctor(grantee.doctor)) return words.unknownDoctor;
@@ -51,7 +51,7 @@ export function obstacleTo(account: Account, consents: Consents, asking: Asking)
   const { grantee, hospitals, recovery } = asking;
   const isKnown = (id: string): boolean => account.hospitals.some((one) => one.id === id);
 
-  if (!hospitals.every(isKnown) || (recovery && !isActiveHospital(account, recovery)))
+  if (!hospitals.every(isKnown) || (recovery && !account.isActiveHospital(recovery)))
     return text.patient.ask.refusals.unknownHospital;
   return grantee && granteeObstacle(account, consents, grantee);
 }

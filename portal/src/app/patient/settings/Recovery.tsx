@@ -7,7 +7,7 @@ import { text } from "../../text";
 import { useChanges } from "../parts/changes";
 import { Row, type Act } from "../parts/Row";
 import type { PatientProps } from "../state/props";
-import { isActiveHospital, loadState } from "../state/record";
+import { loadState } from "../state/record";
 
 export function Recovery({
   account,
@@ -19,7 +19,7 @@ export function Recovery({
   const words = text.patient.recovery;
   const allowed = state.recovery_hospitals;
   // Only a hospital that has seen who the patient is can recover.
-  const able = state.confirmations.map(({ hospital_id }) => hospital_id).filter((id) => isActiveHospital(account, id));
+  const able = state.confirmations.map(({ hospital_id }) => hospital_id).filter((id) => account.isActiveHospital(id));
   const hospitals = [...new Set([...allowed, ...able])].sort((one, other) => Number(one) - Number(other));
 
   /** The message replaces the whole list, so that is read afresh. */

@@ -1,7 +1,7 @@
 /** Whom a patient lets in, and whom they keep out, as the chain has it now. */
 
 import type { Account } from "../../net/account";
-import { now } from "../../net/hospital";
+import { isLive } from "../../net/status";
 import type { Block, Member, StoredGrant, StoredTeamGrant, Summary } from "../../net/types";
 
 /** Only grants that are live are here. */
@@ -11,10 +11,6 @@ export interface Consents {
   /** Of the teams that have a grant. */
   members: Member[];
   blocks: Block[];
-}
-
-export function isLive({ expires_at }: { expires_at: string }): boolean {
-  return Number(expires_at) > now();
 }
 
 export async function loadConsents(account: Account, patient: string): Promise<Consents> {

@@ -2,8 +2,8 @@
 
 import type { Account } from "../../net/account";
 import { POWERS } from "../../net/messages";
+import { isLive } from "../../net/status";
 import type { Delegation } from "../../net/types";
-import { isLive } from "./consents";
 
 export interface Powers {
   /** Also to read, and to unblock. */

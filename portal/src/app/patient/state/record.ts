@@ -1,6 +1,7 @@
 /** The record's own entry on the chain. */
 
 import type { Account } from "../../net/account";
+import { isActive } from "../../net/status";
 import type { PatientState } from "../../net/types";
 import { text } from "../../text";
 
@@ -15,12 +16,8 @@ export function usualHospital({ home }: Account, { confirmations }: PatientState
   return home ?? confirmations[0]?.hospital_id;
 }
 
-export function isActiveHospital({ hospitals }: Account, id: string): boolean {
-  return hospitals.some((one) => one.id === id && one.status === "STATUS_ACTIVE");
-}
-
 /** A doctor who has left, or whose hospital has, gets in under no grant. */
 export function isPractising(account: Account, address: string): boolean {
   const doctor = account.doctor(address);
-  return doctor?.status === "STATUS_ACTIVE" && isActiveHospital(account, doctor.hospital_id);
+  return doctor !== undefined && isActive(doctor) && account.isActiveHospital(doctor.hospital_id);
 }

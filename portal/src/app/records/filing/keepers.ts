@@ -1,6 +1,7 @@
 /** The hospitals that keep a patient's own documents, and their quota. */
 
 import type { Account } from "../../net/account";
+import { isActive } from "../../net/status";
 import { text } from "../../text";
 
 export const MAX_OWN_DOCUMENTS = 100;
@@ -16,7 +17,7 @@ export interface Keeper {
 export async function loadKeepers({ chain, hospitals }: Account, patient: string): Promise<Keeper[]> {
   const enrolments = (await chain.history(patient)).filter(({ change }) => change === "CHANGE_ENROLLED");
   const keepers = hospitals
-    .filter(({ id, status }) => status === "STATUS_ACTIVE" && enrolments.some(({ hospital_id }) => hospital_id === id))
+    .filter((one) => isActive(one) && enrolments.some(({ hospital_id }) => hospital_id === one.id))
     .map(async ({ id, name }) => {
       const { identity_hash, own_documents = 0 } = await chain.instructions(id, patient);
       return identity_hash ? [{ id, name, used: Number(own_documents) }] : [];
