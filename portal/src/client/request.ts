@@ -31,7 +31,7 @@ export type Operation =
       replaces?: string;
       keeps_numbers?: string;
     }
-  | { operation: "FIND_PATIENT"; content_hash: string }
+  | { operation: "FIND_PATIENT" | "MATCH_PATIENT"; content_hash: string }
   | { operation: "PUT_NAME"; subject: string; content_hash: string }
   | { operation: "OPEN_SESSION"; session_key: string; expires_at: string };
 

@@ -1,4 +1,4 @@
-/** A hospital's administrator: doctors, clerks, teams and recovery. */
+/** A hospital's administrator: doctors, clerks, teams, gateways and recovery. */
 
 import { randomInt } from "node:crypto";
 import { Secp256k1HdWallet } from "@cosmjs/amino";
@@ -48,7 +48,7 @@ async function setParams(params: Params): Promise<void> {
   await send(operator, [message(MsgVoteSchema, { proposalId, voter: operator.address, option: VoteOption.YES })]);
 }
 
-test("an administrator manages a doctor, a team and a clerk", async () => {
+test("an administrator manages a doctor, a team, a gateway and a clerk", async () => {
   const [doctor, clerk, run] = [await account("direct"), await account("direct"), randomInt(1e6)];
   const { page, prompts } = await signIn(admin, await newPage({ width: PHONE }));
   const journey = new Journey(page, "admin");
@@ -89,6 +89,29 @@ test("an administrator manages a doctor, a team and a clerk", async () => {
   await confirm(journey, "Take out");
   await shows(page, "is no longer in the team");
   expect(await members()).toMatchObject({ members: [] });
+
+  const { address: gateway } = await account("direct");
+  const teamsOfGateway = (): Promise<unknown> => restJson(`/medchain/team/v1/doctors/${gateway}/teams`);
+  const team = page.url().split("/").at(-1);
+  await journey.press("Gateways");
+  await journey.press("Add a gateway");
+  await journey.type("Gateway's address", doctor.address);
+  await journey.press("Add gateway");
+  await shows(page, "That code has another role already");
+  await journey.type("Gateway's address", gateway);
+  await journey.press("Add gateway");
+  await journey.choose("Team to put it in", `Sample night ward ${run}`);
+  await journey.press("Add to the team");
+  await shows(page, `It is in Sample night ward ${run}`);
+  await journey.check("gateway");
+  expect(await teamsOfGateway()).toMatchObject({ members: [{ team_id: team }] });
+  await confirm(journey, "Remove gateway");
+  await shows(page, "The gateway is removed");
+  expect(await restJson("/medchain/gateway/v1/gateways?hospital_id=2")).toMatchObject({
+    gateways: expect.arrayContaining([{ address: gateway, hospital_id: "2", status: "STATUS_INACTIVE" }]) as unknown,
+  });
+  await journey.press("Gateways");
+  await shows(page, `Gateway …${gateway.slice(-8)}`);
 
   await journey.press("Doctors");
   await shows(page, "No licence");

@@ -8,7 +8,7 @@ import { codeOf } from "../../src/client/code";
 import { MsgAddClerkSchema } from "../../src/generated/medchain/enrolment/v1/enrolment_pb";
 import { account, restJson, type Account } from "../network/testnet";
 import { control, newPage, PHONE, press, shows, signIn } from "./browser";
-import { agreeTo, enrol, newTeam } from "./desk";
+import { agreeTo, enrol, grantsTo, newGateway, newTeam } from "./desk";
 import { Journey, readQr } from "./journey";
 import { enterCard, newPhone, wakeAfter } from "./passkeys";
 import { patientOf, sendAs, settle } from "./people";
@@ -20,12 +20,17 @@ const TAKEN = { system: "sample-mrn", value: `T${RUN}` };
 
 let clerk: Account;
 let team: string;
+let gateway: Account;
 
 beforeAll(async () => {
   clerk = await account("direct");
   await sendAs("admin1", (admin) => [message(MsgAddClerkSchema, { admin, hospitalId: 1n, clerk: clerk.address })]);
   team = String(await newTeam(1, TEAM.source, []));
   await enrol(1, await patientOf(), { given: "Test", family: "Earlier", born: "1990", sex: "", ids: [TAKEN] });
+
+  const [added, remove] = await newGateway(1);
+  gateway = added;
+  return remove;
 });
 
 async function submit(journey: Journey, button: string, typed: Record<string, string>, outcome: string): Promise<void> {
@@ -38,6 +43,9 @@ async function expectSettled(patient: string, rights: number): Promise<void> {
   expect(await restJson(`/medchain/access/v1/patients/${patient}/team_grants`)).toMatchObject({
     grants: [{ team_id: team, scope: "hospital:1", rights }],
   });
+  expect(await grantsTo(gateway, patient)).toMatchObject([
+    { scope: "hospital:1", rights: 5, categories: [], days: 365 },
+  ]);
   expect(await restJson(`/medchain/patient/v1/patients/${patient}`)).toMatchObject({
     patient: { recovery_hospitals: ["1"], confirmations: [{ hospital_id: "1" }] },
   });
@@ -76,6 +84,7 @@ test("a clerk scans a code, enrols the patient and asks for access in one form, 
 
   await agreeTo(await readQr(page.getByRole("img", { name: "The request" })), patient);
   await shows(page, "The patient has given the team access. The patient allows this hospital to recover");
+  await shows(page, "This hospital's systems may add results");
   await journey.check("agreed");
   await expectSettled(patient.address, 2);
   await journey.press("Next patient");
@@ -174,7 +183,7 @@ test("the desk makes a card for an unknown patient, resumes after failures, and 
   expect(await card.count()).toBe(0);
 });
 
-test("a desk whose hospital has no team asks only for leave to recover, in Spanish", async () => {
+test("a desk whose hospital has no team asks only for leave to add results and to recover, in Spanish", async () => {
   const [patient, page] = [await patientOf(), await newPage({ width: PHONE })];
   await page.route("**/team/v1/teams?*", async (route) =>
     route.fulfill({ response: await route.fetch(), json: { teams: [] } }),
@@ -188,6 +197,17 @@ test("a desk whose hospital has no team asks only for leave to recover, in Spani
   const typed = { "Código del paciente": patient.address, Nombre: "Sample", "Fecha de nacimiento": "1961" };
   await submit(journey, "Inscribir paciente", typed, "Esperando al paciente");
   await page.reload();
-  expect(await readQr(page.getByRole("img", { name: "La solicitud" }))).toMatch(/\/ask\/recovery=1$/);
+  const link = await readQr(page.getByRole("img", { name: "La solicitud" }));
+  expect(link).toMatch(/\/ask\/recovery=1&gateways=1$/);
   await journey.check("request");
+
+  const { page: phone } = await signIn(patient, await newPage({ width: PHONE }), link);
+  const answer = new Journey(phone, "desk-es");
+  await phone.getByRole("combobox", { name: "Language" }).selectOption("es");
+  await shows(phone, "Nunca podrán leer");
+  await answer.check("answer");
+  await answer.tick("Permitir que Test Hospital 1 recupere este historial");
+  await answer.press("Aceptar");
+  await shows(page, "no ha permitido la recuperación. Los sistemas de este hospital pueden añadir resultados");
+  expect(await grantsTo(gateway, patient.address)).toMatchObject([{ rights: 5, days: 365 }]);
 });

@@ -16,8 +16,9 @@ import {
 } from "../../src/client";
 import { MsgAnchorNameSchema } from "../../src/generated/medchain/directory/v1/directory_pb";
 import { MsgRequestEmergencySchema } from "../../src/generated/medchain/emergency/v1/emergency_pb";
+import { MsgAddGatewaySchema, MsgRemoveGatewaySchema } from "../../src/generated/medchain/gateway/v1/gateway_pb";
 import { MsgAddTeamMemberSchema, MsgCreateTeamSchema } from "../../src/generated/medchain/team/v1/team_pb";
-import { present, restJson, send, testnet, type Account } from "../network/testnet";
+import { account, present, restJson, send, testnet, type Account } from "../network/testnet";
 import { newPage, PHONE, press, shows, signIn } from "./browser";
 import { newDoctor, patientOf, sendAs, settle, type Doctor } from "./people";
 
@@ -80,6 +81,35 @@ export async function newTeam(hospital: number, name: string, members: Doctor[])
 
   await giveName(hospital, `team:${teamId}`, name);
   return teamId;
+}
+
+/** Gives the function that removes it, so that later tests' desks do not ask for it. */
+export async function newGateway(hospitalId: number): Promise<[Doctor, () => Promise<void>]> {
+  const fresh = await account("direct");
+  const gateway = fresh.address;
+  await sendAs(`admin${hospitalId}`, (admin) => [
+    message(MsgAddGatewaySchema, { admin, hospitalId: BigInt(hospitalId), gateway }),
+  ]);
+
+  const remove = (): Promise<void> =>
+    sendAs(`admin${hospitalId}`, (admin) => [message(MsgRemoveGatewaySchema, { admin, gateway })]);
+  return [{ ...fresh, hospitalId }, remove];
+}
+
+/** A gateway's look-up. */
+export async function matchPatient(gateway: Doctor, { ids: [number], born }: Identity): Promise<void> {
+  const operation = (content_hash: string): Operation => ({ operation: "MATCH_PATIENT", content_hash });
+  await instruct(gateway.hospitalId, "POST match", JSON.stringify({ number, born }), operation, gateway);
+}
+
+/** With the days that each has left. */
+export async function grantsTo({ address }: Account, patient: string): Promise<object[]> {
+  const { grants } = (await restJson(`/medchain/access/v1/patients/${patient}/grants`)) as {
+    grants: { doctor: string; expires_at: string }[];
+  };
+  return grants
+    .filter(({ doctor }) => doctor === address)
+    .map((grant) => ({ ...grant, days: Math.round((Number(grant.expires_at) - Date.now() / 1000) / 86_400) }));
 }
 
 /** For the first time at that hospital. */

@@ -39,3 +39,11 @@ export const SCRIPT = "console.log('stored script ran')";
 export const HOSTILE_HTML = `<p onclick="${SCRIPT}" style="position:fixed">Plain words</p><script>${SCRIPT}</script><img src="/stored-request" onerror="${SCRIPT}"><a href="javascript:${SCRIPT}">a link</a><iframe srcdoc="<script>${SCRIPT}</script>"></iframe><meta http-equiv="refresh" content="0;url=/stored-request"><svg onload="${SCRIPT}"></svg><form><input name="childNodes"></form>`;
 
 export const HOSTILE_SVG = `<svg xmlns="http://www.w3.org/2000/svg" width="40" height="30" onload="${SCRIPT}"><script>${SCRIPT}</script><rect width="40" height="30" fill="#f00"/></svg>`;
+
+/** The start of a zip archive whose first file is DICOM, stored as it is. */
+export function studyArchive(): Uint8Array {
+  const [header, name] = [Buffer.alloc(30), Buffer.from("IM000001.dcm")];
+  header.write("PK\x03\x04");
+  header.writeUInt16LE(name.length, 26);
+  return Buffer.concat([header, name, Buffer.alloc(128), Buffer.from("DICM\x02\0\0\0")]);
+}

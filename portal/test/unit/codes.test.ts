@@ -28,6 +28,8 @@ test.each<Asking>([
   { grantee: { doctor: ADDRESS }, hospitals: ["1", "12"], rights: 2, hours: 24 },
   { grantee: { team: "7" }, hospitals: ["1"], rights: 7, hours: 8760, recovery: "1" },
   { hospitals: [], rights: 0, hours: 0, recovery: "2" },
+  { hospitals: [], rights: 0, hours: 0, gateways: "2" },
+  { grantee: { team: "7" }, hospitals: ["1"], rights: 2, hours: 1, recovery: "1", gateways: "1" },
 ])("a request comes out of its link as it went in", (asking) => {
   const link = new URL(askingLink({ home: "https://consortium.example/p/" }, "https://a.example/", ADDRESS, asking));
   expect(link.origin + link.pathname).toBe("https://consortium.example/p/");
@@ -37,6 +39,8 @@ test.each<Asking>([
 test.each([
   "",
   "team=1",
+  "gateways=0",
+  "gateways=1.2",
   "team=1&at=1&rights=8&hours=1",
   "team=1&at=1&rights=0&hours=1",
   "team=1&at=1&rights=2&hours=8761",

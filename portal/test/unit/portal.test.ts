@@ -49,6 +49,8 @@ test.each([
   messages.deactivateDoctor("a", "d"),
   messages.addClerk("a", "2", "c"),
   messages.removeClerk("a", "2", "c"),
+  messages.addGateway("a", "2", "g"),
+  messages.removeGateway("a", "g"),
   messages.createTeam("a", "2", "300"),
   messages.addTeamMember("a", "300", "d"),
   messages.removeTeamMember("a", "300", "d"),

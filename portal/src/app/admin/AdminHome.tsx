@@ -10,11 +10,14 @@ import { href, inside, NoSuchPage, Tabs, type Place } from "../ui/place";
 import { needsUpgrade } from "../ui/words";
 import { Clerks } from "./Clerks";
 import { Doctors } from "./Doctors";
+import { Gateways } from "./Gateways";
 import type { Office } from "./props";
 import { Recovery } from "./Recovery";
 import { Teams } from "./Teams";
 
-const PAGES = new Map(Object.entries({ doctors: Doctors, clerks: Clerks, teams: Teams, recovery: Recovery }));
+const PAGES = new Map(
+  Object.entries({ doctors: Doctors, clerks: Clerks, teams: Teams, gateways: Gateways, recovery: Recovery }),
+);
 
 function Pages({ account, hospital, place }: Office & { place: Place }): VNode {
   const words = text.staff.admin;
@@ -26,8 +29,8 @@ function Pages({ account, hospital, place }: Office & { place: Place }): VNode {
       <Tabs label={words.pages} place={place} shown={tab} tabs={words.tabs} />
       <Load key={href(place, ...place.rest)} from={() => account.loadRegistries()}>
         {(_, reload) =>
-          !account.isUpgraded && (tab === "clerks" || tab === "teams") ? (
-            <p class="notice">{needsUpgrade(words.upgrade)}</p>
+          !account.isUpgraded && ["clerks", "teams", "gateways"].includes(tab) ? (
+            <p class="notice">{needsUpgrade(tab === "gateways" ? text.staff.gateways.upgrade : words.upgrade)}</p>
           ) : (
             <Page account={account} hospital={hospital} place={inside(place, "doctors")} onChanged={reload} />
           )

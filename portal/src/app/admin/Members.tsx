@@ -12,7 +12,12 @@ import { Confirm, Paged, Select } from "../ui/parts";
 import { Address } from "../ui/Who";
 import { when } from "../ui/words";
 import { doctorName } from "./Doctors";
+import { gatewayName } from "./Gateways";
 import type { Office } from "./props";
+
+function memberName(office: Office, address: string): string {
+  return office.account.gateway(address) ? gatewayName(office, address) : doctorName(office, address);
+}
 
 export function Members(props: Office & { team: string; members: Member[]; onChanged: () => void }): VNode {
   const { account, hospital, team, members, onChanged } = props;
@@ -40,7 +45,7 @@ export function Members(props: Office & { team: string; members: Member[]; onCha
   async function remove(doctor: string): Promise<string> {
     await account.commit(removeTeamMember(admin, team, doctor));
     onChanged();
-    return words.takenOut(doctorName(props, doctor));
+    return words.takenOut(memberName(props, doctor));
   }
 
   return (
@@ -53,7 +58,7 @@ export function Members(props: Office & { team: string; members: Member[]; onCha
             {shown.map(({ doctor, joined_at }) => (
               <li key={doctor}>
                 <div>
-                  <strong>{doctorName(props, doctor)}</strong> <Address address={doctor} />
+                  <strong>{memberName(props, doctor)}</strong> <Address address={doctor} />
                   <p class="quiet">{words.joined(when(joined_at))}</p>
                 </div>
                 <Confirm label={words.takeOut} onConfirm={run(() => remove(doctor))} />

@@ -6,7 +6,7 @@ import { text } from "../text";
 import { Load, useAction } from "../ui/async";
 import { Heading } from "../ui/parts";
 import { go, href, NoSuchPage } from "../ui/place";
-import { checkedTeamName, nameOf, renameTeam, startTeam } from "./changes";
+import { checkedTeamName, nameOf, renameTeam, startTeam, teamName } from "./changes";
 import { Members } from "./Members";
 import { Roster, useName, type Line } from "./parts";
 import type { AdminProps } from "./props";
@@ -63,10 +63,7 @@ function OneTeam({ team, taken, ...props }: Props & { team: Line }): VNode {
 
 export function Teams(props: AdminProps): VNode {
   const { account, hospital, place } = props;
-  const teams = teamsAt(account, hospital).map((id) => ({
-    id,
-    name: nameOf(props, `team:${id}`) ?? text.common.teamNumber(id),
-  }));
+  const teams = teamsAt(account, hospital).map((id) => ({ id, name: teamName(props, id) }));
 
   const [shown] = place.rest;
   if (shown === undefined) return <Roster place={place} words={text.staff.teams} lines={teams} />;

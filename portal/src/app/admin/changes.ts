@@ -19,6 +19,10 @@ export function nameOf({ account, hospital }: Office, subject: string): string |
   return label?.hospital === account.hospitalName(hospital) ? label.name : undefined;
 }
 
+export function teamName(office: Office, team: string): string {
+  return nameOf(office, `team:${team}`) ?? text.common.teamNumber(team);
+}
+
 export function checkedName(typed: string): string {
   const name = checkedLine(text.staff.admin.name, typed);
   if (!name || /medchain1/i.test(name)) throw new Error(text.staff.admin.badName);

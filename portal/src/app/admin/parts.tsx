@@ -1,4 +1,4 @@
-/** What the pages of doctors, clerks and teams have in common. */
+/** What the pages of doctors, clerks, teams and gateways have in common. */
 
 import type { ComponentChildren, VNode } from "preact";
 import { useState } from "preact/hooks";

@@ -8,7 +8,7 @@ import { CdaView } from "./cda/CdaView";
 import "./content.css";
 import { DicomView } from "./dicom/DicomView";
 import { Fields } from "./Fields";
-import { formatOf } from "./format";
+import { formatOf, isDicomArchive } from "./format";
 import { Hl7View } from "./hl7/Hl7View";
 import { MAX_JSON_MIB, MAX_MESSAGE_MIB, MAX_TEXT_MIB, MIB } from "./limits";
 import { Markup } from "./Markup";
@@ -40,6 +40,8 @@ function viewByType({ content, metadata }: Verified): VNode {
 
 function view(document: Verified): VNode {
   const { content, metadata } = document;
+  if (isDicomArchive(content)) return <p class="notice">{text.content.study}</p>;
+
   const format = formatOf(content);
   if ((format === "cda" || format === "hl7") && content.length > MAX_MESSAGE_MIB * MIB)
     return notShown(text.content.messageTooLarge(MAX_MESSAGE_MIB));

@@ -7,6 +7,7 @@ export type Format = "dicom" | "pdf" | "image" | "cda" | "hl7";
 /** Room for the licence comments that come before a document's root. */
 const HEAD_BYTES = 256 * 1024;
 export const DICOM_PREAMBLE_BYTES = 128;
+const ZIP_HEADER_BYTES = 30;
 
 const IMAGE = /^(.PNG\r\n|\xff\xd8\xff|GIF8[79]a|RIFF.{4}WEBP)/s;
 const HL7_HEADER = /^\s*(MSH|FHS|BHS)([^\w\s])[^\w\s]{2,5}(\2|[\r\n])/;
@@ -15,6 +16,15 @@ const CDA_ROOT = /^<(!DOCTYPE\s+)?([\w.-]+:)?ClinicalDocument[\s>/[]/;
 export function hasDicomPreamble(bytes: Uint8Array): boolean {
   const magic = bytes.subarray(DICOM_PREAMBLE_BYTES, DICOM_PREAMBLE_BYTES + 6);
   return byteString(magic) === "DICM\x02\0";
+}
+
+/** A zip archive that starts with a DICOM file, stored as it is. A gateway files a study of many images so. */
+export function isDicomArchive(bytes: Uint8Array): boolean {
+  if (bytes.length < ZIP_HEADER_BYTES || byteString(bytes.subarray(0, 4)) !== "PK\x03\x04") return false;
+
+  const header = new DataView(bytes.buffer, bytes.byteOffset);
+  const [nameBytes, extraBytes] = [header.getUint16(26, true), header.getUint16(28, true)];
+  return hasDicomPreamble(bytes.subarray(ZIP_HEADER_BYTES + nameBytes + extraBytes));
 }
 
 /** Older systems write no preamble, and start at one of the first elements of group 2 or 8. */

@@ -60,7 +60,7 @@ export function CardForm({ account, hospital, begun, onSubmit, onGiveUp }: Props
       <AccessFields
         account={account}
         hospital={hospital}
-        recovery={words.allowRecovery}
+        labels={{ recovery: words.allowRecovery, gateways: words.allowGateways }}
         draft={draft}
         onChange={onChange}
       />

@@ -115,7 +115,7 @@ export function DeskHome({
   place: Place;
 }): VNode {
   return (
-    <Load from={() => account.loadTeams()}>
+    <Load from={() => account.loadTeams().then(() => account.loadGateways())}>
       {() =>
         account.isUpgraded ? (
           <AtHospital hospitals={hospitals} place={place}>

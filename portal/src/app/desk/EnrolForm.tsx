@@ -59,7 +59,7 @@ export function EnrolForm({ account, hospital, draft, onChange, onClear, onEnrol
       <AccessFields
         account={account}
         hospital={hospital}
-        recovery={words.askRecovery}
+        labels={{ recovery: words.askRecovery, gateways: words.askGateways }}
         draft={draft}
         onChange={onChange}
       />

@@ -4,6 +4,7 @@ import type { VNode } from "preact";
 import { Named } from "../identity/Banner";
 import type { Account } from "../net/account";
 import type { Asking } from "../net/asking";
+import { isLive } from "../net/status";
 import { Awaiting } from "../staff/Awaiting";
 import { PatientName } from "../staff/PatientName";
 import { newestOf } from "../staff/request";
@@ -22,30 +23,38 @@ interface Request {
 interface Given {
   /** When the team was last granted. */
   granted: number;
+  /** When a gateway of the hospital was, if that still counts. */
+  fed: number;
   isRecoverable: boolean;
 }
 
-async function givenSoFar({
-  account: { chain },
-  patient,
-  asking: { grantee, recovery = "" },
-}: Request): Promise<Given> {
-  const [grants, state] = await Promise.all([chain.teamGrantsBy(patient), chain.patient(patient)]);
+async function givenSoFar({ account, patient, asking }: Request): Promise<Given> {
+  const { chain } = account;
+  const { grantee, recovery = "", gateways } = asking;
+  const [teamGrants, grants, state] = await Promise.all([
+    chain.teamGrantsBy(patient),
+    gateways ? chain.grants("patients", patient) : [],
+    chain.patient(patient),
+  ]);
+
   const team = grantee && "team" in grantee ? grantee.team : undefined;
+  const feeding = gateways ? account.gatewaysAt(gateways) : [];
   return {
-    granted: newestOf(grants.filter(({ team_id }) => team_id === team)),
+    granted: newestOf(teamGrants.filter(({ team_id }) => team_id === team)),
+    fed: newestOf(grants.filter((grant) => feeding.includes(grant.doctor) && isLive(grant))),
     isRecoverable: state?.recovery_hospitals.includes(recovery) ?? false,
   };
 }
 
 function Answer({ before, ...request }: Request & { before: Given }): VNode {
   const words = text.staff.desk;
-  const { grantee, recovery } = request.asking;
+  const { grantee, recovery, gateways } = request.asking;
 
   async function answered(): Promise<Given | undefined> {
-    const given = await givenSoFar(request);
-    const hasAnswered = given.granted > before.granted || (given.isRecoverable && !(grantee && before.isRecoverable));
-    return hasAnswered ? given : undefined;
+    const { granted, fed, isRecoverable } = await givenSoFar(request);
+    const showsRecovery = isRecoverable && !((grantee ?? gateways) && before.isRecoverable);
+    // Asked again, since the answer may have come between two of those questions.
+    return granted > before.granted || fed > before.fed || showsRecovery ? givenSoFar(request) : undefined;
   }
 
   const code = (
@@ -56,10 +65,11 @@ function Answer({ before, ...request }: Request & { before: Given }): VNode {
   );
   return (
     <Awaiting ask={answered} waiting={text.staff.request.waiting} meanwhile={code}>
-      {({ granted, isRecoverable }) => (
+      {({ granted, fed, isRecoverable }) => (
         <p class="notice good">
           {grantee && (granted > before.granted ? words.granted : words.notGranted)}{" "}
-          {recovery && (isRecoverable ? words.recoverable : words.notRecoverable)}
+          {recovery && (isRecoverable ? words.recoverable : words.notRecoverable)}{" "}
+          {gateways && (fed > 0 ? words.fed : words.notFed)}
         </p>
       )}
     </Awaiting>

@@ -2,8 +2,9 @@
 
 import { identityWords } from "../identity/words";
 import type { Account } from "../net/account";
+import { gatewayTerms } from "../net/gateways";
 import { now } from "../net/hospital";
-import { allowRecovery, grantTeam, registerPatient, setEmergencyPolicy } from "../net/messages";
+import { allowRecovery, grantAccess, grantTeam, registerPatient, setEmergencyPolicy } from "../net/messages";
 import { text } from "../text";
 import { walletFromMnemonic } from "../wallet/local";
 import { identityOf, NO_TEAM, type Draft } from "./draft";
@@ -34,10 +35,15 @@ export async function grantUnderCard(account: Account, making: Making): Promise<
   const own = await asPatient(account, making);
   const patient = own.wallet.address;
 
+  // One that was removed since the form was shown would fail the whole change.
+  await account.loadGateways();
+  const gateways = draft.asksGateways ? account.gatewaysAt(hospital) : [];
+
   const expires_at = String(now() + draft.terms.hours * 3600);
   const grant = { patient, scope: `hospital:${hospital}`, rights: draft.terms.rights, expires_at, categories: [] };
   const messages = [
     ...(draft.team === NO_TEAM ? [] : [grantTeam({ ...grant, team_id: draft.team })]),
+    ...gateways.map((doctor) => grantAccess({ ...gatewayTerms(hospital, now()), patient, doctor })),
     ...(draft.asksRecovery ? [allowRecovery(patient, [hospital])] : []),
   ];
   if (messages.length > 0) await own.commit(...messages);

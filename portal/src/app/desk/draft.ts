@@ -20,12 +20,15 @@ export interface Draft extends Identity {
   team: string;
   terms: Terms;
   asksRecovery: boolean;
+  /** Never for a hospital that has none. */
+  asksGateways: boolean;
 }
 
 export function emptyDraft(account: Account, hospital: string): Draft {
   const [first = NO_TEAM, ...others] = teamsAt(account, hospital);
   const person = { given: "", family: "", born: "", sex: "", ids: [{ system: lastSystem(), value: "" }] };
-  return { ...person, code: "", team: others.length > 0 ? "" : first, terms: USUAL_TERMS, asksRecovery: true };
+  const leaves = { asksRecovery: true, asksGateways: account.gatewaysAt(hospital).length > 0 };
+  return { ...person, code: "", team: others.length > 0 ? "" : first, terms: USUAL_TERMS, ...leaves };
 }
 
 function numbersOf(entered: PatientNumber[]): PatientNumber[] {
@@ -49,12 +52,15 @@ export function identityOf(entered: Identity): Identity {
 
 /** Undefined if nothing is asked for. */
 export function askingOf(
-  { team, terms, asksRecovery }: Draft,
+  { team, terms, asksRecovery, asksGateways }: Draft,
   hospital: string,
   hospitals: string[],
 ): Asking | undefined {
   const recovery = asksRecovery ? hospital : undefined;
-  if (team === NO_TEAM) return recovery ? { hospitals: [], rights: 0, hours: 0, recovery } : undefined;
+  const gateways = asksGateways ? hospital : undefined;
+  if (team === NO_TEAM)
+    return (recovery ?? gateways) ? { hospitals: [], rights: 0, hours: 0, recovery, gateways } : undefined;
+
   if (terms.rights === 0) throw new Error(text.staff.desk.noRights);
-  return { grantee: { team }, hospitals, ...terms, recovery };
+  return { grantee: { team }, hospitals, ...terms, recovery, gateways };
 }

@@ -88,9 +88,13 @@ export function PersonFields({ draft, onChange }: Props): VNode {
   );
 }
 
-/** `recovery` is the label of that choice. */
-export function AccessFields(props: Props & { account: Account; hospital: string; recovery: string }): VNode {
-  const { account, hospital, recovery, draft, onChange } = props;
+interface AccessProps extends Props {
+  account: Account;
+  hospital: string;
+  labels: { recovery: string; gateways: string };
+}
+
+export function AccessFields({ account, hospital, labels, draft, onChange }: AccessProps): VNode {
   const words = text.staff.desk;
   const teams = teamsAt(account, hospital).map((id): [string, string] => [id, account.teamName(id)]);
 
@@ -116,8 +120,17 @@ export function AccessFields(props: Props & { account: Account; hospital: string
           }}
         />
       )}
+      {account.gatewaysAt(hospital).length > 0 && (
+        <Check
+          label={labels.gateways}
+          value={draft.asksGateways}
+          onChange={(asksGateways) => {
+            onChange({ asksGateways });
+          }}
+        />
+      )}
       <Check
-        label={recovery}
+        label={labels.recovery}
         value={draft.asksRecovery}
         onChange={(asksRecovery) => {
           onChange({ asksRecovery });

@@ -8,7 +8,7 @@ import { asDelegate, type Message } from "./messages";
 import { labelWords, Names } from "./names";
 import { isActive } from "./status";
 import { commit } from "./transaction";
-import type { Clerk, Doctor, Hospital, Institution, Settings, Team } from "./types";
+import type { Clerk, Doctor, Gateway, Hospital, Institution, Settings, Team } from "./types";
 
 const SUBJECT = /^((doctor|clerk):medchain1[\da-z]{38}|team:[1-9]\d*)$/;
 
@@ -20,6 +20,7 @@ export class Account {
   hospitals: Hospital[] = [];
   doctors: Doctor[] = [];
   clerks: Clerk[] = [];
+  gateways: Gateway[] = [];
   institutions: Institution[] = [];
   categories: string[] = [];
   /** Undefined while the chain lacks the upgrade that brought teams, blocks and identities. */
@@ -49,9 +50,9 @@ export class Account {
 
   /** The same page under another key, such as a child's, or as a delegate. */
   actingAs(wallet: Wallet, isDelegate = false): Account {
-    const { chain, settings, demoNames, names, hospitals, doctors, clerks, institutions, categories, teams } = this;
-    const other = new Account(chain, wallet, settings, demoNames, isDelegate, names);
-    return Object.assign(other, { seenAs: this.seenAs, hospitals, doctors, clerks, institutions, categories, teams });
+    const { seenAs, hospitals, doctors, clerks, gateways, institutions, categories, teams } = this;
+    const other = new Account(this.chain, wallet, this.settings, this.demoNames, isDelegate, this.names);
+    return Object.assign(other, { seenAs, hospitals, doctors, clerks, gateways, institutions, categories, teams });
   }
 
   async loadRegistries(): Promise<void> {
@@ -63,7 +64,12 @@ export class Account {
       chain.categories(),
       this.loadTeams(),
     ]);
-    this.clerks = this.isUpgraded ? await chain.clerks() : [];
+    [this.clerks] = await Promise.all([this.isUpgraded ? chain.clerks() : [], this.loadGateways()]);
+  }
+
+  /** After `loadTeams`, which tells whether the chain can have any. */
+  async loadGateways(): Promise<void> {
+    this.gateways = this.isUpgraded ? await this.chain.gateways() : [];
   }
 
   /** A view that shows teams' grants asks again, since the chain may have been upgraded meanwhile. */
@@ -107,6 +113,17 @@ export class Account {
     return this.doctors.find((doctor) => doctor.address === address);
   }
 
+  /** One that was added after the registries were loaded is known once its name has been asked for. */
+  gateway(address: string): Gateway | undefined {
+    return this.gateways.find((gateway) => gateway.address === address) ?? this.names.gateways.get(address);
+  }
+
+  /** The addresses of those that can file there now. */
+  gatewaysAt(hospital: string): string[] {
+    const own = this.gateways.filter((one) => one.hospital_id === hospital && isActive(one));
+    return this.isActiveHospital(hospital) ? own.map(({ address }) => address) : [];
+  }
+
   /** The end of an address, or a test network's word for it. */
   alias(address: string): string {
     return this.demoNames.get(address) ?? short(address);
@@ -117,6 +134,8 @@ export class Account {
     if (address === this.wallet.address) return text.common.you;
     const institution = this.institutions.find((one) => one.address === address);
     if (institution) return institution.name;
+    const gateway = this.gateway(address);
+    if (gateway) return text.common.gateway(this.hospitalName(gateway.hospital_id));
 
     const doctor = this.doctor(address);
     const label =

@@ -12,6 +12,7 @@ import type {
   Doctor,
   DocumentHead,
   Emergency,
+  Gateway,
   HistoryEntry,
   Hospital,
   Institution,
@@ -39,6 +40,13 @@ interface Namings {
   hospitals: Hospital[];
   /** Those among the subjects, as they are now. */
   doctors: Doctor[];
+  /** Those that were asked about as doctors. An older node gives none. */
+  gateways?: Gateway[];
+}
+
+function unlessUnknown(error: unknown): undefined {
+  if (error instanceof Refusal && UNKNOWN_QUERY.includes(error.status)) return undefined;
+  throw error;
 }
 
 export class Chain {
@@ -128,10 +136,12 @@ export class Chain {
   async teams(): Promise<Team[] | undefined> {
     if (Number(await this.one<string>("node/v1/status", "protocol_version")) < PEOPLE_PROTOCOL) return undefined;
 
-    return this.all<Team>("team/v1/teams", "teams").catch((error: unknown) => {
-      if (error instanceof Refusal && UNKNOWN_QUERY.includes(error.status)) return undefined;
-      throw error;
-    });
+    return this.all<Team>("team/v1/teams", "teams").catch(unlessUnknown);
+  }
+
+  /** The inactive ones too. */
+  async gateways(): Promise<Gateway[]> {
+    return (await this.all<Gateway>("gateway/v1/gateways", "gateways").catch(unlessUnknown)) ?? [];
   }
 
   members(team: string): Promise<Member[]> {

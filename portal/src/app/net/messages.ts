@@ -191,6 +191,14 @@ export function removeClerk(admin: string, hospital: string, clerk: string): Mes
   return message("enrolment", "MsgRemoveClerk", { admin, hospital_id: BigInt(hospital), clerk });
 }
 
+export function addGateway(admin: string, hospital: string, gateway: string): Message {
+  return message("gateway", "MsgAddGateway", { admin, hospital_id: BigInt(hospital), gateway });
+}
+
+export function removeGateway(admin: string, gateway: string): Message {
+  return message("gateway", "MsgRemoveGateway", { admin, gateway });
+}
+
 export function createTeam(admin: string, hospital: string, team: string): Message {
   return message("team", "MsgCreateTeam", { admin, hospital_id: BigInt(hospital), team_id: BigInt(team) });
 }

@@ -8,7 +8,7 @@ import { isNameOf, isSignedName, type Naming } from "../../client/directory";
 import { text } from "../text";
 import type { Chain } from "./chain";
 import { requestJson } from "./http";
-import type { Doctor, Hospital } from "./types";
+import type { Doctor, Gateway, Hospital } from "./types";
 
 const DEADLINE_MS = 4000;
 const RETRY_MS = 30_000;
@@ -45,6 +45,8 @@ export class Names {
   onChange?: () => void;
   /** It grows with each change. */
   revision = 0;
+  /** Those that turned up among the doctors who were asked about. A gateway has no name of its own. */
+  readonly gateways = new Map<string, Gateway>();
   /** Each subject's namings, the oldest first. */
   private readonly namings = new Map<string, Named[]>();
   private readonly hospitals = new Map<string, Hospital>();
@@ -113,9 +115,12 @@ export class Names {
   }
 
   private async anchored(subjects: string[]): Promise<Named[]> {
-    const { entries, hospitals, doctors } = await this.chain.namings(subjects, AbortSignal.timeout(DEADLINE_MS));
+    const answer = await this.chain.namings(subjects, AbortSignal.timeout(DEADLINE_MS));
+    const { entries, hospitals, doctors, gateways = [] } = answer;
     for (const hospital of hospitals) this.hospitals.set(hospital.id, hospital);
     for (const doctor of doctors) this.doctors.set(doctor.address, doctor);
+    for (const gateway of gateways) this.gateways.set(gateway.address, gateway);
+    if (gateways.length > 0) this.announce();
 
     const inOrder = entries.toSorted((a, b) => Number(a.time) - Number(b.time) || Number(a.index) - Number(b.index));
     return subjects.flatMap((subject) => {
@@ -147,6 +152,10 @@ export class Names {
       const signed = served.get(one.entry.digest);
       if (signed && isNameOf(signed, one.entry, this.chain.id)) one.name = signed.name;
     }
+    this.announce();
+  }
+
+  private announce(): void {
     this.revision++;
     this.onChange?.();
   }

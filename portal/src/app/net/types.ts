@@ -24,6 +24,12 @@ export interface Doctor {
   position: string;
   status: string;
 }
+/** Files what a hospital's own systems send. Grants, teams and blocks name it where they name a doctor. */
+export interface Gateway {
+  address: string;
+  hospital_id: string;
+  status: string;
+}
 export interface Institution {
   address: string;
   name: string;
@@ -193,6 +199,8 @@ export interface Listed {
   version: number;
   status: string;
   metadata?: Metadata | null;
+  /** In bytes. */
+  size?: number;
   /** A hospital of the first release gives none. */
   categories?: string[];
 }

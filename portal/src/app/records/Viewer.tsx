@@ -14,6 +14,7 @@ import { Hiding } from "./Hiding";
 import { History } from "./History";
 import { open, type Opened } from "./opened";
 import { isOwner, type Reach } from "./reach";
+import { isTooLarge, TooLarge } from "./TooLarge";
 import { Version, Withheld } from "./Version";
 
 interface Props {
@@ -46,6 +47,8 @@ function Document({ account, reach, place, opened, reload }: Props & { opened: O
     if (!anchor) return <p class="notice warn">{words.noVersion}</p>;
     // Asking would only put a refusal into the patient's log.
     if (listed?.status === "retracted" && !listed.metadata) return <Withheld key={chosen} anchor={anchor} />;
+    // Asking would put a reading into the log, and have the hospital open the whole file for nothing.
+    if (listed && isTooLarge(listed)) return <TooLarge key={chosen} {...{ account, head, anchor, listed }} />;
     return (
       <Load key={chosen} from={() => read(anchor)}>
         {(verified) => <Version account={account} opened={opened} anchor={anchor} verified={verified} />}

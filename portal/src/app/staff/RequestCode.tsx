@@ -53,7 +53,7 @@ export function RequestCode({
   asking: Asking;
 }): VNode {
   const words = text.staff.request;
-  const { grantee, rights, hospitals, hours, recovery } = asking;
+  const { grantee, rights, hospitals, hours, recovery, gateways } = asking;
   const link = askingLink(account.settings, location.href, patient, asking);
   const terms = {
     rights: rightsWords(rights),
@@ -68,6 +68,7 @@ export function RequestCode({
       {grantee && (
         <p>{"team" in grantee ? words.forTeam(account.teamName(grantee.team), terms) : words.forYou(terms)}</p>
       )}
+      {gateways && <p>{words.forGateways(account.hospitalName(gateways))}</p>}
       {recovery && <p>{words.forRecovery(account.hospitalName(recovery))}</p>}
       <Link key={link} link={link} />
     </div>

@@ -59,7 +59,7 @@ export function grantWords(
   { rights, scope, categories }: Pick<Grant, "rights" | "scope" | "categories">,
 ): string {
   const narrowed = categories.length > 0 ? ` (${text.common.only(categories.map(categoryWords).join(", "))})` : "";
-  return `${rightsWords(rights)} ${scopeWords(account, scope)}${narrowed}`;
+  return `${rightsWords(rights) || text.common.noRights} ${scopeWords(account, scope)}${narrowed}`;
 }
 
 /** What a grant means for restricted documents, for the patient who gives it. */

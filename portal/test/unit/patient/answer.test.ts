@@ -6,7 +6,7 @@ import type { DocumentHead, Grant } from "../../../src/app/net/types";
 import { allOf, messagesOf, obstacleTo, stepsOf, type Choice, type Step } from "../../../src/app/patient/ask/answer";
 import { requestIn } from "../../../src/app/patient/ask/link";
 import type { Consents } from "../../../src/app/patient/state/consents";
-import { CARER, DOCTOR, PATIENT, signedInAs } from "./world";
+import { CARER, DOCTOR, GATEWAY, PATIENT, signedInAs } from "./world";
 
 const ASKING: Asking = { grantee: { doctor: DOCTOR }, hospitals: ["1"], rights: 3, hours: 2, recovery: "1" };
 const NOTHING: Consents = { grants: [], teamGrants: [], members: [], blocks: [] };
@@ -35,7 +35,7 @@ test.each<[string, Partial<Grant>, Partial<Choice>, Partial<Step>]>([
 
 test("leave to recover is added to the other hospitals'", () => {
   const sent = (recovering: string[], allowsRecovery = true): unknown[] =>
-    messagesOf(PATIENT, ASKING, { steps: steps({}, { rights: 7 }), allowsRecovery, recovering }).map(
+    messagesOf(PATIENT, ASKING, { steps: steps({}, { rights: 7 }), feeds: [], allowsRecovery, recovering }).map(
       ({ amino }): unknown => amino.value,
     );
   expect(sent(["2"])).toEqual([{ patient: PATIENT, hospital_ids: ["2", "1"] }]);
@@ -52,6 +52,8 @@ test("a request that names nobody who can be let in is refused", () => {
   expect(why({ grantee: { doctor: CARER } })).toContain("no doctor in this network");
   expect(why({}, { ...NOTHING, blocks: [{ doctor: DOCTOR, since: "1" }] })).toContain("is blocked");
   expect(why({ hospitals: ["1", "3"] })).toContain("names a hospital");
+  expect(why({ gateways: "3" })).toContain("names a hospital");
+  expect(why({ grantee: { doctor: GATEWAY } })).toContain("no doctor in this network");
   expect(why({ recovery: "3" })).toContain("names a hospital");
   expect(why({ grantee: { team: "1" } })).toContain("once the network has been upgraded");
 

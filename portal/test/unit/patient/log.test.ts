@@ -10,7 +10,7 @@ import { Cast } from "../../../src/app/patient/log/people";
 import { readersIn } from "../../../src/app/patient/log/readers";
 import { speak } from "../../../src/app/text";
 import { ChangeSchema } from "../../../src/generated/medchain/patient/v1/patient_pb";
-import { address, CARER, DOCTOR, PATIENT, signedInAs } from "./world";
+import { address, CARER, DOCTOR, GATEWAY, PATIENT, signedInAs } from "./world";
 
 const SURGEON = "Surgeon Sample (North)";
 const DETAILS: Record<string, string> = {
@@ -113,6 +113,23 @@ test("an administrator's own entry stays theirs, and a clerk's is the clerk's", 
     addresses: [CARER],
     many: undefined,
   });
+});
+
+test("a gateway is its hospital's systems, and is never said to read", () => {
+  const match = { actor: GATEWAY, role: "administrator", operation: "MATCH_PATIENT as gateway" };
+  expect(line(match).text).toBe("Hospital systems at North matched a number to your record, and saw nothing of it");
+  expect(readersIn([entry(match)], 2)).toEqual([]);
+
+  const unlisted = { actor: address(9), role: "gateway", hospital_id: 2 };
+  expect(line({ ...unlisted, operation: "CREATE_DOCUMENT", document_id: "DOC-3" }).text).toBe(
+    "Hospital systems at South added DOC-3",
+  );
+
+  const grants = [7, 2].map((rights) => change({ change: "CHANGE_ACCESS_GRANTED", subject: GATEWAY, rights }));
+  expect(sentences(grants)).toEqual([
+    expect.stringContaining("allowed Hospital systems at North to add and update documents at North"),
+    expect.stringContaining("allowed Hospital systems at North to do nothing with documents at North"),
+  ]);
 });
 
 test("a patient adds and retracts a document of their own", () => {

@@ -48,7 +48,14 @@ test("an identity is tidied as the hospital tidies it", () => {
 });
 
 test("a desk's request holds only what it asks for, in a form that the patient's page reads", () => {
-  const draft: Draft = { ...PERSON, code: "", team: NO_TEAM, terms: { rights: 0, hours: 24 }, asksRecovery: true };
+  const draft: Draft = {
+    ...PERSON,
+    code: "",
+    team: NO_TEAM,
+    terms: { rights: 0, hours: 24 },
+    asksRecovery: true,
+    asksGateways: false,
+  };
   const onlyRecovery = askingOf(draft, "1", ["1"]);
   expect(onlyRecovery && parseAsking(askingSegment(onlyRecovery))).toEqual({
     hospitals: [],
@@ -56,6 +63,9 @@ test("a desk's request holds only what it asks for, in a form that the patient's
     hours: 0,
     recovery: "1",
   });
+
+  const onlyGateways = askingOf({ ...draft, asksRecovery: false, asksGateways: true }, "1", ["1"]);
+  expect(onlyGateways && askingSegment(onlyGateways)).toBe("gateways=1");
 
   expect(askingOf({ ...draft, asksRecovery: false }, "1", ["1"])).toBeUndefined();
   expect(() => askingOf({ ...draft, team: "3" }, "1", ["1"])).toThrow("at least one right");

@@ -11,6 +11,7 @@ import type { PatientProps } from "../state/props";
 import { loadState, usualHospital } from "../state/record";
 import { Blocks } from "./Blocks";
 import { Emergencies } from "./Emergencies";
+import { Gateways } from "./Gateways";
 import { Grantees, type Admitted } from "./Grantees";
 import { GrantForm, type Scopes } from "./GrantForm";
 import { Readers } from "./Readers";
@@ -23,7 +24,7 @@ interface Props extends PatientProps {
   record: Place;
 }
 
-async function load({ account, patient }: PatientProps): Promise<Admitted & { scopes: Scopes }> {
+async function load({ account, patient }: PatientProps): Promise<Admitted & { scopes: Scopes; known: string[] }> {
   const { chain } = account;
   const [consents, emergencies, { mode }, documents, delegations, state] = await Promise.all([
     loadConsents(account, patient),
@@ -37,13 +38,14 @@ async function load({ account, patient }: PatientProps): Promise<Admitted & { sc
   const keeping = await keepers(account, patient, documents);
   const usual = usualHospital(account, state) ?? keeping[0];
   const scopes = { documents: documents.map(({ document }) => document.id), keeping, usual };
-  return { consents, delegations, requests: requestsOf(emergencies, mode, consents), scopes };
+  const known = [...state.confirmations.map(({ hospital_id }) => hospital_id), ...keeping];
+  return { consents, delegations, requests: requestsOf(emergencies, mode, consents), scopes, known };
 }
 
 export function Access({ log, record, ...props }: Props): VNode {
   return (
     <Load from={() => load(props)}>
-      {({ consents, delegations, requests, scopes }, reload) => {
+      {({ consents, delegations, requests, scopes, known }, reload) => {
         const shared = { ...props, consents, onChange: reload };
         const others = requests.filter(({ state }) => state !== "in force");
         const isUrgent = others.some(({ state }) => isOpen(state));
@@ -54,6 +56,7 @@ export function Access({ log, record, ...props }: Props): VNode {
             {isUrgent && emergencies}
             <Grantees {...shared} delegations={delegations} requests={requests} />
             {props.powers.grant && <Readers {...shared} log={log} record={record} />}
+            <Gateways {...shared} hospitals={known} />
             {props.powers.grant && <GrantForm {...shared} {...scopes} />}
             <Blocks {...shared} />
             {!isUrgent && emergencies}

@@ -18,6 +18,7 @@ function Controls({ account, patient, powers, consents, onChange }: ConsentProps
   const { send, outcome } = useChanges(account, onChange);
   const words = text.patient.blocks;
   const others = account.doctors.map(({ address }) => address).filter((address) => !isBlocked(consents, address));
+  const blocks = consents.blocks.filter(({ doctor }) => !account.gateway(doctor));
   const chosen = others.includes(choice) ? choice : "";
 
   return (
@@ -25,7 +26,7 @@ function Controls({ account, patient, powers, consents, onChange }: ConsentProps
       <p class="quiet">{words.explanation}</p>
       {outcome}
       <ul class="list">
-        {consents.blocks.map(({ doctor, since }) => (
+        {blocks.map(({ doctor, since }) => (
           <li key={doctor}>
             <div>
               <Who account={account} address={doctor} strong />

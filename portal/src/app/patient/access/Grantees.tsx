@@ -101,7 +101,10 @@ export function Grantees({ delegations, requests, ...props }: ConsentProps & Adm
   }
 
   const inForce = requests.filter(({ state }) => state === "in force");
-  const hasNoGrant = consents.grants.length + consents.teamGrants.length === 0;
+  // A gateway reads nothing, and has a list of its own.
+  const readersGrants = consents.grants.filter(({ doctor }) => !account.gateway(doctor));
+  const hasNoGrant = readersGrants.length + consents.teamGrants.length === 0;
+  const { noGrant } = account.isDelegate ? text.patient.asDelegate : words;
   const isStillIn = teamsOf(lastRevoked) && !consents.grants.some(({ doctor }) => doctor === lastRevoked);
   return (
     <section class="card" aria-labelledby="grantees-title">
@@ -118,11 +121,11 @@ export function Grantees({ delegations, requests, ...props }: ConsentProps & Adm
         {inForce.map((request) => (
           <EmergencyRow key={`emergency ${request.id}`} {...props} request={request} send={send} />
         ))}
-        {groupedBy(consents.grants, ({ doctor }) => [doctor]).map(doctorRow)}
+        {groupedBy(readersGrants, ({ doctor }) => [doctor]).map(doctorRow)}
         <DelegateRows {...props} delegations={delegations} send={send} />
         {groupedBy(consents.teamGrants, ({ team_id }) => [team_id]).map(teamRow)}
       </ul>
-      {hasNoGrant && <p class="empty">{account.isDelegate ? text.patient.asDelegate.noGrant : words.noGrant}</p>}
+      {hasNoGrant && <p class="empty">{consents.grants.length > 0 ? words.noReader : noGrant}</p>}
     </section>
   );
 }

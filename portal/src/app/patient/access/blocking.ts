@@ -20,8 +20,12 @@ export function blocking(
   send: Send,
   doctor: string,
 ): Act | false {
-  if (!powers.revoke || !account.isUpgraded || !account.doctor(doctor) || isBlocked(consents, doctor)) return false;
+  const isBlockable = account.doctor(doctor) ?? account.gateway(doctor);
+  if (!powers.revoke || !account.isUpgraded || !isBlockable || isBlocked(consents, doctor)) return false;
 
-  const { block, blocked } = text.patient.blocks;
-  return { label: block, onClick: send(() => blockMessages({ account, patient }, doctor), blocked) };
+  const { blocked } = account.gateway(doctor) ? text.patient.gateways : text.patient.blocks;
+  return {
+    label: text.patient.blocks.block,
+    onClick: send(() => blockMessages({ account, patient }, doctor), blocked),
+  };
 }

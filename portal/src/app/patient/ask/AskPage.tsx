@@ -8,12 +8,15 @@ import type { DocumentHead, Member } from "../../net/types";
 import { text } from "../../text";
 import { Load, useAction } from "../../ui/async";
 import { Heading } from "../../ui/parts";
-import { loadConsents, type Consents } from "../state/consents";
+import { commitAll } from "../parts/changes";
+import { isBlocked, loadConsents, type Consents } from "../state/consents";
 import type { PatientProps } from "../state/props";
 import { loadState } from "../state/record";
-import { allOf, messagesOf, obstacleTo, stepsOf, type Choice, type Step } from "./answer";
+import { admitsGateway, allOf, messagesOf, obstacleTo, stepsOf, type Choice, type Step } from "./answer";
 import { Asker } from "./Asker";
 import { Effect, RecoveryLeave } from "./Effects";
+import { FeedEffects, GatewayLeave } from "./Feeding";
+import { feedsOf, offerOf, type Feed } from "./feeds";
 import { Narrowing } from "./Narrowing";
 
 /** What the chain says now of all that a request touches. */
@@ -48,8 +51,11 @@ async function loadPresent({ account, patient }: PatientProps, { grantee }: Aski
   };
 }
 
-function replaced(steps: Step[]): string {
-  return JSON.stringify(steps.map(({ held, isKept }) => [held, isKept]));
+function replaced(steps: Step[], feeds: Feed[]): string {
+  return JSON.stringify([
+    steps.map(({ held, isKept }) => [held, isKept]),
+    feeds.map(({ gateway, held, terms }) => [gateway, held, Boolean(terms)]),
+  ]);
 }
 
 function Form(props: Props & { asking: Asking; present: Present; reload: () => void }): VNode {
@@ -60,6 +66,11 @@ function Form(props: Props & { asking: Asking; present: Present; reload: () => v
   const { grantee, recovery } = asking;
 
   const steps = stepsOf(asking, choice, present.consents, present.documents, now());
+  const offer = offerOf(account, present.consents, asking);
+  const feeds = feedsOf(offer, choice, present.consents, now());
+  const offersGateways = feeds.length > 0;
+  const unblocked = present.members.filter(({ doctor }) => !isBlocked(present.consents, doctor));
+  const allowsGateways = choice.allowsGateways && offersGateways;
   const allowsRecovery = choice.allowsRecovery && !account.isDelegate;
   const onChange = (part: Partial<Choice>): void => {
     setChoice({ ...choice, ...part });
@@ -70,19 +81,20 @@ function Form(props: Props & { asking: Asking; present: Present; reload: () => v
     // The page may have stood open, and a message replaces what is there by now.
     const { consents, recovering, documents } = await loadPresent(props, asking);
     const fresh = stepsOf(asking, choice, consents, documents, now());
-    if (obstacleTo(account, consents, asking) ?? replaced(fresh) !== replaced(steps)) {
+    const freshFeeds = feedsOf(offerOf(account, consents, asking), choice, consents, now());
+    if (obstacleTo(account, consents, asking) ?? replaced(fresh, freshFeeds) !== replaced(steps, feeds)) {
       reload();
       throw new Error(words.changed);
     }
 
-    const messages = messagesOf(patient, asking, { steps: fresh, allowsRecovery, recovering });
+    const messages = messagesOf(patient, asking, { steps: fresh, feeds: freshFeeds, allowsRecovery, recovering });
     if (messages.length === 0) return words.unchanged;
-    await account.commit(...messages);
+    await commitAll(account, messages);
     return words.agreed;
   }
 
   async function submit(): Promise<undefined> {
-    if (steps.length === 0 && !allowsRecovery) throw new Error(words.nothingLeft);
+    if (steps.length === 0 && !allowsGateways && !allowsRecovery) throw new Error(words.nothingLeft);
     onAnswered(await account.wallet.change(agree));
   }
 
@@ -91,26 +103,34 @@ function Form(props: Props & { asking: Asking; present: Present; reload: () => v
       {grantee && <Asker {...present} account={account} asking={asking} grantee={grantee} />}
       <p class="notice warn">{words.unsigned}</p>
       {grantee && <Narrowing {...shared} asking={asking} isTeam={"team" in grantee} />}
+      {offer && <GatewayLeave {...shared} offer={offer} />}
       {recovery && (
         <>
           <h3>{words.recoveryTitle(account.hospitalName(recovery))}</h3>
           <RecoveryLeave {...shared} hospital={recovery} recovering={present.recovering} />
         </>
       )}
-      {grantee && (
+      {(grantee ?? offersGateways) && (
         <>
           <h3>{words.effects}</h3>
           <div aria-live="polite">
             {steps.map((step) => (
               <Effect key={step.terms.scope} {...shared} step={step} />
             ))}
-            {steps.length === 0 && <p class="given">{words.givesNothing}</p>}
+            {steps.length === 0 && (grantee ?? !allowsGateways) && <p class="given">{words.givesNothing}</p>}
+            <FeedEffects
+              account={account}
+              feeds={feeds}
+              inTeam={!allowsGateways && admitsGateway(account, steps, unblocked)}
+            />
             {recovery && allowsRecovery && <p class="given">{words.givesRecovery(account.hospitalName(recovery))}</p>}
           </div>
         </>
       )}
       <div class="row answers">
-        {(grantee ?? !account.isDelegate) && <button class="primary">{words.agree}</button>}
+        {(grantee ?? (offersGateways || (recovery && !account.isDelegate))) && (
+          <button class="primary">{words.agree}</button>
+        )}
         <button
           type="button"
           onClick={() => {

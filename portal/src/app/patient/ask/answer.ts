@@ -2,13 +2,15 @@
 
 import type { Account } from "../../net/account";
 import type { Asking } from "../../net/asking";
+import { GATEWAY_RIGHTS } from "../../net/gateways";
 import { allowRecovery, type Message } from "../../net/messages";
-import type { DocumentHead } from "../../net/types";
+import type { DocumentHead, Member } from "../../net/types";
 import { text } from "../../text";
 import { needsUpgrade } from "../../ui/words";
 import { isBlocked, type Consents } from "../state/consents";
 import { covers, grantTo, heldBy, type Grantee, type Terms } from "../state/grantee";
 import { isPractising } from "../state/record";
+import type { Feed } from "./feeds";
 
 /** What the patient leaves of a request. */
 export interface Choice {
@@ -17,6 +19,7 @@ export interface Choice {
   hours: number;
   categories: string[];
   allowsRecovery: boolean;
+  allowsGateways: boolean;
   /** By scope, where the patient has said whether a present grant stays. */
   keeps: Partial<Record<string, boolean>>;
 }
@@ -48,16 +51,21 @@ function granteeObstacle(account: Account, consents: Consents, grantee: Grantee)
 
 /** Why nobody should agree to it, if there is a reason. */
 export function obstacleTo(account: Account, consents: Consents, asking: Asking): string | undefined {
-  const { grantee, hospitals, recovery } = asking;
+  const { grantee, hospitals, recovery, gateways } = asking;
   const isKnown = (id: string): boolean => account.hospitals.some((one) => one.id === id);
 
-  if (!hospitals.every(isKnown) || (recovery && !account.isActiveHospital(recovery)))
+  if (
+    !hospitals.every(isKnown) ||
+    (gateways && !isKnown(gateways)) ||
+    (recovery && !account.isActiveHospital(recovery))
+  )
     return text.patient.ask.refusals.unknownHospital;
   return grantee && granteeObstacle(account, consents, grantee);
 }
 
-export function allOf({ hospitals, rights, hours, recovery }: Asking): Choice {
-  return { hospitals, rights, hours, categories: [], allowsRecovery: Boolean(recovery), keeps: {} };
+export function allOf({ hospitals, rights, hours, recovery, gateways }: Asking): Choice {
+  const leaves = { allowsRecovery: Boolean(recovery), allowsGateways: Boolean(gateways) };
+  return { hospitals, rights, hours, categories: [], ...leaves, keeps: {} };
 }
 
 /** Never more than was asked. A grant that already gives all that is chosen stays, unless the patient says otherwise. */
@@ -87,15 +95,32 @@ export function stepsOf(
   });
 }
 
-/** `recovering` is the hospitals that may recover the record now, and they all stay. */
+/** Whether a gateway among the team's members could file under the team's grant, with no grant of its own. */
+export function admitsGateway(account: Account, steps: Step[], members: Member[]): boolean {
+  const rightsAt = (hospital?: string): number => {
+    const step = steps.find(({ terms }) => terms.scope === `hospital:${hospital ?? ""}`);
+    return (step?.isKept ? step.held : step?.terms)?.rights ?? 0;
+  };
+  return members.some(({ doctor }) => rightsAt(account.gateway(doctor)?.hospital_id) & GATEWAY_RIGHTS);
+}
+
+interface Answer {
+  steps: Step[];
+  feeds: Feed[];
+  allowsRecovery: boolean;
+  /** The hospitals that may recover the record now. They all stay. */
+  recovering: string[];
+}
+
 export function messagesOf(
   patient: string,
   { grantee, recovery }: Asking,
-  { steps, allowsRecovery, recovering }: { steps: Step[]; allowsRecovery: boolean; recovering: string[] },
+  { steps, feeds, allowsRecovery, recovering }: Answer,
 ): Message[] {
   const grants = grantee
     ? steps.filter(({ isKept }) => !isKept).map(({ terms }) => grantTo(patient, grantee, terms))
     : [];
+  const toGateways = feeds.flatMap(({ gateway, terms }) => (terms ? grantTo(patient, { doctor: gateway }, terms) : []));
   const addsRecovery = recovery && allowsRecovery && !recovering.includes(recovery);
-  return addsRecovery ? [...grants, allowRecovery(patient, [...recovering, recovery])] : grants;
+  return [...grants, ...toGateways, ...(addsRecovery ? [allowRecovery(patient, [...recovering, recovery])] : [])];
 }

@@ -3,6 +3,7 @@
 import { isAddress } from "../../../client/code";
 import { realAccess, type VersionRead } from "../../../client/log";
 import type { Account } from "../../net/account";
+import { forGateway } from "../../net/gateways";
 import { POWERS } from "../../net/messages";
 import type { HistoryEntry, LogEntry } from "../../net/types";
 import { text } from "../../text";
@@ -65,6 +66,7 @@ function detailWords(account: Account, entry: HistoryEntry, change: string): str
   const { detail } = entry;
   switch (change) {
     case "ACCESS_GRANTED":
+      return grantWords(account, { ...(account.gateway(entry.subject) ? forGateway(entry) : entry), scope: detail });
     case "TEAM_GRANTED":
       return grantWords(account, { ...entry, scope: detail });
     case "DELEGATE_NAMED":

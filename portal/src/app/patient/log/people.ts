@@ -41,6 +41,7 @@ export class Cast {
     const { role } = realAccess({ ...entry, documentId: entry.document_id });
     const words = text.log.people;
     if (role === "administrator") return words.administrator;
+    if (role === "gateway") return text.common.gateway(this.account.hospitalName(entry.hospital_id));
 
     const name = this.person(entry.actor, entry.time, entry.hospital_id);
     if (name !== this.account.alias(entry.actor)) return name;

@@ -32,6 +32,7 @@ export function Members({ account, consents, members, open, block }: Props): VNo
                 <Row act={block?.(doctor)}>
                   <Who account={account} address={doctor} />{" "}
                   {isBlocked(consents, doctor) && <span class="tag bad">{text.patient.blocks.tag}</span>}
+                  {account.gateway(doctor) && <p class="quiet">{text.patient.gateways.neverReads}</p>}
                   <p class="quiet">{words.joined(when(joined_at))}</p>
                 </Row>
               </li>

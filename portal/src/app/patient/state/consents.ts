@@ -19,7 +19,11 @@ export async function loadConsents(account: Account, patient: string): Promise<C
   const grants = own.filter(isLive);
   if (!account.isUpgraded) return { grants, teamGrants: [], members: [], blocks: [] };
 
-  const [shared, blocks] = await Promise.all([chain.teamGrantsBy(patient), chain.blocks(patient)]);
+  const [shared, blocks] = await Promise.all([
+    chain.teamGrantsBy(patient),
+    chain.blocks(patient),
+    account.loadGateways(),
+  ]);
   const teamGrants = shared.filter(isLive);
   const teams = [...new Set(teamGrants.map(({ team_id }) => team_id))];
   const members = await Promise.all(teams.map((team) => chain.members(team)));

@@ -7,6 +7,7 @@ import { day } from "../../text/locale";
 const STANDARDS: [RegExp, string][] = [
   [/^application\/pdf/, "PDF"],
   [/^application\/dicom/, "DICOM"],
+  [/^application\/zip/, "ZIP"],
   [/hl7-v2/, "HL7 v2"],
   [/cda\+xml/, "C-CDA"],
   [/fhir\+/, "FHIR"],

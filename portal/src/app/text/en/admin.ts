@@ -1,7 +1,7 @@
 export const admin = {
   admin: {
     pages: "The administrator's pages",
-    tabs: { doctors: "Doctors", clerks: "Clerks", teams: "Teams", recovery: "Recovery" },
+    tabs: { doctors: "Doctors", clerks: "Clerks", teams: "Teams", gateways: "Gateways", recovery: "Recovery" },
     upgrade: "You can manage clerks and teams",
     filter: "Filter by name",
     name: "Name",
@@ -73,6 +73,34 @@ export const admin = {
     added: (name: string) => `${name} is in the team.`,
     takeOut: "Take out",
     takenOut: (name: string) => `${name} is no longer in the team.`,
+  },
+
+  gateways: {
+    title: "Gateways",
+    add: "Add a gateway",
+    none: "This hospital has no gateway yet. One files what your laboratory, imaging and records systems send.",
+    upgrade: "You can add a gateway",
+    one: (code: string) => `Gateway ${code}`,
+    powers:
+      "A gateway files what your laboratory, imaging and records systems send, for patients who allow it. It can never read a record.",
+    shownAs: (name: string) => `Patients see it as “${name}”.`,
+    address: "Gateway's address",
+    whereAddress: "As “medchain-gateway init” printed it. That key can never take another role.",
+    isPersons: "That address is a clerk's or a patient's. A gateway needs a key of its own: check the address.",
+    submit: "Add gateway",
+    inNoTeam: "It is in no team.",
+    inTeams: (teams: string) => `It is in ${teams}. To take it out, open that team.`,
+    team: "Team to put it in",
+    teamWarning:
+      "In a team, it can at once file for every patient who lets that team add documents. Those patients see it among the members.",
+    remove: "Remove gateway",
+    removing: "Removing a gateway stops its filing at once, and takes it out of every team. What it filed stays.",
+    removed: "Removed",
+    isRemoved: "The gateway is removed.",
+    bringBack: "Bring back",
+    returning:
+      "Patients' grants to it that have not run out would count again. If its key may have been stolen, add a new gateway instead.",
+    isBack: "The gateway is back.",
   },
 
   recovery: {

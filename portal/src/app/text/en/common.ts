@@ -32,6 +32,7 @@ export const common = {
   you: "You",
   clerk: "clerk",
   team: "team",
+  gateway: (hospital: string) => `Hospital systems at ${hospital}`,
   network: "The network",
   hospital: (id: string) => `hospital ${id}`,
   teamNumber: (id: string) => `Team ${id}`,
@@ -40,6 +41,7 @@ export const common = {
   code: (code: string) => `Code ${code}`,
 
   rights: { read: "read", add: "add", update: "update" },
+  noRights: "do nothing with",
   documentsAt: (hospital: string) => `documents at ${hospital}`,
   only: (categories: string) => `only ${categories}`,
   /** The consortium can add others, which are shown as it wrote them. */
@@ -113,6 +115,8 @@ export const common = {
     "authz 4": "Remove a delegate first.",
     "doctor 2": "That doctor no longer works there. Choose another.",
     "doctor 3": "That doctor still works at another hospital, which must remove them first.",
+    "gateway 2": "The hospital no longer uses that system. Reload the page.",
+    "institution 3": "That code has another role already, and cannot take this one too. Check it.",
     "team 2": `Another team was made at the same moment. ${AGAIN}`,
     "patient 2": "This account has a record already. Reload the page.",
     "patient 3": "A hospital has closed this record. Ask it why.",

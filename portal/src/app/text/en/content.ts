@@ -11,6 +11,8 @@ export const content = {
   textTooLarge: (mebibytes: number) =>
     `The portal shows text of up to ${mebibytes} MiB. Download this file to read it.`,
   unknownKind: "This kind of file cannot be shown here. Download it to open it.",
+  study:
+    "This is an imaging study: a ZIP archive of DICOM files, which this page does not show. Download it, unpack it, and open the folder in a DICOM viewer.",
   brokenImage: "This browser cannot show the image. Download it instead.",
   image: "The stored image",
   pdf: "The stored PDF",

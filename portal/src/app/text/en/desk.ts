@@ -9,8 +9,10 @@ export const desk = {
     team: "Access for the team",
     chooseTeam: "Choose a team",
     noTeam: "No team",
-    hasNoTeam: "This hospital has no team yet, so no access can be set here. Its administrator can create one.",
+    hasNoTeam:
+      "This hospital has no team yet, so no doctor can be given access here. Its administrator can create one.",
     noRights: "Tick at least one right, or choose no team.",
+    askGateways: "Permission for this hospital's systems to add results, for a year",
     askRecovery: "Permission to recover the record after a lost key",
     submit: "Enrol patient",
     clear: "Clear the form",
@@ -35,6 +37,8 @@ export const desk = {
     grantedBefore: "This patient has given this team access before. A new answer replaces it.",
     granted: "The patient has given the team access.",
     notGranted: "The patient has given the team no new access.",
+    fed: "This hospital's systems may add results.",
+    notFed: "The patient has not allowed this hospital's systems to add results.",
     recoverable: "The patient allows this hospital to recover the record.",
     notRecoverable: "The patient has not allowed recovery.",
   },
@@ -58,6 +62,7 @@ export const desk = {
     },
     cannotFile:
       "No team can add documents to this record, and a patient who cannot use a device cannot allow it later. Choose a team, tick Add, and give it enough time.",
+    allowGateways: "This hospital's systems may add results, for a year",
     allowRecovery: "This hospital may recover the record if the card is lost",
     submit: "Make the card",
     brokenOff: "This card is not finished. Send the form again: it goes on with the same record.",

@@ -42,7 +42,13 @@ export const log = {
     delegate: (code: string) => `the delegate ${code}`,
     someone: (code: string) => `someone with the code ${code}`,
   },
-  roles: { patient: "as patient", delegate: "as delegate", doctor: "as doctor", institution: "as an institution" },
+  roles: {
+    patient: "as patient",
+    delegate: "as delegate",
+    doctor: "as doctor",
+    institution: "as an institution",
+    gateway: "as a hospital's systems",
+  },
 
   operations: {
     CREATE_DOCUMENT: act("added", "add"),
@@ -74,6 +80,10 @@ export const log = {
     ENROL_PATIENT: act("recorded", "record", IDENTITY),
     READ_IDENTITY: act("saw", "see", IDENTITY),
     FIND_PATIENT: act("found", "find", your("record by a name or a number")),
+    MATCH_PATIENT: {
+      did: (parts: Acting) => `${parts.who} matched a number to ${your("record")(parts)}, and saw nothing of it`,
+      tried: (parts: Acting) => `${parts.who} tried to match a number to ${your("record")(parts)}.`,
+    },
     PUT_NAME: act("put", "put", () => "a name in the directory"),
     PROPOSE_RECOVERY: act("began to hand", "hand", your("record to a new sign-in")),
     COMPLETE_RECOVERY: act("handed", "hand", your("record to a new sign-in")),

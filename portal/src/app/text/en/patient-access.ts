@@ -4,6 +4,7 @@ export const access = {
   access: {
     title: "Who can read now",
     noGrant: "Nobody has a grant from you.",
+    noReader: "Nobody has a grant to read.",
     can: (what: string) => `Can ${what}`,
     until: (time: string) => `Until ${time}`,
     revoke: "Revoke",
@@ -28,6 +29,23 @@ export const access = {
       name: (hospital: string, time: string) => `Saw only whose record it is, last at ${hospital} on ${time}`,
     },
     wholeLog: "See the whole log",
+  },
+
+  gateways: {
+    title: "Systems that add results",
+    explanation:
+      "A hospital's laboratory, imaging and records systems may add results to the record, and correct what they added. They can never read it.",
+    neverReads: "These systems only add results, and can never read.",
+    notAllowed: "They have no permission of their own to add results.",
+    allow: "Allow for a year",
+    allowed: "The systems may add results for a year.",
+    revoked: "The systems' own permission is revoked. What they added stays in the record.",
+    useless: "This grant is only for reading, so it gives them nothing.",
+    through: (teams: string) => `They can file results through ${teams}. To stop that, block them.`,
+    removed: "The hospital no longer uses these systems, so they can add nothing.",
+    blocked: "The systems are blocked, and can add nothing.",
+    suspended: "They can add nothing until you unblock them, whatever they were granted.",
+    unblocked: "The systems are unblocked. Any grant to them or to their teams applies again.",
   },
 
   grant: {

@@ -26,6 +26,27 @@ export const asking = {
     recoversAlready: (hospital: string) => `${hospital} has that permission already.`,
     othersStay: (hospitals: string) => `The permission that you gave ${hospitals} stays.`,
 
+    gateways: {
+      title: (hospital: string) => `${hospital} asks to add results`,
+      allow: (hospital: string) => `Let the systems of ${hospital} add results`,
+      whyLong: "This is for a year, since results can come long after a visit.",
+      gives: (what: string, until: string) =>
+        `The hospital's systems can ${what}, until ${until}. They can never read.`,
+      renews: (what: string, until: string) =>
+        `The hospital's systems can already ${what}. That goes on until ${until}. They can never read.`,
+      stays: (what: string, until: string) =>
+        `The hospital's systems can already ${what}, until ${until}. That stays as it is: you can revoke it under Access.`,
+      narrowed: "This lets them add no results of other categories.",
+      inTeam:
+        "The hospital's systems are in this team, so they can still file results while the team may. To stop that, block them under Access.",
+      leftOut: {
+        foreign: (hospital: string) => `The rest of this request is not from ${hospital}, so this part is left out.`,
+        none: (hospital: string) => `${hospital} has no system that adds results now, so this part is left out.`,
+        blocked: (hospital: string) =>
+          `Blocked systems of ${hospital} are left out. You can unblock them under Access.`,
+      },
+    },
+
     effects: "If you agree",
     gives: (what: string, until: string) => `They can ${what}, until ${until}.`,
     givesRecovery: (hospital: string) => `${hospital} may recover this record.`,

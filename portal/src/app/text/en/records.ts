@@ -80,6 +80,8 @@ export const records = {
       `${id}, version ${version}, does not match the hashes that were anchored in block ${block}.`,
     tooLarge: (mebibytes: number) =>
       `The portal holds documents of up to ${mebibytes} MiB. For this one, use the medchain command.`,
+    elsewhere: (mebibytes: number, limit: number, hospital: string) =>
+      `This file has ${number(mebibytes)} MiB, and the portal can check and download only up to ${limit} MiB. Ask ${hospital} for a copy, or download it on a computer with this command:`,
     history: "Version history",
     historyFailed: (why: string) => `Marks such as Retracted may be missing here. ${why}`,
     versionNumber: (version: string) => `Version ${version}`,

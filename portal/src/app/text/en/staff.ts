@@ -82,6 +82,7 @@ export const staff = {
       `It asks that you may ${rights} documents at ${hospitals}, for ${duration}.`,
     forTeam: (team: string, { rights, hospitals, duration }: Asked) =>
       `It asks that “${team}” may ${rights} documents at ${hospitals}, for ${duration}.`,
+    forGateways: (hospital: string) => `It asks that the systems of ${hospital} may add results, for a year.`,
     forRecovery: (hospital: string) => `It asks that ${hospital} may recover the record after a lost key.`,
     link: "Link to the request",
     copy: "Copy link",

@@ -3,7 +3,13 @@ import type { admin as english } from "../en/admin";
 export const admin: typeof english = {
   admin: {
     pages: "Páginas de administración",
-    tabs: { doctors: "Médicos", clerks: "Recepcionistas", teams: "Equipos", recovery: "Recuperación" },
+    tabs: {
+      doctors: "Médicos",
+      clerks: "Recepcionistas",
+      teams: "Equipos",
+      gateways: "Pasarelas",
+      recovery: "Recuperación",
+    },
     upgrade: "Podrá gestionar recepcionistas y equipos",
     filter: "Filtrar por nombre",
     name: "Nombre",
@@ -75,6 +81,36 @@ export const admin: typeof english = {
     added: (name) => `${name} está en el equipo.`,
     takeOut: "Sacar",
     takenOut: (name) => `${name} ya no está en el equipo.`,
+  },
+
+  gateways: {
+    title: "Pasarelas",
+    add: "Añadir una pasarela",
+    none: "Este hospital aún no tiene pasarela. Una pasarela archiva lo que envían sus sistemas de laboratorio, imagen y documentación.",
+    upgrade: "Podrá añadir una pasarela",
+    one: (code) => `Pasarela ${code}`,
+    powers:
+      "Una pasarela archiva lo que envían sus sistemas de laboratorio, imagen y documentación, para los pacientes que lo permiten. Nunca puede leer un historial.",
+    shownAs: (name) => `Los pacientes la ven como «${name}».`,
+    address: "Dirección de la pasarela",
+    whereAddress: "La que mostró «medchain-gateway init». Esa clave nunca podrá tener otra función.",
+    isPersons:
+      "Esa dirección es de un recepcionista o de un paciente. Una pasarela necesita su propia clave: revísela.",
+    submit: "Añadir pasarela",
+    inNoTeam: "No está en ningún equipo.",
+    inTeams: (teams) => `Está en ${teams}. Se saca desde la página del equipo.`,
+    team: "Equipo al que se añade",
+    teamWarning:
+      "En un equipo, puede archivar al instante para todos los pacientes que permiten a ese equipo añadir documentos. Esos pacientes la ven entre los miembros.",
+    remove: "Dar de baja",
+    removing:
+      "Una pasarela dada de baja deja de archivar al instante y sale de todos los equipos. Lo que archivó se conserva.",
+    removed: "De baja",
+    isRemoved: "La pasarela está dada de baja.",
+    bringBack: "Reactivar",
+    returning:
+      "Volverían a valer los permisos de pacientes que no hayan caducado. Si su clave pudo ser robada, añada en su lugar una pasarela nueva.",
+    isBack: "La pasarela está reactivada.",
   },
 
   recovery: {

@@ -35,6 +35,7 @@ export const common: typeof english = {
   you: "Usted",
   clerk: "recepcionista",
   team: "equipo",
+  gateway: (hospital) => `Sistema informático de ${hospital}`,
   network: "La red",
   hospital: (id) => `hospital ${id}`,
   teamNumber: (id) => `Equipo ${id}`,
@@ -43,6 +44,7 @@ export const common: typeof english = {
   code: (code) => `Código ${code}`,
 
   rights: { read: "leer", add: "añadir", update: "corregir" },
+  noRights: "no hacer nada con",
   documentsAt: (hospital) => `documentos en ${hospital}`,
   only: (categories) => `solo ${categories}`,
   categories: {
@@ -117,6 +119,8 @@ export const common: typeof english = {
     "authz 4": "Quite antes a un representante.",
     "doctor 2": "Ese médico ya no trabaja allí. Elija otro.",
     "doctor 3": "Ese médico aún trabaja en otro hospital, que debe darle de baja primero.",
+    "gateway 2": "El hospital ya no usa ese sistema. Recargue la página.",
+    "institution 3": "Ese código ya tiene otra función, y no puede tener también esta. Revíselo.",
     "team 2": `Se creó otro equipo al mismo tiempo. ${AGAIN}`,
     "patient 2": "Esta cuenta ya tiene un historial. Recargue la página.",
     "patient 3": "Un hospital ha cerrado este historial. Pregúntele por qué.",

@@ -10,6 +10,8 @@ export const content: typeof english = {
   messageTooLarge: (mebibytes) => `El portal muestra C-CDA y HL7 v2 de hasta ${mebibytes} MiB. ${DOWNLOAD}`,
   textTooLarge: (mebibytes) => `El portal muestra texto de hasta ${mebibytes} MiB. ${DOWNLOAD}`,
   unknownKind: `Este tipo de archivo no se puede mostrar aquí. ${DOWNLOAD}`,
+  study:
+    "Es un estudio de imagen: un archivo ZIP con ficheros DICOM, que esta página no muestra. Descárguelo, descomprímalo y abra la carpeta en un visor DICOM.",
   brokenImage: `Este navegador no puede mostrar la imagen. ${DOWNLOAD}`,
   image: "La imagen guardada",
   pdf: "El PDF guardado",

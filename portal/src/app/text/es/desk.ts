@@ -12,8 +12,9 @@ export const desk: typeof english = {
     chooseTeam: "Elija un equipo",
     noTeam: "Ningún equipo",
     hasNoTeam:
-      "Este hospital aún no tiene equipos, así que aquí no se puede dar acceso. Su administrador puede crear uno.",
+      "Este hospital aún no tiene equipos, así que aquí no se puede dar acceso a ningún médico. Su administrador puede crear uno.",
     noRights: "Marque al menos un derecho, o no elija ningún equipo.",
+    askGateways: "Permiso para que los sistemas de este hospital añadan resultados, durante un año",
     askRecovery: "Permiso para recuperar el historial si se pierde la clave",
     submit: "Inscribir paciente",
     clear: "Vaciar",
@@ -38,6 +39,8 @@ export const desk: typeof english = {
     grantedBefore: "Este paciente ya dio acceso a este equipo. Una nueva respuesta lo sustituye.",
     granted: "El paciente ha dado acceso al equipo.",
     notGranted: "El paciente no ha dado ningún acceso nuevo al equipo.",
+    fed: "Los sistemas de este hospital pueden añadir resultados.",
+    notFed: "El paciente no ha permitido que los sistemas de este hospital añadan resultados.",
     recoverable: "El paciente permite que este hospital recupere el historial.",
     notRecoverable: "El paciente no ha permitido la recuperación.",
   },
@@ -61,6 +64,7 @@ export const desk: typeof english = {
     },
     cannotFile:
       "Ningún equipo podrá añadir documentos a este historial, y un paciente que no puede usar un dispositivo no podrá permitirlo después. Elija un equipo, marque Añadir y dele tiempo suficiente.",
+    allowGateways: "Los sistemas de este hospital pueden añadir resultados, durante un año",
     allowRecovery: "Este hospital puede recuperar el historial si se pierde la tarjeta",
     submit: "Hacer la tarjeta",
     brokenOff: "Esta tarjeta no está terminada. Envíe de nuevo el formulario: continúa con el mismo historial.",

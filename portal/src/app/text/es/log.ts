@@ -36,6 +36,7 @@ export const log: typeof english = {
     delegate: "como representante",
     doctor: "como médico",
     institution: "como institución",
+    gateway: "como sistema de un hospital",
   },
 
   operations: {
@@ -68,6 +69,7 @@ export const log: typeof english = {
     ENROL_PATIENT: act("anotó", "anotar", IDENTITY),
     READ_IDENTITY: act("vio", "ver", IDENTITY),
     FIND_PATIENT: act("encontró", "encontrar", "el historial por un nombre o un número"),
+    MATCH_PATIENT: act("asoció", "asociar", "un número al historial, sin ver nada de él"),
     PUT_NAME: act("puso", "poner", "un nombre en el directorio"),
     PROPOSE_RECOVERY: act("empezó a pasar", "pasar", "el historial a una cuenta nueva"),
     COMPLETE_RECOVERY: act("pasó", "pasar", "el historial a una cuenta nueva"),

@@ -5,6 +5,7 @@ export const access: typeof english = {
   access: {
     title: "Quién puede leer ahora",
     noGrant: "Usted no ha dado permiso a nadie.",
+    noReader: "Nadie tiene permiso para leer.",
     can: (what) => `Puede ${what}`,
     until: (time) => `Hasta el ${time}`,
     revoke: "Retirar",
@@ -28,6 +29,23 @@ export const access: typeof english = {
       name: (hospital, time) => `Solo vio de quién es el historial, por última vez en ${hospital}, el ${time}`,
     },
     wholeLog: "Ver todo el registro",
+  },
+
+  gateways: {
+    title: "Sistemas que añaden resultados",
+    explanation:
+      "Los sistemas de laboratorio, imagen y documentación de un hospital pueden añadir resultados al historial y corregir lo que añadieron. Nunca pueden leerlo.",
+    neverReads: "Este sistema solo añade resultados, y nunca puede leer.",
+    notAllowed: "No tiene permiso propio para añadir resultados.",
+    allow: "Permitir un año",
+    allowed: "El sistema puede añadir resultados durante un año.",
+    revoked: "Se ha retirado el permiso propio del sistema. Lo que añadió sigue en el historial.",
+    useless: "Este permiso es solo para leer, así que no le da nada.",
+    through: (teams) => `Puede archivar resultados a través de ${teams}. Para impedirlo, bloquéelo.`,
+    removed: "El hospital ya no usa este sistema, así que no puede añadir nada.",
+    blocked: "El sistema está bloqueado y no puede añadir nada.",
+    suspended: "No puede añadir nada hasta que lo desbloquee, tenga el permiso que tenga.",
+    unblocked: "El sistema está desbloqueado. Vuelven a valer sus permisos y los de sus equipos.",
   },
 
   grant: {

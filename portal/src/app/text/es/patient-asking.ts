@@ -28,6 +28,26 @@ export const asking: typeof english = {
     recoversAlready: (hospital) => `${hospital} ya tiene esa autorización.`,
     othersStay: (hospitals) => `La autorización de ${hospitals} no cambia.`,
 
+    gateways: {
+      title: (hospital) => `${hospital} pide añadir resultados`,
+      allow: (hospital) => `Permitir que los sistemas de ${hospital} añadan resultados`,
+      whyLong: "Es por un año, porque los resultados pueden llegar mucho después de una visita.",
+      gives: (what, until) => `Los sistemas del hospital podrán ${what}, hasta el ${until}. Nunca podrán leer.`,
+      renews: (what, until) =>
+        `Los sistemas del hospital ya pueden ${what}. Eso seguirá hasta el ${until}. Nunca podrán leer.`,
+      stays: (what, until) =>
+        `Los sistemas del hospital ya pueden ${what}, hasta el ${until}. Eso queda como está: puede retirarlo en Acceso.`,
+      narrowed: "Esto no les permite añadir resultados de otras categorías.",
+      inTeam:
+        "Los sistemas del hospital están en este equipo, así que podrán archivar resultados mientras el equipo pueda. Para impedirlo, bloquéelos en Acceso.",
+      leftOut: {
+        foreign: (hospital) => `El resto de esta solicitud no es de ${hospital}, así que esta parte se omite.`,
+        none: (hospital) =>
+          `${hospital} no tiene ahora ningún sistema que añada resultados, así que esta parte se omite.`,
+        blocked: (hospital) => `Se omiten los sistemas bloqueados de ${hospital}. Puede desbloquearlos en Acceso.`,
+      },
+    },
+
     effects: "Si acepta",
     gives: (what, until) => `Quien lo pide podrá ${what}, hasta el ${until}.`,
     givesRecovery: (hospital) => `${hospital} podrá recuperar este historial.`,

@@ -80,6 +80,8 @@ export const records: typeof english = {
       `${id}, versión ${version}, no coincide con los hashes anclados en el bloque ${block}.`,
     tooLarge: (mebibytes) =>
       `El portal admite documentos de hasta ${mebibytes} MiB. Para este, use el comando medchain.`,
+    elsewhere: (mebibytes, limit, hospital) =>
+      `Este archivo ocupa ${number(mebibytes)} MiB, y el portal solo puede comprobar y descargar hasta ${limit} MiB. Pida una copia a ${hospital}, o descárguelo en un ordenador con este comando:`,
     history: "Versiones",
     historyFailed: (why) => `Aquí pueden faltar marcas como «Retirado». ${why}`,
     versionNumber: (version) => `Versión ${version}`,

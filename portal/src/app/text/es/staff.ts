@@ -78,6 +78,7 @@ export const staff: typeof english = {
       `Pide que usted pueda ${rights} documentos en ${hospitals}, durante ${duration}.`,
     forTeam: (team, { rights, hospitals, duration }) =>
       `Pide que «${team}» pueda ${rights} documentos en ${hospitals}, durante ${duration}.`,
+    forGateways: (hospital) => `Pide que los sistemas de ${hospital} puedan añadir resultados, durante un año.`,
     forRecovery: (hospital) => `Pide que ${hospital} pueda recuperar el historial si se pierde la clave.`,
     link: "Enlace a la solicitud",
     copy: "Copiar enlace",
