@@ -25,7 +25,7 @@ const STRINGS: [RegExp, string][] = [
   [/\.subject$/, "team:2"],
   [/\.document_id$/, "DOC-1"],
   [/\.documents$/, "DOC-1:2"],
-  [/\.(holder|licenser|arbiter)$/, STRANGER],
+  [/\.(holder|licenser|arbiter|gateway)$/, STRANGER],
   [/\.age_recipient$/, `age1${"q".repeat(58)}`],
   [/\.categories$/, "general"],
   [/\.scope$/, "hospital:1"],
