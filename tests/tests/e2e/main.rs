@@ -1,4 +1,4 @@
-//! Scenarios on real processes: CometBFT, Postgres, an S3 server, a mail server, and our three programs.
+//! Scenarios on real processes: CometBFT, Postgres, an S3 server, a mail server, and our programs.
 
 mod access_log;
 mod bad_input;
@@ -8,6 +8,7 @@ mod consensus;
 mod faults;
 mod fhir_sender;
 mod first_release;
+mod gateway;
 mod kept_resources;
 mod keys;
 mod listeners;

@@ -1,4 +1,5 @@
-//! Unmodified CosmJS, cosmpy and three FHIR clients against the real network. Their own tests are in `portal/` and `tests/clients/`.
+//! Unmodified CosmJS, cosmpy, three FHIR clients, python-hl7 and DCMTK against the real network. Their own tests are
+//! in `portal/` and `tests/clients/`.
 
 use medchain_testnet::tools;
 
@@ -25,5 +26,13 @@ fn cosmpy_works_over_grpc_and_rest() {
 
 #[test]
 fn fhirpy_works_through_the_proxy_and_our_resources_are_valid() {
-    run_against(World::shared(), "pytest -q -p no:cacheprovider tests/clients --ignore tests/clients/test_cosmpy.py");
+    run_against(
+        World::shared(),
+        "pytest -q -p no:cacheprovider tests/clients --ignore tests/clients/test_cosmpy.py --ignore tests/clients/gateway",
+    );
+}
+
+#[test]
+fn hl7_dcmtk_and_fhirpy_feed_the_gateway() {
+    run_against(World::shared(), "pytest -q -p no:cacheprovider tests/clients/gateway");
 }
