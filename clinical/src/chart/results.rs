@@ -123,9 +123,11 @@ fn apply_corrections(said: &mut [Said]) {
     let mut replaced = Vec::new();
     for versions in by_identity.values() {
         let fact = |index: &usize| &said[*index].fact;
-        // A monitor sends a whole series under one number. A correction of a lone result may mend its time too.
+        // A monitor sends a whole series under one number. A correction of a lone result may mend its time too,
+        // unless it is a later version of its document: it has then taken its own result's place already.
         let mut by_time = BTreeMap::<_, Vec<_>>::new();
-        let is_mending = |index: &&usize| fact(index).measurement.status >= Status::Corrected;
+        let is_mending =
+            |index: &&usize| fact(index).measurement.status >= Status::Corrected && said[**index].source.version == 1;
         let times: BTreeSet<_> =
             versions.iter().filter(|index| !is_mending(index)).map(|index| date::instant(&fact(index).date)).collect();
         for index in versions {

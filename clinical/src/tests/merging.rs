@@ -26,6 +26,10 @@ fn issued(value: &str, at: &str) -> String {
     glucose(value, "2026-03-02T08:00:00Z").replacen('{', &format!(r#"{{"issued": "{at}", "#), 1)
 }
 
+fn of_one_order(value: &str, day: &str, status: &str) -> String {
+    format!("MSH|^~\\&|LAB||||2026||ORU^R01\rOBR|1||o1|K|||{day}\rOBX|1|NM|K^Potassium||{value}||||||{status}")
+}
+
 /// The last document gets this metadata.
 fn filed(mut sample: Sample, metadata: Metadata) -> Sample {
     sample.documents.last_mut().unwrap().1 = metadata;
@@ -34,6 +38,14 @@ fn filed(mut sample: Sample, metadata: Metadata) -> Sample {
 
 pub fn all() -> Vec<Sample> {
     vec![
+        Sample {
+            last_version: 2,
+            ..sample(
+                "a document's own correction, beside another measurement of its order",
+                [of_one_order("6.9", "20260302", "F"), of_one_order("4.3", "20260301", "C")],
+                &["Potassium: 6.9 (2026-03-02) < 4.3 [corrected] (2026-03-01)"],
+            )
+        },
         sample(
             "a repeat",
             [order("active", "2025", "5 mg"), order("active", "2026", "5 mg")],

@@ -17,6 +17,8 @@ pub struct Sample {
     pub documents: Vec<(Vec<u8>, Metadata)>,
     /// By hospital. The documents are at the first.
     pub identities: Vec<(u64, Identity)>,
+    /// That of the last document. The others are at their first.
+    pub last_version: u64,
     pub expected: &'static [&'static str],
 }
 
@@ -42,6 +44,7 @@ pub fn sample<T: Into<Vec<u8>>>(
         name,
         documents: documents.into_iter().map(|content| (content.into(), Metadata::default())).collect(),
         identities: Vec::new(),
+        last_version: 1,
         expected,
     }
 }
@@ -74,7 +77,8 @@ fn lines(chart: &Chart) -> Vec<String> {
 impl Sample {
     pub fn findings(&self) -> Vec<Findings> {
         let read = |(number, (content, metadata)): (u64, &(Vec<u8>, Metadata))| {
-            Findings::of(Source::new(&format!("DOC-{number}"), 1, 1), PATIENT, metadata, Some(content))
+            let version = if number == self.documents.len() as u64 { self.last_version } else { 1 };
+            Findings::of(Source::new(&format!("DOC-{number}"), version, 1), PATIENT, metadata, Some(content))
         };
         (1..).zip(&self.documents).map(read).collect()
     }

@@ -25,9 +25,14 @@ function replaces(next: Fact, old: Fact): boolean {
   return status > rank("replaced") && (isLater || isFurther || (former === rank("preliminary") && status > former));
 }
 
-/** A monitor sends a whole series under one number. A correction of a lone result may mend its time too. */
+/**
+ * A monitor sends a whole series under one number. A correction of a lone result may mend its time too, unless it is a
+ * later version of its document: it has then taken its own result's place already.
+ */
 function rivalsAmong(versions: Some<Said>): Some<Said>[] {
-  const unmended = versions.filter(({ fact }) => rank(fact.measurement.status) < rank("corrected"));
+  const unmended = versions.filter(
+    ({ fact, source }) => rank(fact.measurement.status) < rank("corrected") || source.version > 1,
+  );
   const isSeries = new Set(unmended.map(({ fact }) => instant(fact.date))).size > 1;
   return isSeries ? groupedBy(versions, ({ fact }) => [instant(fact.date)]) : [versions];
 }
