@@ -35,9 +35,12 @@ impl SignedOperation for MatchPatient {
         for (patient, hash) in self.identities.candidates(&Search::Number(wanted.number.clone())).await? {
             let Some(about) = self.gate.narrow(access, patient).await? else { continue };
             let current = about.instructions();
-            // Or a stolen key could turn every number into an address.
-            let is_bare_guess = wanted.born.is_none() && about.verdict.grants.is_empty();
-            if current.identity_hash != hash.to_string() || is_bare_guess {
+            let may_be_asked = match &wanted.born {
+                Some(born) => self.limiter.may_try_birth_date(patient, born),
+                // Or a stolen key could turn every number into an address.
+                None => !about.verdict.grants.is_empty(),
+            };
+            if current.identity_hash != hash.to_string() || !may_be_asked {
                 continue;
             }
 

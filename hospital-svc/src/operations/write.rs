@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use medchain_proto::authorize::Role;
 use medchain_proto::document::Version;
 use medchain_proto::service::{WriteResponse, Written};
 use medchain_sdk::access_log::ALLOWED;
@@ -103,7 +104,8 @@ impl Write {
         if metadata.resource_hash.is_some() && incoming.resource.is_none() && !incoming.knows_of_resources {
             return Err(Code::InvalidRequest.because("the version's FHIR resource would be lost; use a newer medchain"));
         }
-        if let Some(terms) = &terms {
+        // A refusal would tell a gateway what else the record holds.
+        if let Some(terms) = terms.as_ref().filter(|_| access.verdict.role() != Role::Gateway) {
             self.identifiers.require_no_twin(access, &terms.identifiers).await?;
             self.identifiers.require_updated(access, terms.replaces.as_slice()).await?;
         }

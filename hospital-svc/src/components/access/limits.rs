@@ -4,12 +4,16 @@ use std::net::{IpAddr, Ipv6Addr};
 use std::num::NonZeroU32;
 
 use governor::{DefaultDirectRateLimiter, DefaultKeyedRateLimiter, Quota, RateLimiter};
-use medchain_sdk::Address;
+use medchain_sdk::digest::Hash;
 use medchain_sdk::problem::Code;
+use medchain_sdk::{Address, PatientId};
+use quick_cache::sync::Cache;
 
 use crate::{Result, settings};
 
 const OUTSIDERS_FINDS_PER_MINUTE: NonZeroU32 = NonZeroU32::new(10).expect("it is not zero");
+const BIRTH_DATES_PER_HOUR: NonZeroU32 = NonZeroU32::new(10).expect("it is not zero");
+const BIRTH_DATES_REMEMBERED: usize = 100_000;
 
 pub struct Limiter {
     signers: DefaultKeyedRateLimiter<Address>,
@@ -19,6 +23,8 @@ pub struct Limiter {
     finds: DefaultKeyedRateLimiter<Address>,
     outsiders_finds: DefaultKeyedRateLimiter<Address>,
     matches: DefaultKeyedRateLimiter<Address>,
+    birth_dates: DefaultKeyedRateLimiter<PatientId>,
+    tried_dates: Cache<Hash, ()>,
     rates: [u32; 6],
 }
 
@@ -39,6 +45,8 @@ impl Limiter {
             finds: RateLimiter::keyed(Quota::per_minute(finds)),
             outsiders_finds: RateLimiter::keyed(Quota::per_minute(outsiders)),
             matches: RateLimiter::keyed(Quota::per_minute(limits.matches_per_minute)),
+            birth_dates: RateLimiter::keyed(Quota::per_hour(BIRTH_DATES_PER_HOUR)),
+            tried_dates: Cache::new(BIRTH_DATES_REMEMBERED),
             signers: RateLimiter::keyed(Quota::per_second(signer)),
             addresses: RateLimiter::keyed(Quota::per_second(address)),
             strangers: RateLimiter::keyed(Quota::per_minute(stranger)),
@@ -77,6 +85,12 @@ impl Limiter {
         self.matches.check_key(&gateway).map_err(refuse)
     }
 
+    /// Or a number's birth date would soon be guessed. A held message asks about the same one again, which is free.
+    pub fn may_try_birth_date(&self, patient: PatientId, born: &str) -> bool {
+        let tried = Hash::of_fields(&[&patient.to_string(), born]);
+        self.tried_dates.get_or_insert_with(&tried, || self.birth_dates.check_key(&patient).map_err(drop)).is_ok()
+    }
+
     pub(super) fn has_room_in_stranger_log(&self) -> bool {
         self.stranger_log.check().is_ok()
     }
@@ -88,6 +102,7 @@ impl Limiter {
         self.finds.retain_recent();
         self.outsiders_finds.retain_recent();
         self.matches.retain_recent();
+        self.birth_dates.retain_recent();
     }
 }
 
@@ -96,4 +111,12 @@ fn an_ipv6_client_counts_by_its_network_and_an_ipv4_one_in_either_spelling() {
     let same = |one: &str, other: &str| network(one.parse().unwrap()) == network(other.parse().unwrap());
     assert!(same("2001:db8:0:1::1", "2001:db8:0:1:ffff::2") && same("192.0.2.1", "::ffff:192.0.2.1"));
     assert!(!same("2001:db8:0:1::1", "2001:db8:0:2::1") && !same("::ffff:192.0.2.1", "::ffff:192.0.2.2"));
+}
+
+#[test]
+fn only_a_few_birth_dates_are_tried_for_one_patient_and_each_as_often_as_needed() {
+    let limiter = Limiter::new(&settings::Limits::default());
+    let admitted =
+        || (1900..2000).filter(|year| limiter.may_try_birth_date(PatientId::NOBODY, &year.to_string())).count();
+    assert_eq!([admitted(), admitted()], [10, 10]);
 }
