@@ -11,6 +11,7 @@ use crate::person::{Id, Person};
 use crate::{date, words};
 
 const MAX_TITLE_CHARS: usize = 200;
+const MAX_CODES: usize = 1000;
 const MAX_CODE_BYTES: usize = 200;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -76,6 +77,8 @@ pub struct Label {
     pub date: String,
     /// As `SYSTEM|CODE`, of a known system.
     pub code: Option<String>,
+    /// Every such code in it that the catalogue may have a category for.
+    pub codes: BTreeSet<String>,
     /// Those that its codes and marks imply.
     pub categories: BTreeSet<String>,
     /// That of most documents of its kind, for where nothing else says.
@@ -96,6 +99,7 @@ impl Label {
             title: String::new(),
             date: String::new(),
             code: None,
+            codes: BTreeSet::new(),
             categories: BTreeSet::new(),
             usual_category: None,
             restricted: false,
@@ -132,14 +136,22 @@ impl Label {
         self.categories.extend(fhir::category_for(Some(&system_uri(system)), code).map(str::to_owned));
     }
 
+    /// Something that it is about, whose category it then has. Gives the code, if its system is known.
+    pub(crate) fn concerns(&mut self, concept: &Concept) -> Option<String> {
+        let Code { system, code } = concept.code.as_ref()?;
+        self.imply(system, code);
+        let written =
+            Code::known_system(system).filter(|_| code.len() <= MAX_CODE_BYTES).map(|_| format!("{system}|{code}"))?;
+        if self.codes.len() < MAX_CODES {
+            self.codes.insert(written.clone());
+        }
+        Some(written)
+    }
+
     /// What it is. A document of several kinds has all their categories, and no code.
     pub(crate) fn classify(&mut self, kinds: &[Concept]) {
-        let codes = BTreeSet::from_iter(kinds.iter().map(|kind| kind.code.as_ref()));
-        codes.iter().flatten().for_each(|code| self.imply(&code.system, &code.code));
-        if let [Some(Code { system, code })] = Vec::from_iter(codes)[..] {
-            let is_known = Code::known_system(system).is_some() && code.len() <= MAX_CODE_BYTES;
-            self.code = is_known.then(|| format!("{system}|{code}"));
-        }
+        let mut codes = BTreeSet::from_iter(kinds.iter().map(|kind| self.concerns(kind)));
+        self.code = codes.pop_first().flatten().filter(|_| codes.is_empty());
     }
 
     /// Within what metadata can hold.

@@ -7,7 +7,7 @@ use std::collections::BTreeSet;
 use medchain_sdk::fhir::Token;
 use serde::{Deserialize, Serialize};
 
-use crate::date;
+use crate::{date, words};
 
 /// A long run of versions is known by its newest names.
 const MAX_NAMES: usize = 256;
@@ -24,6 +24,8 @@ pub struct Lineage {
     /// What a later document may call this one.
     pub(crate) names: Vec<String>,
     pub(crate) replaces: Vec<String>,
+    /// What it is about and never replaces, such as an addendum's parent.
+    pub(crate) mentions: Vec<String>,
     /// Empty for a document that is replaced as a whole.
     pub(crate) parts: BTreeSet<Part>,
     pub(crate) issued: String,
@@ -37,18 +39,22 @@ pub struct Lineage {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Relation {
     Replaces,
+    /// The same, if it is meant to put that one's time right.
+    MayReplace,
     /// It came late, and the other has taken its place already.
     IsReplaced,
     Apart,
 }
 
 impl Lineage {
-    /// That of a FHIR DocumentReference.
-    pub fn of_identifiers(own: &[Token], replaced: &[Token], doc_status: &str) -> Self {
+    /// That of a FHIR DocumentReference. Its `own` identifiers together name it, and `relatesTo` may use any one of
+    /// them or of its `aliases`.
+    pub fn of_identifiers(own: &[Token], aliases: &[Token], replaced: &[Token], doc_status: &str) -> Self {
         let name = |token: &Token| format!("identifier {token}");
+        let whole = (!own.is_empty()).then(|| format!("all of {}", words::join(own.iter().map(name), ", ")));
         Self {
-            names: own.iter().map(name).collect(),
-            replaces: own.iter().chain(replaced).map(name).collect(),
+            names: own.iter().chain(aliases).map(name).chain(whole.clone()).collect(),
+            replaces: replaced.iter().map(name).chain(whole).collect(),
             is_correction: !replaced.is_empty() || doc_status == "amended",
             is_unfinished: doc_status == "preliminary",
             ..Self::default()
@@ -57,13 +63,18 @@ impl Lineage {
 
     /// Two documents that share none of these are apart.
     pub fn keys(&self) -> BTreeSet<&str> {
-        self.names.iter().chain(&self.replaces).map(String::as_str).collect()
+        self.names.iter().chain(&self.replaces).chain(&self.mentions).map(String::as_str).collect()
     }
 
-    /// A correction may put a result's time right. Otherwise another time is another measurement.
-    fn covers(&self, other: &Self) -> bool {
+    /// Whether it only tells of other documents.
+    pub fn is_notice(&self) -> bool {
+        self.names.is_empty() && self.replaces.is_empty() && self.parts.is_empty() && self.is_correction
+    }
+
+    /// Another time is another measurement, unless `may_retime`.
+    fn covers(&self, other: &Self, may_retime: bool) -> bool {
         let tests = BTreeSet::from_iter(self.parts.iter().map(|part| &part.test));
-        let is_retimed = |part: &Part| (self.is_correction || part.observed.is_empty()) && tests.contains(&part.test);
+        let is_retimed = |part: &Part| (may_retime || part.observed.is_empty()) && tests.contains(&part.test);
         let keeps_count = self.parts.len() >= other.parts.len();
         keeps_count && other.parts.iter().all(|part| self.parts.contains(part) || is_retimed(part))
     }
@@ -73,7 +84,7 @@ impl Lineage {
     }
 
     fn would_replace(&self, other: &Self) -> bool {
-        self.refers_to(other) && self.covers(other) && (self.is_correction || other.is_unfinished)
+        self.refers_to(other) && self.covers(other, false) && (self.is_correction || other.is_unfinished)
     }
 
     fn age_beside(&self, other: &Self) -> Ordering {
@@ -93,6 +104,9 @@ impl Lineage {
         match self.age_beside(filed).then(arrival) {
             Ordering::Less if filed.would_replace(self) => Relation::IsReplaced,
             Ordering::Greater if self.would_replace(filed) => Relation::Replaces,
+            Ordering::Greater if self.is_correction && self.refers_to(filed) && self.covers(filed, true) => {
+                Relation::MayReplace
+            }
             _ => Relation::Apart,
         }
     }

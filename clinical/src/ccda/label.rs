@@ -11,6 +11,10 @@ fn written(id: Node) -> String {
     join([id.attribute("root"), id.attribute("extension")], "^")
 }
 
+fn parents_of<'a>(related: &Node<'a>) -> impl Iterator<Item = Node<'a>> + use<'a> {
+    related.child("parentDocument").children("id")
+}
+
 fn lineage(root: Node, issued: String) -> Lineage {
     let name = |kind, id| Some(written(id)).filter(|id| !id.is_empty()).map(|id| format!("{kind} {id}"));
     let number = root.child("versionNumber").attribute("value").parse().unwrap_or_default();
@@ -18,8 +22,7 @@ fn lineage(root: Node, issued: String) -> Lineage {
 
     let relations = Vec::from_iter(root.children("relatedDocument"));
     let is_replacement = |related: &&Node| related.attribute("typeCode") == "RPLC";
-    let parents =
-        relations.iter().filter(is_replacement).flat_map(|related| related.child("parentDocument").children("id"));
+    let parents = relations.iter().filter(is_replacement).flat_map(parents_of);
     let parents = Vec::from_iter(parents.filter_map(|id| name("document", id)));
     // Some senders keep an addendum in its parent's set.
     let set = set.filter(|_| relations.is_empty() || !parents.is_empty());
@@ -28,6 +31,7 @@ fn lineage(root: Node, issued: String) -> Lineage {
         is_correction: !parents.is_empty() || set.is_some() && number > 1,
         names: name("document", root.child("id")).into_iter().chain(set.clone()).collect(),
         replaces: parents.into_iter().chain(set).collect(),
+        mentions: relations.iter().flat_map(parents_of).filter_map(|id| name("document", id)).collect(),
         issued,
         number,
         ..Lineage::default()

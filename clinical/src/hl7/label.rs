@@ -59,13 +59,20 @@ fn protect(message: &Message, label: &mut Label) {
             "TXA" => segment.values(18).for_each(|mark| label.mark(None, &mark.at(1).to_uppercase())),
             "ORC" => segment.values(28).for_each(|mark| label.mark(None, &mark.at(1).to_uppercase())),
             "PD1" if segment.at(12, 1) == "Y" => label.restricted = true,
+            "PV2" if segment.at(22, 1) == "Y" => label.restricted = true,
             "ARV" if segment.at(2, 1) != "D" => label.restricted = true,
             // Its patient is not to see it, or not yet.
             "OBX" if segment.at(26, 1) == "SWTH" => label.mark(None, "NOPAT"),
             "PV1" if segment.at(10, 1) == "PSY" => drop(label.categories.insert("mental-health".into())),
+            "DG1" => drop(label.concerns(&segment.concept(3))),
             _ => {}
         }
     }
+}
+
+/// A message with no number of its own is known again by what happened when.
+fn happening(what: &str, when: &str) -> Option<String> {
+    (!when.is_empty()).then(|| format!("{what} at {when}"))
 }
 
 fn report(message: &Message, label: &mut Label) {
@@ -75,6 +82,7 @@ fn report(message: &Message, label: &mut Label) {
     label.title = first([listed(kinds.iter().map(|kind| kind.name.clone())), tests(), "Results".into()]);
     label.date = first_date(&[(message.first("OBR"), 7), (message.first("OBX"), 14), (header, 7)]);
     label.classify(&kinds);
+    all(message, "OBX").for_each(|result| drop(label.concerns(&result.concept(3))));
     orders.iter().for_each(|order| label.imply(SERVICE_SECTION, &order.at(24, 1)));
     label.usual_category = orders.iter().all(|order| order.at(24, 1).is_empty()).then(|| "laboratory".into());
 
@@ -105,6 +113,8 @@ fn report(message: &Message, label: &mut Label) {
         lineage.is_unfinished |= status(&written) == Some(Status::Preliminary);
     }
     lineage.replaces = lineage.names.clone();
+    let first_part = lineage.parts.first().filter(|_| lineage.names.is_empty());
+    lineage.mentions.extend(first_part.and_then(|part| happening(&part.test, &part.observed)));
     let reported = orders.iter().filter_map(|order| from_compact(&order.at(22, 1))).max_by_key(|at| date::instant(at));
     lineage.issued = reported.unwrap_or_else(|| first_date(&[(header, 7)]));
 }
@@ -125,7 +135,8 @@ fn note(message: &Message, event: &str, label: &mut Label) {
         lineage.names.extend(name(12).filter(|_| name(12) != name(13) || !matches!(event, "T05" | "T06")));
         lineage.replaces = lineage.names.iter().cloned().chain(name(13).filter(|_| event == "T10")).collect();
     }
-    lineage.is_correction = matches!(event, "T04" | "T08" | "T10" | "T11");
+    lineage.mentions.extend([12, 13].into_iter().filter_map(name));
+    lineage.is_correction = matches!(event, "T03" | "T04" | "T07" | "T08" | "T09" | "T10" | "T11");
     lineage.is_unfinished = !matches!(note.at(17, 1).as_str(), "AU" | "LA" | "");
     lineage.issued = first_date(&[(message.first("EVN"), 2), (header, 7)]);
 }
@@ -153,11 +164,16 @@ pub fn label(text: &str) -> Result<Label, String> {
             let vaccines = listed(all(&message, "RXA").map(|given| given.concept(5).name));
             label.title = first([labelled("Vaccination:", vaccines), "Vaccination".into()]);
             label.date = first_date(&[(message.first("RXA"), 3), (header, 7)]);
+            label
+                .lineage
+                .mentions
+                .extend(all(&message, "RXA").filter_map(|given| happening(&given.at(5, 1), &given.at(3, 1))));
         }
         "ADT" => {
             let known = VISIT_EVENTS.iter().find(|(code, _)| *code == event);
             label.title = known.map_or_else(|| format!("Visit event {event}"), |(_, name)| (*name).into());
             label.date = first_date(&[(message.first("EVN"), 6), (message.first("EVN"), 2), (header, 7)]);
+            label.lineage.mentions.extend(happening(&event, &message.first("EVN").at(2, 1)));
         }
         _ => return Err(format!("a message of type {kind:.10} is not filed; ORU, MDM, VXU and ADT are")),
     }

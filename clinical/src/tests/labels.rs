@@ -49,6 +49,13 @@ fn a_report_gives_its_patient_title_date_code_and_usual_category() {
 }
 
 #[test]
+fn each_order_test_and_diagnosis_counts_for_the_category() {
+    let label = message("ORU^R01", "2026", "OBR|1||a|1-1^A^LN\rOBX|1|NM|2-2^B^LN\rOBR|2||b|3-3^C^LN");
+    assert_eq!((label.code, Vec::from_iter(label.codes).join(" ")), (None, "LOINC|1-1 LOINC|2-2 LOINC|3-3".into()));
+    assert!(message("ADT^A01", "2026", "DG1|1||F20.0^Schizophrenia^I10").categories.contains("mental-health"));
+}
+
+#[test]
 fn a_birth_date_that_cannot_be_read_is_not_taken_for_none() {
     assert_eq!(label_of(b"MSH|^~\\&|||||||ADT^A01\rPID|1||1^^^a||S||09/03/61").unwrap().subject.born, "09/03/61");
 }
@@ -66,7 +73,12 @@ fn each_confidentiality_mark_is_honoured_or_stops_the_message() {
     );
     assert_eq!(ordered("NOPAT").obstacle, Some(Obstacle::Mark("NOPAT".into())));
 
-    for segment in [format!("TXA|1{}R", "|".repeat(17)), format!("PD1{}Y", "|".repeat(12)), "ARV|1|A|DEM".into()] {
+    for segment in [
+        format!("TXA|1{}R", "|".repeat(17)),
+        format!("PD1{}Y", "|".repeat(12)),
+        format!("PV2{}Y", "|".repeat(22)),
+        "ARV|1|A|DEM".into(),
+    ] {
         assert!(message("MDM^T02", "2026", &segment).restricted, "{segment}");
     }
     let normal = r#"<confidentialityCode code="N"/>"#;
@@ -95,7 +107,7 @@ fn a_result_replaces_only_what_it_corrects_or_completes_and_leaves_nothing_out()
         (at(early, &[("K", "P")]), at(late, &[("K", "F"), ("Na", "F")]), Replaces),
         (at(early, &[("K", "F")]), at(early, &[("K", "C")]), Replaces),
         (at(early, &[("K", "C")]), at(early, &[("K", "C")]), Replaces),
-        (at(early, &[("K", "F")]), report(late, "20260302", &[("K", "C")]), Replaces),
+        (at(early, &[("K", "F")]), report(late, "20260302", &[("K", "C")]), MayReplace),
         (at(early, &[("K", "F")]), at(late, &[("K", "F")]), Apart),
         (at(early, &[("K", "F"), ("Na", "F")]), at(late, &[("K", "C")]), Apart),
         (at(early, &[("K", "P")]), report(late, "20260304", &[("K", "F")]), Apart),
@@ -119,6 +131,8 @@ fn a_note_is_replaced_by_a_replacement_and_not_by_an_addendum_or_a_bare_notice()
         note("T03", "n1", "", ""),
     ];
     assert_eq!(arriving.each_ref().map(|one| relation(one, &original)), [Replaces, Replaces, Apart, Apart]);
+    assert!(arriving.iter().all(|one| !one.lineage.keys().is_disjoint(&original.lineage.keys())));
+    assert_eq!(arriving.each_ref().map(|one| one.lineage.is_notice()), [false, false, false, true]);
     assert_eq!(relation(&original, &arriving[0]), IsReplaced);
 
     let version = |id, number, related: &str| {

@@ -1,7 +1,8 @@
 //! From the spool to the record, exactly once. A write is noted before it is sent, and the chain says if it landed.
 //!
-//! Order: `stop`, `network`, `whose`, `place`, `content`, `resource`, `write`, `lane`, `turns`.
+//! Order: `stop`, `network`, `whose`, `place`, `claims`, `content`, `resource`, `write`, `lane`, `turns`.
 
+mod claims;
 mod content;
 mod lane;
 mod network;

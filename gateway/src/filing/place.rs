@@ -5,10 +5,10 @@ use std::collections::BTreeSet;
 use medchain_clinical::Relation;
 use medchain_sdk::category::GENERAL;
 
-use crate::spool::{Filed, Message};
+use crate::spool::{Filed, Hold, Message, Reason};
 
 pub enum Place<'a> {
-    /// It says just what that document's newest version does.
+    /// That document has said just this.
     Same(&'a Filed),
     New {
         /// The document whose next version it is.
@@ -18,16 +18,32 @@ pub enum Place<'a> {
     },
 }
 
-/// `related` has the newest first.
-pub fn place<'a>(message: &Message, related: &'a [Filed]) -> Place<'a> {
-    if let Some(newest) = related.first().filter(|newest| newest.gist == message.item.gist) {
-        return Place::Same(newest);
+/// `related` has the newest first. It fails where only a person can tell, unless one has assigned the message.
+pub fn place<'a>(message: &Message, related: &'a [Filed]) -> Result<Place<'a>, Hold> {
+    let (label, gist, is_assigned) = (&message.item.label, &message.item.gist, message.progress.assigned.is_some());
+    if let Some(newest) = related.first().filter(|newest| newest.gists.first() == Some(gist)) {
+        return Ok(Place::Same(newest));
     }
-    let relation =
-        |filed: &Filed| message.item.label.lineage.relation_to(&filed.lineage, message.id.cmp(&filed.arrival));
-    Place::New {
-        follows: related.iter().find(|filed| relation(filed) == Relation::Replaces),
-        is_superseded: related.iter().any(|filed| relation(filed) == Relation::IsReplaced),
+
+    let relation = |filed: &Filed| label.lineage.relation_to(&filed.lineage, message.id.cmp(&filed.arrival));
+    let follows = match related {
+        // Among several measurements, only its time says which one a correction is of.
+        [only] if relation(only) == Relation::MayReplace => Some(only),
+        _ => related.iter().find(|filed| relation(filed) == Relation::Replaces),
+    };
+    match (related.iter().find(|filed| filed.gists.iter().skip(1).any(|earlier| earlier == gist)), follows) {
+        (Some(corrected), None) => return Ok(Place::Same(corrected)),
+        (Some(corrected), Some(_)) if !is_assigned => return Err(Reason::Repeat.because(&corrected.document_id)),
+        _ => {}
+    }
+    match related.iter().find(|filed| !filed.restricted) {
+        Some(open) if label.restricted && label.lineage.is_notice() && !is_assigned => {
+            Err(Reason::Restricts.because(&open.document_id))
+        }
+        _ => Ok(Place::New {
+            follows,
+            is_superseded: related.iter().any(|filed| relation(filed) == Relation::IsReplaced),
+        }),
     }
 }
 

@@ -12,6 +12,8 @@ pub enum Stop {
     Held(Hold),
     /// It is not the message's fault, and passes. These words are logged, so they hold nothing of a message.
     Outage(String),
+    /// An outage too, unless the hospital answers others.
+    Unanswered(String),
     /// The hospital's rate limit.
     TooFast,
 }
@@ -67,7 +69,7 @@ impl From<ChainError> for Stop {
 
 impl From<HospitalError> for Stop {
     fn from(error: HospitalError) -> Self {
-        let HospitalError::Refused(problem) = error else { return Self::Outage(error.to_string()) };
+        let HospitalError::Refused(problem) = error else { return Self::Unanswered(error.to_string()) };
         match problem.code {
             Code::RateLimited => Self::TooFast,
             // These words are about the settings or the clock.

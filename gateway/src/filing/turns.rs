@@ -53,7 +53,7 @@ impl Turns {
         if Instant::now() >= self.next_log {
             self.next_log = Instant::now() + LOG_PAUSE;
             match stop {
-                Stop::Outage(why) => tracing::warn!("filing waits, and nothing is lost: {why}"),
+                Stop::Outage(why) | Stop::Unanswered(why) => tracing::warn!("filing waits, and nothing is lost: {why}"),
                 _ => tracing::warn!(
                     "filing is slowed by the hospital's limits.signer_requests_per_second or matches_per_minute"
                 ),
@@ -71,7 +71,7 @@ impl Turns {
             stops.extend(stop);
         }
         // In an outage every lane would fail alike.
-        let is_outage = stops.iter().any(|stop| matches!(stop, Stop::Outage(_)));
+        let is_outage = stops.iter().any(|stop| !matches!(stop, Stop::TooFast));
         if is_outage {
             sleep(POLL).await;
         }

@@ -12,6 +12,7 @@ use medchain_sdk::request::{Operation, Ordinal};
 use medchain_sdk::words::count;
 use tokio::sync::Semaphore;
 
+use super::claims::Claims;
 use super::content::{self, Content};
 use super::network::{Network, Verdict};
 use super::place::{self, Place};
@@ -26,6 +27,7 @@ use crate::spool::{Attempt, Filed, Kind, Message, Progress, Reason, Spool};
 const MEMORY_KIB: u32 = 96 << 10;
 const SMALL_WRITE_KIB: u32 = MEMORY_KIB / 512;
 const STREAMED_WRITE_KIB: u32 = 4 << 10;
+const MAX_GISTS: usize = 64;
 
 #[derive(Clone)]
 pub struct Filer {
@@ -34,6 +36,7 @@ pub struct Filer {
     pub(super) metrics: Metrics,
     pub(super) senders: Arc<[Sender]>,
     pub(super) max_study_bytes: u64,
+    claims: Claims,
     memory: Arc<Semaphore>,
 }
 
@@ -43,12 +46,16 @@ enum Request {
     Fhir(Box<Resource>),
 }
 
+fn is_large(messages: &[Message]) -> bool {
+    messages.len() > 1 || messages[0].item.file.is_some()
+}
+
 fn memory_for(messages: &[Message]) -> u32 {
     let item = &messages[0].item;
     match item.kind {
         // A resource is held whole, and several times over.
         Kind::Resource => ((item.size * 5) >> 10).clamp(SMALL_WRITE_KIB.into(), (MEMORY_KIB / 2).into()) as u32,
-        Kind::Original if messages.len() > 1 || item.file.is_some() => STREAMED_WRITE_KIB,
+        Kind::Original if is_large(messages) => STREAMED_WRITE_KIB,
         Kind::Original => SMALL_WRITE_KIB,
     }
 }
@@ -56,11 +63,6 @@ fn memory_for(messages: &[Message]) -> u32 {
 /// Asked beforehand, so that each try does not put a refusal in the patient's log.
 fn require_granted(verdict: &Verdict, metadata: &Metadata) -> Result<()> {
     let filed = Sensitivity { restricted: false, ..Sensitivity::of(metadata, &[]) };
-    if verdict.decision() != Decision::Allowed {
-        return Err(Reason::NoGrant
-            .because(format!("it is a correction, and the chain says: {}", verdict.reason))
-            .into());
-    }
     let outside = || Reason::NoGrant.because(format!("the grant leaves out {}", category::joined(&filed.categories)));
     filed.is_reached(verdict.grants.iter(), verdict).then_some(()).ok_or_else(|| outside().into())
 }
@@ -69,7 +71,15 @@ impl Filer {
     pub fn new(settings: &Settings, spool: Spool, metrics: Metrics) -> anyhow::Result<Self> {
         let (network, senders) = (Network::new(settings)?, settings.senders.clone().into());
         let memory = Semaphore::new(MEMORY_KIB as usize).into();
-        Ok(Self { spool, network, metrics, senders, max_study_bytes: settings.studies.max_bytes, memory })
+        Ok(Self {
+            spool,
+            network,
+            metrics,
+            senders,
+            max_study_bytes: settings.studies.max_bytes,
+            claims: Claims::default(),
+            memory,
+        })
     }
 
     async fn complete(&self, messages: &[Message], patient: &str, filed: Filed) -> Result<()> {
@@ -95,7 +105,8 @@ impl Filer {
     }
 
     /// What the chain says of the document's next version. `None` if it can take none from the gateway: somebody else
-    /// has added one, or it has moved or been erased.
+    /// has added one, it has moved or been erased, or the grant is only to add. The correction is then filed by itself,
+    /// since the chart must not go on showing what it corrects.
     async fn may_follow(&self, filed: &Filed) -> Result<Option<Verdict>> {
         let verdict = self.network.may_update(&filed.document_id, filed.version).await?;
         let Some((document, newest)) = verdict.document.as_ref().zip(verdict.anchor.as_ref()) else {
@@ -104,13 +115,19 @@ impl Filer {
             return if has_moved { Ok(None) } else { Err(Stop::Outage("the node is behind the hospital's".into())) };
         };
         let is_erased = verdict.instructions.as_ref().is_some_and(|given| newest.record_index <= given.erased_through);
-        Ok((document.latest_version == filed.version && !is_erased).then_some(verdict))
+        if document.hidden && !is_erased && verdict.decision() != Decision::Allowed {
+            return Err(Reason::NoGrant
+                .because(format!("it corrects {}, which the patient has hidden", document.id))
+                .into());
+        }
+        let is_open = document.latest_version == filed.version && !is_erased && verdict.decision() == Decision::Allowed;
+        Ok(is_open.then_some(verdict))
     }
 
     /// A related document's protection carries over, even where this is no version of it.
     async fn metadata(&self, messages: &[Message], related: &[Filed], is_superseded: bool) -> Result<Metadata> {
         let label = &messages[0].item.label;
-        let catalogued = self.network.categories_of(label.code.as_slice()).await?;
+        let catalogued = self.network.categories_of(&Vec::from_iter(label.codes.iter().cloned())).await?;
         let inherited = related.iter().flat_map(|filed| filed.categories.iter().cloned());
         let all = label.categories.iter().cloned().chain(catalogued).chain(inherited);
 
@@ -162,10 +179,13 @@ impl Filer {
 
     /// `may_create` is the chain's word on the patient, and allows it. `progress` is the first message's.
     pub(super) async fn file(&self, messages: &[Message], may_create: &Verdict, progress: &mut Progress) -> Result<()> {
-        let _memory = self.memory.acquire_many(memory_for(messages)).await;
         let (first, patient) = (&messages[0], &may_create.patient);
-        let related = self.spool.related(patient, first).await?;
-        let (follows, is_superseded) = match place::place(first, &related) {
+        let names = self.spool.names(patient, first.item.label.lineage.keys());
+        let _claim = self.claims.take(names.clone()).await;
+        let _memory = self.memory.acquire_many(memory_for(messages)).await;
+
+        let related = self.spool.related(names).await?;
+        let (follows, is_superseded) = match place::place(first, &related)? {
             Place::Same(filed) if messages.len() == 1 => return self.complete(messages, patient, filed.clone()).await,
             Place::Same(_) => (None, false),
             Place::New { follows, is_superseded } => (follows, is_superseded),
@@ -195,7 +215,12 @@ impl Filer {
             document_id: follows.map(|filed| filed.document_id.clone()).unwrap_or_default(),
             version: operation.version().unwrap_or(1),
             arrival: first.id,
-            gist: first.item.gist.clone(),
+            gists: [&first.item.gist]
+                .into_iter()
+                .chain(follows.iter().flat_map(|filed| &filed.gists))
+                .take(MAX_GISTS)
+                .cloned()
+                .collect(),
             lineage: follows.into_iter().fold(lineage, |own, filed| own.following(&filed.lineage)),
             categories: category::named(metadata.category.as_deref()),
             restricted: metadata.restricted(),
@@ -221,6 +246,10 @@ impl Filer {
             Ok(document_id) => self.complete(messages, patient, Filed { document_id, ..attempt.outcome }).await,
             // It may be refused because it is there, with the metadata of an earlier try.
             Err(Stop::Held(_)) if self.settle(messages, &attempt).await? => Ok(()),
+            // A refusal is lost if it comes while much is still being sent, and must not be tried again at once.
+            Err(Stop::Unanswered(why)) if is_large(messages) && hospital.require_metadata_format().await.is_ok() => {
+                Err(Reason::Refused.because(format!("the upload broke off, perhaps for its size: {why}")).into())
+            }
             Err(stop) => Err(stop),
         }
     }

@@ -14,6 +14,8 @@ use crate::spool::{Kind, Spool};
 
 /// The system of the IDs that the gateway answers with, by which a later document may name what it replaces.
 const OWN_IDS: &str = "urn:medchain:gateway";
+/// Each may cost a look-up.
+const MAX_NUMBERS: usize = 16;
 
 pub struct Submitted {
     pub documents: Vec<Document>,
@@ -85,7 +87,12 @@ fn whose(resource: &Value, entries: &[Value]) -> Result<Label, Invalid> {
             label.subject.numbers.push(id);
         }
     }
-    Ok(label)
+    let too_many = || Invalid(format!("the subject has over {MAX_NUMBERS} identifiers"));
+    (label.subject.numbers.len() <= MAX_NUMBERS).then_some(label).ok_or_else(too_many)
+}
+
+fn by_id(id: &str) -> Token {
+    Token { system: Some(OWN_IDS.into()), code: id.into() }
 }
 
 /// Gives what it replaces. The hospital would look for that among its own IDs, so the relation becomes an extension.
@@ -101,8 +108,7 @@ fn take_replaced(resource: &mut Value) -> Result<Vec<Token>, Invalid> {
     json::push(resource, "extension", json!({"url": ours::REPLACES, "valueReference": target}));
 
     let id = text(&target["reference"]).and_then(|url| url.split_once("DocumentReference/")?.1.split('/').next());
-    let by_id = id.map(|id| Token { system: Some(OWN_IDS.into()), code: id.into() });
-    Ok(by_id.into_iter().chain(Token::of_identifier(&target["identifier"])).collect())
+    Ok(id.map(by_id).into_iter().chain(Token::of_identifier(&target["identifier"])).collect())
 }
 
 /// The document inside speaks too: its marks count, and it must not be someone else's.
@@ -111,6 +117,7 @@ fn heed_content(label: &mut Label, content: &[u8]) {
     corroborate(label, inner.subject);
     inner.obstacle.into_iter().for_each(|obstacle| label.obstruct(obstacle));
     label.categories.extend(inner.categories);
+    label.codes.extend(inner.codes);
     label.restricted |= inner.restricted;
 }
 
@@ -118,7 +125,7 @@ fn document(spool: &Spool, mut resource: Value, mut label: Label) -> Result<(Doc
     if !resource["subject"].is_object() {
         return Err(Invalid::new("subject is missing: name the patient by an identifier, with its system"));
     }
-    let (mut answer, replaced) = (resource.clone(), take_replaced(&mut resource)?);
+    let (mut answer, replaced) = (json::without_blanks(resource.clone()), take_replaced(&mut resource)?);
     let own_id = json::remove(&mut resource, "id");
     // Filing puts the patient's address here.
     resource["subject"]["reference"] = format!("Patient/{}", PatientId::NOBODY).into();
@@ -134,15 +141,10 @@ fn document(spool: &Spool, mut resource: Value, mut label: Label) -> Result<(Doc
     let (body, about) = (submission.to_body(), described.metadata);
     let identity = Hash::of_fields(&[&body, &json!(label.subject).to_string()]);
     let id = hex::encode(&spool.token(&["resource", &identity.to_string()])[..16]);
-    let mut names = submission.naming_identifiers();
-    label.reference = names.first().map_or_else(|| id.clone(), Token::to_string);
-    names.extend(
-        [Some(id.as_str()), text(&own_id)]
-            .into_iter()
-            .flatten()
-            .map(|id| Token { system: Some(OWN_IDS.into()), code: id.into() }),
-    );
-    label.lineage = Lineage::of_identifiers(&names, &replaced, about.doc_status());
+    let own = submission.naming_identifiers();
+    label.reference = own.first().map_or_else(|| id.clone(), Token::to_string);
+    let aliases = Vec::from_iter([Some(id.as_str()), text(&own_id)].into_iter().flatten().map(by_id));
+    label.lineage = Lineage::of_identifiers(&own, &aliases, &replaced, about.doc_status());
     (label.title, label.date) = (about.title.or(about.filename).unwrap_or_default(), about.date.unwrap_or_default());
 
     answer["id"] = id.into();
@@ -177,4 +179,78 @@ pub fn read(spool: &Spool, body: Value) -> Result<Submitted, Invalid> {
         submitted.answers.push(answer);
     }
     Ok(submitted)
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::settings;
+
+    fn spool(folder: &tempfile::TempDir) -> Spool {
+        let (folder, key_file) = (folder.path().join("spool"), folder.path().join("key"));
+        Spool::create(&settings::Spool { folder, key_file, ..Default::default() }).unwrap()
+    }
+
+    fn person(id: &str, number: &str, born: &str) -> Value {
+        json!({"resourceType": "Patient", "id": id, "identifier": [{"system": "urn:oid:2.999", "value": number}], "birthDate": born})
+    }
+
+    fn letter(master: &str) -> Value {
+        json!({
+            "resourceType": "DocumentReference",
+            "id": "doc1",
+            "masterIdentifier": {"system": "urn:oid:2.999.1", "value": master},
+            "status": "current",
+            "docStatus": "preliminary",
+            "subject": {"reference": "#own"},
+            "author": [{"reference": "#mother"}],
+            "context": {"sourcePatientInfo": {"reference": "#own"}},
+            "contained": [person("own", "12", "2020-02-02"), person("mother", "34", "1990-01-01")],
+            "content": [{"attachment": {"contentType": "text/plain", "data": "aGk="}}],
+        })
+    }
+
+    #[test]
+    fn only_the_subject_counts_and_whatever_contradicts_it_stops_the_document() {
+        let folder = tempfile::tempdir().unwrap();
+        let label = |resource| read(&spool(&folder), resource).unwrap().documents.remove(0).label;
+        let Label { subject, obstacle, .. } = label(letter("a"));
+        assert_eq!((subject.numbers.len(), subject.born.as_str(), obstacle), (1, "2020-02-02", None));
+
+        let (mut mixed, mut anothers) = (letter("a"), letter("a"));
+        mixed["context"]["sourcePatientInfo"]["reference"] = "#mother".into();
+        // An ADT about a patient who was born in 1961.
+        anothers["content"][0]["attachment"]["data"] = "TVNIfF5+XCZ8fHx8fHx8QURUXkEwMQ1QSUR8fHx8fHx8MTk2MQ==".into();
+        assert_eq!([mixed, anothers].map(|one| label(one).obstacle), [const { Some(Obstacle::SeveralPeople) }; 2]);
+    }
+
+    #[test]
+    fn a_senders_own_id_joins_two_documents_only_through_relates_to() {
+        use medchain_clinical::Relation::*;
+        let folder = tempfile::tempdir().unwrap();
+        let lineage = |resource| read(&spool(&folder), resource).unwrap().documents.remove(0).label.lineage;
+        let mut replacing = letter("b");
+        replacing["relatesTo"] = json!([{"code": "replaces", "target": {"reference": "DocumentReference/doc1"}}]);
+
+        let relation = |resource| lineage(resource).relation_to(&lineage(letter("a")), std::cmp::Ordering::Greater);
+        assert_eq!([letter("a"), letter("b"), replacing].map(relation), [Replaces, Apart, Replaces]);
+    }
+
+    #[test]
+    fn a_value_of_the_wrong_shape_is_refused_or_read() {
+        let folder = tempfile::tempdir().unwrap();
+        let (spool, shapes) =
+            (spool(&folder), json!([null, "", "x", 1, [], [""], [[]], {}, [{}], [{"code": "replaces"}]]));
+        let members =
+            ["id", "subject", "content", "contained", "context", "relatesTo", "extension", "meta", "category"];
+        proptest!(|(changes in prop::collection::vec((prop::sample::select(members.to_vec()), 0..10usize), 1..4), is_bundled: bool)| {
+            let mut resource = letter("a");
+            changes.into_iter().for_each(|(member, shape)| resource[member] = shapes[shape].clone());
+            let entry = json!({"resource": resource, "request": {"method": "POST"}});
+            let body = if is_bundled { json!({"resourceType": "Bundle", "type": "transaction", "entry": [entry]}) } else { resource };
+            prop_assert!(read(&spool, body).map_or(true, |read| read.documents.len() == 1));
+        });
+    }
 }

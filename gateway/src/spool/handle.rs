@@ -1,7 +1,7 @@
 //! An open spool.
 
 use std::fs::{self, File};
-use std::os::unix::fs::DirBuilderExt;
+use std::os::unix::fs::{DirBuilderExt, MetadataExt};
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, SystemTime};
@@ -57,6 +57,13 @@ impl Spool {
         let found =
             folder.join(DATABASE_FILE).try_exists().with_context(|| format!("spool.folder: {}", folder.display()))?;
         ensure!(found, "{} has no spool; `medchain-gateway init` makes one", folder.display());
+
+        // Or root would leave files in it that the running gateway cannot read.
+        let owner = fs::metadata(folder.join(DATABASE_FILE))?.uid();
+        ensure!(
+            owner == nix::unistd::geteuid().as_raw(),
+            "the spool belongs to the user {owner}; run this as that user"
+        );
         Self::connect(settings)
     }
 

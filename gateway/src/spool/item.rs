@@ -72,6 +72,8 @@ reasons! {
     Merge = "merge" "it merges or renumbers patients; do that at the front desk, then assign or discard it",
     SeveralPeople = "several_people" "it is about several people; have it sent again for each, and discard it",
     Mark = "mark" "it is marked to be kept from its patient, who can read all of their record; assign or discard it",
+    Repeat = "repeat" "it repeats a version that was corrected since; assign it if that is undone, or discard it as a resend",
+    Restricts = "restricts" "it restricts a note without its text; have a doctor restrict that one, then assign or discard it",
     Unreadable = "unreadable" "its header cannot be read, so nothing says whose it is; assign or discard it",
     Damaged = "damaged" "its copy in the spool is damaged; discard it, and have it sent again",
 }
@@ -83,7 +85,16 @@ impl Reason {
 
     /// The others are tried again by themselves.
     pub fn needs_person(self) -> bool {
-        matches!(self, Self::Merge | Self::SeveralPeople | Self::Mark | Self::Unreadable | Self::Damaged)
+        matches!(
+            self,
+            Self::Merge
+                | Self::SeveralPeople
+                | Self::Mark
+                | Self::Repeat
+                | Self::Restricts
+                | Self::Unreadable
+                | Self::Damaged
+        )
     }
 
     pub fn because(self, detail: impl Into<String>) -> Hold {
@@ -123,7 +134,8 @@ pub struct Filed {
     pub version: u64,
     /// The ID of its message.
     pub arrival: i64,
-    pub gist: String,
+    /// Of its last versions, the newest first.
+    pub gists: Vec<String>,
     pub lineage: Lineage,
     pub categories: BTreeSet<String>,
     pub restricted: bool,

@@ -13,13 +13,13 @@ use super::secret::Token;
 const MAX_RELATED: i64 = 32;
 
 impl Spool {
-    fn names(&self, patient: &str, keys: impl IntoIterator<Item = impl AsRef<str>>) -> Vec<Token> {
+    /// The tokens by which a lineage's keys are looked up.
+    pub fn names(&self, patient: &str, keys: impl IntoIterator<Item = impl AsRef<str>>) -> Vec<Token> {
         keys.into_iter().map(|key| self.token(&["name", patient, key.as_ref()])).collect()
     }
 
-    /// The patient's documents that share a key with the message, the newest first.
-    pub async fn related(&self, patient: &str, message: &Message) -> Result<Vec<Filed>> {
-        let names = self.names(patient, message.item.label.lineage.keys());
+    /// The documents that have any of these names, the newest first.
+    pub async fn related(&self, names: Vec<Token>) -> Result<Vec<Filed>> {
         if names.is_empty() {
             return Ok(Vec::new());
         }
