@@ -1,5 +1,6 @@
 //! What one version gives the chart: its content, read in the light of its metadata.
 
+use medchain_sdk::category;
 use medchain_sdk::many::{MAX_BYTES, is_media};
 use medchain_sdk::metadata::{self, Metadata, split_code};
 use serde::{Deserialize, Serialize};
@@ -39,7 +40,7 @@ impl Findings {
         let Extract { mut facts, gaps, person, is_machine_readable, .. } = extract;
         date_by_author(&mut facts, metadata);
         if !is_machine_readable || facts.is_empty() {
-            facts.extend(pointer(metadata, &source));
+            facts.extend(study(metadata).or_else(|| pointer(metadata, &source)));
         }
         facts.iter_mut().for_each(|fact| qualify(fact, metadata));
         if source.by_patient {
@@ -125,6 +126,15 @@ fn date_by_author(facts: &mut [Fact], metadata: &Metadata) {
         fact.date = filed_date(metadata);
         fact.note(["dated by its document"]);
     }
+}
+
+/// An archive of images is not opened, and still the chart must say that the study was done.
+fn study(metadata: &Metadata) -> Option<Fact> {
+    let is_study = metadata::essence(&metadata.content_type) == "application/zip"
+        && category::named(metadata.category.as_deref()).contains("imaging");
+    let fact =
+        Fact::new(Section::Procedures, Concept::named(metadata.title.as_deref().filter(|_| is_study)?), State::Past);
+    Some(Fact { date: filed_date(metadata), ..fact })
 }
 
 /// A coded document with no value inside, such as a PDF, is a result all the same.

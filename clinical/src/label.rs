@@ -74,6 +74,8 @@ pub struct Label {
     pub subject: Subject,
     pub obstacle: Option<Obstacle>,
     pub title: String,
+    /// Allergies and alerts in an image's header, which the chart cannot read once it is in an archive.
+    pub alerts: String,
     pub date: String,
     /// As `SYSTEM|CODE`, of a known system.
     pub code: Option<String>,
@@ -97,6 +99,7 @@ impl Label {
             subject: Subject::default(),
             obstacle: None,
             title: String::new(),
+            alerts: String::new(),
             date: String::new(),
             code: None,
             codes: BTreeSet::new(),
@@ -157,6 +160,6 @@ impl Label {
     /// Within what metadata can hold.
     pub(crate) fn tidied(self) -> Self {
         let cut = |text: &str| format!("{:.MAX_TITLE_CHARS$}", words::line(text));
-        Self { title: cut(&self.title), reference: cut(&self.reference), ..self }
+        Self { title: cut(&self.title), alerts: cut(&self.alerts), reference: cut(&self.reference), ..self }
     }
 }

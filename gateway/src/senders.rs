@@ -12,7 +12,7 @@ use medchain_sdk::{category, fold};
 use serde::Deserialize;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize)]
-#[serde(rename_all = "lowercase")]
+#[serde(try_from = "String")]
 pub enum Feed {
     Mllp,
     Dicom,
@@ -29,6 +29,15 @@ impl Feed {
             Self::Fhir => "fhir",
             Self::Folder => "folder",
         }
+    }
+}
+
+impl TryFrom<String> for Feed {
+    type Error = &'static str;
+
+    fn try_from(name: String) -> Result<Self, Self::Error> {
+        let mut all = [Self::Mllp, Self::Dicom, Self::Fhir, Self::Folder].into_iter();
+        all.find(|feed| feed.name().eq_ignore_ascii_case(name.trim())).ok_or("a feed is mllp, dicom, fhir or folder")
     }
 }
 
@@ -59,6 +68,9 @@ pub struct Sender {
     pub restricted: bool,
     #[serde(default)]
     pub trust_numbers: bool,
+    /// Refuse HL7 v2 whose MSH-11 says training or debugging.
+    #[serde(default)]
+    pub production_only: bool,
     pub default_system: Option<String>,
     #[serde(default)]
     pub authorities: Vec<Authority>,
@@ -87,6 +99,7 @@ impl Sender {
             "sender {name}: a FHIR sender needs a token_file or a certificate_name"
         );
         ensure!(self.token_file.is_none() || *feed == Feed::Fhir, "sender {name}: only FHIR has tokens");
+        ensure!(!self.production_only || *feed == Feed::Mllp, "sender {name}: only MLLP has production_only");
         ensure!(self.facility.is_none() || *feed == Feed::Mllp, "sender {name}: only MLLP has a facility");
         ensure!(
             self.application.is_none() || matches!(feed, Feed::Mllp | Feed::Dicom),

@@ -177,7 +177,7 @@ fn element(group: u16, element: u16, kind: &str, value: &[u8]) -> Vec<u8> {
     .concat()
 }
 
-/// A DICOM file of one CT slice with `rows` of 512 random pixels.
+/// A DICOM file of one CT slice with `rows` of 512 random pixels. The eighth names an allergy.
 pub fn slice(number: &str, study: u64, index: usize, rows: u16) -> Vec<u8> {
     let (class, study) = (b"1.2.840.10008.5.1.4.1.1.2", format!("2.999.{study}"));
     let instance = format!("{study}.{index}");
@@ -198,6 +198,7 @@ pub fn slice(number: &str, study: u64, index: usize, rows: u16) -> Vec<u8> {
         element(0x10, 0x20, "LO", number.as_bytes()),
         element(0x10, 0x21, "LO", b"mrn"),
         element(0x10, 0x30, "DA", BORN.as_bytes()),
+        element(0x10, 0x2110, "LO", if index == 7 { b"Iodine" } else { b"" }),
         element(0x20, 0x0d, "UI", study.as_bytes()),
         element(0x28, 0x10, "US", &rows.to_le_bytes()),
         element(0x28, 0x11, "US", &512u16.to_le_bytes()),

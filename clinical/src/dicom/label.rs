@@ -41,11 +41,13 @@ pub fn label(content: &[u8], is_whole: bool) -> Label {
     let study = file.text(tags::STUDY_INSTANCE_UID);
     label.study = (!stands_alone && !study.is_empty()).then(|| study.into());
     label.lineage.names.extend(label.study.iter().map(|study| format!("study {study}")));
+    label.categories.extend(label.study.as_ref().map(|_| "imaging".into()));
     label.usual_category.take_if(|_| class.starts_with(STAND_ALONE[0]));
 
     let own_name = if stands_alone { file.concept(tags::CONCEPT_NAME_CODE_SEQUENCE).name } else { String::new() };
     label.title =
         first([join([file.text(tags::MODALITY), &first([own_name, study_name(&file)])], ": "), "DICOM".into()]);
+    label.alerts = join([tags::ALLERGIES, tags::MEDICAL_ALERTS].map(|tag| file.text(tag).replace('\\', ", ")), ", ");
     label.date = date::from_compact(&study_date(&file)).unwrap_or_default();
     label.classify(&[file.concept(tags::PROCEDURE_CODE_SEQUENCE)]);
 

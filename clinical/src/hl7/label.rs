@@ -17,6 +17,8 @@ use crate::words::{first, join, labelled};
 /// Events that merge, link or renumber patients.
 const MERGES: &[&str] =
     &["A18", "A24", "A30", "A34", "A35", "A36", "A37", "A39", "A40", "A41", "A42", "A43", "A44", "A45", "A46", "A47"];
+/// Kinds of number: of an account, a visit, an order, a specimen, or a policy that a family shares.
+const OF_NO_PERSON: &[&str] = &["AN", "ANC", "AND", "ANT", "VN", "ACSN", "FILL", "PLAC", "SID", "SN", "GN"];
 const VISIT_EVENTS: &[(&str, &str)] = &[
     ("A01", "Admission"),
     ("A02", "Transfer"),
@@ -46,7 +48,11 @@ fn listed(names: impl Iterator<Item = String>) -> String {
 
 fn subject(pid: Segment) -> Subject {
     let mut subject = Subject::new(person(pid), &pid.at(7, 1));
-    // An account's or a visit's number may equal somebody's record number.
+    // An account's or a visit's number may equal somebody's record number, even under the same authority.
+    let of_person =
+        BTreeSet::from_iter(pid.values(3).filter(|id| !OF_NO_PERSON.contains(&id.at(5).as_str())).map(|id| id.at(1)));
+    subject.numbers.retain(|id| of_person.contains(&id.value));
+
     let is_record_number = |kind: String| matches!(kind.as_str(), "" | "MR" | "MRN" | "PI");
     let bare = pid.values(3).find(|id| id.at(4).trim_matches('&').is_empty() && is_record_number(id.at(5)));
     subject.add_bare_number(&bare.map(|id| id.at(1)).unwrap_or_default());
@@ -137,7 +143,7 @@ fn note(message: &Message, event: &str, label: &mut Label) {
     }
     lineage.mentions.extend([12, 13].into_iter().filter_map(name));
     lineage.is_correction = matches!(event, "T03" | "T04" | "T07" | "T08" | "T09" | "T10" | "T11");
-    lineage.is_unfinished = !matches!(note.at(17, 1).as_str(), "AU" | "LA" | "");
+    lineage.is_unfinished = !matches!(note.at(17, 1).as_str(), "AU" | "LA" | "") || note.at(19, 1) == "UN";
     lineage.issued = first_date(&[(message.first("EVN"), 2), (header, 7)]);
 }
 

@@ -70,6 +70,8 @@ impl Order {
                     segment.at(17, 1).as_str(),
                 ) {
                     ("T11", ..) | (_, "CA" | "OB", _) => Status::Cancelled,
+                    // It is not yet released for care.
+                    (_, "UN", _) => Status::Preliminary,
                     (.., "AU" | "LA" | "") => Status::Final,
                     _ => Status::Preliminary,
                 };

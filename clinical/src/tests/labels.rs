@@ -6,7 +6,7 @@ use crate::{Label, Obstacle, Relation, label_of};
 
 fn message(kind: &str, sent: &str, segments: &str) -> Label {
     let text = format!(
-        "MSH|^~\\&|LAB|A|||{sent}||{kind}|1|P|2.5\rPID|1||12^^^mrn&2.999&ISO~34^^^^AN~56||Sample^A||196103091200\r{segments}"
+        "MSH|^~\\&|LAB|A|||{sent}||{kind}|1|P|2.5\rPID|1||12^^^mrn&2.999&ISO~34^^^^AN~78^^^mrn^VN~56||Sample^A||196103091200\r{segments}"
     );
     label_of(text.as_bytes()).unwrap()
 }

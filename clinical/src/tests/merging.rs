@@ -37,7 +37,19 @@ fn filed(mut sample: Sample, metadata: Metadata) -> Sample {
 }
 
 pub fn all() -> Vec<Sample> {
+    let [title, category, date] = ["CT: Chest, 9 images", "imaging", "2026-03-03"].map(|text| Some(text.into()));
     vec![
+        filed(
+            sample(
+                "a study in an archive",
+                ["PK"],
+                &[
+                    "GAP DOC-1: it is not machine-readable; open it to read it",
+                    "Procedures: CT: Chest, 9 images [past] / 2026-03-03",
+                ],
+            ),
+            Metadata { content_type: "application/zip".into(), title, category, date, ..Metadata::default() },
+        ),
         Sample {
             last_version: 2,
             ..sample(

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::io::Write;
 
 use anyhow::{Result, ensure};
+use medchain_clinical::Subject;
 use medchain_proto::privacy::QueryInstructionsRequest;
 use medchain_sdk::words::count;
 use medchain_sdk::{PatientId, time};
@@ -61,6 +62,8 @@ struct Row {
     name: String,
     born: String,
     numbers: Vec<String>,
+    #[serde(skip)]
+    whom: String,
     assigned_to: Option<String>,
     received: String,
     kept_until: String,
@@ -69,6 +72,14 @@ struct Row {
 /// A sender's text must not steer the terminal.
 pub fn plain(text: &str) -> String {
     text.replace(char::is_control, " ")
+}
+
+/// Such as `Sample Patient, born 1961-03-09, mrn|12`.
+fn whom(Subject { numbers, born, name }: &Subject) -> String {
+    let name = if name.is_empty() { "no name" } else { name };
+    let numbers = numbers.iter().map(|id| format!("{}|{}", id.system, id.value));
+    Vec::from_iter([name.into()].into_iter().chain((!born.is_empty()).then(|| format!("born {born}"))).chain(numbers))
+        .join(", ")
 }
 
 impl Row {
@@ -83,6 +94,7 @@ impl Row {
             sender: item.sender,
             reference: label.study.unwrap_or(label.reference),
             title: label.title,
+            whom: whom(&label.subject),
             name: label.subject.name,
             born: label.subject.born,
             numbers: label.subject.numbers.iter().map(|id| format!("{}|{}", id.system, id.value)).collect(),
@@ -96,15 +108,9 @@ impl Row {
         let Self { id, reason, meaning, sender, reference, title, received, kept_until, .. } = self;
         let part = |start: &str, text: &str| if text.is_empty() { String::new() } else { format!("{start}{text}") };
         let images = if self.count > 1 { format!(", {}", count(self.count, "image")) } else { String::new() };
-        let name = if self.name.is_empty() { "no name" } else { &self.name };
-        let whose = [
-            part(", born ", &self.born),
-            part(", ", &self.numbers.join(", ")),
-            part("; assigned to ", self.assigned_to.as_deref().unwrap_or_default()),
-        ];
         [
             format!("{id}  {title}{images}, from {sender}{}", part(", as ", reference)),
-            format!("    {name}{}", whose.concat()),
+            format!("    {}{}", self.whom, part("; assigned to ", self.assigned_to.as_deref().unwrap_or_default())),
             format!("    {reason}: {meaning}{}", part(". ", &self.detail)),
             format!("    received {received}, kept until {kept_until}"),
         ]
@@ -169,13 +175,24 @@ impl Command {
                 );
 
                 let assigned = spool.decide(id, Decision::Assign(patient), operator(), why).await?;
-                println!("Assigned {} to {patient}. The running gateway files it.", count(assigned, "message"));
+                print([
+                    format!(
+                        "Assigned {} to {patient}. The running gateway files it.",
+                        count(assigned.len(), "message")
+                    ),
+                    format!("It says that it is about {}.", whom(&assigned[0].item.label.subject)),
+                    "If that is not their name and birth date, the chart will set it aside as another person's.".into(),
+                ]);
             }
             Self::Discard { ids, why } => {
+                let mut failures = Vec::new();
                 for id in ids {
-                    let discarded = spool.decide(id, Decision::Discard, operator(), why.clone()).await?;
-                    println!("Discarded {id}: {}.", count(discarded, "message"));
+                    match spool.decide(id, Decision::Discard, operator(), why.clone()).await {
+                        Ok(discarded) => println!("Discarded {id}: {}.", count(discarded.len(), "message")),
+                        Err(error) => failures.push(format!("{error:#}")),
+                    }
                 }
+                ensure!(failures.is_empty(), "{}", failures.join("\n"));
             }
         }
         Ok(())

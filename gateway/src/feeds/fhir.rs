@@ -18,7 +18,7 @@ use tokio::sync::Semaphore;
 
 use super::desk::Desk;
 use crate::intake::Refusal;
-use crate::intake::fhir::{Submitted, read};
+use crate::intake::fhir::{Receipt, Submitted, read};
 use crate::senders::{Caller, Sender};
 
 const MIN_TOKEN_BYTES: usize = 20;
@@ -59,7 +59,7 @@ fn text(headers: &HeaderMap, name: header::HeaderName) -> &str {
     headers.get(name).and_then(|value| value.to_str().ok()).unwrap_or_default()
 }
 
-fn answer(mut answers: Vec<Value>, entries: &[Entry], is_new: bool) -> Response {
+fn answer(Receipt { mut answers, entries, kinds }: Receipt, is_new: bool) -> Response {
     let status = if is_new { StatusCode::CREATED } else { StatusCode::OK };
     let location = |kind: &str, answer: &Value| format!("{kind}/{}", json::text(&answer["id"]).unwrap_or_default());
     if entries.is_empty() {
@@ -71,15 +71,18 @@ fn answer(mut answers: Vec<Value>, entries: &[Entry], is_new: bool) -> Response 
             .into_response();
     }
 
-    let entry = |entry: &Entry| match *entry {
+    let entry = |position: usize, entry: &Entry| match *entry {
         Entry::Document(at) => {
             json!({"status": status.to_string(), "location": location("DocumentReference", &answers[at])})
         }
         Entry::ContentOf(at) => json!({"status": status.to_string(), "location": location("Binary", &answers[at])}),
-        Entry::Inside(_) => json!({"status": status.to_string()}),
+        Entry::Inside(at) => {
+            json!({"status": status.to_string(), "location": format!("{}-{position}", location(&kinds[position], &answers[at]))})
+        }
         Entry::SupersededBy(_) => json!({"status": StatusCode::OK.to_string()}),
     };
-    let entries = Vec::from_iter(entries.iter().map(|one| json!({"response": entry(one)})));
+    let entries =
+        Vec::from_iter(entries.iter().enumerate().map(|(position, one)| json!({"response": entry(position, one)})));
     resource(StatusCode::OK, &json!({"resourceType": "Bundle", "type": "transaction-response", "entry": entries}))
 }
 
@@ -116,11 +119,11 @@ impl Service {
             read(&intake.spool, body).map_err(|why| why.0)
         });
 
-        let Submitted { documents, answers, entries } = submitted.map_err(Refusal::Invalid)?;
+        let Submitted { documents, receipt } = submitted.map_err(Refusal::Invalid)?;
         if documents.iter().any(|document| document.label.subject.numbers.is_empty()) {
             return Err(Refusal::Invalid("subject must name the patient by an identifier, with its system".into()));
         }
-        Ok(answer(answers, &entries, intake.accept(sender, documents).await?))
+        Ok(answer(receipt, intake.accept(sender, documents).await?))
     }
 }
 

@@ -1,5 +1,6 @@
 //! A document's bytes, out of the spool: one message as it came, or a study's images in one ZIP file.
 
+use std::collections::BTreeSet;
 use std::io::{self, BufWriter, Write};
 
 use futures::stream;
@@ -29,6 +30,25 @@ fn write(spool: &Spool, messages: &[Message], out: &mut impl Write) -> io::Resul
         spool.copy_to(image, &mut archive)?;
     }
     Ok(archive.finish().map(drop)?)
+}
+
+/// `related` is how many documents its order or its study has already.
+pub fn title(messages: &[Message], related: usize) -> String {
+    let label = &messages[0].item.label;
+    let mut title = label.title.clone();
+    if messages.len() > 1 {
+        title += &format!(", {} images", messages.len());
+    }
+    if label.study.is_some() && related > 0 {
+        title += &format!(" (part {})", related + 1);
+    }
+
+    let alerts = messages.iter().map(|image| image.item.label.alerts.as_str()).filter(|alerts| !alerts.is_empty());
+    let alerts = Vec::from_iter(BTreeSet::from_iter(alerts)).join(", ");
+    if messages.len() > 1 && !alerts.is_empty() {
+        title += &format!("; ALLERGIES OR ALERTS in its images: {alerts:.300}");
+    }
+    title
 }
 
 struct Measure(Hasher, u64);

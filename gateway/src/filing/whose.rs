@@ -4,6 +4,7 @@ use medchain_clinical::Subject;
 use medchain_proto::authorize::Decision;
 use medchain_proto::patient::QueryPatientRequest;
 use medchain_sdk::client::HospitalError;
+use medchain_sdk::date::Period;
 use medchain_sdk::identity::Number;
 use medchain_sdk::matching::{Match, Wanted};
 use medchain_sdk::problem::Code;
@@ -29,7 +30,7 @@ pub fn question(subject: &Subject, sender: &Sender) -> std::result::Result<Quest
     match subject.born.as_str() {
         _ if numbers.is_empty() => Err(Reason::NoNumber),
         "" if sender.trust_numbers => Ok(Question { numbers, born: None }),
-        "" => Err(Reason::NoBirthDate),
+        born if Period::parse(born).is_none() => Err(Reason::NoBirthDate),
         born => Ok(Question { numbers, born: Some(born.into()) }),
     }
 }
@@ -97,6 +98,6 @@ fn a_number_with_no_birth_date_counts_only_from_a_trusted_sender() {
     };
     assert_eq!(ask(&["mrn"], "", false), Err(Reason::NoBirthDate));
     assert_eq!(ask(&["mrn", "MRN"], "", true), Ok((1, None)));
-    assert_eq!(ask(&["mrn"], "09/03/61", true), Ok((1, Some("09/03/61".into()))));
+    assert_eq!(ask(&["mrn"], "09/03/61", true), Err(Reason::NoBirthDate));
     assert_eq!(ask(&[""], "1961-03-09", true), Err(Reason::NoNumber));
 }

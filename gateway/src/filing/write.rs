@@ -9,7 +9,6 @@ use medchain_sdk::client::Upload;
 use medchain_sdk::digest::{Digests, HashMode, Salt};
 use medchain_sdk::metadata::Metadata;
 use medchain_sdk::request::{Operation, Ordinal};
-use medchain_sdk::words::count;
 use tokio::sync::Semaphore;
 
 use super::claims::Claims;
@@ -131,16 +130,9 @@ impl Filer {
         let inherited = related.iter().flat_map(|filed| filed.categories.iter().cloned());
         let all = label.categories.iter().cloned().chain(catalogued).chain(inherited);
 
-        let mut title = label.title.clone();
-        if messages.len() > 1 {
-            title += &format!(", {}", count(messages.len(), "image"));
-        }
-        if label.study.is_some() && !related.is_empty() {
-            title += &format!(" (part {})", related.len() + 1);
-        }
         Ok(Metadata {
             content_type: if messages.len() > 1 { "application/zip" } else { label.format.media_type() }.into(),
-            title: Some(title),
+            title: Some(content::title(messages, related.len())),
             category: Some(category::joined(&place::categories(all, label.usual_category.as_deref()))),
             code: label.code.clone(),
             date: Some(label.date.clone()).filter(|date| !date.is_empty()),

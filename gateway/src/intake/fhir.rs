@@ -19,10 +19,17 @@ const MAX_NUMBERS: usize = 16;
 
 pub struct Submitted {
     pub documents: Vec<Document>,
-    /// For each, the resource to answer with: it has its ID, and no data.
+    pub receipt: Receipt,
+}
+
+/// What the sender's answer is made of.
+pub struct Receipt {
+    /// For each document, the resource to answer with: it has its ID, and no data.
     pub answers: Vec<Value>,
     /// Empty, unless it was a transaction.
     pub entries: Vec<Entry>,
+    /// Each entry's type of resource.
+    pub kinds: Vec<String>,
 }
 
 /// Whether it brings documents. Other FHIR is a document itself.
@@ -162,11 +169,12 @@ pub fn read(spool: &Spool, body: Value) -> Result<Submitted, Invalid> {
         true => whose(resource, entries),
         false => Ok(Label::new(Format::Fhir)),
     };
+    let kinds = resources.iter().map(|resource| text(&resource["resourceType"]).unwrap_or_default().into()).collect();
     let labels = resources.into_iter().map(subject).collect::<Result<Vec<_>, _>>()?;
 
     let interaction = if is_bundle { Interaction::Transaction } else { Interaction::Create };
     let Transaction { documents, entries } = Transaction::of(interaction, body, Conditions::default())?;
-    let mut submitted = Submitted { documents: Vec::new(), answers: Vec::new(), entries };
+    let mut submitted = Submitted { documents: Vec::new(), receipt: Receipt { answers: Vec::new(), entries, kinds } };
     for fhir::Document { position, resource, updated, .. } in documents {
         let placed = |why| if is_bundle { Invalid(format!("Bundle.entry[{position}]: {why}")) } else { why };
         if updated.is_some() {
@@ -176,7 +184,7 @@ pub fn read(spool: &Spool, body: Value) -> Result<Submitted, Invalid> {
         }
         let (document, answer) = document(spool, resource, labels[position].clone()).map_err(placed)?;
         submitted.documents.push(document);
-        submitted.answers.push(answer);
+        submitted.receipt.answers.push(answer);
     }
     Ok(submitted)
 }

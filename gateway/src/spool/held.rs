@@ -56,8 +56,8 @@ impl Spool {
         self.run(move |connection, secret| select(connection, secret, rest, [after, PAGE])).await
     }
 
-    /// The decision and its entry in the journal are one commit. Gives how many messages it was about.
-    pub async fn decide(&self, id: i64, decision: Decision, by: String, why: String) -> Result<usize> {
+    /// The decision and its entry in the journal are one commit. Gives the messages that it was about.
+    pub async fn decide(&self, id: i64, decision: Decision, by: String, why: String) -> Result<Vec<Message>> {
         ensure!(why.len() <= 1000, "a reason has 1000 bytes at most");
         let decided = self.run(move |connection, secret| {
             let (messages, mut files) = (held_with(connection, secret, id)?, Vec::new());
@@ -86,11 +86,11 @@ impl Spool {
                 patient: patient.map(|patient| patient.to_string()),
                 why,
             };
-            journal::add(connection, secret, &entry).map(|()| (messages.len(), files))
+            journal::add(connection, secret, &entry).map(|()| (messages, files))
         });
 
-        let (count, files) = decided.await?;
+        let (messages, files) = decided.await?;
         self.delete_files(files);
-        Ok(count)
+        Ok(messages)
     }
 }

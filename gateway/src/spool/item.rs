@@ -64,7 +64,7 @@ macro_rules! reasons {
 
 reasons! {
     NoNumber = "no_number" "it has no number with an assigning authority; give its sender a default_system, or assign it",
-    NoBirthDate = "no_birth_date" "it has no birth date; assign it, or set trust_numbers for its sender",
+    NoBirthDate = "no_birth_date" "it has no birth date that can be read; assign it, or set trust_numbers for a sender that gives none",
     NoMatch = "no_match" "no enrolled patient has this number and this birth date; it goes in after the enrolment",
     TwoMatches = "two_matches" "its numbers are those of two patients; correct the enrolments, or assign it",
     NoGrant = "no_grant" "no grant of the patient lets the gateway file it; it goes in after the grant",

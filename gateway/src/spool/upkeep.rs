@@ -55,7 +55,7 @@ impl Spool {
                 })
                 .await?
             {
-                expired += self.decide(id, Decision::Expire, "the gateway".into(), String::new()).await?;
+                expired += self.decide(id, Decision::Expire, "the gateway".into(), String::new()).await?.len();
             }
         }
         Ok(expired)

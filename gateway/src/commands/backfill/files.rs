@@ -69,7 +69,11 @@ pub fn read(spool: &Spool, path: &Path) -> Result<Contents, String> {
     require_within(size, if is_hl7 { MAX_BATCH_BYTES } else { many::MAX_BYTES })?;
     let content = std::fs::read(path).map_err(unreadable)?;
     Ok(Contents::Messages(match is_hl7 {
-        true => Box::new(hl7::messages(content).into_iter().map(hl7::documents)),
+        true => {
+            let numbered =
+                |(number, message)| hl7::documents(message).map_err(|why| format!("message {number}: {why}"));
+            Box::new((1..).zip(hl7::messages(content)).map(numbered))
+        }
         false => Box::new([document(spool, content)].into_iter()),
     }))
 }

@@ -1,5 +1,6 @@
 //! What became of each file.
 
+use medchain_clinical::Label;
 use serde::Serialize;
 
 use crate::commands::held::print;
@@ -30,6 +31,9 @@ const WORDS: [(Outcome, &str); 6] = [
 #[derive(Serialize)]
 pub struct Line {
     pub file: String,
+    /// Its control ID, UID or document ID.
+    pub reference: String,
+    pub title: String,
     pub outcome: Outcome,
     pub detail: String,
     #[serde(skip)]
@@ -37,12 +41,14 @@ pub struct Line {
 }
 
 impl Line {
-    pub fn new(file: &str, fingerprint: Token, outcome: Outcome) -> Self {
-        Self { file: file.into(), outcome, detail: String::new(), fingerprint }
+    pub fn waiting(file: &str, label: &Label, fingerprint: Token) -> Self {
+        let (reference, title) = (label.reference.clone(), label.title.clone());
+        Self { reference, title, outcome: Outcome::Waiting, fingerprint, ..Self::skipped(file, String::new()) }
     }
 
-    pub fn skipped(file: &str, why: String) -> Self {
-        Self { detail: why, ..Self::new(file, Token::default(), Outcome::Skipped) }
+    pub fn skipped(file: &str, detail: String) -> Self {
+        let (reference, title, fingerprint) = Default::default();
+        Self { file: file.into(), reference, title, outcome: Outcome::Skipped, detail, fingerprint }
     }
 
     pub fn hold(&mut self, reason: Reason) {
@@ -70,7 +76,10 @@ pub fn print_report(lines: &[Line], json: bool) {
 
     for (outcome, word) in [(Outcome::Skipped, "skipped"), (Outcome::Held, "held")] {
         let listed = lines.iter().filter(|line| line.outcome == outcome);
-        print(listed.map(|Line { file, detail, .. }| format!("{word} {file}: {detail}")));
+        print(listed.map(|Line { file, reference, detail, .. }| match reference.as_str() {
+            "" => format!("{word} {file}: {detail}"),
+            _ => format!("{word} {file} ({reference}): {detail}"),
+        }));
     }
     let counted =
         Vec::from_iter(counts.iter().filter(|(_, count)| *count > 0).map(|(word, count)| format!("{count} {word}")));

@@ -102,7 +102,7 @@ impl Run {
     async fn is_wanted(&mut self, name: &str, document: &Document) -> Result<bool> {
         let fingerprint = self.intake.fingerprint(document);
         let (state, mut line) =
-            (self.intake.spool.state(fingerprint).await?, Line::new(name, fingerprint, Outcome::Waiting));
+            (self.intake.spool.state(fingerprint).await?, Line::waiting(name, &document.label, fingerprint));
         let is_new = self.seen.insert(fingerprint) && state.is_none();
 
         match state {

@@ -45,7 +45,7 @@ impl Verdict {
     }
 }
 
-pub fn require_supported(header: &Header) -> Result<(), Verdict> {
+pub fn require_supported(header: &Header, production_only: bool) -> Result<(), Verdict> {
     let version = header.at(12, 1);
     let is_it = |known: &&str| version.strip_prefix(known).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'));
     if !VERSIONS.iter().any(is_it) {
@@ -53,6 +53,12 @@ pub fn require_supported(header: &Header) -> Result<(), Verdict> {
     }
     if !TYPES.contains(&header.at(9, 1)) {
         return Err(Verdict::rejection((200, "Unsupported message type"), "the gateway takes ORU, MDM, VXU and ADT"));
+    }
+    if production_only && header.at(11, 1) != "P" {
+        return Err(Verdict::rejection(
+            (202, "Unsupported processing id"),
+            "the gateway takes only production messages",
+        ));
     }
     Ok(())
 }
@@ -141,11 +147,19 @@ mod tests {
     #[test]
     fn an_answer_goes_back_in_the_senders_own_separators() {
         let header = Header::of("MSH#$~\\&#LAB#WARD#GW#HOSP#2026##ORM$O01#A-1#P#2.4######8859/1").unwrap();
-        let text = answer(Some(&header), require_supported(&header).err().as_ref()).unwrap();
+        let text = answer(Some(&header), require_supported(&header, false).err().as_ref()).unwrap();
         let segments = Vec::from_iter(text.split('\r'));
         assert!(segments[0].starts_with("MSH#$~\\&#GW#HOSP#LAB#WARD#") && segments[0].ends_with("#P#2.4######8859/1"));
         assert_eq!(segments[1], "MSA#AR#A-1#the gateway takes ORU, MDM, VXU and ADT");
         assert_eq!(segments[2], "ERR#$$$200&Unsupported message type&HL70357");
+    }
+
+    #[test]
+    fn a_setting_refuses_training_messages() {
+        let is_taken = |id: &str, production_only| {
+            require_supported(&Header::of(&format!("MSH|^~\\&|||||||ORU|1|{id}|2.5")).unwrap(), production_only).is_ok()
+        };
+        assert_eq!([is_taken("T", false), is_taken("P", true), is_taken("T", true)], [true, true, false]);
     }
 
     proptest! {

@@ -26,7 +26,7 @@ const READ_BYTES: usize = 64 << 10;
 
 async fn judge(desk: &Desk, caller: &Caller, header: &Header<'_>, frame: Frame) -> Result<(), Verdict> {
     let sender = desk.sender(caller, |sender| sender.goes_by(header.at(3, 1), header.at(4, 1)))?;
-    ack::require_supported(header)?;
+    ack::require_supported(header, sender.production_only)?;
     if frame.is_cut {
         return Err(Refusal::TooLarge(desk.door.max_bytes).into());
     }

@@ -24,7 +24,9 @@ async fn a_study_is_one_document_with_each_image_once_even_if_it_is_sent_twice_a
 
     let study = record_of(&gateway, &patient, 1).await.remove(0);
     let about = study.metadata.unwrap();
-    assert_eq!([about.title(), about.date(), about.category()], ["CT: Chest, 2000 images", "2026-03-03", "imaging"]);
+    let title = "CT: Chest, 2000 images; ALLERGIES OR ALERTS in its images: Iodine";
+    assert!(world.text(&patient, "report").contains(title));
+    assert_eq!([about.title(), about.date(), about.category()], [title, "2026-03-03", "imaging"]);
     assert_eq!(logged(&gateway, &patient).await, ["gateway MATCH_PATIENT allowed", "gateway CREATE_DOCUMENT allowed"]);
 
     let folder = world.scratch();
