@@ -16,7 +16,7 @@ from typing import Any
 from ruamel.yaml import YAML
 
 ROOT = Path(__file__).resolve().parents[2]
-PROGRAMS = ["medchain", "medchaind", "hospital-svc"]
+PROGRAMS = ["medchain", "medchaind", "hospital-svc", "medchain-gateway"]
 # Only a bound on a hang. No test measures time.
 PATIENCE = 180
 
@@ -55,7 +55,7 @@ def read_yaml(name: str) -> dict[str, Any]:
 
 def environment(extra: Environment | None) -> Environment:
     """Without the caller's own settings, which could name another network."""
-    own = ("MEDCHAIN", "HOSPITAL_", "TEST_S3_", "PG")
+    own = ("MEDCHAIN", "HOSPITAL_", "GATEWAY__", "TEST_S3_", "PG")
     kept = {name: value for name, value in os.environ.items() if not name.startswith(own)}
     return kept | {"no_proxy": "127.0.0.1"} | (extra or {})
 
@@ -82,6 +82,28 @@ def run(command: Command, env: Environment | None = None, **options: object) -> 
 
 def fetch(url: str) -> str:
     return run(["curl", "-fsS", url])
+
+
+def laboratory_message(number: str) -> str:
+    """A potassium result for a patient who was born on 9 March 1961."""
+    return (
+        f"MSH|^~\\&|SAMPLE-LAB|SAMPLE-HOSPITAL|||202603030915||ORU^R01|{number}|P|2.5\r"
+        f"PID|1||{number}^^^sample-mrn^MR||Patient^Sample||19610309\r"
+        f"OBR|1||{number}|2823-3^Potassium^LN|||202603030830\r"
+        "OBX|1|NM|2823-3^Potassium^LN||4.2|mmol/L|3.5-5.1|N|||F\r"
+    )
+
+
+def send_hl7(port: int, message: str) -> str:
+    """Over MLLP. Gives the acknowledgement."""
+    with socket.create_connection(("127.0.0.1", port), PATIENCE) as connection:
+        connection.sendall(f"\x0b{message}\x1c\r".encode())
+        answer = b""
+        while not answer.endswith(b"\x1c\r"):
+            part = connection.recv(4096)
+            assert part, "the connection ended before the acknowledgement"
+            answer += part
+    return answer.decode()
 
 
 def eventually(what: str, holds: Callable[[], object]) -> None:

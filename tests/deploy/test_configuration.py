@@ -3,6 +3,7 @@
 import json
 import re
 import tomllib
+from collections import ChainMap
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from subprocess import CompletedProcess
@@ -28,6 +29,17 @@ def tables(table: dict[str, Any], path: str = "") -> Iterator[tuple[str, set[str
     for key, value in table.items():
         if isinstance(value, dict) and value:
             yield from tables(value, f"{path}.{key}".lstrip("."))
+        elif isinstance(value, list) and value and isinstance(value[0], dict):
+            yield from tables(dict(ChainMap(*value)), f"{path}.{key}".lstrip("."))
+
+
+def mistyped(text: str, table: str) -> str:
+    """With an unknown key in that table, or in the first of an array of them."""
+    if not table:
+        return f"mistyped = 1\n{text}"
+    inline = table.rpartition(".")[2]
+    text = text.replace(f"\n{inline} = [{{", f"\n{inline} = [{{ mistyped = 1,")
+    return re.sub(rf"^\[+{re.escape(table)}\]+\n", r"\g<0>mistyped = 1\n", text, count=1, flags=re.MULTILINE)
 
 
 @pytest.fixture
@@ -40,6 +52,10 @@ def load(name: str, machine: Machine) -> Load:
     elif name == "medchaind":
         run([name, "--home", home, "init", "--chain-id", "example-1"])
         file, command = home / "config/medchaind.toml", [name, "--home", home, "identity"]
+    elif name == "medchain-gateway":
+        moved["/var/lib/medchain-gateway"] = str(home)
+        file = home / "config.toml"
+        command = [name, "--config", file, "init"]
     else:
         url = machine.start_postgres("postgres", free_port(), "hospital", "hospital", "for-this-test")
         moved[tomllib.loads(example(name))["database"]["url"]] = url
@@ -58,7 +74,9 @@ def load(name: str, machine: Machine) -> Load:
 @pytest.mark.parametrize("name", PROGRAMS)
 def test_the_example_loads_as_it_is_and_with_every_key(name: str, load: Load) -> None:
     # Of two keys that exclude each other, one must go. The next test shows that the program knows both.
-    everything = re.sub(r"^(folder|master_passphrase_file) = .*", "", uncommented(name), flags=re.MULTILINE)
+    everything = uncommented(name)
+    if name == "hospital-svc":
+        everything = re.sub(r"^(folder|master_passphrase_file) = .*", "", everything, flags=re.MULTILINE)
     for text in (example(name), everything):
         done = load(text)
         assert done.returncode == 0, done.stderr
@@ -68,9 +86,7 @@ def test_the_example_loads_as_it_is_and_with_every_key(name: str, load: Load) ->
 def test_a_mistyped_key_is_named_and_the_example_has_exactly_the_known_keys(name: str, load: Load) -> None:
     text = uncommented(name)
     for table, keys in tables(tomllib.loads(text)):
-        done = load(
-            text.replace(f"\n[{table}]\n", f"\n[{table}]\nmistyped = 1\n") if table else f"mistyped = 1\n{text}"
-        )
+        done = load(mistyped(text, table))
         assert done.returncode != 0
         refusal = re.search(r"unknown field `mistyped`, expected (.*?)(?: for key| in |$)", done.stderr, re.MULTILINE)
         assert refusal, done.stderr
@@ -116,7 +132,7 @@ def test_completions_need_no_configuration(name: str, tmp_path: Path) -> None:
     assert run(["bash", "-c", complete], cwd=tmp_path) == "completions\n"
 
 
-@pytest.mark.parametrize("name", ["medchaind", "hospital-svc"])
+@pytest.mark.parametrize("name", ["medchaind", "hospital-svc", "medchain-gateway"])
 def test_systemd_accepts_the_unit(name: str, tmp_path: Path) -> None:
     text, unit = (ROOT / f"deploy/{name}.service").read_text(), tmp_path / f"{name}.service"
     unit.write_text(text.replace(f"/usr/local/bin/{name}", str(program(name))))
