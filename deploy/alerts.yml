@@ -1,4 +1,5 @@
-# Prometheus alert rules. They expect scrape jobs named medchaind and hospital-svc; see docs/deploy.md.
+# Prometheus alert rules. They expect scrape jobs named medchaind, hospital-svc and medchain-gateway;
+# see docs/deploy.md.
 groups:
   - name: medchaind
     rules:
@@ -95,3 +96,91 @@ groups:
         labels: { severity: critical }
         annotations:
           summary: "{{ $labels.instance }} refuses requests with {{ $labels.outcome }}"
+
+  # Messages held as no_match or no_grant are routine, since many patients are not enrolled. They raise no alert
+  # until they fill the spool.
+  - name: medchain-gateway
+    rules:
+      - alert: GatewayDown
+        expr: up{job="medchain-gateway"} == 0
+        for: 1m
+        labels: { severity: critical }
+        annotations:
+          summary: >-
+            {{ $labels.instance }} does not answer, or cannot read its spool;
+            read its log, check its disk and start it again
+      - alert: GatewayMessagesNeedAPerson
+        expr: medchain_gateway_held{reason=~"merge|several_people|mark|unreadable|damaged|two_matches|refused"} > 0
+        for: 15m
+        labels: { severity: warning }
+        annotations:
+          summary: >-
+            {{ $labels.instance }} holds messages as {{ $labels.reason }};
+            run medchain-gateway held, and do what it says for each
+      # The age is of all held messages, so this rule and the next two also ask which reasons have not been cleared.
+      - alert: GatewayHeldForLong
+        expr: >-
+          min_over_time(medchain_gateway_held{reason!~"no_match|no_grant"}[7d]) > 0
+          and on (instance) medchain_gateway_oldest_held_seconds > 7 * 86400
+        labels: { severity: warning }
+        annotations:
+          summary: >-
+            {{ $labels.instance }} has held messages as {{ $labels.reason }} for a week;
+            run medchain-gateway held, then assign or discard them, or correct their sender's settings
+      - alert: GatewayHeldNearDeletion
+        expr: >-
+          medchain_gateway_oldest_held_seconds > 0.9 * medchain_gateway_keep_held_seconds
+          and on (instance) min_over_time(medchain_gateway_held{reason!~"no_match|no_grant"}[12h]) > 0
+        labels: { severity: warning }
+        annotations:
+          summary: >-
+            {{ $labels.instance }} will soon delete held messages, perhaps ones that wait for a person;
+            run medchain-gateway held and assign those that matter, or raise spool.keep_held_days
+      - alert: GatewayMessagesExpired
+        expr: >-
+          increase(medchain_gateway_expired_total[1d]) > 0
+          and on (instance) min_over_time(medchain_gateway_held{reason!~"no_match|no_grant"}[12h] offset 1d) > 0
+        labels: { severity: warning }
+        annotations:
+          summary: >-
+            {{ $labels.instance }} deleted held messages for their age, perhaps ones that waited for a person;
+            run medchain-gateway journal, and have those that matter sent again
+      # A held message that is released waits with its whole age, but only for a moment.
+      - alert: GatewayMessagesWait
+        expr: medchain_gateway_oldest_waiting_seconds > 900
+        for: 10m
+        labels: { severity: warning }
+        annotations:
+          summary: >-
+            {{ $labels.instance }} has left messages unfiled for over 15 minutes;
+            its log says whether to mend the hospital's service, the node or the gateway's registration
+      - alert: GatewaySpoolNearlyFull
+        expr: medchain_gateway_spool_bytes / medchain_gateway_spool_max_bytes > 0.8
+        for: 5m
+        labels: { severity: warning }
+        annotations:
+          summary: >-
+            The spool of {{ $labels.instance }} is over 80% full;
+            discard held messages, lower spool.keep_held_days or raise spool.max_bytes
+      - alert: GatewayDefersSenders
+        expr: increase(medchain_gateway_received_total{outcome="deferred"}[10m]) > 0
+        for: 15m
+        labels: { severity: critical }
+        annotations:
+          summary: >-
+            {{ $labels.instance }} keeps telling {{ $labels.feed }} senders to try again;
+            make room in its spool or on its disk before they give up
+      - alert: GatewayRefusesMessages
+        expr: increase(medchain_gateway_received_total{outcome="refused"}[1h]) > 0
+        labels: { severity: warning }
+        annotations:
+          summary: >-
+            {{ $labels.instance }} refused {{ $labels.feed }} messages as invalid or too large;
+            its log has the address of the sender, whose answers say what to correct before sending them again
+      - alert: GatewayRefusesSenders
+        expr: increase(medchain_gateway_received_total{outcome="unknown_sender"}[1h]) > 0
+        labels: { severity: warning }
+        annotations:
+          summary: >-
+            {{ $labels.instance }} turned away an unknown {{ $labels.feed }} sender;
+            find its address in the log, then add it to the senders or have it stopped
