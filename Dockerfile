@@ -11,7 +11,7 @@ RUN --mount=type=cache,target=/usr/local/cargo/registry \
     --mount=type=cache,target=/source/target \
     cargo build --workspace --locked --release \
     && cd target/release \
-    && install -D --target-directory=/out medchain medchaind hospital-svc medchain-testnet
+    && install -D --target-directory=/out medchain medchaind hospital-svc medchain-gateway medchain-testnet
 
 FROM debian:bookworm-slim
 # curl is for the health checks. A new volume takes the owner of /network.

@@ -1,4 +1,5 @@
 # A demonstration network: four validators, and two hospitals with Postgres and an S3 server each. See docs/deploy.md.
+# The first hospital also has a gateway for HL7 v2, DICOM and FHIR.
 # `prepare` generates every key and password into one volume. A server mounts only its own folder of it.
 name: medchain
 
@@ -140,6 +141,21 @@ services:
       test: [CMD, curl, -fsS, "http://127.0.0.1:8081/readyz"]
     volumes:
       - { type: volume, source: network, target: /network/hospital1, volume: { subpath: hospital1, nocopy: true } }
+
+  gateway1:
+    <<: [*program, *server]
+    command: [medchain-gateway, serve]
+    environment: { MEDCHAIN_GATEWAY_CONFIG: /network/gateway1/config.toml }
+    networks: [chain]
+    ports: ["127.0.0.1:2575:2575", "127.0.0.1:11112:11112", "127.0.0.1:8096:8096"]
+    # It spools what comes before its hospital is up.
+    depends_on:
+      seed: { condition: service_completed_successfully }
+    healthcheck:
+      <<: *probe
+      test: [CMD, curl, -fsS, "http://127.0.0.1:8095/healthz"]
+    volumes:
+      - { type: volume, source: network, target: /network/gateway1, volume: { subpath: gateway1, nocopy: true } }
 
   postgres2:
     <<: *postgres

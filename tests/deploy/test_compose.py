@@ -3,13 +3,27 @@
 import json
 import re
 import sys
+import tomllib
 from graphlib import TopologicalSorter
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
 import pytest
-from harness import ROOT, Command, Environment, Machine, attempt, do_the_main_job, fetch, read_yaml, run
+from harness import (
+    ROOT,
+    Command,
+    Environment,
+    Machine,
+    attempt,
+    do_the_main_job,
+    eventually,
+    fetch,
+    laboratory_message,
+    read_yaml,
+    run,
+    send_hl7,
+)
 
 FILES = ["docker-compose.yml", "docker-compose.versity.yml"]
 BASE, VERSITY = (read_yaml(name)["services"] for name in FILES)
@@ -17,6 +31,7 @@ BASE, VERSITY = (read_yaml(name)["services"] for name in FILES)
 SERVICES = {name: service | VERSITY.get(name, {}) for name, service in BASE.items()}
 ONE_SHOT = {"prepare", "seed"}
 NODE_PORTS = ["p2p", "rpc", "abci", "grpc", "rest", "metrics"]
+FEEDS = ["mllp", "dicom", "fhir"]
 
 
 def prepare(folder: Path, *flags: str) -> None:
@@ -92,6 +107,19 @@ def test_the_generated_configuration_fits_the_file(volume: Path) -> None:
     assert len({file.read_text() for file in volume.glob("*/password")}) == 4
 
 
+def test_the_gateways_configuration_fits_the_file(volume: Path) -> None:
+    service, text = SERVICES["gateway1"], (volume / "gateway1/config.toml").read_text()
+    settings = tomllib.loads(text)
+    listeners = [settings[feed]["listen"].split(":") for feed in FEEDS]
+    assert {host for host, _ in listeners} == {"0.0.0.0"}
+    assert service["ports"] == [f"127.0.0.1:{port}:{port}" for _, port in listeners]
+    assert service["healthcheck"]["test"][-1] == f"http://{settings['metrics']['listen']}/healthz"
+    for url in (settings["chain"]["node"], settings["hospital"]["url"]):
+        assert set(service["networks"]) & set(SERVICES[urlsplit(url).hostname]["networks"])
+    assert not set(service["networks"]) & set(SERVICES["postgres1"]["networks"])
+    assert set(re.findall(rf"{re.escape(str(volume))}/(\w+)", text)) == {"gateway1"}
+
+
 class Containers:
     """Runs a service with its paths moved into a folder, and its ports onto free ones."""
 
@@ -106,6 +134,7 @@ class Containers:
             self.ports[f"hospital{here['id']}"] = {inside["port"]: here["port"]}
             usual_s3, s3 = (urlsplit(hospital["s3"]["endpoint"]).port for hospital in (inside, here))
             self.ports[f"minio{here['id']}"] = {usual_s3: s3}
+        self.ports["gateway1"] = {usual["gateway"][key]: self.plan["gateway"][key] for key in [*FEEDS, "metrics"]}
         self.ports["cli"] = self.ports["node1"]
 
     def moved(self, name: str, text: str) -> str:
@@ -172,14 +201,45 @@ def check_metric_names(exposed: str) -> None:
     names = set(re.findall(r"^\w+", exposed, re.MULTILINE)) | {"medchain_validator_misbehaviour_total"}
     rules = [rule["expr"] for group in read_yaml("deploy/alerts.yml")["groups"] for rule in group["rules"]]
     for rule in rules:
-        bare = re.sub(r"\{.*?\}|\[.*?\]|by \(.*?\)", "", rule)
+        bare = re.sub(r"\{.*?\}|\[.*?\]|(?:by|on) \(.*?\)", "", rule)
         used = set(re.findall(r"\b[a-z_]+\b(?!\s*\()", bare))
         assert used
-        assert used <= names | {"up", "or", "unless", "offset"}
+        assert used <= names | {"up", "and", "or", "unless", "offset"}
         for metric, label in re.findall(r"(\w+_total)\{(\w+)", rule):
             assert re.search(rf"^{metric}\{{.*\b{label}=", exposed, re.MULTILINE)
+        for metric, label, values in re.findall(r'(medchain_gateway_\w+)\{(\w+)[=!~]+"(.*?)"', rule):
+            for value in values.split("|"):
+                assert re.search(rf'^{metric}\{{.*\b{label}="{value}"', exposed, re.MULTILINE)
     manual = "".join((ROOT / "docs" / page).read_text() for page in ("deploy.md", "validator.md"))
     assert set(re.findall(r"`((?:medchain|hospital)_\w+)`", manual)) == names
+
+
+def file_a_laboratory_result(containers: Containers) -> None:
+    """Through the gateway, into the first patient's record as its third document."""
+    cli, env, gateway = containers.command("cli"), containers.env("cli"), containers.plan["gateway"]
+    for arguments in (
+        "hospital enrol patient1 --given Sample --family Patient --born 1961-03-09 --id sample-mrn|1001 --from admin1",
+        "access grant gateway1 --hospital 1 --rights create,update --for 24h --from patient1",
+    ):
+        run(cli + arguments.split(), env)
+    message, copy = laboratory_message("1001"), containers.machine.folder / "result.hl7"
+    assert "MSA|AA|1001" in send_hl7(gateway["mllp"], message)
+    metrics = f"http://127.0.0.1:{gateway['metrics']}/metrics"
+    eventually("the result is filed", lambda: "\nmedchain_gateway_filed_total 1\n" in fetch(metrics))
+    run([*cli, "doc", "get", "DOC-3", "--out", copy, "--from", "patient1"], env)
+    assert copy.read_bytes() == message.encode()
+
+
+def assign_a_held_result(containers: Containers) -> None:
+    """As `docker compose exec gateway1` would."""
+    env, gateway = containers.env("gateway1"), containers.plan["gateway"]
+    assert "MSA|AA|1002" in send_hl7(gateway["mllp"], laboratory_message("1002"))
+    eventually("it is held", lambda: "no_match" in run(["medchain-gateway", "held"], env))
+    (held,) = json.loads(run(["medchain-gateway", "held", "--json"], env))["items"]
+    patient = run([*containers.command("cli"), "keys", "show", "patient1"], containers.env("cli"))
+    run(["medchain-gateway", "assign", str(held["id"]), "--patient", patient.strip()], env)
+    metrics = f"http://127.0.0.1:{gateway['metrics']}/metrics"
+    eventually("it is filed", lambda: "\nmedchain_gateway_filed_total 2\n" in fetch(metrics))
 
 
 def test_the_network_works_exposes_its_metrics_and_restarts(machine: Machine, volume: Path) -> None:
@@ -189,12 +249,15 @@ def test_the_network_works_exposes_its_metrics_and_restarts(machine: Machine, vo
     do_the_main_job(lambda arguments: attempt(cli + arguments.split(), env), machine.folder)
     for store in ("minio1", "minio2"):
         assert any(path.is_file() for path in (containers.volume / store / "data/documents").rglob("*"))
+    file_a_laboratory_result(containers)
+    assign_a_held_result(containers)
 
-    ports = [containers.plan["nodes"][0]["metrics"], containers.plan["hospitals"][0]["admin_port"]]
+    plan = containers.plan
+    ports = [plan["nodes"][0]["metrics"], plan["hospitals"][0]["admin_port"], plan["gateway"]["metrics"]]
     check_metric_names("".join(fetch(f"http://127.0.0.1:{port}/metrics") for port in ports))
 
     for name in sorted(machine.servers):
-        if name.startswith(("hospital", "minio", "node")):
+        if name.startswith(("gateway", "hospital", "minio", "node")):
             machine.stop(name)
     containers.up()
     copy = machine.folder / "after-restart.bin"
