@@ -18,6 +18,12 @@ def test_an_unpacked_archive_runs_a_local_network(machine: Machine) -> None:
     completions = [f"completions/{file}" for name in PROGRAMS for file in (f"{name}.bash", f"_{name}", f"{name}.fish")]
     for file in ["LICENSE", "notices/cometbft.txt", "notices/versitygw.txt", "deploy/medchaind.service", *completions]:
         assert (release / file).stat().st_size > 0
+    assert "disclaims copyright" in (release / "notices/sqlite.txt").read_text()
+    crates = (release / "notices/crates.txt").read_text()
+    assert all(f"\n{name} " in crates for name in ("dicom-ul", "rusqlite", "zip"))
+    assert "Copyright (c) 2014 The rusqlite developers" in crates
+    for file in ("medchain-gateway.toml", "medchain-gateway.service"):
+        assert (release / "deploy" / file).exists()
     for page in [release / "README.md", *release.glob("docs/*.md")]:
         for link in re.findall(r"\]\(([^)#:]+)[)#]", page.read_text()):
             assert (page.parent / link).exists(), f"{page.name} links to {link}"
@@ -29,7 +35,7 @@ def test_an_unpacked_archive_runs_a_local_network(machine: Machine) -> None:
     testnet = release / "bin/medchain-testnet"
     folder.chmod(0o711)
     try:
-        printed = run([testnet, "up", "--dir", network], env, cwd=folder)
+        printed = run([testnet, "up", "--gateway", "--dir", network], env, cwd=folder)
         portal = json.loads((network / "testnet.json").read_text())["hospitals"][0]["portal"]
         assert portal.startswith("http://localhost:")
         assert portal in printed
@@ -38,6 +44,7 @@ def test_an_unpacked_archive_runs_a_local_network(machine: Machine) -> None:
                 assert hashlib.sha256(served.read()).hexdigest() == digest, name
         shell = f"source {network}/env && medchain"
         do_the_main_job(lambda arguments: attempt(["bash", "-c", f"{shell} {arguments}"], env, cwd=folder), folder)
+        assert run(["bash", "-c", f"{shell}-gateway held"], env, cwd=folder) == "Nothing is held.\n"
     finally:
         attempt([testnet, "down", "--dir", network], env)
 
