@@ -110,7 +110,9 @@ groups:
             {{ $labels.instance }} does not answer, or cannot read its spool;
             read its log, check its disk and start it again
       - alert: GatewayMessagesNeedAPerson
-        expr: medchain_gateway_held{reason=~"merge|several_people|mark|unreadable|damaged|two_matches|refused"} > 0
+        expr: >-
+          medchain_gateway_held{reason=~"merge|several_people|mark|repeat|restricts|unreadable|damaged|two_matches|refused"}
+          > 0
         for: 15m
         labels: { severity: warning }
         annotations:

@@ -28,7 +28,17 @@ UNIT = dict(re.findall(r"^(\w+)=(.*)", (ROOT / "deploy/medchain-gateway.service"
 STATE = f"/var/lib/{UNIT['StateDirectory']}"
 SERVE = UNIT["ExecStart"].removeprefix("/usr/local/bin/").split()
 RULES = {rule["alert"]: rule for group in read_yaml("deploy/alerts.yml")["groups"] for rule in group["rules"]}
-NEED_A_PERSON = ["merge", "several_people", "mark", "unreadable", "damaged", "two_matches", "refused"]
+NEED_A_PERSON = [
+    "merge",
+    "several_people",
+    "mark",
+    "repeat",
+    "restricts",
+    "unreadable",
+    "damaged",
+    "two_matches",
+    "refused",
+]
 DAY = 86400
 
 
