@@ -121,9 +121,7 @@ groups:
             run medchain-gateway held, and do what it says for each
       # The age is of all held messages, so this rule and the next two also ask which reasons have not been cleared.
       - alert: GatewayHeldForLong
-        expr: >-
-          min_over_time(medchain_gateway_held{reason!~"no_match|no_grant"}[7d]) > 0
-          and on (instance) medchain_gateway_oldest_held_seconds > 7 * 86400
+        expr: medchain_gateway_oldest_held_seconds{reason!~"no_match|no_grant"} > 7 * 86400
         labels: { severity: warning }
         annotations:
           summary: >-
@@ -131,21 +129,19 @@ groups:
             run medchain-gateway held, then assign or discard them, or correct their sender's settings
       - alert: GatewayHeldNearDeletion
         expr: >-
-          medchain_gateway_oldest_held_seconds > 0.9 * medchain_gateway_keep_held_seconds
-          and on (instance) min_over_time(medchain_gateway_held{reason!~"no_match|no_grant"}[12h]) > 0
+          medchain_gateway_oldest_held_seconds{reason!~"no_match|no_grant"}
+          > ignoring (reason) group_left 0.9 * medchain_gateway_keep_held_seconds
         labels: { severity: warning }
         annotations:
           summary: >-
-            {{ $labels.instance }} will soon delete held messages, perhaps ones that wait for a person;
+            {{ $labels.instance }} will soon delete messages that are held as {{ $labels.reason }};
             run medchain-gateway held and assign those that matter, or raise spool.keep_held_days
       - alert: GatewayMessagesExpired
-        expr: >-
-          increase(medchain_gateway_expired_total[1d]) > 0
-          and on (instance) min_over_time(medchain_gateway_held{reason!~"no_match|no_grant"}[12h] offset 1d) > 0
+        expr: increase(medchain_gateway_expired_total{reason!~"no_match|no_grant"}[1d]) > 0
         labels: { severity: warning }
         annotations:
           summary: >-
-            {{ $labels.instance }} deleted held messages for their age, perhaps ones that waited for a person;
+            {{ $labels.instance }} deleted messages that were held as {{ $labels.reason }} for too long;
             run medchain-gateway journal, and have those that matter sent again
       # A held message that is released waits with its whole age, but only for a moment.
       - alert: GatewayMessagesWait

@@ -26,17 +26,19 @@ pub enum Outcome {
 
 const OUTCOMES: [&str; 5] = ["accepted", "resend", "deferred", "refused", "unknown_sender"];
 
+type ByReason<M> = Family<[(&'static str, &'static str); 1], M>;
+
 #[derive(Clone)]
 pub struct Metrics {
     pub registry: Arc<Registry>,
     received: Family<[(&'static str, &'static str); 2], Counter>,
     pub filed: Counter,
-    pub expired: Counter,
+    expired: ByReason<Counter>,
     pub failures: Counter,
     waiting: Gauge,
     oldest_waiting: Gauge,
-    held: Family<[(&'static str, &'static str); 1], Gauge>,
-    oldest_held: Gauge,
+    held: ByReason<Gauge>,
+    oldest_held: ByReason<Gauge>,
     keep_held: Gauge,
     spool_bytes: Gauge,
     spool_max_bytes: Gauge,
@@ -49,12 +51,12 @@ impl Metrics {
         let metrics = Self {
             received: add(all, "received", "Messages and connections, by feed and by what their sender was told"),
             filed: add(all, "filed", "Messages that are now in a record"),
-            expired: add(all, "expired", "Held messages that were deleted for their age"),
+            expired: add(all, "expired", "Held messages that were deleted for their age, by reason"),
             failures: add(all, "failures", "Turns at filing that the hospital, the chain or the disk cut short"),
             waiting: add(all, "waiting", "Messages that wait to be filed, and are not held"),
             oldest_waiting: add(all, "oldest_waiting_seconds", "The age of the oldest of those; 0 with none"),
             held: add(all, "held", "Held messages, by reason"),
-            oldest_held: add(all, "oldest_held_seconds", "The age of the oldest held message; 0 with none"),
+            oldest_held: add(all, "oldest_held_seconds", "The age of the oldest held message, by reason; 0 with none"),
             keep_held: add(all, "keep_held_seconds", "The age at which a held message is deleted"),
             spool_bytes: add(all, "spool_bytes", "The size of all messages in the spool"),
             spool_max_bytes: add(all, "spool_max_bytes", "The size at which senders are told to try again"),
@@ -67,7 +69,12 @@ impl Metrics {
                 drop(metrics.received.get_or_create(&[("feed", feed.name()), ("outcome", outcome)]))
             });
         }
+        Reason::ALL.iter().for_each(|reason| metrics.count_expired(*reason, 0));
         metrics
+    }
+
+    pub fn count_expired(&self, reason: Reason, count: usize) {
+        self.expired.get_or_create(&[("reason", reason.name())]).inc_by(count as u64);
     }
 
     pub fn count(&self, feed: Feed, outcome: Outcome) {
@@ -77,19 +84,17 @@ impl Metrics {
     /// The gauges are read from the spool, which other processes change too.
     pub async fn measure(&self, spool: &Spool) -> Result<()> {
         let (tallies, bytes) = spool.tallies().await?;
-        let count = |reason| tallies.iter().find(|tally| tally.reason == reason).map_or(0, |tally| tally.count);
-        let oldest = |is_held: bool| {
-            let since =
-                tallies.iter().filter(|tally| tally.reason.is_some() == is_held).map(|tally| tally.oldest).min();
-            since.map_or(0, |since| time::now().cast_signed() - since / 1000)
+        let set = |reason, count: &Gauge, age: &Gauge| {
+            let tally = tallies.iter().find(|tally| tally.reason == reason);
+            count.set(tally.map_or(0, |tally| tally.count));
+            age.set(tally.map_or(0, |tally| time::now().cast_signed() - tally.oldest / 1000));
         };
 
         for reason in Reason::ALL {
-            self.held.get_or_create(&[("reason", reason.name())]).set(count(Some(*reason)));
+            let label = [("reason", reason.name())];
+            set(Some(*reason), &self.held.get_or_create(&label), &self.oldest_held.get_or_create(&label));
         }
-        self.waiting.set(count(None));
-        self.oldest_waiting.set(oldest(false));
-        self.oldest_held.set(oldest(true));
+        set(None, &self.waiting, &self.oldest_waiting);
         self.keep_held.set(spool.keep_held.as_secs().cast_signed());
         self.spool_bytes.set(bytes.cast_signed());
         self.spool_max_bytes.set(spool.max_bytes.cast_signed());

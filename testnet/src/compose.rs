@@ -41,24 +41,33 @@ fn plan(loopback: bool) -> Result<Plan> {
         })
     };
     let nodes = (1..=VALIDATORS).map(node).collect::<Result<_>>()?;
-    let hospitals = (1..=HOSPITALS).map(hospital).collect::<Result<Vec<_>>>()?;
-    let gateway = GatewayPlan {
-        name: GATEWAY.into(),
-        hospital_id: 1,
-        hospital_url: format!("http://{}:{}", host(hospitals[0].name()), hospitals[0].port),
-        mllp: port(2575)?,
-        dicom: port(11112)?,
-        fhir: port(8096)?,
-        metrics: port(8095)?,
-    };
-    let listen = if loopback { LOOPBACK } else { "0.0.0.0" };
-    Ok(Plan::of(&Options::new(VALIDATORS, HOSPITALS), listen, nodes, hospitals).with_gateway(gateway))
+    let hospitals = (1..=HOSPITALS).map(hospital).collect::<Result<_>>()?;
+    Ok(Plan::of(&Options::new(VALIDATORS, HOSPITALS), if loopback { LOOPBACK } else { "0.0.0.0" }, nodes, hospitals))
+}
+
+fn gateway_for(hospital: &HospitalPlan, loopback: bool) -> Result<GatewayPlan> {
+    if loopback {
+        return GatewayPlan::local(GATEWAY, hospital);
+    }
+    let (name, hospital_url) = (GATEWAY.into(), format!("http://{}:{}", hospital.name(), hospital.port));
+    Ok(GatewayPlan {
+        name,
+        hospital_id: hospital.id,
+        hospital_url,
+        mllp: 2575,
+        dicom: 11112,
+        fhir: 8096,
+        metrics: 8095,
+    })
 }
 
 impl Network {
     /// Writes a folder for each container, with its configuration and secrets. What exists is kept.
     pub fn prepare_containers(dir: &Path, loopback: bool) -> Result<()> {
-        let network = Self::prepare(dir, || plan(loopback))?;
+        let mut network = Self::prepare(dir, || plan(loopback))?;
+        if network.plan.gateway.is_none() {
+            network.plan_gateway(gateway_for(&network.plan.hospitals[0], loopback)?)?;
+        }
         for hospital in &network.plan.hospitals {
             let [postgres, minio] = ["postgres", "minio"].map(|name| dir.join(format!("{name}{}", hospital.id)));
             let password = hospital.database_url.split([':', '@']).nth(2).unwrap_or_default();
@@ -87,7 +96,10 @@ impl Network {
             hospitals.iter().for_each(|plan| self.process(&plan.name()).stop());
             outcome?;
         }
-        self.enlist_gateway().await?;
+        // On a volume of the first release, it waits for the upgrade.
+        if self.chain()?.status().await?.protocol_version >= 2 {
+            self.enlist_gateway().await?;
+        }
         self.write_summary()
     }
 }

@@ -8,7 +8,7 @@ use anyhow::{Context, Result, ensure};
 use futures::future::try_join_all;
 use medchain_sdk::client::Chain;
 use medchain_sdk::files::{Existing, read_text, write_private};
-use medchain_sdk::{format, time};
+use medchain_sdk::{format, new_mnemonic, time};
 
 use crate::plan::{FORMAT, GATEWAY};
 use crate::ports::LOOPBACK;
@@ -93,11 +93,16 @@ impl Network {
         let gateway = GatewayPlan::local(GATEWAY, &self.plan.hospitals[0])?;
         let version = self.chain()?.status().await?.protocol_version;
         ensure!(version >= 2, "a gateway needs protocol 2; run `medchain-testnet upgrade` first");
-        self.plan = self.plan.clone().with_gateway(gateway);
-        write_private(&self.dir.join(PLAN_FILE), &serde_json::to_vec_pretty(&self.plan)?, Existing::Replace)?;
-        self.configure_wallet()?;
+        self.plan_gateway(gateway)?;
         self.start_own_gateway().await?;
         self.write_summary()
+    }
+
+    pub(crate) fn plan_gateway(&mut self, gateway: GatewayPlan) -> Result<()> {
+        self.plan.accounts.insert(gateway.name.clone(), new_mnemonic().to_string());
+        self.plan.gateway = Some(gateway);
+        write_private(&self.dir.join(PLAN_FILE), &serde_json::to_vec_pretty(&self.plan)?, Existing::Replace)?;
+        self.configure_wallet()
     }
 
     async fn start_own_gateway(&self) -> Result<()> {

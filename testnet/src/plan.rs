@@ -215,11 +215,6 @@ impl Plan {
         }
     }
 
-    pub(crate) fn with_gateway(mut self, gateway: GatewayPlan) -> Self {
-        self.accounts.insert(gateway.name.clone(), new_mnemonic().to_string());
-        Self { gateway: Some(gateway), ..self }
-    }
-
     pub fn key(&self, name: &str) -> Result<SigningKey> {
         Ok(SigningKey::from_mnemonic(
             self.accounts.get(name).with_context(|| format!("the network has no account {name}"))?,

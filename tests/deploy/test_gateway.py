@@ -173,9 +173,9 @@ def ten_days_kept(reason: str) -> dict[str, str]:
     """By the hour: a message is held from the first, and deleted after ten days."""
     return {
         f'held reason="{reason}"': "0 1x239 0x60",
-        "oldest_held_seconds": "0 0+3600x239 0x60",
+        f'oldest_held_seconds reason="{reason}"': "0 0+3600x239 0x60",
         "keep_held_seconds": f"{10 * DAY}x300",
-        "expired_total": "0x240 1x60",
+        f'expired_total reason="{reason}"': "0x240 1x60",
     }
 
 

@@ -8,7 +8,7 @@ use tokio::time::{Instant, sleep, timeout};
 
 use super::stop::Stop;
 use super::write::Filer;
-use crate::spool::{Token, Turn};
+use crate::spool::{Reason, Token, Turn};
 
 const MAX_LANES: usize = 512;
 /// Each may cost a look-up, and new messages need most of the hospital's rate for those.
@@ -89,12 +89,12 @@ impl Turns {
 }
 
 async fn keep_up(filer: &Filer) -> anyhow::Result<()> {
-    let expired = filer.spool.expire().await?;
-    if expired > 0 {
-        filer.metrics.expired.inc_by(expired as u64);
-        tracing::error!(
-            "ALERT: {expired} held messages were deleted for their age; `medchain-gateway journal` lists them"
-        );
+    for reason in Reason::ALL {
+        let expired = filer.spool.expire(*reason).await?;
+        filer.metrics.count_expired(*reason, expired);
+        if expired > 0 {
+            tracing::warn!("{expired} messages held as {} were deleted for their age; see the journal", reason.name());
+        }
     }
     filer.spool.forget_old().await?;
     filer.spool.sweep_files().await

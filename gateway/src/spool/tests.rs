@@ -100,11 +100,11 @@ async fn only_what_is_held_expires_and_the_journal_says_so() {
     let mut spool = Spool::create(&settings_in(folder.path())).unwrap();
     take(&spool, &[(1, 10), (2, 10)]).await;
     spool.hold(&waiting(&spool).await[..1], Reason::NoMatch.into(), Progress::default()).await.unwrap();
-    assert_eq!(spool.expire().await.unwrap(), 0);
+    assert_eq!(spool.expire(Reason::NoMatch).await.unwrap(), 0);
 
     spool.keep_held = Duration::ZERO;
     tokio::time::sleep(Duration::from_millis(5)).await;
-    assert_eq!(spool.expire().await.unwrap(), 1);
+    assert_eq!(spool.expire(Reason::NoMatch).await.unwrap(), 1);
     assert_eq!(
         (spool.state([1; 32]).await.unwrap(), spool.state([2; 32]).await.unwrap()),
         (None, Some(State::Waiting))

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use anyhow::Result;
-use rusqlite::{OptionalExtension, params};
+use rusqlite::{Connection, OptionalExtension, params};
 
 use super::handle::{Spool, now};
 use super::held::Decision;
@@ -43,27 +43,23 @@ impl Spool {
         .await
     }
 
-    /// Deletes what has been held too long, and gives how many. What only waits for an outage's end never expires.
-    pub async fn expire(&self) -> Result<usize> {
+    /// Deletes what has been held too long for this reason, and gives how many. What only waits never expires.
+    pub async fn expire(&self, reason: Reason) -> Result<usize> {
         let (before, mut expired) = (ago(self.keep_held), 0);
-        for reason in Reason::ALL {
-            while let Some(id) = self
-                .run(move |connection, _| {
-                    let mut select = connection
-                        .prepare_cached("SELECT id FROM messages WHERE held = ? AND received_at < ? LIMIT 1")?;
-                    Ok(select.query_one(params![reason.name(), before], |row| row.get(0)).optional()?)
-                })
-                .await?
-            {
-                expired += self.decide(id, Decision::Expire, "the gateway".into(), String::new()).await?.len();
-            }
+        let oldest = move |connection: &Connection, _: &_| {
+            let mut select =
+                connection.prepare_cached("SELECT id FROM messages WHERE held = ? AND received_at < ? LIMIT 1")?;
+            Ok(select.query_one(params![reason.name(), before], |row| row.get(0)).optional()?)
+        };
+        while let Some(id) = self.run(oldest).await? {
+            expired += self.decide(id, Decision::Expire, "the gateway".into(), String::new()).await?.len();
         }
         Ok(expired)
     }
 
     pub async fn forget_old(&self) -> Result<()> {
         for (table, key) in [("filed", "fingerprint"), ("documents", "document"), ("matches", "asked")] {
-            let forget = move |connection: &rusqlite::Connection, _: &_| {
+            let forget = move |connection: &Connection, _: &_| {
                 let sql =
                     format!("DELETE FROM {table} WHERE {key} IN (SELECT {key} FROM {table} WHERE at < ? LIMIT ?)");
                 Ok(connection.execute(&sql, [ago(REMEMBERED), FORGOTTEN_AT_ONCE as i64])?)

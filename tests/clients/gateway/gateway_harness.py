@@ -3,6 +3,7 @@
 import json
 import os
 import secrets
+import shutil
 import socket
 import subprocess
 import time
@@ -80,11 +81,12 @@ class Gateway:
             "senders": senders,
         } | {name: {"listen": f"{LOOPBACK}:{port}"} | doors.get(name, {}) for name, port in self.ports.items()}
         self.config.write_text("".join(f"{key} = {toml(value)}\n" for key, value in settings.items()))
+        self.program = shutil.which("medchain-gateway", path=wallet.env["PATH"]) or pytest.fail("no medchain-gateway")
         self.address = self.run("init").strip()
 
     def run(self, *words: str | Path) -> str:
         """What the program logs joins the log of `serve`."""
-        done = run("medchain-gateway", "--config", self.config, *words)
+        done = run(self.program, "--config", self.config, *words)
         assert done.returncode == 0, (words, done.stdout, done.stderr)
         with self.log.open("a") as log:
             log.write(done.stderr)
@@ -92,7 +94,7 @@ class Gateway:
 
     def serve(self, stack: ExitStack) -> "Gateway":
         with self.log.open("a") as log:
-            command = ["medchain-gateway", "--config", self.config, "serve"]
+            command = [self.program, "--config", self.config, "serve"]
             process = stack.enter_context(subprocess.Popen(command, stdout=log, stderr=log))
         stack.callback(process.terminate)
 
