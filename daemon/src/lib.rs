@@ -15,10 +15,21 @@ use prometheus_client::registry::{Metric, Registry};
 pub use tls::{ClientCertificate, Tls};
 use tokio::signal::unix::{SignalKind, signal};
 use tokio_util::sync::CancellationToken;
+use tracing_subscriber::filter::Targets;
+use tracing_subscriber::prelude::*;
 
 /// Logs to standard error, from `info` up. Libraries' finer levels could print what users sent.
 pub fn start_logging() {
     tracing_subscriber::fmt().with_writer(std::io::stderr).with_target(false).init();
+}
+
+/// The same, with nothing from libraries: the parsers of medical formats quote their input even in warnings.
+pub fn start_own_logging() {
+    let lines = tracing_subscriber::fmt::layer().with_writer(std::io::stderr).with_target(false);
+    tracing_subscriber::registry()
+        .with(lines)
+        .with(Targets::new().with_target("medchain", tracing::Level::INFO))
+        .init();
 }
 
 /// From here on SIGHUP ends nothing, even before there is a listener whose certificate it would reload.

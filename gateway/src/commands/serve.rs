@@ -39,7 +39,7 @@ fn monitoring(Intake { spool, metrics, .. }: Intake) -> Router {
 /// It needs neither the hospital nor the chain to start, or to acknowledge.
 pub async fn run(settings: Settings) -> Result<()> {
     medchain_daemon::survive_hangup()?;
-    medchain_daemon::start_logging();
+    medchain_daemon::start_own_logging();
     let (spool, metrics, shutdown) =
         (Spool::open(&settings.spool)?, Metrics::new(), medchain_daemon::shutdown_on_signal()?);
     let filer = Filer::new(&settings, spool.clone(), metrics.clone())?;

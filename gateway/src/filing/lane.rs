@@ -5,10 +5,10 @@ use std::collections::BTreeSet;
 use futures::future::join_all;
 use medchain_proto::authorize::Decision;
 
+use super::filer::Filer;
 use super::network::Verdict;
 use super::stop::{Result, Stop};
 use super::whose;
-use super::write::Filer;
 use crate::spool::{Message, Progress, Reason, Token, now};
 
 /// So many of one patient's are under way at once.

@@ -6,8 +6,8 @@ use std::time::Duration;
 use tokio::task::{self, JoinSet};
 use tokio::time::{Instant, sleep, timeout};
 
+use super::filer::Filer;
 use super::stop::Stop;
-use super::write::Filer;
 use crate::spool::{Reason, Token, Turn};
 
 const MAX_LANES: usize = 512;

@@ -1,21 +1,18 @@
 //! Reads a DocumentReference or an ITI-65 transaction into documents that each stand alone.
 
-use medchain_clinical::{Format, Id, Label, Lineage, Obstacle, Subject, label_of};
-use medchain_sdk::digest::Hash;
+use medchain_clinical::{Format, Label, Lineage, label_of};
+use medchain_sdk::digest::{Hash, Salt};
 use medchain_sdk::fhir::json::{self, items, text};
-use medchain_sdk::fhir::people::{self, Wanted};
 use medchain_sdk::fhir::{self, Conditions, Entry, Interaction, Submission, Token, Transaction, ours};
-use medchain_sdk::identity::Search;
-use medchain_sdk::{Invalid, PatientId, fold};
+use medchain_sdk::{Invalid, PatientId};
 use serde_json::{Value, json};
 
 use super::document::{Body, Document};
+use super::subject::{corroborate, whose};
 use crate::spool::{Kind, Spool};
 
 /// The system of the IDs that the gateway answers with, by which a later document may name what it replaces.
 const OWN_IDS: &str = "urn:medchain:gateway";
-/// Each may cost a look-up.
-const MAX_NUMBERS: usize = 16;
 
 pub struct Submitted {
     pub documents: Vec<Document>,
@@ -40,62 +37,6 @@ pub fn is_submission(body: &Value) -> bool {
         kinds.clone().any(is_set) || kinds.clone().all(|kind| kind == "DocumentReference" || kind == "Patient");
     body["resourceType"] == "DocumentReference"
         || body["type"] == "transaction" && has_set && kinds.any(|kind| kind == "DocumentReference")
-}
-
-/// Another birth date, or another number of the same authority.
-fn contradicts(one: &Subject, other: &Subject) -> bool {
-    let is_comparable =
-        |id: &Id, other: &Id| !id.system.is_empty() && fold::system(&id.system) == fold::system(&other.system);
-    let pairs = one.numbers.iter().flat_map(|id| other.numbers.iter().map(move |other| (id, other)));
-    let mut comparable = pairs.filter(|(id, other)| is_comparable(id, other)).peekable();
-    let numbers_differ = comparable.peek().is_some()
-        && comparable.all(|(id, other)| fold::number(&id.value) != fold::number(&other.value));
-    numbers_differ || !one.born.starts_with(&other.born) && !other.born.starts_with(&one.born)
-}
-
-/// Adds what another part of the submission says of the same patient.
-fn corroborate(label: &mut Label, other: Subject) {
-    if contradicts(&label.subject, &other) {
-        label.obstruct(Obstacle::SeveralPeople);
-    }
-    let Subject { born, name, .. } = &mut label.subject;
-    if other.born.len() > born.len() {
-        *born = other.born;
-    }
-    if name.is_empty() {
-        *name = other.name;
-    }
-}
-
-/// A label that has only the subject.
-fn whose(resource: &Value, entries: &[Value]) -> Result<Label, Invalid> {
-    let (subject, mut label) = (&resource["subject"], Label::new(Format::Fhir));
-    let mut numbers = people::numbers(&subject["identifier"]);
-    if let Some(query) = text(&subject["reference"]).and_then(|reference| reference.strip_prefix("Patient?"))
-        && let Wanted::Found(Search::Number(number)) = Wanted::by_parameters(&fhir::parameters(query.as_bytes()))?
-    {
-        numbers.push(number);
-    }
-
-    let references = [subject, &resource["context"]["sourcePatientInfo"]];
-    for patient in references.into_iter().filter_map(|reference| people::referred(reference, resource, entries)) {
-        let own = people::numbers(&patient["identifier"]);
-        let named = label_of(json::write(patient).as_bytes()).map_err(Invalid)?.subject;
-        let born = text(&patient["birthDate"]).unwrap_or_default();
-        label.subject.numbers =
-            numbers.iter().map(|one| Id { system: one.system.clone(), value: one.value.clone() }).collect();
-        corroborate(&mut label, Subject { born: format!("{born:.10}"), ..named });
-        numbers.extend(own);
-    }
-
-    label.subject.numbers.clear();
-    for id in numbers.into_iter().map(|number| Id { system: number.system, value: number.value }) {
-        if !label.subject.numbers.contains(&id) {
-            label.subject.numbers.push(id);
-        }
-    }
-    let too_many = || Invalid(format!("the subject has over {MAX_NUMBERS} identifiers"));
-    (label.subject.numbers.len() <= MAX_NUMBERS).then_some(label).ok_or_else(too_many)
 }
 
 fn by_id(id: &str) -> Token {
@@ -142,7 +83,7 @@ fn document(spool: &Spool, mut resource: Value, mut label: Label) -> Result<(Doc
         Invalid::new("the gateway takes a document with its data. It follows no link, and only a doctor retracts")
     })?;
     let described = submission.describe(&[])?;
-    submission.operation(&described, &medchain_sdk::digest::Salt([0; 32]), None)?;
+    submission.operation(&described, &Salt([0; 32]), None)?;
     heed_content(&mut label, content);
 
     let (body, about) = (submission.to_body(), described.metadata);
@@ -191,6 +132,7 @@ pub fn read(spool: &Spool, body: Value) -> Result<Submitted, Invalid> {
 
 #[cfg(test)]
 mod tests {
+    use medchain_clinical::Obstacle;
     use proptest::prelude::*;
 
     use super::*;

@@ -146,7 +146,8 @@ pub struct Filed {
 pub struct Attempt {
     pub patient: String,
     pub content_hash: String,
-    /// The last of a study's messages, so that a second try has the same images.
+    /// Of a study's messages, and the last one's ID, so that a second try has the same images.
+    pub count: usize,
     pub last: i64,
     pub outcome: Filed,
 }

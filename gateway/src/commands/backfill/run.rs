@@ -219,7 +219,7 @@ impl Backfill {
         let filer = Filer::new(&settings, spool.clone(), metrics.clone())?;
         // A running gateway files for it. Otherwise it does so itself.
         if !self.dry_run {
-            medchain_daemon::start_logging();
+            medchain_daemon::start_own_logging();
             tokio::spawn(async {
                 filing::run(filer).await.inspect_err(|error| tracing::error!("filing stopped: {error:#}"))
             });
