@@ -137,10 +137,14 @@ impl Filer {
                 continue;
             }
             after = page[page.len() - 1].id;
+            let is_last = page.len() < PAGE;
             while !page.is_empty() {
                 let wave = next_wave(&mut page);
                 let outcomes = join_all(wave.chunks(1).map(|one| self.file_or_hold(one, &verdict))).await;
                 outcomes.into_iter().collect::<Result<()>>()?;
+            }
+            if is_last {
+                return Ok(());
             }
         }
     }

@@ -17,6 +17,9 @@ const HELD_LANES_PER_SECOND: usize = 5;
 const POLL: Duration = Duration::from_millis(200);
 /// Lets arrivals gather, so that each does not cost a look at the lanes.
 const BREATH: Duration = Duration::from_millis(10);
+/// With this many under way, more gather for longer. Writes that leave together share the hospital's commits and blocks.
+const BUSY_LANES: usize = 32;
+const BUSY_BREATH: Duration = Duration::from_millis(600);
 const OUTAGE_PAUSE: Duration = Duration::from_secs(2);
 const RATE_PAUSE: Duration = Duration::from_millis(500);
 const LOG_PAUSE: Duration = Duration::from_secs(30);
@@ -84,7 +87,11 @@ impl Turns {
             stops.extend(self.start_due(false, HELD_LANES_PER_SECOND).await.err().map(Stop::from));
         }
         stops.iter().for_each(|stop| self.note(stop));
-        if stops.is_empty() { BREATH } else { POLL }
+        match self.running.len() {
+            _ if !stops.is_empty() => POLL,
+            ..BUSY_LANES => BREATH,
+            _ => BUSY_BREATH,
+        }
     }
 }
 
