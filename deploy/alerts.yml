@@ -119,7 +119,6 @@ groups:
           summary: >-
             {{ $labels.instance }} holds messages as {{ $labels.reason }};
             run medchain-gateway held, and do what it says for each
-      # The age is of all held messages, so this rule and the next two also ask which reasons have not been cleared.
       - alert: GatewayHeldForLong
         expr: medchain_gateway_oldest_held_seconds{reason!~"no_match|no_grant"} > 7 * 86400
         labels: { severity: warning }

@@ -31,7 +31,7 @@ function NewGateway(props: AdminProps): VNode {
     const address = requireAddress(typed);
     if (account.gateway(address)?.hospital_id === hospital)
       throw new Error(text.staff.admin.listed(gatewayName(props, address)));
-    // The chain would take a clerk's or a patient's key, and it stays a gateway's for good.
+    // The chain refuses these too, but only after the prompt to sign.
     const isPersons = account.clerks.some((one) => one.address === address) || (await account.chain.patientOf(address));
     if (isPersons) throw new Error(words.isPersons);
 
