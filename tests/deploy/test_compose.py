@@ -196,22 +196,29 @@ def test_the_gateway_refuses_a_folder_that_minio_has_used(machine: Machine, volu
     assert "MinIO has used" in refused.stderr
 
 
+def documented_gateway_metrics() -> set[str]:
+    """The guide's table leaves out the prefix, and gives labels after "by"."""
+    table = (ROOT / "docs/gateway.md").read_text().split("| `medchain_gateway_…` |")[1].split("\n\n")[0]
+    cells = re.sub(r", by [^;\n]*", "", "\n".join(re.findall(r"^\| (.*?) \|", table, re.MULTILINE)))
+    return {f"medchain_gateway_{name}" for name in re.findall(r"`(\w+)`", cells)}
+
+
 def check_metric_names(exposed: str) -> None:
     # This one has no series until there is evidence. The end-to-end tests bring some.
     names = set(re.findall(r"^\w+", exposed, re.MULTILINE)) | {"medchain_validator_misbehaviour_total"}
     rules = [rule["expr"] for group in read_yaml("deploy/alerts.yml")["groups"] for rule in group["rules"]]
     for rule in rules:
-        bare = re.sub(r"\{.*?\}|\[.*?\]|(?:by|on) \(.*?\)", "", rule)
+        bare = re.sub(r"\{.*?\}|\[.*?\]|(?:by|on|ignoring) \(.*?\)", "", rule)
         used = set(re.findall(r"\b[a-z_]+\b(?!\s*\()", bare))
         assert used
-        assert used <= names | {"up", "and", "or", "unless", "offset"}
+        assert used <= names | {"up", "and", "or", "unless", "offset", "group_left"}
         for metric, label in re.findall(r"(\w+_total)\{(\w+)", rule):
             assert re.search(rf"^{metric}\{{.*\b{label}=", exposed, re.MULTILINE)
         for metric, label, values in re.findall(r'(medchain_gateway_\w+)\{(\w+)[=!~]+"(.*?)"', rule):
             for value in values.split("|"):
                 assert re.search(rf'^{metric}\{{.*\b{label}="{value}"', exposed, re.MULTILINE)
     manual = "".join((ROOT / "docs" / page).read_text() for page in ("deploy.md", "validator.md"))
-    assert set(re.findall(r"`((?:medchain|hospital)_\w+)`", manual)) == names
+    assert set(re.findall(r"`((?:medchain|hospital)_\w+)`", manual)) | documented_gateway_metrics() == names
 
 
 def file_a_laboratory_result(containers: Containers) -> None:
