@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use axum::Router;
+use medchain_daemon::registered;
 use prometheus_client::metrics::counter::Counter;
 use prometheus_client::metrics::family::Family;
 use prometheus_client::metrics::gauge::Gauge;
@@ -21,21 +22,16 @@ fn label_value(text: &str) -> String {
 /// Serves `/metrics`, and starts the task that keeps them current.
 pub fn router(app: Arc<App>) -> Router {
     let mut registry = Registry::with_prefix("medchain");
-    let mut gauge = |name, help| {
-        let gauge = Gauge::<i64>::default();
-        registry.register(name, help, gauge.clone());
-        gauge
-    };
+    let mut gauge = |name, help| registered::<Gauge>(&mut registry, name, help);
     let height = gauge("block_height", "The last committed height");
     let time = gauge("block_timestamp_seconds", "The time in the last committed block");
     let disk = gauge("state_disk_bytes", "The size of the state database");
     let version = gauge("protocol_version", "The protocol version in force");
     let upgrade =
         gauge("unsupported_upgrade_height", "The height of a planned upgrade that this binary cannot run, or 0");
-    let transactions = Family::<[(&str, String); 2], Counter>::default();
-    registry.register("transactions", "Committed transactions, by their result", transactions.clone());
-    let misbehaviour = Family::<[(&str, String); 2], Counter>::default();
-    registry.register("validator_misbehaviour", "Committed evidence against a validator", misbehaviour.clone());
+    let mut counters = |name, help| registered::<Family<[(&str, String); 2], Counter>>(&mut registry, name, help);
+    let transactions = counters("transactions", "Committed transactions, by their result");
+    let misbehaviour = counters("validator_misbehaviour", "Committed evidence against a validator");
 
     let mut commits = app.subscribe();
     let show = move || {

@@ -48,9 +48,8 @@ impl Blocking {
     pub(super) async fn block(self, session: &Session) -> Result<Output> {
         let (doctor, records, mut last) = (self.doctor(session).await?, self.whose.records(session).await?, None);
         let is_doctor = session.prover()?.get::<Doctor>(&doctor.parse()?).await?.is_some();
-        let is_gateway = session.prover()?.get::<Gateway>(&doctor.parse()?).await?.is_some();
         ensure!(
-            is_doctor || is_gateway,
+            is_doctor || session.prover()?.get::<Gateway>(&doctor.parse()?).await?.is_some(),
             "{} is no doctor, so no team admits them; use `medchain access revoke`",
             self.doctor
         );
